@@ -1,0 +1,12 @@
+//! Point clouds to triangle meshes with closed-form Hermite radial basis functions.
+
+mod cloud;
+mod error;
+mod mesh;
+mod pipeline;
+
+pub use cloud::{Cloud, Viewpoint};
+pub use error::{Error, ErrorCode, Result};
+pub use mesh::Mesh;
+pub use pipeline::{CenterChoice, CloseHoles, Dropped, Method, Monitor, NormalChoice, NormalSource};
+pub use pipeline::{Options, Reconstruction, Report, Seconds, Stage};

@@ -1,0 +1,131 @@
+//! What a caller may choose, and the range of each choice.
+
+use serde::{Deserialize, Serialize, de};
+
+use crate::{Error, ErrorCode, Result};
+
+/// More threads than this is a mistake, and each one costs a stack.
+const MAX_THREADS: usize = 256;
+
+/// The settings of a reconstruction. Start from `Options::default()`. Lengths are in the cloud's own units.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Options {
+    /// Which field to mesh.
+    pub method: Method,
+    /// The voxel width w. Chosen from the point spacing when absent.
+    pub cell_size: Option<f64>,
+    /// Divides the chosen cell size, from 0.05 to 8: 2 gives four times the triangles. `cell_size` overrides it.
+    pub detail: Option<f64>,
+    /// The amplifier s, from 0.25 to 16: more is smoother. When absent, 1 for `Paper` and by the noise for `Auto`.
+    pub support_scale: Option<f64>,
+    /// One support size for every centre, in place of the tuned ones.
+    pub support: Option<f64>,
+    /// The regularisation η, for the cloud scaled into [-1, 1]³. By Lemma 2 when absent, and small for `Exact`.
+    pub eta: Option<f64>,
+    /// Which points become centres.
+    pub centers: CenterChoice,
+    /// Where the normals come from.
+    pub normals: NormalChoice,
+    /// Turns the result inside out.
+    pub flip: bool,
+    /// Which holes to close, beyond the gaps between samples.
+    pub close_holes: Option<CloseHoles>,
+    /// Worker threads; all cores when absent. The output does not depend on it.
+    pub threads: Option<usize>,
+}
+
+/// The field that is meshed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Method {
+    /// The closed form with Hermesh's own tuning, offsets and creases.
+    #[default]
+    Auto,
+    /// The published closed form and tuning.
+    Paper,
+    /// The regularised Hermite system, solved.
+    Exact,
+}
+
+/// Which points become centres.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum CenterChoice {
+    /// Whatever suits the method and the cloud.
+    #[default]
+    Auto,
+    /// Every point.
+    All,
+    /// The paper's spherical cover.
+    Select,
+}
+
+/// Where the normals come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum NormalChoice {
+    /// The cloud's own where they are good; repaired or estimated otherwise.
+    #[default]
+    Auto,
+    /// The cloud's own, as they are. Points without one are dropped.
+    Given,
+    /// Estimated, whatever the cloud has.
+    Estimate,
+}
+
+/// Which holes to close with smooth patches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum CloseHoles {
+    /// Those up to this diameter.
+    UpTo(f64),
+    /// Every one, which makes the mesh watertight.
+    All,
+}
+
+impl<'de> Deserialize<'de> for CloseHoles {
+    fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Written {
+            Diameter(f64),
+            Word(String),
+        }
+        match Written::deserialize(deserializer) {
+            Ok(Written::Diameter(diameter)) => Ok(Self::UpTo(diameter)),
+            Ok(Written::Word(word)) if word == "all" => Ok(Self::All),
+            _ => Err(de::Error::custom("closeHoles must be a diameter or \"all\"")),
+        }
+    }
+}
+
+impl Options {
+    /// Refuses a value out of range, with a message that starts with the option's `camelCase` name.
+    pub fn validate(&self) -> Result<()> {
+        const LENGTH: (f64, f64, &str) = (f64::MIN_POSITIVE, f64::MAX, "a length above 0");
+        let diameter = match self.close_holes {
+            Some(CloseHoles::UpTo(diameter)) => Some(diameter),
+            _ => None,
+        };
+        let ranges = [
+            ("cellSize", self.cell_size, LENGTH),
+            ("detail", self.detail, (0.05, 8.0, "from 0.05 to 8")),
+            ("supportScale", self.support_scale, (0.25, 16.0, "from 0.25 to 16")),
+            ("support", self.support, LENGTH),
+            ("eta", self.eta, (0.0, 1e30, "from 0 to 1e30")),
+            ("closeHoles", diameter, (0.0, f64::MAX, "a diameter of 0 or more, or \"all\"")),
+            ("threads", self.threads.map(|count| count as f64), (1.0, MAX_THREADS as f64, "from 1 to 256")),
+        ];
+        for (name, value, (low, high, range)) in ranges {
+            if let Some(value) = value.filter(|value| !(low..=high).contains(value)) {
+                return Err(Error::new(ErrorCode::InvalidOption, format!("{name} must be {range}, not {value}")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! What a reconstruction found, chose and took.
+
+use serde::Serialize;
+
+use crate::Method;
+
+/// The account of one reconstruction. Lengths are in the cloud's own units.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Report {
+    /// The method that ran.
+    pub method: Method,
+    /// Points that were used.
+    pub points: usize,
+    /// Points that were not, by reason.
+    pub dropped: Dropped,
+    /// Centres of the field.
+    pub centers: usize,
+    /// Vertices of the mesh.
+    pub vertices: usize,
+    /// Triangles of the mesh.
+    pub triangles: usize,
+    /// The median distance between points: the side of the square of surface that each stands for.
+    pub spacing: f64,
+    /// The measured scatter of the points about their surface, as a standard deviation.
+    pub noise: f64,
+    /// What became of the normals.
+    pub normals: NormalSource,
+    /// The voxel width w.
+    pub cell_size: f64,
+    /// The amplifier s.
+    pub support_scale: f64,
+    /// The smallest support.
+    pub support_min: f64,
+    /// The largest support.
+    pub support_max: f64,
+    /// The most other centres in any one support.
+    pub m: usize,
+    /// The regularisation η, for the cloud scaled into [-1, 1]³.
+    pub eta: f64,
+    /// Threads that did the work.
+    pub threads: usize,
+    /// The vector instructions in use: `avx2`, `sse2`, `neon`, `simd128` or `none`.
+    pub simd: &'static str,
+    /// Time by stage.
+    pub seconds: Seconds,
+    /// What was decided, one plain sentence each.
+    pub decisions: Vec<String>,
+    /// What the user should know, one plain sentence each.
+    pub warnings: Vec<String>,
+}
+
+/// Points that took no part, by reason.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Dropped {
+    /// A coordinate was infinite or not a number.
+    pub not_finite: usize,
+    /// Another point is in the same place.
+    pub repeated: usize,
+    /// Off every surface.
+    pub stray: usize,
+    /// No usable normal, under `NormalChoice::Given`.
+    pub no_normal: usize,
+}
+
+/// What became of the normals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum NormalSource {
+    /// The cloud's own were used.
+    #[default]
+    Kept,
+    /// The cloud's own were used, with the missing ones filled in and the flipped ones turned.
+    Repaired,
+    /// The cloud's own gave the side, and the directions were fitted again to suit the noise.
+    Refitted,
+    /// Estimated from the positions.
+    Estimated,
+}
+
+/// Wall-clock time of each stage. A stage whose earlier result was reused takes none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Sorting the points, and dropping repeats.
+    pub index: f64,
+    /// Measuring spacing and noise, and dropping strays.
+    pub survey: f64,
+    /// Estimating and orienting normals.
+    pub normals: f64,
+    /// Choosing centres, supports and coefficients.
+    pub centers: f64,
+    /// Evaluating the field and contouring it.
+    pub contour: f64,
+    /// Joining the blocks and cleaning the mesh.
+    pub clean: f64,
+    /// All of them.
+    pub total: f64,
+}
