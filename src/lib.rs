@@ -1,10 +1,12 @@
 //! Point clouds to triangle meshes with closed-form Hermite radial basis functions.
 
+mod analysis;
 mod cloud;
 mod error;
 mod mesh;
 mod pipeline;
 
+pub use analysis::{Comparison, Distances, Geometry, Measures, compare, distances, measure};
 pub use cloud::{Cloud, Viewpoint};
 pub use error::{Error, ErrorCode, Result};
 pub use mesh::Mesh;

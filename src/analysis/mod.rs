@@ -1,0 +1,45 @@
+//! Measures of results: distances between shapes, and a mesh's size and topology.
+
+mod distance;
+mod measure;
+mod nearest;
+
+pub use distance::{Comparison, Distances, Geometry, compare, distances};
+pub use measure::{Measures, measure};
+
+use crate::{Error, ErrorCode, Mesh, Result};
+
+/// Refuses a mesh whose triangles name a vertex that is missing or not finite.
+fn check_mesh(mesh: &Mesh) -> Result<()> {
+    let malformed = |cause: String| Err(Error::new(ErrorCode::Malformed, cause));
+    if !mesh.origin.iter().all(|coordinate| coordinate.is_finite()) {
+        return malformed("the mesh's origin is not finite".into());
+    }
+    let count = mesh.positions.len();
+    for (triangle, corners) in mesh.triangles.iter().enumerate() {
+        for &vertex in corners {
+            match mesh.positions.get(vertex as usize) {
+                Some(position) if position.iter().all(|coordinate| coordinate.is_finite()) => {}
+                Some(_) => return malformed(format!("vertex {vertex} of the mesh is not finite")),
+                None => return malformed(format!("triangle {triangle} names vertex {vertex}, of {count} vertices")),
+            }
+        }
+    }
+    Ok(())
+}
+
+fn corners(positions: &[[f32; 3]], triangle: [u32; 3]) -> [glam::DVec3; 3] {
+    triangle.map(|vertex| widen(positions[vertex as usize]))
+}
+
+fn widen(position: [f32; 3]) -> glam::DVec3 {
+    glam::Vec3::from(position).as_dvec3()
+}
+
+fn area([a, b, c]: [glam::DVec3; 3]) -> f64 {
+    (b - a).cross(c - a).length() / 2.0
+}
+
+fn check_cancelled(monitor: &dyn crate::Monitor) -> Result<()> {
+    if monitor.cancelled() { Err(Error::new(ErrorCode::Cancelled, "cancelled")) } else { Ok(()) }
+}

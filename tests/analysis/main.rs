@@ -1,0 +1,5 @@
+//! Distances, measures and the parts of the published method, on shapes whose answers are known.
+
+mod distances;
+mod measures;
+mod shapes;
