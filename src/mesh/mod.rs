@@ -1,5 +1,8 @@
 //! The output mesh, and the steps that clean it.
 
+#[allow(dead_code)]
+mod patch;
+
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
