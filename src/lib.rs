@@ -3,6 +3,7 @@
 mod analysis;
 mod cloud;
 mod error;
+pub mod io;
 mod mesh;
 mod pipeline;
 

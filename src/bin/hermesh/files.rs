@@ -1,0 +1,44 @@
+//! Opens input files.
+
+use std::fs::File;
+use std::path::Path;
+
+use hermesh::io::{Loaded, ReadOptions};
+
+use crate::failure::{self, Failure, Result};
+use crate::progress::Progress;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadFlags {
+    /// Name the columns of a text table, such as _,x,y,z,r,g,b,nx,ny,nz; _ skips one
+    #[arg(long, value_name = "NAMES")]
+    columns: Option<String>,
+    /// Thin each input to at most this many points while reading it
+    #[arg(long, value_name = "COUNT")]
+    max_points: Option<usize>,
+}
+
+impl ReadFlags {
+    /// Reads the cloud at `path`, with a progress bar, and prints its warnings.
+    pub fn read(&self, path: &Path) -> Result<Loaded> {
+        let mut options = ReadOptions::default();
+        (options.columns, options.max_points) = (self.columns.clone(), self.max_points);
+        options.validate()?;
+        let name = path.display().to_string();
+        let loaded = hermesh::io::read_cloud(Progress::new().reading(open(path)?), &name, &options)?;
+        loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{name}: {warning}")));
+        Ok(loaded)
+    }
+}
+
+/// Opens a file that can be read in any order.
+pub fn open(path: &Path) -> Result<File> {
+    let unopened = |error| Failure::in_file(path, format!("cannot be opened: {error}"));
+    let metadata = path.metadata().map_err(unopened)?;
+    if !metadata.is_file() {
+        let kind = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
+        return Err(Failure::in_file(path, format!("this is {kind}, not a file")));
+    }
+    File::open(path).map_err(unopened)
+}

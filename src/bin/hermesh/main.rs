@@ -1,0 +1,24 @@
+//! The command line. Each subcommand is a module with an `Arguments` and a `run`.
+
+mod failure;
+mod files;
+mod info;
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Turns point clouds into triangle meshes.
+#[derive(Parser)]
+#[command(version)]
+enum Command {
+    Info(info::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Info(arguments) => info::run(&arguments),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

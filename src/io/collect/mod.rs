@@ -1,0 +1,234 @@
+//! Gathers the points that a reader finds into a cloud, holding little more than the cloud itself.
+
+mod colors;
+mod faces;
+mod finish;
+pub mod origin;
+mod thin;
+
+pub use colors::ColorRange;
+
+use super::{Skipped, limits};
+use crate::{Error, ErrorCode, Result};
+use faces::Faces;
+use origin::Bulk;
+use thin::Thinner;
+
+/// Beyond this a coordinate counts as infinite. Programs write the largest float for a missing return.
+const LARGEST_COORDINATE: f64 = 1e37;
+
+/// More warnings than this say nothing new.
+const MAX_WARNINGS: usize = 16;
+
+/// What the caller wants of the file.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Goal {
+    #[default]
+    Cloud,
+    Mesh,
+}
+
+#[derive(Default)]
+pub struct Collector {
+    goal: Goal,
+    origin: [f64; 3],
+    /// The first points other than 0, 0, 0, in full precision, until there are enough to choose the origin.
+    early: Option<Vec<[f64; 3]>>,
+    positions: Vec<[f32; 3]>,
+    normals: Option<Vec<[f32; 3]>>,
+    colors: Option<Vec<[u8; 3]>>,
+    color_range: ColorRange,
+    /// Where each scan starts in `positions`, and its scanner's world position if the file gives it.
+    scans: Vec<(usize, Option<[f64; 3]>)>,
+    /// Present while faces may come and can be used.
+    faces: Option<Faces>,
+    thinner: Option<Thinner>,
+    dropped: Skipped,
+    warnings: Vec<String>,
+}
+
+impl Collector {
+    pub fn new(goal: Goal, max_points: Option<usize>) -> Self {
+        Self { goal, early: Some(Vec::new()), thinner: max_points.map(Thinner::new), ..Self::default() }
+    }
+
+    pub fn warn(&mut self, sentence: String) {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&sentence) {
+            self.warnings.push(sentence);
+        }
+    }
+
+    /// From here on, keeps normals and colours too. Earlier points get zeros and white.
+    pub fn expect_attributes(&mut self, normals: bool, colors: Option<ColorRange>) {
+        if normals && self.normals.is_none() {
+            self.normals = Some(vec![[0.0; 3]; self.positions.len()]);
+        }
+        if let Some(range) = colors.filter(|_| self.colors.is_none()) {
+            (self.colors, self.color_range) = (Some(vec![[u8::MAX; 3]; self.positions.len()]), range);
+        }
+    }
+
+    /// Refuses at once a file that is known to hold too many points.
+    pub fn check_count(&self, count: u64) -> Result<()> {
+        if self.thinner.is_none() && count > limits::POINTS as u64 {
+            return Err(too_many(&format!("its {count} points are over the limit of {}", limits::POINTS)));
+        }
+        Ok(())
+    }
+
+    /// Makes room for `count` points in all. The caller has held the count against the bytes that the file really has.
+    pub fn reserve(&mut self, count: u64) -> Result<()> {
+        let most = self.thinner.as_ref().map_or(limits::POINTS, Thinner::capacity);
+        let more = (count.min(most as u64) as usize).saturating_sub(self.positions.len());
+        let fits = self.positions.try_reserve_exact(more).is_ok()
+            && self.normals.as_mut().is_none_or(|normals| normals.try_reserve_exact(more).is_ok())
+            && self.colors.as_mut().is_none_or(|colors| colors.try_reserve_exact(more).is_ok());
+        if fits { Ok(()) } else { Err(too_many(&format!("{count} points do not fit in memory"))) }
+    }
+
+    /// The points that follow are one scan, seen from `scanner` if the file says so.
+    pub fn begin_scan(&mut self, scanner: Option<[f64; 3]>) {
+        self.scans.push((self.positions.len(), scanner.filter(|place| is_usable(*place))));
+    }
+
+    /// All of the file's points were seen from `scanner`.
+    pub fn set_scanner(&mut self, scanner: [f64; 3]) {
+        self.scans = vec![(0, is_usable(scanner).then_some(scanner))];
+    }
+
+    /// Adds a point. `normal` and `color` count only where they are expected.
+    #[inline]
+    pub fn push(&mut self, position: [f64; 3], normal: [f64; 3], color: [f64; 3]) -> Result<()> {
+        if !is_usable(position) {
+            self.skip().not_finite += 1;
+            return Ok(());
+        }
+        if self.thinner.as_mut().is_some_and(|thinner| !thinner.admits()) {
+            self.dropped.thinned += 1;
+            return Ok(());
+        }
+        if self.positions.len() == self.positions.capacity() {
+            self.make_room()?;
+        }
+        self.positions.push(origin::relative(position, self.origin));
+        if let Some(normals) = &mut self.normals {
+            normals.push(single_normal(normal));
+        }
+        if let Some(colors) = &mut self.colors {
+            self.color_range.push(color, colors);
+        }
+        if self.early.is_some() {
+            self.note_early(position);
+        }
+        Ok(())
+    }
+
+    /// Passes over a point, which the caller counts under its reason.
+    pub fn skip(&mut self) -> &mut Skipped {
+        if let Some(faces) = &mut self.faces {
+            faces.gaps.push((self.positions.len() + faces.gaps.len()) as u32);
+        }
+        &mut self.dropped
+    }
+
+    /// Called before the first point of a file that may have faces.
+    pub fn expect_faces(&mut self) {
+        self.faces = Some(Faces::default());
+    }
+
+    /// Whether faces would add anything.
+    pub fn wants_faces(&self) -> bool {
+        self.faces.is_some() && (self.goal == Goal::Mesh || !self.has_normals())
+    }
+
+    /// Adds a polygon over the file's own vertex indices, which count from zero.
+    pub fn push_face(&mut self, corners: &[u32]) -> Result<()> {
+        self.faces.as_mut().map_or(Ok(()), |faces| faces.push(corners))
+    }
+
+    /// The faces cannot be read. That is the end of a mesh, but a cloud can do without them.
+    pub fn give_up_faces(&mut self, error: Error) -> Result<()> {
+        if self.goal == Goal::Mesh || error.code() == ErrorCode::Io {
+            return Err(error);
+        }
+        self.faces = None;
+        self.warn(format!("The points were read without the faces: {error}."));
+        Ok(())
+    }
+
+    fn has_normals(&self) -> bool {
+        self.normals.as_ref().is_some_and(|normals| normals.iter().any(|&normal| normal != [0.0; 3]))
+    }
+
+    /// Thins, or grows by a quarter: doubling would waste WebAssembly's memory, which never shrinks.
+    #[cold]
+    fn make_room(&mut self) -> Result<()> {
+        let held = self.positions.len();
+        if self.thinner.as_ref().is_some_and(|thinner| held >= thinner.capacity()) {
+            self.thin();
+            return Ok(());
+        }
+        if self.thinner.is_none() && held >= limits::POINTS {
+            return Err(too_many(&format!("it has more points than the limit of {}", limits::POINTS)));
+        }
+        self.reserve((held + held / 4 + origin::SAMPLE) as u64)
+    }
+
+    fn thin(&mut self) {
+        let held = self.positions.len();
+        let Some(thinner) = self.thinner.as_mut().filter(|thinner| held > thinner.target) else { return };
+        let stays = thinner.choose(held);
+        self.settle_origin();
+        thin::retain(&mut self.positions, &stays);
+        self.normals.iter_mut().for_each(|normals| thin::retain(normals, &stays));
+        self.colors.iter_mut().for_each(|colors| thin::retain(colors, &stays));
+        let (mut passed, mut kept) = (0, 0);
+        for (start, _) in &mut self.scans {
+            kept += stays[passed..*start].iter().filter(|&&stays| stays).count();
+            passed = std::mem::replace(start, kept);
+        }
+        self.dropped.thinned += (held - self.positions.len()) as u64;
+        self.faces = None;
+    }
+
+    /// Scanners write 0, 0, 0 for a missing return, often in long runs, so those have no say in the origin.
+    #[cold]
+    fn note_early(&mut self, position: [f64; 3]) {
+        if let Some(early) = self.early.as_mut().filter(|_| position.map(|value| value as f32) != [0.0; 3]) {
+            early.push(position);
+            if early.len() == origin::SAMPLE {
+                self.settle_origin();
+            }
+        }
+    }
+
+    /// Chooses the origin from the early points, and places them again with all their digits.
+    fn settle_origin(&mut self) {
+        let Some(early) = self.early.take_if(|early| !early.is_empty()) else { return };
+        self.origin = Bulk::of(&early).origin([0.0; 3]);
+        // Single-precision input is exact as it stands, and stays so until all of it is there to choose from.
+        if early.as_flattened().iter().all(|&value| f64::from(value as f32) == value && value.abs() < 4096.0) {
+            self.origin = [0.0; 3];
+        }
+        let mut early = early.into_iter();
+        for position in &mut self.positions {
+            let world = if *position == [0.0; 3] { None } else { early.next() };
+            *position = origin::relative(world.unwrap_or_default(), self.origin);
+        }
+    }
+}
+
+#[inline]
+fn is_usable(position: [f64; 3]) -> bool {
+    position.iter().all(|value| value.abs() < LARGEST_COORDINATE)
+}
+
+/// A normal as the cloud holds it: zero where it is missing.
+#[inline]
+fn single_normal(normal: [f64; 3]) -> [f32; 3] {
+    if is_usable(normal) { normal.map(|value| value as f32) } else { [0.0; 3] }
+}
+
+fn too_many(cause: &str) -> Error {
+    Error::new(ErrorCode::TooManyPoints, format!("{cause}; thin it while loading, with maxPoints"))
+}

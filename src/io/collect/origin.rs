@@ -1,0 +1,67 @@
+//! Chooses the origin that keeps a cloud's digits in single precision.
+
+/// Points that the choice looks at. A few strays among them move neither the median nor the extent.
+pub const SAMPLE: usize = 1024;
+
+/// A cloud within this many extents of an origin is near it: that costs at most 4 of a float's 24 bits.
+const NEAR: f64 = 16.0;
+
+/// The bulk of a cloud.
+pub struct Bulk {
+    median: [f64; 3],
+    /// The widest range, on any axis, of the middle nine tenths of the points.
+    extent: f64,
+}
+
+impl Bulk {
+    /// `sample` is not empty, and is finite.
+    pub fn of(sample: &[[f64; 3]]) -> Self {
+        let mut extent: f64 = 0.0;
+        let median = [0, 1, 2].map(|axis| {
+            let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
+            values.sort_unstable_by(f64::total_cmp);
+            let tail = values.len() / 20;
+            extent = extent.max(values[values.len() - 1 - tail] - values[tail]);
+            values[values.len() / 2]
+        });
+        Self { median, extent }
+    }
+
+    /// Zero if that is near; else `current` if that is; else the median, rounded to a figure that people can type.
+    pub fn origin(&self, current: [f64; 3]) -> [f64; 3] {
+        let is_near = |origin: &[f64; 3]| (0..3).all(|k| (self.median[k] - origin[k]).abs() <= NEAR * self.extent);
+        [[0.0; 3], current].into_iter().find(is_near).unwrap_or_else(|| self.median.map(|value| self.round(value)))
+    }
+
+    /// To a multiple of the largest power of ten within the extent.
+    fn round(&self, value: f64) -> f64 {
+        let (mut step, mut steps_in_one) = (1.0, 1.0);
+        while step * 10.0 <= self.extent {
+            step *= 10.0;
+        }
+        while steps_in_one * self.extent < 1.0 && steps_in_one < 1e60 {
+            steps_in_one *= 10.0;
+        }
+        // Adding zero turns -0 into 0.
+        (value * steps_in_one / step).round() * step / steps_in_one + 0.0
+    }
+}
+
+/// `world` as a position relative to `origin`.
+#[inline]
+pub fn relative(world: [f64; 3], origin: [f64; 3]) -> [f32; 3] {
+    [(world[0] - origin[0]) as f32, (world[1] - origin[1]) as f32, (world[2] - origin[2]) as f32]
+}
+
+/// The world position of `position`.
+#[inline]
+pub fn world(position: [f32; 3], origin: [f64; 3]) -> [f64; 3] {
+    [origin[0] + f64::from(position[0]), origin[1] + f64::from(position[1]), origin[2] + f64::from(position[2])]
+}
+
+/// Makes `positions` relative to `to` in place of `from`.
+pub fn rebase(positions: &mut [[f32; 3]], from: [f64; 3], to: [f64; 3]) {
+    if from != to {
+        positions.iter_mut().for_each(|position| *position = relative(world(*position, from), to));
+    }
+}

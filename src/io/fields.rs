@@ -1,0 +1,189 @@
+//! What a column or property means, by its name, and the row of values that readers fill.
+
+use super::collect::{Collector, ColorRange};
+use super::fault::{malformed, quote};
+use super::number::Scalar;
+use crate::{Error, ErrorCode, Result};
+
+/// The zeroth spherical harmonic, 1 / (2√π), which turns a splat's `f_dc` into a colour about 0.5.
+const HARMONIC_0: f64 = 0.282_094_791_773_878_14;
+
+/// Splats store the logit of their opacity. This one is 10%: fainter ones are haze about the surface.
+const FAINTEST_SPLAT: f64 = -2.197;
+
+/// The meaning of a value, and its place in a [`Row`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    X,
+    Y,
+    Z,
+    NormalX,
+    NormalY,
+    NormalZ,
+    Red,
+    Green,
+    Blue,
+    SplatRed,
+    SplatGreen,
+    SplatBlue,
+    Opacity,
+    /// `0x00RRGGBB` in one value.
+    Packed,
+    Ignored,
+}
+
+pub const POSITION: [Role; 3] = [Role::X, Role::Y, Role::Z];
+pub const NORMAL: [Role; 3] = [Role::NormalX, Role::NormalY, Role::NormalZ];
+pub const COLOR: [Role; 3] = [Role::Red, Role::Green, Role::Blue];
+const SPLAT: [Role; 3] = [Role::SplatRed, Role::SplatGreen, Role::SplatBlue];
+
+/// One point's values, indexed by `Role as usize`.
+pub type Row = [f64; Role::Ignored as usize + 1];
+
+/// Each role's names, in lower case and without punctuation.
+const NAMES: [(Role, &str); 14] = [
+    (Role::X, "x px posx positionx pointx points0 coordx xcoord xcoordinate cartesianx easting east"),
+    (Role::Y, "y py posy positiony pointy points1 coordy ycoord ycoordinate cartesiany northing north"),
+    (Role::Z, "z pz posz positionz pointz points2 coordz zcoord zcoordinate cartesianz elevation elev height"),
+    (Role::NormalX, "nx normalx normalsx normx xnormal normals0 normal0"),
+    (Role::NormalY, "ny normaly normalsy normy ynormal normals1 normal1"),
+    (Role::NormalZ, "nz normalz normalsz normz znormal normals2 normal2"),
+    (Role::Red, "r red rf diffusered colorr colourr colorred colourred rgb0"),
+    (Role::Green, "g green gf diffusegreen colorg colourg colorgreen colourgreen rgb1"),
+    (Role::Blue, "b blue bf diffuseblue colorb colourb colorblue colourblue rgb2"),
+    (Role::SplatRed, "fdc0"),
+    (Role::SplatGreen, "fdc1"),
+    (Role::SplatBlue, "fdc2"),
+    (Role::Opacity, "opacity"),
+    (Role::Packed, "rgb rgba"),
+];
+
+/// `name` in lower case, without punctuation or a unit in brackets: `Normal_X [m]` gives `normalx`.
+pub fn plain_name(name: &[u8]) -> Vec<u8> {
+    let name = name.split(|byte| b"([".contains(byte)).next().unwrap_or(name);
+    name.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(u8::to_ascii_lowercase).collect()
+}
+
+impl Role {
+    pub fn of(name: &[u8]) -> Self {
+        let name = plain_name(name);
+        let known = NAMES.iter().find(|(_, names)| names.split(' ').any(|known| known.as_bytes() == name));
+        known.map_or(Self::Ignored, |&(role, _)| role)
+    }
+
+    pub fn name(self) -> &'static str {
+        NAMES.get(self as usize).and_then(|(_, names)| names.split(' ').next()).unwrap_or("_")
+    }
+}
+
+/// The role of each of `names`. Of two names for one role, the first of the shortest has it: `z` before `height`.
+pub fn roles(names: &[&[u8]]) -> Vec<Role> {
+    let mut holders: [Option<usize>; NAMES.len()] = Default::default();
+    for (column, name) in names.iter().enumerate() {
+        if let Some(holder) = holders.get_mut(Role::of(name) as usize)
+            && holder.is_none_or(|holder| plain_name(name).len() < plain_name(names[holder]).len())
+        {
+            *holder = Some(column);
+        }
+    }
+    let mut roles = vec![Role::Ignored; names.len()];
+    for (holder, (role, _)) in holders.into_iter().zip(NAMES) {
+        if let Some(column) = holder {
+            roles[column] = role;
+        }
+    }
+    roles
+}
+
+/// The roles that the `columns` option names.
+pub fn from_option(names: &str) -> Result<Vec<Role>> {
+    let refuse = |cause: String| Err(Error::new(ErrorCode::InvalidOption, format!("columns {cause}")));
+    let mut roles = Vec::new();
+    for name in names.split([',', ' ']).filter(|name| !name.is_empty()) {
+        let role = Role::of(name.as_bytes());
+        if name != "_" && role as usize > Role::Blue as usize {
+            return refuse(format!("takes x, y, z, nx, ny, nz, r, g, b and _, not {}", quote(name.as_bytes())));
+        }
+        if name != "_" && roles.contains(&role) {
+            return refuse(format!("names {} twice", role.name()));
+        }
+        roles.push(role);
+    }
+    for group in [POSITION, NORMAL, COLOR] {
+        let wanted = group == POSITION || group.iter().any(|role| roles.contains(role));
+        if let Some(missing) = group.iter().find(|role| wanted && !roles.contains(role)) {
+            return refuse(format!("must name {} too", missing.name()));
+        }
+    }
+    Ok(roles)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ColorSource {
+    None,
+    Channels,
+    Packed,
+    Splat,
+}
+
+/// Which of a [`Row`]'s values a file has.
+pub struct Layout {
+    colors: ColorSource,
+    opacity: bool,
+}
+
+impl Layout {
+    /// Tells `points` what to expect. `red` is the type of the red channel, where the file declares one.
+    pub fn new(roles: &[Role], red: Option<Scalar>, points: &mut Collector) -> Result<Self> {
+        if let Some(missing) = POSITION.iter().find(|role| !roles.contains(role)) {
+            return Err(malformed(format!("the header gives the points no {} coordinate", missing.name())));
+        }
+        let has = |group: &[Role]| group.iter().all(|role| roles.contains(role));
+        for (group, things) in [(NORMAL, "normals"), (COLOR, "colours")] {
+            if !has(&group) && group.iter().filter(|role| roles.contains(role)).count() == 2 {
+                points.warn(format!("The {things} lack one of their three values, and were left out."));
+            }
+        }
+        let sources =
+            [(&COLOR[..], ColorSource::Channels), (&[Role::Packed], ColorSource::Packed), (&SPLAT, ColorSource::Splat)];
+        let colors = sources.iter().find(|(group, _)| has(group)).map_or(ColorSource::None, |&(_, source)| source);
+        let range = match colors {
+            ColorSource::Channels if red.is_none_or(Scalar::is_float) => ColorRange::Unit,
+            _ => ColorRange::Byte,
+        };
+        points.expect_attributes(has(&NORMAL), (colors != ColorSource::None).then_some(range));
+        Ok(Self { colors, opacity: has(&SPLAT) && has(&[Role::Opacity]) })
+    }
+
+    #[inline]
+    pub fn push(&self, row: &Row, points: &mut Collector) -> Result<()> {
+        if self.opacity && row[Role::Opacity as usize] < FAINTEST_SPLAT {
+            points.skip().transparent += 1;
+            return Ok(());
+        }
+        let triple = |first: Role| [row[first as usize], row[first as usize + 1], row[first as usize + 2]];
+        let color = match self.colors {
+            ColorSource::None | ColorSource::Channels => triple(Role::Red),
+            ColorSource::Packed => {
+                [16, 8, 0].map(|shift| f64::from((row[Role::Packed as usize] as u32 >> shift) as u8))
+            }
+            ColorSource::Splat => triple(Role::SplatRed).map(|dc| (0.5 + HARMONIC_0 * dc).clamp(0.0, 1.0) * 255.0),
+        };
+        points.push(triple(Role::X), triple(Role::NormalX), color)
+    }
+}
+
+/// The type to decode a binary value as: a packed colour is bits, and a colour byte has no sign, whatever they claim.
+pub fn stored_as(role: Role, declared: Scalar) -> Scalar {
+    match (role, declared) {
+        (Role::Packed, Scalar::F32 | Scalar::I32) => Scalar::U32,
+        (Role::Red | Role::Green | Role::Blue, Scalar::I8) => Scalar::U8,
+        _ => declared,
+    }
+}
+
+/// The bits of a packed colour that was printed as `value`: PCL has printed both the integer and the float.
+pub fn packed_from_text(value: f64) -> f64 {
+    let is_integer = value.fract() == 0.0 && (f64::from(i32::MIN)..=f64::from(u32::MAX)).contains(&value);
+    f64::from(if is_integer { value as i64 as u32 } else { (value as f32).to_bits() })
+}

@@ -1,0 +1,110 @@
+//! Reads point clouds and meshes, and writes meshes.
+//!
+//! A file's format is told from its content first and its name second. Readers stream, size no allocation by a
+//! header's word alone, and refuse what they cannot read with the file's name, the cause and the place.
+//!
+//! ```
+//! use hermesh::io::{ReadOptions, read_cloud};
+//!
+//! let file = "ply\nformat ascii 1.0\nelement vertex 1\n\
+//!             property float x\nproperty float y\nproperty float z\nend_header\n512345.25 5412345.5 300\n";
+//! let cloud = read_cloud(std::io::Cursor::new(file), "survey.ply", &ReadOptions::default())?.cloud;
+//! assert_eq!(cloud.origin[1] + f64::from(cloud.positions[0][1]), 5412345.5);
+//! # Ok::<(), hermesh::Error>(())
+//! ```
+
+mod collect;
+mod detect;
+mod fault;
+mod fields;
+mod limits;
+mod merge;
+mod number;
+mod ply;
+mod records;
+mod stream;
+mod write;
+
+use std::io::{Read, Seek};
+
+use serde::{Deserialize, Serialize};
+
+pub use merge::merge;
+pub use write::{Format, write_mesh};
+
+use crate::{Cloud, Error, ErrorCode, Mesh, Result};
+use collect::{Collector, Goal};
+
+/// How to read a cloud. Start from `ReadOptions::default()`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Names the columns of a text table from the left, with commas between, such as `"_,x,y,z,r,g,b,nx,ny,nz"`.
+    /// `_` skips a column, and so are those past the last name. Other formats ignore it.
+    pub columns: Option<String>,
+    /// Keeps at most this many points, picked evenly at random while reading. The pick is repeatable.
+    pub max_points: Option<usize>,
+}
+
+impl ReadOptions {
+    /// Refuses a value that cannot be used, with a message that starts with the option's `camelCase` name.
+    pub fn validate(&self) -> Result<()> {
+        if let Some(count) = self.max_points.filter(|count| !(1..=limits::POINTS).contains(count)) {
+            let cause = format!("maxPoints must be from 1 to {}, not {count}", limits::POINTS);
+            return Err(Error::new(ErrorCode::InvalidOption, cause));
+        }
+        self.columns.as_deref().map_or(Ok(()), |names| fields::from_option(names).map(drop))
+    }
+}
+
+/// A cloud, and the account of how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// At least one point, and all of them finite.
+    pub cloud: Cloud,
+    /// `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `stl` or `glb`.
+    pub format: &'static str,
+    /// The file's points that are not in the cloud.
+    pub dropped: Skipped,
+    /// What was assumed or passed over, one plain sentence each. They do not name the file.
+    pub warnings: Vec<String>,
+}
+
+/// Points that were left out while reading, by reason.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Skipped {
+    /// A coordinate was missing, infinite or not a number.
+    pub not_finite: u64,
+    /// The file marks the point as invalid, withheld or noise.
+    pub invalid: u64,
+    /// A Gaussian splat that can hardly be seen.
+    pub transparent: u64,
+    /// Not picked under [`ReadOptions::max_points`].
+    pub thinned: u64,
+}
+
+/// Reads the whole of `source` as a cloud. A mesh gives its vertices, with normals from its faces.
+///
+/// `name` goes into error messages, and its extension helps where the content leaves the format open. `source` is
+/// read in large pieces, so it needs no buffer of its own.
+pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOptions) -> Result<Loaded> {
+    options.validate()?;
+    let mut points = Collector::new(Goal::Cloud, options.max_points);
+    detect::read(&mut source, name, options, &mut points)
+        .and_then(|format| points.into_cloud(format))
+        .map_err(|error| error.in_file(name))
+}
+
+/// Reads the triangles of a PLY, OBJ, STL or GLB file. Any cloud reads too, as a mesh without triangles.
+///
+/// A vertex's normal is the file's, else that of its faces, else zero.
+pub fn read_mesh(mut source: impl Read + Seek, name: &str) -> Result<Mesh> {
+    let mut points = Collector::new(Goal::Mesh, None);
+    detect::read(&mut source, name, &ReadOptions::default(), &mut points)
+        .and_then(|_| points.into_mesh())
+        .map_err(|error| error.in_file(name))
+}

@@ -1,0 +1,109 @@
+//! The PLY header, as programs really write it.
+
+use crate::Result;
+use crate::io::fault::{cut_short, malformed, quote, too_large};
+use crate::io::limits;
+use crate::io::number::{self, Scalar, words};
+use crate::io::stream::Input;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    Ascii,
+    Binary { big_endian: bool },
+}
+
+pub struct Header {
+    pub encoding: Encoding,
+    pub elements: Vec<Element>,
+    /// Every line ends in CRLF.
+    pub crlf: bool,
+}
+
+/// Names are in lower case.
+pub struct Element {
+    pub name: Vec<u8>,
+    pub count: u64,
+    pub properties: Vec<Property>,
+}
+
+pub struct Property {
+    pub name: Vec<u8>,
+    pub scalar: Scalar,
+    /// The type of a list's length.
+    pub list: Option<Scalar>,
+}
+
+/// Reads the header, and leaves `input` at the first byte of the data.
+pub fn read(input: &mut Input<'_>) -> Result<Header> {
+    let mut encoding = None;
+    let mut elements: Vec<Element> = Vec::new();
+    let (mut lone_crs, mut lone_lfs) = (false, false);
+    loop {
+        let Some(line) = input.line()?.map(<[u8]>::to_ascii_lowercase) else {
+            return Err(cut_short(format!("its header stops at line {} without end_header", input.line_number())));
+        };
+        let at = input.line_number();
+        let bad = |cause: &str| malformed(format!("line {at} of the header, {}, {cause}", quote(&line)));
+        match words(&line).collect::<Vec<_>>()[..] {
+            [b"end_header", ..] => break,
+            [b"format", name, ..] => encoding = Some(parse_encoding(name).ok_or_else(|| bad("names no PLY format"))?),
+            [b"element", name, count, ..] => {
+                let count = number::parse_count(count).ok_or_else(|| bad("has no valid count"))?;
+                elements.push(Element { name: name.to_vec(), count, properties: Vec::new() });
+            }
+            [b"element", ..] => return Err(bad("needs a name and a count")),
+            [b"property", ref rest @ ..] => {
+                let property = parse_property(rest).ok_or_else(|| bad("needs a known type and a name"))?;
+                elements.last_mut().ok_or_else(|| bad("comes before any element"))?.properties.push(property);
+            }
+            ref row @ [_, _, _, ..] if !elements.is_empty() && row.iter().all(|word| number::parse(word).is_some()) => {
+                return Err(malformed(format!("the header has no end_header before the numbers on line {at}")));
+            }
+            // Comments, and the second lines of comments.
+            _ => {}
+        }
+        lone_lfs |= !input.is_after_cr();
+        lone_crs |= input.is_after_cr() && !input.finish_line_end()?;
+        if input.offset() > limits::HEADER_BYTES {
+            return Err(too_large("the header has no end_header within the limit of 1 MiB"));
+        }
+    }
+    // Where lines end in CR alone, an LF here is the first byte of the data.
+    let crlf = (lone_lfs || !lone_crs) && input.finish_line_end()? && !lone_lfs;
+    Ok(Header { encoding: encoding.ok_or_else(|| malformed("the header has no format line"))?, elements, crlf })
+}
+
+fn parse_encoding(name: &[u8]) -> Option<Encoding> {
+    match name {
+        b"ascii" => Some(Encoding::Ascii),
+        b"binary_little_endian" => Some(Encoding::Binary { big_endian: false }),
+        b"binary_big_endian" => Some(Encoding::Binary { big_endian: true }),
+        _ => None,
+    }
+}
+
+fn parse_property(words: &[&[u8]]) -> Option<Property> {
+    let (list, scalar, name) = match words {
+        [b"list", length, scalar, name @ ..] => (Some(parse_scalar(length)?), scalar, name),
+        [scalar, name @ ..] => (None, scalar, name),
+        [] => return None,
+    };
+    // CloudCompare has written names with blanks in them.
+    (!name.is_empty()).then_some(Property { name: name.join(&b'_'), scalar: parse_scalar(scalar)?, list })
+}
+
+fn parse_scalar(name: &[u8]) -> Option<Scalar> {
+    Some(match name {
+        b"char" | b"int8" => Scalar::I8,
+        b"uchar" | b"uint8" | b"byte" | b"bool" => Scalar::U8,
+        b"short" | b"int16" => Scalar::I16,
+        b"ushort" | b"uint16" => Scalar::U16,
+        b"int" | b"int32" => Scalar::I32,
+        b"uint" | b"uint32" => Scalar::U32,
+        b"int64" => Scalar::I64,
+        b"uint64" => Scalar::U64,
+        b"float" | b"float32" => Scalar::F32,
+        b"double" | b"float64" => Scalar::F64,
+        _ => return None,
+    })
+}

@@ -1,0 +1,157 @@
+//! Reads PLY: clouds, meshes, range scans and Gaussian splats.
+
+mod body;
+mod header;
+
+use super::collect::Collector;
+use super::fault::{malformed, unknown_format};
+use super::fields::{self, Layout, Role, Row};
+use super::records::{Records, Slot};
+use super::stream::Input;
+use crate::{ErrorCode, Result};
+use body::Body;
+use header::{Element, Encoding, Header};
+
+/// What programs leave behind the data: line ends, padding and DOS's end-of-file mark.
+const PADDING: &[u8] = b"\0\t\n\r\x1a ";
+
+pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
+    let mut header = header::read(input)?;
+    let vertices = find_vertices(&header)?;
+    let roles = assign_roles(&mut header.elements[vertices]);
+    if header.elements.iter().any(|element| element.count > 0 && corner_column(element).is_some()) {
+        points.expect_faces();
+    }
+    let mut body = Body { input, encoding: header.encoding, rows_end_lines: None };
+    for (index, element) in header.elements.iter().enumerate() {
+        let outcome = match corner_column(element) {
+            _ if index == vertices => read_vertices(&mut body, element, &roles, points),
+            Some(column) if points.wants_faces() => read_faces(&mut body, element, column, points),
+            _ if element.name == b"camera" && element.count == 1 => read_camera(&mut body, element, points),
+            _ => body.skip(element),
+        };
+        match outcome {
+            Ok(()) => {}
+            // Unless lines vouch for the rows, a fault here may mean that the points were out of step too.
+            Err(error) if index <= vertices || body.rows_end_lines == Some(false) => return Err(error),
+            Err(error) if header.elements[index..].iter().any(|it| it.count > 0 && corner_column(it).is_some()) => {
+                return points.give_up_faces(error);
+            }
+            Err(error) if matches!(error.code(), ErrorCode::Truncated | ErrorCode::Malformed) => {
+                points.warn(format!("All the points were read, but after them {error}."));
+                return Ok(());
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    check_leftover(&mut body, &header, header.elements[vertices].count, points)
+}
+
+fn find_vertices(header: &Header) -> Result<usize> {
+    let has = |element: &Element, name: &[u8]| element.column(&[name]).is_some();
+    if header.elements.iter().any(|element| has(element, b"packed_position")) {
+        return Err(unknown_format("this is a compressed Gaussian splat file; export it as an uncompressed PLY"));
+    }
+    let found = header.elements.iter().position(Element::is_vertices);
+    found.ok_or_else(|| malformed("the header declares no vertex element"))
+}
+
+fn assign_roles(vertices: &mut Element) -> Vec<Role> {
+    let names = vertices.properties.iter().map(|it| if it.list.is_some() { &[] } else { &it.name[..] });
+    let roles = fields::roles(&names.collect::<Vec<_>>());
+    for (property, &role) in vertices.properties.iter_mut().zip(&roles) {
+        property.scalar = fields::stored_as(role, property.scalar);
+    }
+    roles
+}
+
+fn read_vertices(body: &mut Body<'_, '_>, element: &Element, roles: &[Role], points: &mut Collector) -> Result<()> {
+    let red = roles.iter().position(|&role| role == Role::Red).map(|column| element.properties[column].scalar);
+    let layout = Layout::new(roles, red, points)?;
+    if let Some(size) = body.fixed_size(element) {
+        let mut end = 0;
+        let slots = element.properties.iter().zip(roles).map(|(property, &role)| {
+            end += property.scalar.size();
+            Slot { role, scalar: property.scalar, offset: end - property.scalar.size() }
+        });
+        let slots = slots.filter(|slot| slot.role != Role::Ignored).collect();
+        let big_endian = body.encoding == Encoding::Binary { big_endian: true };
+        return Records { slots, size, big_endian }.read(body.input, element.count, &layout, points);
+    }
+    body.input.prepare_for_text(element.count, roles.len(), points)?;
+    let packed_text = body.encoding == Encoding::Ascii && roles.contains(&Role::Packed);
+    let mut row = Row::default();
+    for index in 0..element.count {
+        body.row(element, index, |column, value| row[roles[column] as usize] = value)?;
+        if packed_text {
+            row[Role::Packed as usize] = fields::packed_from_text(row[Role::Packed as usize]);
+        }
+        layout.push(&row, points)?;
+    }
+    Ok(())
+}
+
+/// The list of vertex indices, if `element` holds faces or triangle strips.
+fn corner_column(element: &Element) -> Option<usize> {
+    let column = element.column(&[b"vertex_indices", b"vertex_index"])?;
+    let holds_faces = matches!(&element.name[..], b"face" | b"faces" | b"tristrips");
+    (holds_faces && element.properties[column].list.is_some()).then_some(column)
+}
+
+fn read_faces(body: &mut Body<'_, '_>, element: &Element, column: usize, points: &mut Collector) -> Result<()> {
+    let mut corners = Vec::new();
+    for index in 0..element.count {
+        corners.clear();
+        body.row(element, index, |found, value| {
+            if found == column {
+                corners.push(if value >= 0.0 { value as u32 } else { u32::MAX });
+            }
+        })?;
+        if element.name != b"tristrips" {
+            points.push_face(&corners)?;
+            continue;
+        }
+        // A negative index starts a new strip, and every second triangle of a strip runs backward.
+        for strip in corners.split(|&corner| corner == u32::MAX) {
+            for (step, three) in strip.windows(3).enumerate() {
+                points.push_face(&[three[step % 2], three[1 - step % 2], three[2]])?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// PCL and MeshLab write a camera whether or not there was one. It is real if it has moved, or took a grid of points.
+fn read_camera(body: &mut Body<'_, '_>, element: &Element, points: &mut Collector) -> Result<()> {
+    let mut values = vec![0.0; element.properties.len()];
+    body.row(element, 0, |column, value| values[column] = value)?;
+    let value = |name: &[u8]| element.column(&[name]).map(|column| values[column]);
+    if let [Some(x), Some(y), Some(z)] = [b"view_px", b"view_py", b"view_pz"].map(|name| value(name)) {
+        let is_grid = [b"viewportx", b"viewporty"].iter().all(|name| value(*name).is_some_and(|side| side > 1.0));
+        if is_grid || [x, y, z] != [0.0; 3] {
+            points.set_scanner([x, y, z]);
+        }
+    }
+    Ok(())
+}
+
+/// Data beyond what the header declares can mean that the header is wrong about the rows, and the points are noise.
+fn check_leftover(body: &mut Body<'_, '_>, header: &Header, count: u64, points: &mut Collector) -> Result<()> {
+    let place = body.place();
+    let (mut bytes, mut blank) = (0, true);
+    while let piece @ [_, ..] = body.input.records(1, u64::MAX)? {
+        bytes += piece.len() as u64;
+        blank = blank && piece.iter().all(|byte| PADDING.contains(byte));
+    }
+    let binary = header.encoding != Encoding::Ascii;
+    if blank {
+        Ok(())
+    } else if binary && header.crlf {
+        Err(malformed(format!("{bytes} bytes are left over at {place}: a transfer in text mode has damaged the file")))
+    } else if body.rows_end_lines == Some(false) || (binary && bytes.is_multiple_of(count)) {
+        Err(malformed(format!("the rows hold more values than the header declares: data are left over at {place}")))
+    } else {
+        points.warn(format!("The header declares {count} points. The {bytes} bytes after {place} were not read."));
+        Ok(())
+    }
+}

@@ -1,0 +1,222 @@
+//! A file as a stream of bytes, lines or words, through one buffer, with gzip and wide text decoded on the way.
+
+mod gzip;
+mod wide_text;
+
+use std::io::{self, Read, Seek};
+
+use super::fault::{too_large, unreadable};
+use super::limits;
+use crate::Result;
+
+/// Bytes asked of the source at a time. In a browser each read is a call into the file system.
+const BUFFER_BYTES: usize = 1 << 20;
+
+/// Where a file's bytes come from.
+pub trait Source: Read + Seek {}
+
+impl<T: Read + Seek> Source for T {}
+
+/// A stream that knows its place.
+pub struct Input<'a> {
+    reader: Box<dyn Read + 'a>,
+    /// `buffer[start..end]` is read and not yet consumed.
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    /// Bytes of the stream before `buffer[0]`.
+    passed: u64,
+    /// The stream's length, where no decoder hides it.
+    length: Option<u64>,
+    /// Line ends consumed.
+    lines: u64,
+    /// The last line ended in CR, so an LF that follows belongs to it.
+    after_cr: bool,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(reader: Box<dyn Read + 'a>, length: Option<u64>) -> Self {
+        let size = length.map_or(BUFFER_BYTES, |length| length.min(BUFFER_BYTES as u64) as usize + 1);
+        Self { reader, buffer: vec![0; size], start: 0, end: 0, passed: 0, length, lines: 0, after_cr: false }
+    }
+
+    /// The stream inside a gzip wrapper, if this is one, and whether it was.
+    pub fn unzipped(mut self) -> Result<(Self, bool)> {
+        let zipped = self.peek(3)?.starts_with(&[0x1f, 0x8b, 8]);
+        Ok((if zipped { Self::new(Box::new(gzip::Inflater::new(self)), None) } else { self }, zipped))
+    }
+
+    /// The stream without a byte-order mark, and in UTF-8 if it was in UTF-16 or UTF-32.
+    pub fn narrowed(mut self) -> Result<Self> {
+        if let Some(encoding) = wide_text::Encoding::of(self.peek(64)?) {
+            self = Self::new(Box::new(wide_text::Narrower::new(self, encoding)), None);
+        }
+        while self.peek(3)?.starts_with("\u{feff}".as_bytes()) {
+            self.start += 3;
+        }
+        Ok(self)
+    }
+
+    /// Bytes consumed.
+    pub fn offset(&self) -> u64 {
+        self.passed + self.start as u64
+    }
+
+    /// Bytes left, where that is known.
+    pub fn remaining(&self) -> Option<u64> {
+        self.length.map(|length| length.saturating_sub(self.offset()))
+    }
+
+    /// The number of the line that [`Self::line`] gave last. [`Self::word`] gives words of the next.
+    pub fn line_number(&self) -> u64 {
+        self.lines
+    }
+
+    /// The place of the stream's end, once a read has met it.
+    pub fn end_place(&self) -> String {
+        format!("byte {}", self.passed + self.end as u64)
+    }
+
+    /// Reads more behind what is buffered. False at the stream's end.
+    #[cold]
+    fn refill(&mut self) -> Result<bool> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            self.passed += self.start as u64;
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        if self.end == self.buffer.len() {
+            self.buffer.resize(2 * self.end, 0);
+        }
+        loop {
+            match self.reader.read(&mut self.buffer[self.end..]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(unreadable(error)),
+                Ok(count) => {
+                    self.end += count;
+                    return Ok(count > 0);
+                }
+            }
+        }
+    }
+
+    /// The bytes ahead: at least `count`, unless the stream ends sooner.
+    #[inline]
+    pub fn peek(&mut self, count: usize) -> Result<&[u8]> {
+        while self.end - self.start < count && self.refill()? {}
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    /// The next `count` bytes, or `None` if the stream ends sooner.
+    #[inline]
+    pub fn take_bytes(&mut self, count: usize) -> Result<Option<&[u8]>> {
+        if self.peek(count)?.len() < count {
+            return Ok(None);
+        }
+        self.start += count;
+        Ok(Some(&self.buffer[self.start - count..self.start]))
+    }
+
+    /// From one to `most` whole records of `size` bytes, or nothing if the stream ends first.
+    pub fn records(&mut self, size: usize, most: u64) -> Result<&[u8]> {
+        let count = ((self.peek(size)?.len() / size) as u64).min(most) as usize;
+        Ok(self.take_bytes(count * size)?.unwrap_or_default())
+    }
+
+    /// Passes over up to `count` bytes, and says how many there were.
+    pub fn skip(&mut self, count: u64) -> Result<u64> {
+        let mut left = count;
+        while left > 0 {
+            match self.records(1, left)?.len() {
+                0 => break,
+                skipped => left -= skipped as u64,
+            }
+        }
+        Ok(count - left)
+    }
+
+    /// Makes room to look further ahead in a line. False at the stream's end.
+    fn extend_line(&mut self) -> Result<bool> {
+        if self.end - self.start > limits::ROW_BYTES {
+            return Err(too_large(format!("line {} is longer than the limit of 1 MiB", self.lines + 1)));
+        }
+        self.refill()
+    }
+
+    /// Consumes the LF of a CRLF whose CR ended the last line, and says whether there was one.
+    #[inline]
+    pub fn finish_line_end(&mut self) -> Result<bool> {
+        let found = std::mem::take(&mut self.after_cr) && self.peek(1)?.first() == Some(&b'\n');
+        self.start += usize::from(found);
+        Ok(found)
+    }
+
+    /// Whether the last line ended in a CR that no LF has been seen to follow.
+    pub fn is_after_cr(&self) -> bool {
+        self.after_cr
+    }
+
+    /// The next line, without its LF, CR or CRLF.
+    pub fn line(&mut self) -> Result<Option<&[u8]>> {
+        self.finish_line_end()?;
+        let mut searched = 0;
+        let (length, ending) = loop {
+            if let Some(found) = memchr::memchr2(b'\n', b'\r', &self.buffer[self.start + searched..self.end]) {
+                self.after_cr = self.buffer[self.start + searched + found] == b'\r';
+                break (searched + found, 1);
+            }
+            searched = self.end - self.start;
+            if !self.extend_line()? {
+                if searched == 0 {
+                    return Ok(None);
+                }
+                break (searched, 0);
+            }
+        };
+        let first = self.start;
+        self.start += length + ending;
+        self.lines += 1;
+        Ok(Some(&self.buffer[first..first + length]))
+    }
+
+    /// Passes over blanks, and says whether the line or the stream ends there.
+    #[inline]
+    pub fn at_line_end(&mut self) -> Result<bool> {
+        loop {
+            match self.peek(1)?.first() {
+                None | Some(b'\n' | b'\r') => return Ok(true),
+                Some(..=b' ') => (self.start, self.after_cr) = (self.start + 1, false),
+                Some(_) => return Ok(false),
+            }
+        }
+    }
+
+    /// The next run of bytes between blanks or line ends.
+    #[inline]
+    pub fn word(&mut self) -> Result<Option<&[u8]>> {
+        loop {
+            let Some(&byte) = self.peek(1)?.first() else { return Ok(None) };
+            if byte > b' ' {
+                break;
+            }
+            self.lines += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_cr));
+            (self.start, self.after_cr) = (self.start + 1, byte == b'\r');
+        }
+        self.after_cr = false;
+        let mut length = 0;
+        loop {
+            length += self.buffer[self.start + length..self.end].iter().take_while(|&&byte| byte > b' ').count();
+            if self.start + length < self.end || !self.extend_line()? {
+                return self.take_bytes(length);
+            }
+        }
+    }
+}
+
+impl Read for Input<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.records(1, into.len() as u64).map_err(io::Error::other)?;
+        into[..bytes.len()].copy_from_slice(bytes);
+        Ok(bytes.len())
+    }
+}

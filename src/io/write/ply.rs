@@ -1,0 +1,79 @@
+//! Writes PLY.
+
+use super::output::Output;
+use super::precision::floats_suffice;
+use crate::io::collect::origin::world;
+use crate::{Mesh, Result};
+
+const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
+const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
+
+pub fn write_mesh(mesh: &Mesh, ascii: bool, output: &mut Output<'_>) -> Result<()> {
+    let doubles = !floats_suffice(mesh);
+    begin_header(ascii, mesh.positions.len(), doubles, output);
+    output.text(if mesh.normals.is_empty() { "" } else { NORMALS });
+    output.text(if mesh.colors.is_some() { COLORS } else { "" });
+    output
+        .text(&format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.triangles.len()));
+    if ascii { text_body(mesh, output) } else { binary_body(mesh, doubles, output) }
+}
+
+/// The header as far as the positions.
+fn begin_header(ascii: bool, vertices: usize, doubles: bool, output: &mut Output<'_>) {
+    let format = if ascii { "ascii" } else { "binary_little_endian" };
+    output.text(&format!("ply\nformat {format} 1.0\ncomment Made by Hermesh\nelement vertex {vertices}\n"));
+    for axis in ["x", "y", "z"] {
+        output.text(&format!("property {} {axis}\n", if doubles { "double" } else { "float" }));
+    }
+}
+
+#[inline]
+fn binary_position(world: [f64; 3], doubles: bool, output: &mut Output<'_>) {
+    if doubles {
+        output.bytes(world.map(f64::to_le_bytes).as_flattened());
+    } else {
+        output.floats(world.map(|value| value as f32));
+    }
+}
+
+fn binary_body(mesh: &Mesh, doubles: bool, output: &mut Output<'_>) -> Result<()> {
+    for (index, &position) in mesh.positions.iter().enumerate() {
+        binary_position(world(position, mesh.origin), doubles, output);
+        if let Some(&normal) = mesh.normals.get(index) {
+            output.floats(normal);
+        }
+        if let Some(colors) = &mesh.colors {
+            output.bytes(&colors[index]);
+        }
+        output.end_row()?;
+    }
+    mesh.triangles.iter().try_for_each(|&triangle| {
+        output.bytes(&[3]);
+        output.integers(triangle);
+        output.end_row()
+    })
+}
+
+fn text_body(mesh: &Mesh, output: &mut Output<'_>) -> Result<()> {
+    let finish_row = |integers: &[u32], output: &mut Output<'_>| {
+        for &integer in integers {
+            output.text(" ");
+            output.integer_text(integer.into());
+        }
+        output.text("\n");
+        output.end_row()
+    };
+    for (index, &position) in mesh.positions.iter().enumerate() {
+        output.position_text(position, mesh.origin);
+        if let Some(&normal) = mesh.normals.get(index) {
+            output.text(" ");
+            output.floats_text(normal);
+        }
+        let color = mesh.colors.as_ref().map(|colors| colors[index].map(u32::from));
+        finish_row(color.as_slice().as_flattened(), output)?;
+    }
+    mesh.triangles.iter().try_for_each(|triangle| {
+        output.text("3");
+        finish_row(triangle, output)
+    })
+}
