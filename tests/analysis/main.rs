@@ -1,5 +1,6 @@
 //! Distances, measures and the parts of the published method, on shapes whose answers are known.
 
+mod commands;
 mod distances;
 mod measures;
 mod shapes;

@@ -1,5 +1,6 @@
 //! The command line. Each subcommand is a module with an `Arguments` and a `run`.
 
+mod compare;
 mod failure;
 mod files;
 mod info;
@@ -14,11 +15,13 @@ use clap::Parser;
 #[command(version)]
 enum Command {
     Info(info::Arguments),
+    Compare(compare::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Info(arguments) => info::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }
