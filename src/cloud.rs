@@ -2,6 +2,11 @@
 
 use std::ops::Range;
 
+use crate::{Error, ErrorCode, Result};
+
+/// The colour of points that have none, among points that have.
+pub(crate) const GREY: [u8; 3] = [180; 3];
+
 /// A point cloud. A point's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -22,6 +27,48 @@ impl Cloud {
     /// A cloud of bare positions, with its origin at zero.
     pub fn new(positions: Vec<[f32; 3]>) -> Self {
         Self { positions, ..Self::default() }
+    }
+
+    /// Adds another cloud's points at the end. Points without a normal get zero, and those without a colour grey.
+    pub(crate) fn append(&mut self, other: &Self) {
+        fn join<T: Copy>(own: &mut Option<Vec<T>>, theirs: &Option<Vec<T>>, counts: [usize; 2], absent: T) {
+            if own.is_some() || theirs.is_some() {
+                let own = own.get_or_insert_with(|| vec![absent; counts[0]]);
+                own.reserve_exact(counts[1]);
+                own.extend(theirs.iter().flatten());
+                own.resize(counts[0] + counts[1], absent);
+            }
+        }
+        let counts = [self.positions.len(), other.positions.len()];
+        let shift = [0, 1, 2].map(|axis| other.origin[axis] - self.origin[axis]);
+        let moved = |at: [f32; 3]| [0, 1, 2].map(|axis| (f64::from(at[axis]) + shift[axis]) as f32);
+        self.positions.reserve_exact(counts[1]);
+        self.positions.extend(other.positions.iter().copied().map(moved));
+        join(&mut self.normals, &other.normals, counts, [0.0; 3]);
+        join(&mut self.colors, &other.colors, counts, GREY);
+        let run = |view: &Viewpoint| counts[0] + view.points.start..counts[0] + view.points.end;
+        self.viewpoints.extend(other.viewpoints.iter().map(|view| Viewpoint::new(run(view), moved(view.position))));
+    }
+
+    /// Refuses arrays that disagree.
+    pub(crate) fn check(&self) -> Result<()> {
+        let count = self.positions.len();
+        let malformed = |cause: String| Err(Error::new(ErrorCode::Malformed, cause));
+        let lengths =
+            [("normals", self.normals.as_ref().map(Vec::len)), ("colors", self.colors.as_ref().map(Vec::len))];
+        for (name, length) in lengths {
+            if let Some(length) = length.filter(|&length| length != count) {
+                return malformed(format!("the cloud has {count} positions but {length} {name}"));
+            }
+        }
+        if !self.origin.iter().all(|coordinate| coordinate.is_finite()) {
+            return malformed("the cloud's origin is not finite".into());
+        }
+        let ends = self.viewpoints.iter().flat_map(|view| [view.points.start, view.points.end]);
+        if !ends.chain([count]).is_sorted() {
+            return malformed(format!("the viewpoints' runs must ascend within the cloud's {count} points"));
+        }
+        Ok(())
     }
 }
 

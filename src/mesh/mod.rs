@@ -1,7 +1,16 @@
 //! The output mesh, and the steps that clean it.
 
-#[allow(dead_code)]
+mod holes;
 mod patch;
+mod pieces;
+mod rim;
+
+use glam::Vec3;
+
+use self::rim::Rim;
+use crate::Result;
+use crate::pipeline::Progress;
+use crate::util::{pick, positions_where, tabulate};
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,4 +26,78 @@ pub struct Mesh {
     pub colors: Option<Vec<[u8; 3]>>,
     /// Indices into `positions`, anticlockwise as seen from outside.
     pub triangles: Vec<[u32; 3]>,
+}
+
+/// A vertex, with what the field knew there.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Vertex {
+    pub(crate) position: Vec3,
+    pub(crate) normal: Vec3,
+    /// The size of the supports here, which is the scale of the local sampling.
+    pub(crate) support: f32,
+    pub(crate) color: [u8; 3],
+    /// The field's confidence W in hundredths, up to 2.55.
+    pub(crate) confidence: u8,
+}
+
+impl Vertex {
+    #[inline]
+    pub(crate) fn new(position: Vec3, normal: Vec3, confidence: f32, support: f32) -> Self {
+        Self { position, normal, support, color: [0; 3], confidence: (confidence * 100.0) as u8 }
+    }
+}
+
+/// A mesh on its way out. No edge has over two triangles, but a vertex may be pinched or unused.
+pub(crate) struct Draft {
+    pub(crate) vertices: Vec<Vertex>,
+    pub(crate) triangles: Vec<[u32; 3]>,
+    /// The lattice's cell width, which is about the length of an edge.
+    pub(crate) cell: f32,
+}
+
+/// What to do beyond making the mesh manifold and dropping fragments.
+#[derive(Clone, Copy)]
+pub(crate) struct Cleaning {
+    /// Cut the surface back to the scan's edge, smooth that edge, and close the gaps between samples.
+    pub(crate) tidy: bool,
+    /// Close holes up to this diameter. Infinity also closes the outer edge of an open surface.
+    pub(crate) close_holes: f32,
+}
+
+impl Draft {
+    /// Leaves an edge- and vertex-manifold mesh with no unused vertex.
+    pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<()> {
+        let mut open = rim::open_vertices(self);
+        progress.reached(0.2)?;
+        if cleaning.tidy && pieces::trim(self, &open) {
+            progress.reached(0.3)?;
+            open = rim::open_vertices(self);
+        }
+        progress.reached(0.5)?;
+        let mut rim = Rim::unpinch(self, &open);
+        progress.reached(0.6)?;
+        let mut kept = pieces::without_fragments(self);
+        rim.loops.retain(|vertices| kept[vertices[0] as usize]);
+        progress.reached(0.8)?;
+        if cleaning.tidy {
+            rim.smooth(self);
+        }
+        holes::close(self, &rim, cleaning, progress.part(0.8, 0.9))?;
+        kept.resize(self.vertices.len(), true);
+        self.keep_vertices(&kept);
+        progress.reached(1.0)
+    }
+
+    /// Drops the other vertices, which must share no triangle with these.
+    fn keep_vertices(&mut self, kept: &[bool]) {
+        let order = positions_where(kept.len(), |vertex| kept[vertex]);
+        if order.len() == kept.len() {
+            return;
+        }
+        let mut renamed = vec![0; kept.len()];
+        (0..).zip(&order).for_each(|(new, &old)| renamed[old as usize] = new);
+        let left = positions_where(self.triangles.len(), |at| kept[self.triangles[at][0] as usize]);
+        self.triangles = tabulate(left.len(), |at| self.triangles[left[at] as usize].map(|old| renamed[old as usize]));
+        self.vertices = pick(&self.vertices, &order);
+    }
 }

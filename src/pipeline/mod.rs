@@ -1,14 +1,23 @@
-//! Joins the stages.
+//! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh.
 
+mod budget;
+mod explain;
+mod job;
+mod model;
 mod options;
 mod progress;
 mod report;
+mod stages;
 
+pub use model::{Centers, Model, Update};
 pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options};
+pub(crate) use progress::Progress;
 pub use progress::{Monitor, Stage};
 pub use report::{Dropped, NormalSource, Report, Seconds};
 
-use crate::Mesh;
+pub(crate) use self::job::Job;
+pub(crate) use self::stages::{Prepared, Surface};
+use crate::{Cloud, Mesh, Result};
 
 /// A mesh, and the account of how it was made.
 #[derive(Clone, Debug)]
@@ -18,4 +27,23 @@ pub struct Reconstruction {
     pub mesh: Mesh,
     /// What was found, chosen and taken.
     pub report: Report,
+}
+
+/// Meshes a cloud. Each stage's data is freed as soon as the next has what it needs; use a [`Model`] to keep it.
+///
+/// # Errors
+///
+/// If an option is out of range, the cloud spans no surface, the job would not fit in memory, or it is cancelled.
+pub fn reconstruct(cloud: Cloud, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
+    Job::run(options, monitor, |job| {
+        let prepared = Prepared::new(std::borrow::Cow::Owned(cloud), options, job)?;
+        let mut surface = Surface::plan(&prepared, options, job)?;
+        drop(prepared);
+        surface.contour(job)?;
+        let Surface { field, blocks, recipe, .. } = surface;
+        drop(field);
+        let draft = job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, 0.4)))?;
+        drop(blocks);
+        recipe.finish(draft, job)
+    })
 }

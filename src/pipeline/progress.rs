@@ -1,5 +1,12 @@
 //! Progress and cancellation.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::{Error, ErrorCode, Result};
+
 /// A step of a reconstruction, in the order in which they run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,3 +54,50 @@ pub trait Monitor: Sync {
 }
 
 impl Monitor for () {}
+
+/// A share of one stage's progress, handed to the code that does that share.
+#[derive(Clone, Copy)]
+pub(crate) struct Progress<'a> {
+    monitor: &'a dyn Monitor,
+    stage: Stage,
+    start: f32,
+    length: f32,
+}
+
+impl<'a> Progress<'a> {
+    pub(crate) fn new(monitor: &'a dyn Monitor, stage: Stage) -> Self {
+        Self { monitor, stage, start: 0.0, length: 1.0 }
+    }
+
+    /// The part of this share between two fractions.
+    pub(crate) fn part(self, from: f32, to: f32) -> Self {
+        Self { start: self.start + from * self.length, length: (to - from) * self.length, ..self }
+    }
+
+    /// Reports that `fraction` of this share is done, and fails if the job was cancelled.
+    pub(crate) fn reached(self, fraction: f32) -> Result<()> {
+        self.monitor.progress(self.stage, self.start + fraction * self.length);
+        if self.monitor.cancelled() { Err(Error::new(ErrorCode::Cancelled, "cancelled")) } else { Ok(()) }
+    }
+
+    /// Runs the tasks on all threads, reporting and checking for cancellation before each. Results keep their order.
+    pub(crate) fn map<T: Send, R: Send>(self, tasks: Vec<T>, run: impl Fn(T) -> R + Sync) -> Result<Vec<R>> {
+        let count = tasks.len();
+        let tasks: Vec<_> = tasks.into_iter().map(|task| Mutex::new((Some(task), None))).collect();
+        self.for_each(count, &|index| {
+            let mut slot = tasks[index].lock().unwrap_or_else(PoisonError::into_inner);
+            slot.1 = slot.0.take().map(&run);
+        })?;
+        Ok(tasks.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect())
+    }
+
+    /// Not generic, so that the WebAssembly file holds one copy of the scheduler.
+    fn for_each(self, count: usize, run: &(dyn Fn(usize) + Sync)) -> Result<()> {
+        let started = AtomicUsize::new(0);
+        (0..count).into_par_iter().with_max_len(1).try_for_each(|index| {
+            self.reached(started.fetch_add(1, Ordering::Relaxed) as f32 / count as f32)?;
+            run(index);
+            Ok(())
+        })
+    }
+}

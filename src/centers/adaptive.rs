@@ -1,0 +1,84 @@
+//! The centres of `auto`. Each support follows its own point's spacing and the noise, so one dense spot widens none.
+
+use std::f32::consts::PI;
+
+use rayon::prelude::*;
+
+use super::{Request, Rule, Tuning, merge, offsets};
+use crate::Result;
+use crate::field::Layer;
+use crate::index::Extent;
+use crate::pipeline::Progress;
+use crate::prepare::{Points, widened};
+use crate::util::{TASK, larger, median, spread, tabulate, tune};
+
+/// The support of a point, from the one that would suit it without noise.
+#[derive(Clone, Copy)]
+pub(crate) struct Supports {
+    noise: f32,
+    /// The chosen amplifier over the natural one.
+    gain: f32,
+    uniform: Option<f32>,
+    cell: f32,
+}
+
+impl Supports {
+    /// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
+    #[inline]
+    pub(super) fn of(self, clean: f32) -> f32 {
+        larger(self.uniform.unwrap_or_else(|| self.gain * widened(clean, self.noise)), tune!("FLOOR", 2.0) * self.cell)
+    }
+}
+
+/// The amplifier s that the noise calls for.
+pub(crate) fn natural_scale(points: &Points, noise: f32) -> f32 {
+    let typical = median(spread(points.len(), 4096).map(|at| points.balls[at].w));
+    widened(typical, noise) / typical
+}
+
+pub(super) fn build(
+    points: &Points,
+    request: Request,
+    noise: f32,
+    cell: f32,
+    progress: Progress,
+) -> Result<(Layer, Tuning)> {
+    let natural = natural_scale(points, noise);
+    let support_scale = request.support_scale.unwrap_or(natural);
+    let supports = Supports { noise, gain: support_scale / natural, uniform: request.support, cell };
+    let (eta, to_unit_box) = (request.eta.unwrap_or(0.0), super::to_unit_box(points));
+    let tuning = Tuning { request, support_scale, m: 0, eta, to_unit_box, rule: Rule::Adaptive(supports) };
+    let (layer, m) = layer(points, supports, &tuning, &[], progress)?;
+    Ok((layer, Tuning { m, ..tuning }))
+}
+
+/// The layer, and the most other supports over any of its centres.
+pub(super) fn layer(
+    points: &Points,
+    supports: Supports,
+    tuning: &Tuning,
+    earlier: &[Layer],
+    progress: Progress,
+) -> Result<(Layer, usize)> {
+    // Until its last step, a layer's weights hold areas.
+    let mut layer = if !tuning.request.all && merge::pays(points, supports) {
+        merge::merged(points, supports, progress.part(0.0, 0.3))?
+    } else {
+        let balls = tabulate(points.len(), |at| points.position(at).extend(supports.of(points.balls[at].w)));
+        Layer {
+            tree: points.tree.refitted(&balls, Extent::Balls),
+            balls,
+            planes: tabulate(points.len(), |at| points.normal(at).extend(0.0)),
+            weights: tabulate(points.len(), |at| points.normals[at].w),
+            colors: points.colors.clone(),
+        }
+    };
+    // t³ integrates to a tenth of its disc, so this makes W about 1 on the surface at any density.
+    let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)));
+    layer.weights.par_iter_mut().zip(&layer.balls).with_min_len(TASK).for_each(|(weight, ball)| {
+        let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };
+        *weight *= regularised * 10.0 / (PI * ball.w * ball.w);
+    });
+    let m = offsets::correct(&mut layer, earlier, supports.cell, progress.part(0.3, 1.0))?;
+    Ok((layer, m))
+}

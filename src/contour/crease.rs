@@ -1,0 +1,135 @@
+//! A vertex where the centres' normals disagree: at a crease, a corner, a thin wall or a tight bend.
+//!
+//! Blending planes rounds a crease and swells a thin wall. So centres that face the other way are left out, and the
+//! rest are grouped by normal. If the groups are tight they are faces: each edge crossing belongs to one of them,
+//! and the vertex goes where the faces that own a crossing meet.
+
+use glam::Vec3;
+
+use super::cells::Sheet;
+use super::place::Corners;
+use super::qef::Qef;
+use crate::field::Term;
+use crate::util::tune;
+
+/// The most faces that may meet in one support.
+const MAX_FACES: usize = 5;
+
+/// A weighted sum of centres, relative to the vertex's starting point.
+#[derive(Clone, Copy, Default)]
+struct Face {
+    weight: f32,
+    normal: Vec3,
+    /// The starting point's height above the planes.
+    height: f32,
+    middle: Vec3,
+}
+
+impl Face {
+    fn plus(self, other: &Self) -> Self {
+        Self {
+            weight: self.weight + other.weight,
+            normal: self.normal + other.normal,
+            height: self.height + other.height,
+            middle: self.middle + other.middle,
+        }
+    }
+
+    /// How far the normals are from agreeing, in weight.
+    fn scatter(&self) -> f32 {
+        self.weight - self.normal.length()
+    }
+
+    /// With a unit normal and a true middle.
+    fn averaged(self) -> Self {
+        let length = self.normal.length().max(f32::MIN_POSITIVE);
+        Self { normal: self.normal / length, height: self.height / length, middle: self.middle / self.weight, ..self }
+    }
+
+    /// Positive where this face rather than the other is the surface. Their bisector is the border.
+    fn claim(&self, other: &Self, at: Vec3) -> f32 {
+        let across = self.normal - other.normal;
+        (self.height - other.height + across.dot(at)) * across.dot(self.middle - other.middle).signum()
+    }
+}
+
+/// Buffers that one thread reuses from vertex to vertex.
+#[derive(Default)]
+pub(super) struct Scratch {
+    members: Vec<Face>,
+    faces: Vec<Face>,
+}
+
+impl Scratch {
+    /// The vertex's position and normal.
+    pub(super) fn place(&mut self, terms: &[Term], start: Vec3, corners: &Corners, sheet: Sheet) -> (Vec3, Vec3) {
+        let outward = corners.crossings(sheet).map(|(_, outward)| outward).sum::<Vec3>().normalize_or(Vec3::Z);
+        self.collect(terms, start, outward);
+        let all = self.members.iter().fold(Face::default(), Face::plus);
+        if all.normal.length_squared() < 1e-30 {
+            return (start, outward);
+        }
+        let cell = corners.bounds(sheet.cell);
+        if !self.group(all) {
+            let (all, cell) = (all.averaged(), cell.grown(tune!("MARGIN", 0.1) * corners.lattice.cell));
+            return ((start - all.normal * all.height).max(cell.low.into()).min(cell.high.into()), all.normal);
+        }
+        let (mut qef, mut normal, mut owners) = (Qef::new(start), Vec3::ZERO, [false; MAX_FACES]);
+        for (within, _) in corners.crossings(sheet) {
+            owners[self.owner(corners.position(sheet.cell, within) - start)] = true;
+        }
+        for (face, _) in self.faces.iter().zip(owners).filter(|(_, owns)| *owns) {
+            qef.add(face.normal, start - face.normal * face.height);
+            normal += face.normal;
+        }
+        (qef.solve(cell.grown(tune!("CMARGIN", 0.5) * corners.lattice.cell), 0.01), normal.normalize_or(outward))
+    }
+
+    fn collect(&mut self, terms: &[Term], start: Vec3, outward: Vec3) {
+        self.members.clear();
+        for term in terms {
+            let (offset, normal) = (Vec3::from(term.position) - start, Vec3::from(term.normal));
+            let reach = offset.length_squared() * term.inverse_support * term.inverse_support;
+            if reach < 0.98 && term.weight > 0.0 && normal.dot(outward) > -tune!("OPPOSED", 0.6) {
+                let weight = term.weight * (1.0 - reach.sqrt()).powi(3);
+                let height = -(normal.dot(offset) + term.constant) * weight;
+                self.members.push(Face { weight, normal: normal * weight, height, middle: offset * weight });
+            }
+        }
+    }
+
+    /// Groups the members into faces around the heaviest, and says whether the faces explain them.
+    fn group(&mut self, all: Face) -> bool {
+        self.faces.clear();
+        let mut allowance = tune!("TIGHT", 0.15) * all.scatter();
+        while let Some(seed) = self.members.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)) {
+            if self.faces.len() == MAX_FACES {
+                return false;
+            }
+            let (direction, mut face) = (seed.normal / seed.weight, Face::default());
+            self.members.retain(|member| {
+                let apart = member.normal.dot(direction) < tune!("SAME", 0.96) * member.weight;
+                face = if apart { face } else { face.plus(member) };
+                apart
+            });
+            allowance -= face.scatter();
+            if allowance < 0.0 || face.weight == 0.0 {
+                return false;
+            }
+            self.faces.push(face.averaged());
+        }
+        self.faces.len() > 1
+    }
+
+    /// The face whose weakest claim to a point is the strongest.
+    fn owner(&self, at: Vec3) -> usize {
+        let weakest = |index: usize| {
+            let others = self.faces.iter().enumerate().filter(|(other, _)| *other != index);
+            others.map(|(_, other)| self.faces[index].claim(other, at)).fold(f32::INFINITY, f32::min)
+        };
+        (0..self.faces.len())
+            .map(|index| (index, weakest(index)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |best| best.0)
+    }
+}

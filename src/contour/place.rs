@@ -1,0 +1,103 @@
+//! Where `auto` puts each sheet's vertex: at the mean of its edge crossings, moved onto the surface.
+
+use glam::{IVec3, Vec3};
+use wide::f32x4;
+
+use super::cases::ENDS;
+use super::cells::{Cell, Sheet};
+use super::crease;
+use crate::field::{Field, Grid, Lattice, Probe};
+use crate::geometry::Bounds;
+use crate::index::columns;
+use crate::mesh::Vertex;
+use crate::util::{set_bits, tune};
+
+/// Each corner of the unit cell.
+pub(super) const CORNER: [Vec3; 8] = {
+    let mut corners = [Vec3::ZERO; 8];
+    let mut at = 0;
+    while at < 8 {
+        corners[at] = Vec3::new((at & 1) as f32, (at >> 1 & 1) as f32, (at >> 2) as f32);
+        at += 1;
+    }
+    corners
+};
+
+/// A block's grid, with its place on the lattice.
+pub(super) struct Corners<'a> {
+    pub(super) grid: &'a Grid,
+    pub(super) lattice: Lattice,
+    pub(super) first: IVec3,
+}
+
+impl Corners<'_> {
+    /// f/W at a cell's corners, in cells.
+    #[inline]
+    pub(super) fn distances(&self, cell: Cell) -> [f32; 8] {
+        let [x, y, z] = cell.coordinates();
+        let half = |z: usize| {
+            let (([a, b], [u, v]), ([c, d], [w, t])) = (self.grid.pair(x, y, z), self.grid.pair(x, y + 1, z));
+            f32x4::new([a, b, c, d]) / f32x4::new([u, v, w, t])
+        };
+        bytemuck::cast([half(z), half(z + 1)])
+    }
+
+    /// The position of a point given within a cell, from 0 to 1 on each axis.
+    #[inline]
+    pub(super) fn position(&self, cell: Cell, within: Vec3) -> Vec3 {
+        let lowest = self.first + IVec3::from(cell.coordinates().map(|at| at as i32));
+        self.lattice.to_position(lowest.as_vec3() + within)
+    }
+
+    #[inline]
+    pub(super) fn bounds(&self, cell: Cell) -> Bounds {
+        let low = self.position(cell, Vec3::ZERO).into();
+        Bounds { low, high: low + self.lattice.cell }
+    }
+
+    /// For each edge of a sheet: where the line between its corners' distances crosses zero, within the cell,
+    /// and the direction along the edge that leads outside.
+    #[inline]
+    pub(super) fn crossings(&self, sheet: Sheet) -> impl Iterator<Item = (Vec3, Vec3)> {
+        let distances = self.distances(sheet.cell);
+        set_bits(sheet.edges.into()).map(move |edge| {
+            let ([low, high], along) = (ENDS[edge], CORNER[1 << (edge / 4)]);
+            let share = distances[low].abs() / (distances[low].abs() + distances[high].abs() + f32::MIN_POSITIVE);
+            (CORNER[low] + along * share, along * 1.0_f32.copysign(distances[high]))
+        })
+    }
+}
+
+pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Vec<Vertex> {
+    let start = |sheet: &Sheet| {
+        let sum = corners.crossings(*sheet).fold(Vec3::ZERO, |sum, (at, _)| sum + at);
+        corners.position(sheet.cell, sum / sheet.edges.count_ones() as f32)
+    };
+    let starts: Vec<Vec3> = sheets.iter().map(start).collect();
+    let mut vertices = vec![Vertex::default(); sheets.len()];
+    let mut scratch = crease::Scratch::default();
+    let (limit, margin) = (1.0 - tune!("BENT", 0.012), tune!("MARGIN", 0.1) * corners.lattice.cell);
+    Probe::visit(field, &starts, |probe, members| {
+        for (&at, blend) in members.iter().zip(probe.blends()) {
+            let (sheet, length) = (sheets[at], blend.normal.length());
+            let (position, normal) = if length > limit * blend.confidence {
+                let normal = blend.normal / length;
+                let cell = corners.bounds(sheet.cell).grown(margin);
+                ((starts[at] - normal * (blend.value / length)).max(cell.low.into()).min(cell.high.into()), normal)
+            } else {
+                scratch.place(probe.terms(), starts[at], corners, sheet)
+            };
+            vertices[at] = Vertex::new(position, normal, blend.confidence, blend.support);
+        }
+        paint(field, probe, members, &mut vertices);
+    });
+    vertices
+}
+
+/// Colours the probe's vertices, which have their normals.
+pub(super) fn paint(field: &Field, probe: &Probe, members: &[usize], vertices: &mut [Vertex]) {
+    if field.has_colors() {
+        let colors = probe.colors(&columns(members.iter().map(|&at| vertices[at].normal)));
+        members.iter().zip(colors).for_each(|(&at, color)| vertices[at].color = color);
+    }
+}

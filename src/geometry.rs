@@ -1,0 +1,147 @@
+//! Boxes, and planes fitted to points.
+
+use glam::{DMat3, DVec3, Vec3, Vec3A, Vec4};
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub(crate) low: Vec3A,
+    pub(crate) high: Vec3A,
+}
+
+impl Bounds {
+    pub(crate) const EMPTY: Self = Self { low: Vec3A::INFINITY, high: Vec3A::NEG_INFINITY };
+
+    #[inline]
+    pub(crate) fn around(points: impl IntoIterator<Item = impl Into<Vec3A>>) -> Self {
+        points.into_iter().map(Into::into).fold(Self::EMPTY, |all, point| all.union(Self { low: point, high: point }))
+    }
+
+    /// Around the balls' centres.
+    #[inline]
+    pub(crate) fn of_centers(balls: &[Vec4]) -> Self {
+        Self::around(balls.iter().map(|ball| Vec3A::from_vec4(*ball)))
+    }
+
+    /// Around one ball, whose radius is its `w`.
+    #[inline]
+    pub(crate) fn of_ball(ball: Vec4) -> Self {
+        Self::around([Vec3A::from_vec4(ball)]).grown(ball.w)
+    }
+
+    #[inline]
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    #[inline]
+    pub(crate) fn grown(self, margin: f32) -> Self {
+        Self { low: self.low - margin, high: self.high + margin }
+    }
+
+    #[inline]
+    pub(crate) fn size(self) -> Vec3A {
+        self.high - self.low
+    }
+
+    /// The largest coordinate in the box, by size.
+    pub(crate) fn reach(self) -> f32 {
+        self.low.abs().max(self.high.abs()).max_element()
+    }
+}
+
+/// Weighted sums of points and of their products, from which a plane follows.
+/// Add offsets from a nearby point rather than positions, or the sums lose their digits.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Moments {
+    pub(crate) weight: f32,
+    pub(crate) first: Vec3,
+    /// xx, yy, zz.
+    pub(crate) squares: Vec3,
+    /// xy, yz, zx.
+    pub(crate) products: Vec3,
+}
+
+/// The principal axes of some points.
+#[derive(Clone, Copy)]
+pub(crate) struct Plane {
+    pub(crate) mean: Vec3,
+    /// The unit direction of least spread, of either sign.
+    pub(crate) normal: Vec3,
+    /// The standard deviations along the three axes, ascending: thickness, width, length.
+    pub(crate) spread: [f32; 3],
+}
+
+impl Moments {
+    pub(crate) fn of(offsets: impl IntoIterator<Item = Vec3>) -> Self {
+        let mut moments = Self::default();
+        offsets.into_iter().for_each(|offset| moments.add(offset, 1.0));
+        moments
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, offset: Vec3, weight: f32) {
+        let weighted = offset * weight;
+        self.weight += weight;
+        self.first += weighted;
+        self.squares += weighted * offset;
+        self.products += weighted * Vec3::new(offset.y, offset.z, offset.x);
+    }
+
+    pub(crate) fn plane(&self) -> Plane {
+        let scale = 1.0 / f64::from(self.weight.max(f32::MIN_POSITIVE));
+        let mean = self.first.as_dvec3() * scale;
+        let squares = self.squares.as_dvec3() * scale - mean * mean;
+        let products = self.products.as_dvec3() * scale - mean * DVec3::new(mean.y, mean.z, mean.x);
+        let (variances, normal) = least_axis(squares, products);
+        Plane { mean: mean.as_vec3(), normal, spread: variances.map(|variance| (variance as f32).abs().sqrt()) }
+    }
+}
+
+/// The ascending eigenvalues of a symmetric 3 × 3 matrix, by the trigonometric solution of its cubic,
+/// and the eigenvector of the least.
+fn least_axis(diagonal: DVec3, off: DVec3) -> ([f64; 3], Vec3) {
+    let shifted = |by: f64| {
+        let on = diagonal - by;
+        DMat3::from_cols_array(&[on.x, off.x, off.z, off.x, on.y, off.y, off.z, off.y, on.z])
+    };
+    let mean = diagonal.element_sum() / 3.0;
+    let size = (((diagonal - mean).length_squared() + 2.0 * off.length_squared()) / 6.0).sqrt();
+    if size < 1e-60 {
+        return ([mean; 3], Vec3::Z);
+    }
+    let angle = (shifted(mean).determinant() / (2.0 * size * size * size)).clamp(-1.0, 1.0).acos() / 3.0;
+    let cosine = angle.cos();
+    let greatest = mean + 2.0 * size * cosine;
+    let least = mean - size * (cosine + (3.0 - 3.0 * cosine * cosine).sqrt());
+    let rows = shifted(least) * (1.0 / size);
+    let longest = |vectors: [DVec3; 3]| {
+        vectors.into_iter().fold(DVec3::ZERO, |a, b| if b.length_squared() > a.length_squared() { b } else { a })
+    };
+    let [x, y, z] = [rows.x_axis, rows.y_axis, rows.z_axis];
+    let across = longest([x.cross(y), y.cross(z), z.cross(x)]);
+    // Points on a line leave the rows parallel, and any direction across the line will do.
+    let axis = if across.length_squared() > 1e-12 { across } else { longest([x, y, z]).any_orthogonal_vector() };
+    ([least, 3.0 * mean - least - greatest, greatest], axis.normalize_or(DVec3::Z).as_vec3())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tilted_rectangle_gives_its_normal_and_spreads() {
+        let normal = Vec3::new(1.0, -2.0, 3.0).normalize();
+        let (u, v) = normal.any_orthonormal_pair();
+        let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
+        let plane = Moments::of(corners.map(|(a, b)| u * a * 3.0 + v * b * 2.0 + normal)).plane();
+        assert!(plane.normal.dot(normal).abs() > 0.9999 && plane.mean.abs_diff_eq(normal, 1e-5));
+        assert!(Vec3::from(plane.spread).abs_diff_eq(Vec3::new(0.0, 2.0, 3.0), 2e-3));
+    }
+
+    #[test]
+    fn a_line_gives_a_unit_normal_across_it() {
+        let plane = Moments::of([Vec3::X, Vec3::ZERO, -Vec3::X]).plane();
+        assert!(plane.normal.is_normalized() && plane.normal.x.abs() < 1e-6);
+    }
+}

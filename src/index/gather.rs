@@ -1,0 +1,106 @@
+//! Finds the balls near a box.
+
+use glam::Vec4;
+use wide::{f32x4, f32x8, u32x4};
+
+use super::{Extent, FAN, LEAF, Tree};
+use crate::geometry::Bounds;
+use crate::util::set_bits;
+
+/// For each 4-bit mask, the positions of its set bits, packed to the front.
+const PACKED: [[u32; 4]; 16] = {
+    let mut table = [[0; 4]; 16];
+    let mut entry = 0;
+    while entry < 64 {
+        let (mask, bit) = (entry / 4_usize, entry % 4);
+        if mask >> bit & 1 == 1 {
+            table[mask][(mask & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        }
+        entry += 1;
+    }
+    table
+};
+
+/// Buffers that one thread reuses from query to query.
+#[derive(Default)]
+pub(crate) struct Search {
+    nodes: Vec<u32>,
+    children: Vec<u32>,
+    found: Vec<u32>,
+}
+
+impl Search {
+    /// The ascending indices of the balls that come within `margin` of the box, as far as the tree's [`Extent`] goes.
+    pub(crate) fn gather(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32) -> &[u32] {
+        self.find_leaves(tree, bounds.grown(margin));
+        self.filter_leaves(tree, balls, bounds, margin)
+    }
+
+    /// Like [`Self::gather`], but from at most `leaves` evenly chosen leaves, so that a dense cluster costs no more.
+    pub(crate) fn sample(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32, leaves: usize) -> &[u32] {
+        self.find_leaves(tree, bounds.grown(margin));
+        if self.nodes.len() > leaves {
+            for (to, from) in crate::util::spread(self.nodes.len(), leaves).enumerate() {
+                self.nodes[to] = self.nodes[from];
+            }
+            self.nodes.truncate(leaves);
+        }
+        self.filter_leaves(tree, balls, bounds, margin)
+    }
+
+    fn find_leaves(&mut self, tree: &Tree, bounds: Bounds) {
+        let (low, high) = (bounds.low.to_array().map(f32x8::splat), bounds.high.to_array().map(f32x8::splat));
+        self.nodes.clear();
+        self.nodes.push(0);
+        for level in tree.levels.iter().rev() {
+            self.children.clear();
+            for &index in &self.nodes {
+                let node = &level[index as usize];
+                let meets = |axis: usize| node.low[axis].simd_lt(high[axis]) & low[axis].simd_lt(node.high[axis]);
+                for lane in set_bits((meets(0) & meets(1) & meets(2)).to_bitmask().into()) {
+                    self.children.push(index * FAN as u32 + lane as u32);
+                }
+            }
+            std::mem::swap(&mut self.nodes, &mut self.children);
+        }
+    }
+
+    fn filter_leaves(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32) -> &[u32] {
+        let room = self.nodes.len() * LEAF + 4;
+        if self.found.len() < room {
+            self.found.resize(room, 0);
+        }
+        let (low, high) = (bounds.low.to_array().map(f32x4::splat), bounds.high.to_array().map(f32x4::splat));
+        let own_share = f32x4::splat(if tree.extent == Extent::Balls { 1.0 } else { 0.0 });
+        let mut count = 0;
+        for &leaf in &self.nodes {
+            let leaf = tree.leaf(leaf as usize);
+            // A short leaf borrows its neighbour's balls or, at the very end, zeros; `present` masks them out.
+            let mut padded;
+            let members: &[Vec4; LEAF] = match balls[leaf.start..].first_chunk() {
+                Some(members) => members,
+                None => {
+                    padded = [Vec4::ZERO; LEAF];
+                    padded[..leaf.len()].copy_from_slice(&balls[leaf.clone()]);
+                    &padded
+                }
+            };
+            let present = (1_u64 << leaf.len()) - 1;
+            let found = &mut self.found[count..count + LEAF + 4];
+            let mut added = 0;
+            for (quad, four) in members.as_chunks::<4>().0.iter().enumerate() {
+                let [x, y, z, radius] = f32x4::transpose(bytemuck::cast(*four));
+                let gap = |value: f32x4, axis: usize| value - value.fast_max(low[axis]).fast_min(high[axis]);
+                let (x, y, z, reach) = (gap(x, 0), gap(y, 1), gap(z, 2), radius * own_share + f32x4::splat(margin));
+                let near = (x * x + y * y + z * z).simd_lt(reach * reach).to_bitmask();
+                let mask = (near & (present >> (4 * quad)) as u32) as usize % 16;
+                let indices = u32x4::new(PACKED[mask]) + u32x4::splat((leaf.start + 4 * quad) as u32);
+                found[added..added + 4].copy_from_slice(indices.as_array());
+                // The nibbles of this constant are the bit counts of 0 to 15.
+                added += (0x4332_3221_3221_2110_u64 >> (4 * mask) & 7) as usize;
+            }
+            count += added;
+        }
+        &self.found[..count]
+    }
+}

@@ -1,0 +1,178 @@
+//! The neighbour index that every stage shares.
+//!
+//! Points are put in an order in which each run of up to [`LEAF`] is compact, and a tree of boxes stands over the runs.
+//! A pass takes one leaf at a time: it gathers the points near the leaf's box once, then tests every one of them
+//! against the leaf's own points, one in each vector lane. Points are "balls": a position, with a radius in `w`.
+
+mod arrange;
+mod gather;
+mod nearest;
+mod neighbors;
+
+use std::ops::Range;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+use wide::f32x8;
+
+pub(crate) use arrange::{Item, arrange, split_into_leaves};
+pub(crate) use gather::Search;
+pub(crate) use nearest::Nearest;
+pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
+
+use crate::Result;
+use crate::geometry::Bounds;
+use crate::pipeline::Progress;
+use crate::util::{split, tabulate};
+
+/// The most points in a leaf.
+pub(crate) const LEAF: usize = 16;
+/// Leaves in one task of a pass.
+const LEAVES_PER_TASK: usize = 128;
+/// Children of a node.
+const FAN: usize = 8;
+
+/// What a tree's boxes hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// The balls' centres: for finding the points near a place.
+    Centers,
+    /// The whole balls: for finding the supports that reach a place.
+    Balls,
+}
+
+/// The boxes of one node's children, one in each lane.
+#[derive(Clone, Copy)]
+struct Node {
+    low: [f32x8; 3],
+    high: [f32x8; 3],
+}
+
+/// A tree of boxes over arranged balls, which the caller keeps and passes to each query.
+#[derive(Clone)]
+pub(crate) struct Tree {
+    /// Leaf k holds the balls from `starts[k]` to `starts[k + 1]`.
+    starts: Vec<u32>,
+    /// From the leaves' parents up to the root. Node k's children are those from `FAN * k` in the level below.
+    levels: Vec<Vec<Node>>,
+    extent: Extent,
+    bounds: Bounds,
+}
+
+impl Tree {
+    pub(crate) fn new(starts: Vec<u32>, balls: &[Vec4], extent: Extent) -> Self {
+        let of_leaf = |ends: &[u32]| {
+            let leaf = &balls[ends[0] as usize..ends[1] as usize];
+            match extent {
+                Extent::Centers => Bounds::of_centers(leaf),
+                Extent::Balls => leaf.iter().fold(Bounds::EMPTY, |all, ball| all.union(Bounds::of_ball(*ball))),
+            }
+        };
+        let mut boxes: Vec<Bounds> = starts.par_windows(2).with_min_len(1024).map(of_leaf).collect();
+        let mut levels = Vec::new();
+        while levels.is_empty() || boxes.len() > 1 {
+            let child = |node: usize, lane: usize| boxes.get(node * FAN + lane).unwrap_or(&Bounds::EMPTY);
+            let count = boxes.len().div_ceil(FAN).max(1);
+            levels.push(tabulate(count, |node| Node {
+                low: [0, 1, 2].map(|axis| f32x8::new(std::array::from_fn(|lane| child(node, lane).low[axis]))),
+                high: [0, 1, 2].map(|axis| f32x8::new(std::array::from_fn(|lane| child(node, lane).high[axis]))),
+            }));
+            boxes = tabulate(count, |node| (0..FAN).fold(Bounds::EMPTY, |all, lane| all.union(*child(node, lane))));
+        }
+        Self { starts, levels, extent, bounds: boxes[0] }
+    }
+
+    /// The same leaves with other boxes.
+    pub(crate) fn refitted(&self, balls: &[Vec4], extent: Extent) -> Self {
+        Self::new(self.starts.clone(), balls, extent)
+    }
+
+    /// The tree of `balls`, which are those of this tree at the ascending indices `kept`.
+    pub(crate) fn thinned(&self, kept: &[u32], balls: &[Vec4]) -> Self {
+        let mut starts = tabulate(self.starts.len(), |leaf| kept.partition_point(|&at| at < self.starts[leaf]) as u32);
+        starts.dedup();
+        Self::new(starts, balls, self.extent)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    fn leaf(&self, leaf: usize) -> Range<usize> {
+        self.starts[leaf] as usize..self.starts[leaf + 1] as usize
+    }
+
+    /// Consecutive runs of leaves, each a task's worth.
+    pub(crate) fn tasks(&self) -> Vec<Task<'_>> {
+        let leaves = self.starts.len() - 1;
+        let task = |first: usize| Task { starts: &self.starts[first..=leaves.min(first + LEAVES_PER_TASK)] };
+        (0..leaves).step_by(LEAVES_PER_TASK).map(task).collect()
+    }
+
+    /// One value for each ball. `visit` fills in a leaf's values, and has a fresh `S` for each task.
+    pub(crate) fn map_leaves<T: Clone + Default + Send, S: Default>(
+        &self,
+        progress: Progress,
+        visit: impl Fn(&mut S, Range<usize>, &mut [T]) + Sync,
+    ) -> Result<Vec<T>> {
+        let mut values = tabulate(self.starts.last().map_or(0, |&end| end as usize), |_| T::default());
+        self.update_leaves(&mut values, progress, visit)?;
+        Ok(values)
+    }
+
+    /// Like [`Self::map_leaves`], on values that exist.
+    pub(crate) fn update_leaves<T: Send, S: Default>(
+        &self,
+        values: &mut [T],
+        progress: Progress,
+        visit: impl Fn(&mut S, Range<usize>, &mut [T]) + Sync,
+    ) -> Result<()> {
+        let tasks = self.tasks();
+        let pieces = split(values, tasks.iter().map(|task| task.balls().len()));
+        progress.map(tasks.into_iter().zip(pieces).collect(), |(task, values)| {
+            let (mut scratch, first) = (S::default(), task.balls().start);
+            for leaf in task.leaves() {
+                visit(&mut scratch, leaf.clone(), &mut values[leaf.start - first..leaf.end - first]);
+            }
+        })?;
+        Ok(())
+    }
+}
+
+/// A run of leaves.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    starts: &'a [u32],
+}
+
+impl Task<'_> {
+    pub(crate) fn balls(self) -> Range<usize> {
+        self.starts[0] as usize..self.starts[self.starts.len() - 1] as usize
+    }
+
+    pub(crate) fn leaves(self) -> impl Iterator<Item = Range<usize>> {
+        self.starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
+    }
+}
+
+/// Up to [`LEAF`] vectors as three columns, ready to load into lanes.
+pub(crate) type Columns = [[f32; LEAF]; 3];
+
+/// The vectors as columns. Spare lanes hold zeros.
+#[inline(always)]
+pub(crate) fn columns(vectors: impl IntoIterator<Item = Vec3>) -> Columns {
+    let mut columns = [[0.0; LEAF]; 3];
+    for (lane, vector) in (0..LEAF).zip(vectors) {
+        (columns[0][lane], columns[1][lane], columns[2][lane]) = vector.into();
+    }
+    columns
+}
+
+/// The vector in one lane of some columns.
+#[inline(always)]
+pub(crate) fn row(columns: &Columns, lane: usize) -> Vec3 {
+    Vec3::new(columns[0][lane], columns[1][lane], columns[2][lane])
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,73 @@
+//! Chooses the holes to close, and sews their patches in.
+
+use glam::Vec3;
+
+use super::patch::{Patch, patch};
+use super::rim::Rim;
+use super::{Cleaning, Draft, Vertex};
+use crate::Result;
+use crate::pipeline::Progress;
+use crate::util::{spread, tune};
+
+/// A loop whose patch would face against the surface by more than this cosine is an outer edge, not a hole.
+const OUTER_EDGE: f32 = -0.7;
+/// Rim vertices that a patch takes its colours from, at most.
+const COLOR_SOURCES: usize = 48;
+
+pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: Progress) -> Result<()> {
+    let patches = progress.map(rim.loops.iter().collect(), |ring| {
+        // A patch's edges run against the mesh's.
+        let ring: Vec<u32> = ring.iter().rev().copied().collect();
+        let vertices: Vec<Vertex> = ring.iter().map(|&at| draft.vertices[at as usize]).collect();
+        is_to_close(&vertices, cleaning).then(|| {
+            let (positions, normals): (Vec<Vec3>, Vec<Vec3>) =
+                vertices.iter().map(|at| (at.position, at.normal)).unzip();
+            let joined = |a: usize, b: usize| rim.fan(draft, ring[a]).any(|others| others.contains(&ring[b]));
+            let Patch { positions, normals, triangles } = patch(&positions, &normals, draft.cell, &joined);
+            let inner =
+                |(position, normal)| Vertex { position, normal, color: color_at(position, &vertices), ..vertices[0] };
+            (positions.into_iter().zip(normals).map(inner).collect::<Vec<_>>(), triangles, ring)
+        })
+    })?;
+    // Exactly, since doubling would briefly hold the largest arrays three times over.
+    draft.vertices.reserve_exact(patches.iter().flatten().map(|patch| patch.0.len()).sum());
+    draft.triangles.reserve_exact(patches.iter().flatten().map(|patch| patch.1.len()).sum());
+    for (vertices, triangles, ring) in patches.into_iter().flatten() {
+        let first = draft.vertices.len() as u32;
+        let global = |at: u32| ring.get(at as usize).copied().unwrap_or_else(|| first + at - ring.len() as u32);
+        draft.triangles.extend(triangles.into_iter().map(|triangle| triangle.map(global)));
+        draft.vertices.extend(vertices);
+    }
+    Ok(())
+}
+
+fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
+    if cleaning.close_holes == f32::INFINITY {
+        return true;
+    }
+    let start = ring[0].position;
+    let farthest = |from: Vec3| {
+        let positions = ring.iter().map(|vertex| vertex.position);
+        positions.fold(from, |best, at| if at.distance_squared(from) > best.distance_squared(from) { at } else { best })
+    };
+    let end = farthest(start);
+    let support = ring.iter().map(|vertex| vertex.support).sum::<f32>() / ring.len() as f32;
+    let gap = if cleaning.tidy { tune!("GAP", 2.5) * support } else { 0.0 };
+    let area: Vec3 = ring.windows(2).map(|edge| (edge[0].position - start).cross(edge[1].position - start)).sum();
+    let normal = ring.iter().map(|vertex| vertex.normal).sum::<Vec3>() / ring.len() as f32;
+    let diameter = end.distance(farthest(end));
+    // A loop within one support has no inside to be the outer edge of: its piece would have been a fragment.
+    let is_hole = diameter < support || area.normalize_or_zero().dot(normal) > OUTER_EDGE;
+    diameter <= gap.max(cleaning.close_holes) && is_hole
+}
+
+/// Blends the rim's colours by inverse distance to the fourth power.
+fn color_at(position: Vec3, ring: &[Vertex]) -> [u8; 3] {
+    let (mut sum, mut total) = (glam::DVec3::ZERO, 0.0);
+    for vertex in spread(ring.len(), COLOR_SOURCES).map(|at| ring[at]) {
+        let weight = (f64::from(vertex.position.distance_squared(position)) + 1e-30).powi(-2);
+        sum += glam::DVec3::from(vertex.color.map(f64::from)) * weight;
+        total += weight;
+    }
+    (sum / total).to_array().map(|channel| channel.round() as u8)
+}

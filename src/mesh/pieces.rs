@@ -1,0 +1,108 @@
+//! Drops what the points do not bear out: surface past the scan's edge, and isolated fragments.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::{Draft, Vertex};
+use crate::util::{TASK, pick, positions_where, tabulate, tune};
+
+/// A surface has about this many vertices for each cell's face of its area.
+const VERTICES_PER_CELL: f32 = 1.5;
+
+/// Sets of vertices that threads join without locks. A set's name is its least member, whatever the order of joins.
+struct Sets(Vec<AtomicU32>);
+
+impl Sets {
+    fn new(count: usize) -> Self {
+        Self(tabulate(count, |vertex| AtomicU32::new(vertex as u32)))
+    }
+
+    #[inline]
+    fn name(&self, mut vertex: u32) -> u32 {
+        loop {
+            let parent = self.0[vertex as usize].load(Relaxed);
+            let grandparent = self.0[parent as usize].load(Relaxed);
+            if parent == grandparent {
+                return parent;
+            }
+            // Any ancestor is a valid parent, so a race here costs only time.
+            self.0[vertex as usize].store(grandparent, Relaxed);
+            vertex = grandparent;
+        }
+    }
+
+    #[inline]
+    fn join(&self, mut a: u32, mut b: u32) {
+        loop {
+            (a, b) = (self.name(a), self.name(b));
+            if a == b || self.0[a.max(b) as usize].compare_exchange(a.max(b), a.min(b), Relaxed, Relaxed).is_ok() {
+                return;
+            }
+        }
+    }
+}
+
+/// Removes each region of low confidence that reaches the boundary, and says whether there was one. A region that
+/// confident surface surrounds is a gap between samples, and stays.
+pub(super) fn trim(draft: &mut Draft, open: &[bool]) -> bool {
+    let least = (tune!("TRIM", 0.3) * 100.0) as u8;
+    let weak = |vertex: u32| draft.vertices[vertex as usize].confidence < least;
+    let seeds = positions_where(open.len(), |vertex| open[vertex] && weak(vertex as u32));
+    if seeds.is_empty() {
+        return false;
+    }
+    let weak = tabulate(open.len(), |vertex| weak(vertex as u32));
+    let sets = Sets::new(open.len());
+    draft.triangles.par_iter().with_min_len(TASK).for_each(|&[a, b, c]| {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            if weak[from as usize] && weak[to as usize] {
+                sets.join(from, to);
+            }
+        }
+    });
+    let mut outer = vec![false; open.len()];
+    seeds.iter().for_each(|&seed| outer[sets.name(seed) as usize] = true);
+    let stays = |vertex: &u32| !(weak[*vertex as usize] && outer[sets.name(*vertex) as usize]);
+    let left = positions_where(draft.triangles.len(), |at| draft.triangles[at].iter().all(stays));
+    draft.triangles = pick(&draft.triangles, &left);
+    true
+}
+
+/// Whether each vertex is in a piece that stands on enough points. The best piece always is.
+pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
+    let count = draft.vertices.len();
+    let sets = Sets::new(count);
+    draft.triangles.par_iter().with_min_len(TASK).for_each(|&[a, b, c]| {
+        sets.join(a, b);
+        sets.join(a, c);
+    });
+    let names = tabulate(count, |vertex| sets.name(vertex as u32));
+    // A vertex's area in squared supports, of which each holds about nine points.
+    let evidence = |vertex: &Vertex| {
+        let share = draft.cell / (vertex.support + f32::MIN_POSITIVE);
+        if vertex.confidence == 0 {
+            0.0
+        } else {
+            share * share * f32::from(vertex.confidence.min(100)) / (100.0 * VERTICES_PER_CELL)
+        }
+    };
+    let runs: Vec<Vec<(u32, f32, usize)>> = (names.par_chunks(TASK).zip(draft.vertices.par_chunks(TASK)))
+        .map(|(names, mut vertices)| {
+            let mut total = |run: &[u32]| vertices.split_off(..run.len()).into_iter().flatten().map(evidence).sum();
+            names.chunk_by(u32::eq).map(|run| (run[0], total(run), run.len())).collect()
+        })
+        .collect();
+    let mut pieces = std::collections::BTreeMap::<u32, (f32, usize)>::new();
+    for (name, evidence, size) in runs.into_iter().flatten() {
+        let piece = pieces.entry(name).or_default();
+        *piece = (piece.0 + evidence, piece.1 + size);
+    }
+    pieces.retain(|_, (_, size)| *size >= 3);
+    let best = pieces.values().fold(0.0, |best, piece| piece.0.max(best));
+    let mut kept = vec![false; count];
+    for (name, (evidence, _)) in pieces {
+        kept[name as usize] = evidence >= best.min(tune!("FRAG", 3.0));
+    }
+    tabulate(count, |vertex| kept[names[vertex] as usize])
+}

@@ -1,0 +1,144 @@
+//! Chooses the cell size, and refuses beforehand what would not fit in memory or would never end.
+
+use super::explain::rounded;
+use super::{Method, Options};
+use crate::field::{Lattice, Layer};
+use crate::prepare::{Frame, Points, widened};
+use crate::util::{TASK, median, quantile, spread, tune};
+use crate::{Error, ErrorCode, Result};
+
+/// Triangles for each cell's face of area, over all directions of a surface.
+const TRIANGLES_PER_CELL: f64 = 3.0;
+/// An unasked mesh has no more triangles than this for each point, however uneven the cloud.
+const TRIANGLES_PER_POINT: f64 = 5.0;
+/// Nor more than this in all, which a laptop still draws and saves with ease.
+const UNASKED_TRIANGLES: f64 = 8e6;
+/// The peak for a point without normals in a model that stays open, with the allocator's slack.
+const BYTES_PER_POINT: f64 = 150.0;
+/// What a point still takes while the mesh is made.
+const BYTES_PER_KEPT_POINT: f64 = 105.0;
+/// The peak for a triangle: its block, the draft, the cleaning and the result.
+const BYTES_PER_TRIANGLE: f64 = 100.0;
+/// Kernel evaluations in the largest job: a few minutes on one core.
+const MAX_WORK: f64 = 2e11;
+
+/// The memory that a job may use, in bytes.
+fn memory() -> f64 {
+    if cfg!(target_arch = "wasm32") {
+        // Of 4 GiB, less stacks and fragmentation.
+        return 3.7e9;
+    }
+    let number = |path: &str, key: &str| -> Option<f64> {
+        let text = std::fs::read_to_string(path).ok()?;
+        text[text.find(key)? + key.len()..].split_whitespace().next()?.parse().ok()
+    };
+    let limits = [
+        number("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes * 1024.0),
+        number("/sys/fs/cgroup/memory.max", ""),
+        number("/proc/self/limits", "Max address space"),
+    ];
+    // Where the system does not say, a common laptop's. Beyond the cap, indices would outgrow 31 bits.
+    0.8 * limits.into_iter().flatten().reduce(f64::min).unwrap_or(16e9).min(200e9)
+}
+
+/// Refuses a cloud that is too large to prepare.
+pub(super) fn admit(count: usize) -> Result<()> {
+    let most = (memory() / BYTES_PER_POINT) as usize;
+    if count <= most {
+        return Ok(());
+    }
+    Err(Error::new(
+        ErrorCode::TooManyPoints,
+        format!("{count} points do not fit in memory; thin them to {most} or fewer"),
+    ))
+}
+
+/// Refuses added points that are too sparse or too far away for a frozen lattice.
+pub(super) fn admit_layer(layer: &Layer, lattice: Lattice) -> Result<()> {
+    // A support holds about nine points' worth of area.
+    let area = sum(layer.balls.len(), |at| layer.balls[at].w.powi(2) / 9.0);
+    let bytes = BYTES_PER_TRIANGLE * TRIANGLES_PER_CELL * area / f64::from(lattice.cell).powi(2);
+    let resolved = 2.0 * layer.tree.bounds().reach() / Lattice::REACH;
+    if lattice.cell >= smallest_cell_in_time(layer).max(resolved) && bytes < memory() / 2.0 {
+        return Ok(());
+    }
+    Err(Error::new(ErrorCode::TooLarge, "the new points are too sparse or too far away for the model's cell size"))
+}
+
+/// Each centre is evaluated at the corners in the cube around its support.
+fn smallest_cell_in_time(layer: &Layer) -> f32 {
+    (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].w.min(1e10)).powi(3)) / MAX_WORK).cbrt() as f32
+}
+
+/// How densely a cloud samples how much surface.
+pub(super) struct Sampling {
+    /// The median.
+    pub(super) spacing: f32,
+    /// The median, with the noise allowed for.
+    support: f32,
+    area: f64,
+    count: f64,
+    /// The largest coordinate.
+    reach: f32,
+}
+
+impl Sampling {
+    pub(super) fn of(points: &Points, noise: f32) -> Self {
+        let sampled = spread(points.len(), 4096);
+        Self {
+            spacing: median(sampled.clone().map(|at| points.normals[at].w.sqrt())),
+            support: widened(median(sampled.map(|at| points.balls[at].w)), noise),
+            area: sum(points.len(), |at| points.normals[at].w),
+            count: points.len() as f64,
+            reach: points.tree.bounds().reach(),
+        }
+    }
+
+    fn cell_for(&self, triangles: f64) -> f32 {
+        (TRIANGLES_PER_CELL * self.area / triangles).sqrt() as f32
+    }
+
+    /// The smallest cell whose mesh fits in memory and whose lattice floats resolve.
+    fn smallest_cell(&self) -> f32 {
+        let room = memory() - BYTES_PER_KEPT_POINT * self.count;
+        self.cell_for(room / BYTES_PER_TRIANGLE).max(2.0 * self.reach / Lattice::REACH)
+    }
+
+    /// The cell size asked for, or else one that gives about a vertex for each point, where noise and budget allow.
+    pub(super) fn cell(&self, options: &Options, frame: Frame) -> f32 {
+        let affordable = self.cell_for((TRIANGLES_PER_POINT * self.count).min(UNASKED_TRIANGLES));
+        let natural = (tune!("CELL", 1.2) * self.spacing).max(self.support / tune!("CELLS", 3.5)).max(affordable);
+        let chosen = (natural / options.detail.unwrap_or(1.0) as f32).max(self.smallest_cell());
+        options.cell_size.map_or(chosen, |size| frame.length_in(size))
+    }
+
+    /// The cell size to contour a layer at. One that was asked for is kept or refused; any other gives way.
+    pub(super) fn settle(&self, cell: f32, layer: &Layer, options: &Options, frame: Frame) -> Result<f32> {
+        let for_memory = self.smallest_cell();
+        let smallest = for_memory.max(smallest_cell_in_time(layer));
+        let Some(asked) = options.cell_size else {
+            if options.method == Method::Auto {
+                return Ok(cell.max(smallest));
+            }
+            // The published supports do not widen for the cells, so the cells narrow for the supports.
+            let mut supports: Vec<f32> = spread(layer.balls.len(), 4096).map(|at| layer.balls[at].w).collect();
+            return Ok(cell.min(quantile(&mut supports, 0.02) / 2.0).max(smallest));
+        };
+        if cell >= smallest {
+            return Ok(cell);
+        }
+        let trouble =
+            if cell < for_memory { "would not fit in memory" } else { "would take too long with supports this wide" };
+        // The margin outweighs the rounding, so that the printed size is accepted.
+        let fits = rounded(frame.length_out(smallest) * 1.006);
+        let cause = format!("cellSize {} {trouble}; the smallest that fits is {fits}", rounded(asked));
+        Err(Error::new(ErrorCode::TooLarge, cause))
+    }
+}
+
+/// In fixed runs, so that the rounding does not depend on the thread count.
+fn sum(count: usize, term: impl Fn(usize) -> f32 + Sync) -> f64 {
+    use rayon::prelude::*;
+    let run = |run: usize| (run * TASK..count.min((run + 1) * TASK)).map(|at| f64::from(term(at))).sum::<f64>();
+    (0..count.div_ceil(TASK)).into_par_iter().map(run).collect::<Vec<_>>().into_iter().sum()
+}

@@ -1,0 +1,128 @@
+//! Writes the report: the figures, and what was decided in plain words.
+
+use rayon::prelude::*;
+
+use super::budget::Sampling;
+use super::{Dropped, Method, NormalSource, Options, Prepared, Report};
+use crate::centers::{Tuning, natural_scale};
+use crate::field::Layer;
+use crate::prepare::Facing;
+use crate::util::TASK;
+
+/// Noise that widens the supports by less than this is not worth a mention.
+const NOTICEABLE: f32 = 1.1;
+/// Dropping more than this share of the points as strays deserves a warning.
+const MANY_STRAYS: f64 = 0.1;
+
+/// To three significant digits, with an exponent only if it is very small or large.
+pub(super) fn rounded(value: f64) -> String {
+    let short = format!("{value:.2e}");
+    match short.parse::<f64>() {
+        Ok(value) if value == 0.0 || (1e-5..1e9).contains(&value) => value.to_string(),
+        _ => short,
+    }
+}
+
+/// The least and the greatest support.
+pub(super) fn support_range(layer: &Layer) -> (f32, f32) {
+    // Positive floats order as their bits do.
+    let supports = layer.balls.par_iter().with_min_len(TASK).map(|ball| (ball.w.to_bits(), ball.w.to_bits()));
+    let (least, greatest) = supports.reduce(|| (u32::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+    (f32::from_bits(least), f32::from_bits(greatest))
+}
+
+pub(super) fn report(
+    prepared: &Prepared,
+    options: &Options,
+    sampling: &Sampling,
+    layer: &Layer,
+    tuning: &Tuning,
+    cell: f32,
+) -> Report {
+    let (frame, supports) = (prepared.frame, support_range(layer));
+    let mut report = Report {
+        method: options.method,
+        points: prepared.points.len(),
+        dropped: prepared.points.dropped,
+        centers: layer.balls.len(),
+        spacing: frame.length_out(sampling.spacing),
+        noise: frame.length_out(prepared.noise),
+        normals: prepared.normals,
+        cell_size: options.cell_size.unwrap_or(frame.length_out(cell)),
+        support_scale: options.support_scale.unwrap_or(tuning.support_scale.into()),
+        support_min: frame.length_out(supports.0),
+        support_max: frame.length_out(supports.1),
+        m: tuning.m,
+        eta: tuning.eta,
+        simd: crate::simd::name(),
+        ..Report::default()
+    };
+    let noisy = natural_scale(&prepared.points, prepared.noise) > NOTICEABLE;
+    report.decisions =
+        [noise(&report, noisy), normals(report.normals, prepared.facing), sizes(&report, options)].into();
+    report.decisions.extend(dropped(report.dropped));
+    report.warnings = warnings(&report);
+    report
+}
+
+fn noise(report: &Report, noisy: bool) -> String {
+    let (spacing, noise) = (rounded(report.spacing), rounded(report.noise));
+    match (noisy, report.method) {
+        (false, _) => format!("The points are about {spacing} apart, with little or no noise."),
+        (true, Method::Auto) => {
+            format!("The points are about {spacing} apart, with noise of about {noise}, which is averaged out.")
+        }
+        (true, _) => format!("The points are about {spacing} apart, with noise of about {noise}."),
+    }
+}
+
+fn normals(source: NormalSource, facing: Facing) -> String {
+    let side = match facing {
+        Facing::AsGiven => "the way that the cloud's own normals do",
+        Facing::Scanner => "the scanner",
+        Facing::ScannerAtZero => "the point (0, 0, 0), where the scanner seems to have stood",
+        Facing::Up => "up, or towards the side that it seems to be scanned from",
+        Facing::Outward => "outward",
+    };
+    match source {
+        NormalSource::Kept => "The cloud's own normals were kept.".into(),
+        NormalSource::Repaired => format!("Missing or flipped normals were repaired; the surface faces {side}."),
+        NormalSource::Refitted => format!("Normals were fitted again to suit the noise; the surface faces {side}."),
+        NormalSource::Estimated => format!("Normals were estimated; the surface faces {side}."),
+    }
+}
+
+fn sizes(report: &Report, options: &Options) -> String {
+    let (least, greatest) = (rounded(report.support_min), rounded(report.support_max));
+    let reach = if least == greatest { least } else { format!("{least} to {greatest}") };
+    let why = if options.cell_size.is_some() { "as asked" } else { "to suit the spacing" };
+    format!(
+        "Cells are {} wide, {why}, and each point shapes the surface within {reach} of it.",
+        rounded(report.cell_size)
+    )
+}
+
+fn dropped(dropped: Dropped) -> Option<String> {
+    let reasons = [
+        (dropped.repeated, "repeated"),
+        (dropped.stray, "off every surface"),
+        (dropped.not_finite, "not finite"),
+        (dropped.no_normal, "without a normal"),
+    ];
+    let parts: Vec<String> =
+        reasons.iter().filter(|reason| reason.0 > 0).map(|(count, why)| format!("{count} {why}")).collect();
+    (!parts.is_empty()).then(|| format!("Points left out: {}.", parts.join(", ")))
+}
+
+fn warnings(report: &Report) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let strays = report.dropped.stray as f64 / (report.points + report.dropped.stray) as f64;
+    if strays > MANY_STRAYS {
+        let percent = (100.0 * strays).round();
+        warnings.push(format!("{percent}% of the points lie on no surface dense enough to mesh. Scanning those parts more closely would bring them in."));
+    }
+    if report.method != Method::Auto && report.support_min < 3.0_f64.sqrt() * report.cell_size {
+        warnings.push("Some supports are narrower than a cell's diagonal, so holes may open. Use a smaller cell size or more smoothing.".into());
+    }
+    warnings
+}

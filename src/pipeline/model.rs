@@ -1,0 +1,194 @@
+//! A reconstruction that stays open: for other options, for more points, and for a look at the field.
+
+use std::borrow::Cow;
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::{Job, Monitor, Options, Prepared, Reconstruction, Stage, Surface, explain};
+use crate::geometry::Bounds;
+use crate::index::Search;
+use crate::prepare::Policy;
+use crate::util::positions_where;
+use crate::{Cloud, Error, ErrorCode, Method, Result, centers};
+
+/// Points in one task of [`Model::field_at`].
+const SAMPLES_PER_TASK: usize = 4096;
+
+/// A cloud, with everything that was worked out from it. A call that fails or is cancelled leaves it usable.
+pub struct Model {
+    cloud: Cloud,
+    /// Not yet part of `cloud` or `prepared`, but part of `surface`.
+    added: Vec<Cloud>,
+    prepared: Option<Prepared>,
+    surface: Option<(Surface, Options)>,
+}
+
+/// What [`Model::add_points`] did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Update {
+    /// New points that were used.
+    pub points: usize,
+    /// Blocks that they reach.
+    pub blocks_recomputed: usize,
+    /// Blocks that hold surface, in the whole model.
+    pub blocks: usize,
+    /// Wall-clock time.
+    pub seconds: f64,
+}
+
+/// The centres of a field.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Centers {
+    /// The origin of the cloud.
+    pub origin: [f64; 3],
+    /// Relative to `origin`.
+    pub positions: Vec<[f32; 3]>,
+    /// Unit length, or zero.
+    pub normals: Vec<[f32; 3]>,
+    /// The supports.
+    pub radii: Vec<f32>,
+}
+
+impl Model {
+    /// Takes the cloud, and does no work yet.
+    pub fn new(cloud: Cloud) -> Self {
+        Self { cloud, added: Vec::new(), prepared: None, surface: None }
+    }
+
+    /// Meshes all the points so far, like [`reconstruct`](crate::reconstruct). The index and the normals are reused
+    /// unless points were added, or `normals` changed, or `method` changed to or from `Auto`.
+    pub fn reconstruct(&mut self, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
+        Job::run(options, monitor, |job| {
+            self.surface = None;
+            if !self.added.is_empty() {
+                self.prepared = None;
+                self.added.drain(..).for_each(|cloud| self.cloud.append(&cloud));
+            }
+            let prepared = match self.prepared.take().filter(|prepared| prepared.policy == Policy::of(options)) {
+                Some(prepared) => prepared,
+                None => Prepared::new(Cow::Borrowed(&self.cloud), options, job)?,
+            };
+            let mut surface = Surface::plan(self.prepared.insert(prepared), options, job)?;
+            surface.contour(job)?;
+            assemble(&self.surface.insert((surface, options.clone())).0, job)
+        })
+    }
+
+    /// Adds a cloud, of any origin, to the last reconstruction, and recomputes only the blocks that it reaches.
+    /// The lattice, the tuning and the existing centres stay frozen until the next [`Self::reconstruct`].
+    /// Call [`Self::mesh`] for the result.
+    pub fn add_points(&mut self, cloud: Cloud, monitor: &dyn Monitor) -> Result<Update> {
+        let (surface, options) = self.surface.as_mut().ok_or_else(not_built)?;
+        if options.method == Method::Exact {
+            return Err(Error::new(
+                ErrorCode::InvalidOption,
+                "method \"exact\" solves for all points at once, so it takes no more",
+            ));
+        }
+        cloud.check()?;
+        super::budget::admit(self.added.iter().chain([&self.cloud, &cloud]).map(|cloud| cloud.positions.len()).sum())?;
+        let update = Job::run(options, monitor, |job| add_layer(surface, &cloud, options, job))?;
+        self.added.push(cloud);
+        Ok(update)
+    }
+
+    /// Joins and cleans the current blocks.
+    pub fn mesh(&self, monitor: &dyn Monitor) -> Result<Reconstruction> {
+        let (surface, options) = self.surface.as_ref().ok_or_else(not_built)?;
+        Job::run(options, monitor, |job| assemble(surface, job))
+    }
+
+    /// The centres of the last reconstruction.
+    pub fn centers(&self) -> Result<Centers> {
+        let Surface { field, recipe, .. } = &self.surface.as_ref().ok_or_else(not_built)?.0;
+        let balls = || field.layers().iter().flat_map(|layer| &layer.balls);
+        let planes = field.layers().iter().flat_map(|layer| &layer.planes);
+        Ok(Centers {
+            origin: recipe.origin,
+            positions: balls().map(|ball| recipe.frame.point_out(ball.truncate())).collect(),
+            normals: planes.map(|plane| (plane.truncate().normalize_or_zero() * recipe.side()).to_array()).collect(),
+            radii: balls().map(|ball| recipe.frame.length_out(ball.w) as f32).collect(),
+        })
+    }
+
+    /// The field over the sum of its weights at points relative to the cloud's origin. That is about the signed
+    /// distance to the surface, positive outside. It is NaN beyond every support.
+    pub fn field_at(&self, points: &[[f32; 3]]) -> Result<Vec<f32>> {
+        let Surface { field, recipe, .. } = &self.surface.as_ref().ok_or_else(not_built)?.0;
+        let scale = recipe.frame.length_out(1.0) as f32 * recipe.side();
+        let mut values = vec![f32::NAN; points.len()];
+        values.par_chunks_mut(SAMPLES_PER_TASK).zip(points.par_chunks(SAMPLES_PER_TASK)).for_each(
+            |(values, points)| {
+                let placed = points.iter().map(|&point| recipe.frame.point_in(point)).enumerate();
+                let (indices, placed): (Vec<usize>, Vec<Vec3>) =
+                    placed.filter(|(_, at)| at.length_squared().is_finite()).unzip();
+                for (at, sample) in indices.into_iter().zip(field.sample(&placed)) {
+                    values[at] = scale * sample.value / sample.confidence;
+                }
+            },
+        );
+        Ok(values)
+    }
+}
+
+fn not_built() -> Error {
+    Error::new(ErrorCode::InvalidOption, "the model has no surface yet: reconstruct it first")
+}
+
+fn assemble(surface: &Surface, job: &mut Job) -> Result<Reconstruction> {
+    let draft = job.stage(Stage::Clean, |progress| surface.blocks.weld(progress.part(0.0, 0.4)))?;
+    surface.recipe.finish(draft, job)
+}
+
+/// Prepares the new points together with the centres around them, which lend them their spacing and their side.
+fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut Job) -> Result<Update> {
+    let Surface { field, tuning, blocks, recipe } = surface;
+    let frame = recipe.frame;
+    let shift = DVec3::from(cloud.origin) - DVec3::from(recipe.origin);
+    let placed = cloud.positions.iter().map(|&at| frame.point_in((Vec3::from(at).as_dvec3() + shift).as_vec3().into()));
+    let bounds = Bounds::around(placed.filter(|at| at.is_finite()));
+    if !bounds.size().is_finite() {
+        return Err(Error::new(ErrorCode::Empty, "the cloud has no usable points"));
+    }
+    let mut joint = Cloud { origin: recipe.origin, normals: Some(Vec::new()), ..Cloud::default() };
+    let mut search = Search::default();
+    for layer in field.layers() {
+        for &at in search.gather(&layer.tree, &layer.balls, bounds, 0.0) {
+            joint.positions.push(frame.point_out(layer.balls[at as usize].truncate()));
+            joint.normals.get_or_insert_default().push(layer.planes[at as usize].truncate().into());
+        }
+    }
+    let known = joint.positions.len();
+    joint.append(cloud);
+
+    let points = Prepared::in_frame(frame, Cow::Owned(joint), Policy::of(options), job)?.points;
+    let added = positions_where(points.len(), |at| points.sources[at] as usize >= known);
+    let mut blocks_recomputed = 0;
+    if !added.is_empty() {
+        let layer = job.stage(Stage::Centers, |progress| centers::extend(field, tuning, &points, &added, progress))?;
+        super::budget::admit_layer(&layer, blocks.lattice())?;
+        let (count, (least, greatest)) = (layer.balls.len(), explain::support_range(&layer));
+        field.push(layer);
+        let last = field.layers().len() - 1;
+        let updated = job.stage(Stage::Contour, |progress| blocks.update(field, &field.layers()[last..], progress));
+        blocks_recomputed = updated.inspect_err(|_| field.pop())?;
+        recipe.report.centers += count;
+        recipe.report.support_min = recipe.report.support_min.min(frame.length_out(least));
+        recipe.report.support_max = recipe.report.support_max.max(frame.length_out(greatest));
+    }
+    let (report, dropped) = (&mut recipe.report, points.dropped);
+    let left_out = cloud.positions.len() - added.len();
+    report.points += added.len();
+    report.dropped.not_finite += dropped.not_finite;
+    report.dropped.no_normal += dropped.no_normal;
+    // Old centres that fell out of the joint cloud are still in the field, so they are not counted.
+    let repeated = dropped.repeated.min(left_out - dropped.not_finite - dropped.no_normal);
+    report.dropped.repeated += repeated;
+    report.dropped.stray += left_out - dropped.not_finite - dropped.no_normal - repeated;
+    Ok(Update { points: added.len(), blocks_recomputed, blocks: blocks.len(), seconds: job.seconds().total })
+}

@@ -1,0 +1,72 @@
+//! The working coordinates, in which the bulk of the cloud is near zero and about one unit across.
+
+use glam::{DVec3, Vec3};
+
+use super::no_surface;
+use crate::geometry::Bounds;
+use crate::util::{quantile, spread};
+use crate::{Cloud, Error, ErrorCode, Result};
+
+/// Points that the frame is judged from.
+const SAMPLES: usize = 2048;
+/// The share of points at each end of each axis that may be strays without moving the frame.
+const TAIL: f32 = 0.01;
+
+/// working = (position − shift) · scale. The scale is a power of two, so that it costs no digits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    shift: Vec3,
+    scale: f32,
+}
+
+impl Frame {
+    pub(crate) fn of(cloud: &Cloud) -> Result<Self> {
+        if cloud.positions.is_empty() {
+            return Err(Error::new(ErrorCode::Empty, "the cloud has no points"));
+        }
+        let mut bounds = bulk(cloud);
+        if bounds.size().max_element() <= 0.0 {
+            bounds = Bounds::around(cloud.positions.iter().map(|&at| Vec3::from(at)).filter(|at| at.is_finite()));
+        }
+        let (low, high) = (bounds.low.as_dvec3(), bounds.high.as_dvec3());
+        let extent = (high - low).max_element();
+        if extent <= 0.0 {
+            return Err(no_surface(if extent == 0.0 { "they are all in one place" } else { "none is finite" }));
+        }
+        let unit = extent.log2().round().clamp(-120.0, 120.0).exp2();
+        Ok(Self { shift: (((low + high) / (2.0 * unit)).trunc() * unit).as_vec3(), scale: (1.0 / unit) as f32 })
+    }
+
+    #[inline]
+    pub(crate) fn point_in(self, position: [f32; 3]) -> Vec3 {
+        (Vec3::from(position) - self.shift) * self.scale
+    }
+
+    #[inline]
+    pub(crate) fn point_out(self, position: Vec3) -> [f32; 3] {
+        (position / self.scale + self.shift).to_array()
+    }
+
+    /// Held within the range where a float's square and its inverse are still numbers.
+    pub(crate) fn length_in(self, length: f64) -> f32 {
+        (length * f64::from(self.scale)).clamp(1e-15, 1e15) as f32
+    }
+
+    pub(crate) fn length_out(self, length: f32) -> f64 {
+        f64::from(length) / f64::from(self.scale)
+    }
+
+    /// Where the world's zero is, for a cloud with this origin.
+    pub(crate) fn world_zero(self, origin: [f64; 3]) -> Vec3 {
+        self.point_in((-DVec3::from(origin)).as_vec3().to_array())
+    }
+}
+
+/// The box that holds all but the outermost finite points, in the cloud's own coordinates.
+pub(super) fn bulk(cloud: &Cloud) -> Bounds {
+    let sampled = spread(cloud.positions.len(), SAMPLES).map(|at| Vec3::from(cloud.positions[at]));
+    let sampled: Vec<Vec3> = sampled.filter(|at| at.is_finite()).collect();
+    let corner =
+        |share: f32| [0, 1, 2].map(|axis| quantile(&mut sampled.iter().map(|at| at[axis]).collect::<Vec<_>>(), share));
+    Bounds { low: corner(TAIL).into(), high: corner(1.0 - TAIL).into() }
+}

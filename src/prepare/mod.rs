@@ -1,0 +1,112 @@
+//! From a cloud as it came to points that a field can stand on: sorted, measured, cleaned, with oriented normals.
+//! Nothing here depends on the cell size or the smoothness, so a change of those reuses it all.
+
+mod fit;
+mod frame;
+mod noise;
+mod normals;
+mod orient;
+mod sort;
+mod strays;
+mod survey;
+
+use glam::{Vec3, Vec4};
+
+pub(crate) use frame::Frame;
+pub(crate) use noise::widened;
+pub(crate) use normals::settle_normals;
+pub(crate) use orient::Facing;
+pub(crate) use sort::sort;
+pub(crate) use survey::{Survey, measure_spacing, survey};
+
+use crate::index::{NEIGHBORS, Tree};
+use crate::util::{pick, positions_where};
+use crate::{Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Viewpoint};
+
+/// Points in leaf order, in the working [`Frame`].
+#[derive(Clone)]
+pub(crate) struct Points {
+    /// Over the centres.
+    pub(crate) tree: Tree,
+    /// The position; after the survey, with the support that would suit the point if there were no noise.
+    pub(crate) balls: Vec<Vec4>,
+    /// A unit normal, or zero; after the survey, with the area of surface that the point stands for.
+    pub(crate) normals: Vec<Vec4>,
+    pub(crate) colors: Option<Vec<[u8; 3]>>,
+    /// Each point's index in the cloud.
+    pub(crate) sources: Vec<u32>,
+    /// By index in the cloud, with positions in the frame.
+    pub(crate) viewpoints: Vec<Viewpoint>,
+    pub(crate) dropped: Dropped,
+}
+
+impl Points {
+    pub(crate) fn len(&self) -> usize {
+        self.balls.len()
+    }
+
+    #[inline]
+    pub(crate) fn position(&self, index: usize) -> Vec3 {
+        self.balls[index].truncate()
+    }
+
+    #[inline]
+    pub(crate) fn normal(&self, index: usize) -> Vec3 {
+        self.normals[index].truncate()
+    }
+
+    /// The points at some ascending indices.
+    pub(crate) fn subset(&self, kept: &[u32]) -> Self {
+        let balls = pick(&self.balls, kept);
+        Self {
+            tree: self.tree.thinned(kept, &balls),
+            balls,
+            normals: pick(&self.normals, kept),
+            colors: self.colors.as_ref().map(|colors| pick(colors, kept)),
+            sources: pick(&self.sources, kept),
+            viewpoints: self.viewpoints.clone(),
+            dropped: self.dropped,
+        }
+    }
+
+    /// Drops the points that fail the test, and returns how many. One array at a time is held twice.
+    pub(crate) fn retain(&mut self, test: impl Fn(&Self, usize) -> bool + Sync) -> usize {
+        let kept = positions_where(self.len(), |at| test(self, at));
+        let dropped = self.len() - kept.len();
+        if dropped > 0 {
+            self.balls = pick(&self.balls, &kept);
+            self.normals = pick(&self.normals, &kept);
+            self.colors = self.colors.as_ref().map(|colors| pick(colors, &kept));
+            self.sources = pick(&self.sources, &kept);
+            self.tree = self.tree.thinned(&kept, &self.balls);
+        }
+        dropped
+    }
+
+    /// Refuses too few points to have neighbours.
+    pub(crate) fn require_enough(&self) -> Result<()> {
+        let (count, least) = (self.len(), NEIGHBORS + 1);
+        if count >= least {
+            return Ok(());
+        }
+        Err(no_surface(&format!("there are {count} distinct usable points, and a surface takes at least {least}")))
+    }
+}
+
+/// The options that preparation depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Policy {
+    pub(crate) normals: NormalChoice,
+    /// Off for the published methods, which take the cloud's normals as they are and lose only far strays.
+    pub(crate) repair: bool,
+}
+
+impl Policy {
+    pub(crate) fn of(options: &Options) -> Self {
+        Self { normals: options.normals, repair: options.method == Method::Auto }
+    }
+}
+
+pub(crate) fn no_surface(why: &str) -> Error {
+    Error::new(ErrorCode::NoSurface, format!("the points span no surface: {why}"))
+}

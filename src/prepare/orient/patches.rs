@@ -1,0 +1,116 @@
+//! Small smooth patches whose normals agree beyond doubt, and the votes between them.
+
+use std::ops::Range;
+
+use glam::Vec3;
+
+use super::sets::{Link, Member, Sets, add_up};
+use crate::Result;
+use crate::index::{NEIGHBORS, with_neighbors};
+use crate::pipeline::Progress;
+use crate::prepare::Points;
+use crate::util::{larger, split, tabulate, tune};
+
+/// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
+const RUN: usize = 512;
+/// Runs in one task.
+const RUNS_PER_TASK: usize = 8;
+
+pub(super) struct Patches {
+    /// Each point's patch.
+    pub(super) members: Vec<Member>,
+    pub(super) count: usize,
+    pub(super) links: Vec<Link>,
+    /// Each task's points and patches.
+    tasks: Vec<(Range<usize>, Range<usize>)>,
+}
+
+/// From 1 if two neighbours' normals certainly agree to −1 if one is certainly flipped.
+///
+/// On a smooth surface or across a crease, each point is below the other's plane, or each above. So the heights' product
+/// tells where the normals' own product cannot: at a right angle, and between the two sides of a thin wall.
+#[inline]
+fn vote(points: &Points, a: usize, b: usize, noise: f32) -> f32 {
+    let (chord, first, second) = (points.position(b) - points.position(a), points.normal(a), points.normal(b));
+    let beyond_noise = |height: f32| larger(height.abs() - 3.0 * noise, 0.0).copysign(height);
+    let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
+    let parallel = first.dot(second);
+    let vote = (parallel - tune!("STEEP", 4.0) * steep).clamp(-1.0, 1.0);
+    // Only a flat, parallel pair gets near 1.
+    let certainty = parallel * parallel * larger(1.0 - 8.0 * steep.abs(), 0.0);
+    vote * larger(certainty, tune!("WEAK", 0.15))
+}
+
+impl Patches {
+    pub(super) fn grow(points: &Points, noise: f32, progress: Progress) -> Result<Self> {
+        let graph: Vec<[u32; NEIGHBORS]> =
+            with_neighbors(&points.tree, &points.balls, progress.part(0.0, 0.5), |_, neighbors| neighbors.indices)?;
+        let starts = (0..points.len()).step_by(RUN * RUNS_PER_TASK);
+        let spans: Vec<_> = starts.map(|start| start..points.len().min(start + RUN * RUNS_PER_TASK)).collect();
+        let mut members = tabulate(points.len(), |_| Member::default());
+        let pieces = split(&mut members, spans.iter().map(Range::len));
+        let counts = progress.part(0.5, 0.8).map(spans.iter().zip(pieces).collect(), |(span, members)| {
+            let mut sets = Sets::new(span.len());
+            for at in span.clone() {
+                for other in graph[at].map(|other| other as usize).into_iter().filter(|other| other / RUN == at / RUN) {
+                    let (here, there) = (at - span.start, other - span.start);
+                    if sets.find(here).set() != sets.find(there).set() {
+                        let vote = vote(points, at, other, noise);
+                        if vote.abs() > tune!("CERTAIN", 0.9) {
+                            sets.join(here, there, vote < 0.0);
+                        }
+                    }
+                }
+            }
+            // A set's root is its first point, so it is numbered before the rest.
+            let mut count = 0;
+            for at in 0..members.len() {
+                let root = sets.find(at);
+                members[at] =
+                    Member::new(if root.set() == at { count } else { members[root.set()].set() }, root.turned());
+                count += usize::from(root.set() == at);
+            }
+            count
+        })?;
+
+        let mut tasks: Vec<(Range<usize>, Range<usize>)> = Vec::new();
+        for (span, count) in spans.into_iter().zip(counts) {
+            let first = tasks.last().map_or(0, |task| task.1.end);
+            tasks.push((span, first..first + count));
+        }
+        let members = tabulate(members.len(), |at| {
+            Member::new(tasks[at / (RUN * RUNS_PER_TASK)].1.start + members[at].set(), members[at].turned())
+        });
+        let links = progress.part(0.8, 1.0).map(tasks.iter().collect(), |(span, _)| {
+            let mut links = Vec::new();
+            for at in span.clone() {
+                for other in graph[at].map(|other| other as usize) {
+                    if members[at].set() != members[other].set() {
+                        links.extend(Link::between(members[at], members[other], vote(points, at, other, noise)));
+                    }
+                }
+            }
+            add_up(&mut links);
+            links
+        })?;
+        Ok(Self { members, count: tasks.last().map_or(0, |task| task.1.end), links: links.concat(), tasks })
+    }
+
+    /// A sum for each patch. `add` gets each point with its normal turned the patch's way.
+    pub(super) fn sum<T: Clone + Default + Send>(
+        &self,
+        points: &Points,
+        progress: Progress,
+        add: impl Fn(&mut T, usize, Vec3) + Sync,
+    ) -> Result<Vec<T>> {
+        let pieces = progress.map(self.tasks.iter().collect(), |(span, patches)| {
+            let mut sums = vec![T::default(); patches.len()];
+            for (at, member) in span.clone().zip(&self.members[span.clone()]) {
+                let normal = if member.turned() { -points.normal(at) } else { points.normal(at) };
+                add(&mut sums[member.set() - patches.start], at, normal);
+            }
+            sums
+        })?;
+        Ok(pieces.concat())
+    }
+}

@@ -1,0 +1,55 @@
+//! Checks a cloud and puts it in leaf order, without its repeats.
+
+use glam::{Vec3, Vec4};
+
+use super::frame::bulk;
+use super::{Frame, Points};
+use crate::geometry::Bounds;
+use crate::index::{Extent, Tree, arrange};
+use crate::pipeline::Progress;
+use crate::util::{pick, positions_where, tabulate};
+use crate::{Cloud, Dropped, Result, Viewpoint};
+
+/// A point this many times the cloud's size away is a stray, and its square would swamp every sum.
+const HORIZON: f32 = 1e6;
+
+pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Points> {
+    cloud.check()?;
+    let count = cloud.positions.len();
+    let point = |at: usize| {
+        let position = frame.point_in(cloud.positions[at]);
+        position.abs().cmplt(Vec3::splat(HORIZON)).all().then_some(position)
+    };
+    let bulk = bulk(cloud);
+    let bulk = Bounds::around([bulk.low, bulk.high].map(|corner| frame.point_in(corner.to_array())));
+    let arranged = arrange(count, point, bulk.grown(0.03 * bulk.size().max_element()), true, progress.part(0.0, 0.8))?;
+
+    let mut dropped = Dropped { repeated: arranged.repeated, ..Dropped::default() };
+    let unusable = count - arranged.items.len() - arranged.repeated;
+    if unusable > 0 {
+        dropped.not_finite = positions_where(count, |at| !Vec3::from(cloud.positions[at]).is_finite()).len();
+        dropped.stray = unusable - dropped.not_finite;
+    }
+    let items = arranged.items;
+    let sources = tabulate(items.len(), |at| items[at].source);
+    let balls = tabulate(items.len(), |at| Vec3::from(items[at].position).extend(0.0));
+    drop(items);
+    progress.reached(0.85)?;
+    let normals = match &cloud.normals {
+        Some(normals) => {
+            tabulate(balls.len(), |at| Vec3::from(normals[sources[at] as usize]).normalize_or_zero().extend(0.0))
+        }
+        None => tabulate(balls.len(), |_| Vec4::ZERO),
+    };
+    progress.reached(0.95)?;
+    let placed = |view: &Viewpoint| Viewpoint::new(view.points.clone(), frame.point_in(view.position).to_array());
+    Ok(Points {
+        tree: Tree::new(arranged.starts, &balls, Extent::Centers),
+        balls,
+        normals,
+        colors: cloud.colors.as_ref().map(|colors| pick(colors, &sources)),
+        sources,
+        viewpoints: cloud.viewpoints.iter().map(placed).filter(|view| Vec3::from(view.position).is_finite()).collect(),
+        dropped,
+    })
+}
