@@ -1,21 +1,128 @@
 //! Tells a file's format, and hands it to its reader.
 
-use std::io::SeekFrom;
+use std::io::{Cursor, SeekFrom};
 
 use super::collect::Collector;
-use super::fault::{unknown_format, unreadable};
+use super::fault::{too_large, unknown_format, unreadable};
+use super::number::{self, words};
 use super::stream::{Input, Source};
-use super::{ReadOptions, ply};
+use super::{ReadOptions, e57, foreign, las, limits, obj, pcd, ply, stl, table};
 use crate::{Error, ErrorCode, Result};
 
+/// Bytes that the format is told from.
+const HEAD_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Ply,
+    Pcd,
+    Las,
+    E57,
+    Obj,
+    BinaryStl,
+    TextStl,
+    Table,
+}
+
+/// What is left to do once a file has been read from the front.
+enum Next {
+    Done(&'static str),
+    E57,
+    CompressedPcd(pcd::Compressed),
+}
+
 /// Reads `source` into `points`, and returns the format's name.
-pub fn read(source: &mut dyn Source, _: &str, _: &ReadOptions, points: &mut Collector) -> Result<&'static str> {
+pub fn read(
+    source: &mut dyn Source,
+    name: &str,
+    options: &ReadOptions,
+    points: &mut Collector,
+) -> Result<&'static str> {
+    let name = name.to_ascii_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
+    let next = {
+        let mut input = open(source)?.0.narrowed()?;
+        let next = read_stream(&mut input, extension, options, points);
+        if !next.as_ref().is_err_and(|error| error.code() == ErrorCode::Truncated) {
+            input.check_whole()?;
+        }
+        next?
+    };
+    match next {
+        Next::Done(format) => Ok(format),
+        Next::E57 => in_any_order(source, &mut |source| e57::read(source, points)).map(|()| "e57"),
+        Next::CompressedPcd(data) => in_any_order(source, &mut |source| data.read(source, points)).map(|()| "pcd"),
+    }
+}
+
+/// The file's content from its start, and whether that is inside gzip.
+fn open(source: &mut dyn Source) -> Result<(Input<'_>, bool)> {
     let length = source.seek(SeekFrom::End(0)).map_err(unreadable)?;
     source.rewind().map_err(unreadable)?;
-    let mut input = Input::new(Box::new(source), Some(length)).unzipped()?.0.narrowed()?;
-    match input.peek(3)? {
-        [] => Err(Error::new(ErrorCode::Empty, "the file is empty")),
-        [b'p', b'l', b'y', ..] => ply::read(&mut input, points).map(|()| "ply"),
-        _ => Err(unknown_format("this is not a PLY file")),
+    Input::new(Box::new(source), Some(length)).unzipped()
+}
+
+/// Runs a reader that must seek. Gzip cannot, so its content is held in memory.
+fn in_any_order(source: &mut dyn Source, read: &mut dyn FnMut(&mut dyn Source) -> Result<()>) -> Result<()> {
+    if let (mut input, true) = open(source)? {
+        let mut content = Vec::new();
+        if input.append_to(&mut content, limits::HELD_BYTES + 1)? {
+            return Err(too_large("a gzipped file of this format may inflate to 256 MiB at most; unpack it first"));
+        }
+        input.check_whole()?;
+        return read(&mut Cursor::new(content));
     }
+    read(source)
+}
+
+fn read_stream(input: &mut Input<'_>, extension: &str, options: &ReadOptions, points: &mut Collector) -> Result<Next> {
+    let length = input.remaining();
+    let head = input.peek(HEAD_BYTES)?;
+    let format = match identify(&head[..head.len().min(HEAD_BYTES)], length, extension)? {
+        Kind::Ply => ply::read(input, points).map(|()| "ply"),
+        Kind::Pcd => return Ok(pcd::read(input, points)?.map_or(Next::Done("pcd"), Next::CompressedPcd)),
+        Kind::Las => las::read(input, points),
+        Kind::E57 => return Ok(Next::E57),
+        Kind::Obj => obj::read(input, points).map(|()| "obj"),
+        Kind::BinaryStl => stl::read_binary(input, points).map(|()| "stl"),
+        Kind::TextStl => stl::read_text(input, points).map(|()| "stl"),
+        Kind::Table => table::read(input, extension, options.columns.as_deref(), points).map(|()| "text"),
+    };
+    format.map(Next::Done)
+}
+
+fn identify(head: &[u8], length: Option<u64>, extension: &str) -> Result<Kind> {
+    if head.len() < HEAD_BYTES && head.trim_ascii().is_empty() {
+        return Err(Error::new(ErrorCode::Empty, "the file is empty"));
+    }
+    let lower = head.to_ascii_lowercase();
+    let lines: Vec<&[u8]> = lower.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii).collect();
+    let first_line = lines.iter().copied().find(|line| !line.is_empty()).unwrap_or_default();
+    let has_line = |keyword: &[u8]| lines.iter().any(|line| words(line).next() == Some(keyword));
+    let is_vertex = |line: &&[u8]| {
+        let mut words = words(line);
+        matches!(words.next(), Some(b"v" | b"vn")) && words.next().and_then(number::parse).is_some()
+    };
+    let is_text = foreign::is_text(head);
+    Ok(match head {
+        [b'L', b'A', b'S', b'F', ..] => Kind::Las,
+        _ if head.starts_with(b"ASTM-E57") => Kind::E57,
+        _ if !is_text && stl::has_binary_length(head, length) => Kind::BinaryStl,
+        _ if first_line == b"ply" => Kind::Ply,
+        _ => match foreign::by_content(head, &lines) {
+            Some(cause) => return Err(unknown_format(cause)),
+            None if has_line(b"format") && has_line(b"element") && has_line(b"property") => Kind::Ply,
+            None if has_line(b"data") && (has_line(b"fields") || has_line(b"columns")) && has_line(b"points") => {
+                Kind::Pcd
+            }
+            None if first_line.starts_with(b"# .pcd") || (has_line(b"fields") && has_line(b"width")) => Kind::Pcd,
+            None if !is_text && extension == "stl" => Kind::BinaryStl,
+            None if !is_text => return Err(unknown_format(foreign::by_extension(extension, head))),
+            None if first_line.starts_with(b"solid") && (has_line(b"facet") || extension == "stl") => Kind::TextStl,
+            None if lines.iter().any(is_vertex) || (extension == "obj" && head.len() == HEAD_BYTES) => Kind::Obj,
+            // What is left of a header could pass for a title, and the rows for a table.
+            None if has_line(b"end_header") => Kind::Ply,
+            None => Kind::Table,
+        },
+    })
 }

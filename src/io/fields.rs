@@ -40,11 +40,14 @@ const SPLAT: [Role; 3] = [Role::SplatRed, Role::SplatGreen, Role::SplatBlue];
 /// One point's values, indexed by `Role as usize`.
 pub type Row = [f64; Role::Ignored as usize + 1];
 
-/// Each role's names, in lower case and without punctuation.
+/// Each role's names, in lower case and without punctuation, the surest first.
 const NAMES: [(Role, &str); 14] = [
-    (Role::X, "x px posx positionx pointx points0 coordx xcoord xcoordinate cartesianx easting east"),
-    (Role::Y, "y py posy positiony pointy points1 coordy ycoord ycoordinate cartesiany northing north"),
-    (Role::Z, "z pz posz positionz pointz points2 coordz zcoord zcoordinate cartesianz elevation elev height"),
+    (Role::X, "x px posx positionx pointx points0 coordx xcoord xcoordinate cartesianx easting east e"),
+    (Role::Y, "y py posy positiony pointy points1 coordy ycoord ycoordinate cartesiany northing north n"),
+    (
+        Role::Z,
+        "z pz posz positionz pointz points2 coordz zcoord zcoordinate cartesianz elevation elev height altitude alt h",
+    ),
     (Role::NormalX, "nx normalx normalsx normx xnormal normals0 normal0"),
     (Role::NormalY, "ny normaly normalsy normy ynormal normals1 normal1"),
     (Role::NormalZ, "nz normalz normalsz normz znormal normals2 normal2"),
@@ -65,10 +68,11 @@ pub fn plain_name(name: &[u8]) -> Vec<u8> {
 }
 
 impl Role {
-    pub fn of(name: &[u8]) -> Self {
+    /// The role that `name` stands for, and the name's rank among that role's.
+    fn of(name: &[u8]) -> (Self, usize) {
         let name = plain_name(name);
-        let known = NAMES.iter().find(|(_, names)| names.split(' ').any(|known| known.as_bytes() == name));
-        known.map_or(Self::Ignored, |&(role, _)| role)
+        let rank = |names: &str| names.split(' ').position(|known| known.as_bytes() == name);
+        NAMES.iter().find_map(|&(role, names)| Some((role, rank(names)?))).unwrap_or((Self::Ignored, 0))
     }
 
     pub fn name(self) -> &'static str {
@@ -76,19 +80,12 @@ impl Role {
     }
 }
 
-/// The role of each of `names`. Of two names for one role, the first of the shortest has it: `z` before `height`.
+/// The role of each of `names`. Of two names for one role the surer has it: `z` before `height`.
 pub fn roles(names: &[&[u8]]) -> Vec<Role> {
-    let mut holders: [Option<usize>; NAMES.len()] = Default::default();
-    for (column, name) in names.iter().enumerate() {
-        if let Some(holder) = holders.get_mut(Role::of(name) as usize)
-            && holder.is_none_or(|holder| plain_name(name).len() < plain_name(names[holder]).len())
-        {
-            *holder = Some(column);
-        }
-    }
+    let found: Vec<_> = names.iter().map(|name| Role::of(name)).collect();
     let mut roles = vec![Role::Ignored; names.len()];
-    for (holder, (role, _)) in holders.into_iter().zip(NAMES) {
-        if let Some(column) = holder {
+    for (role, _) in NAMES {
+        if let Some(column) = (0..names.len()).filter(|&at| found[at].0 == role).min_by_key(|&at| found[at].1) {
             roles[column] = role;
         }
     }
@@ -100,7 +97,7 @@ pub fn from_option(names: &str) -> Result<Vec<Role>> {
     let refuse = |cause: String| Err(Error::new(ErrorCode::InvalidOption, format!("columns {cause}")));
     let mut roles = Vec::new();
     for name in names.split([',', ' ']).filter(|name| !name.is_empty()) {
-        let role = Role::of(name.as_bytes());
+        let (role, _) = Role::of(name.as_bytes());
         if name != "_" && role as usize > Role::Blue as usize {
             return refuse(format!("takes x, y, z, nx, ny, nz, r, g, b and _, not {}", quote(name.as_bytes())));
         }

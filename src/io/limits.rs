@@ -13,6 +13,9 @@ pub const INFLATION: u64 = 200;
 /// Inflated bytes that are allowed at any ratio.
 pub const INFLATION_ALLOWANCE: u64 = 64 << 20;
 
+/// Inflated bytes of a gzipped file that cannot be read from front to back, and so is held in memory.
+pub const HELD_BYTES: u64 = 256 << 20;
+
 /// Points in one cloud. In WebAssembly, the cloud and its reconstruction must share 4 GiB. Natively, points have
 /// 32-bit indices.
 pub const POINTS: usize = if cfg!(target_pointer_width = "32") { 30_000_000 } else { 2_000_000_000 };

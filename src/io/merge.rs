@@ -1,10 +1,7 @@
 //! Joins several clouds into one.
 
-use super::collect::origin;
+use super::collect::{UNCOLORED, origin};
 use crate::{Cloud, Viewpoint};
-
-/// The colour of points that had none, among others that do.
-const UNCOLORED: [u8; 3] = [200; 3];
 
 /// All the points of `clouds`, in order, about the origin of the largest.
 ///

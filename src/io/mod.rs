@@ -15,14 +15,21 @@
 
 mod collect;
 mod detect;
+mod e57;
 mod fault;
 mod fields;
+mod foreign;
+mod las;
 mod limits;
 mod merge;
 mod number;
+mod obj;
+mod pcd;
 mod ply;
 mod records;
+mod stl;
 mod stream;
+mod table;
 mod write;
 
 use std::io::{Read, Seek};
@@ -79,7 +86,7 @@ pub struct Loaded {
 pub struct Skipped {
     /// A coordinate was missing, infinite or not a number.
     pub not_finite: u64,
-    /// The file marks the point as invalid, withheld or noise.
+    /// The file marks the point as invalid or withheld.
     pub invalid: u64,
     /// A Gaussian splat that can hardly be seen.
     pub transparent: u64,

@@ -1,11 +1,14 @@
-//! Binary points of one fixed size, as PLY and PCD store them.
+//! Binary points of one fixed size, and the checks of a header's count against the data.
 
 use super::collect::Collector;
-use super::fault::cut_after;
+use super::fault::{cut_after, malformed};
 use super::fields::{Layout, Role, Row};
 use super::number::Scalar;
 use super::stream::Input;
 use crate::Result;
+
+/// What programs leave behind the data: line ends, padding and DOS's end-of-file mark.
+const PADDING: &[u8] = b"\0\t\n\r\x1a ";
 
 /// Where a value lies in a record.
 pub struct Slot {
@@ -23,6 +26,18 @@ pub struct Records {
 }
 
 impl Records {
+    /// From each field's role, type and size in bytes.
+    pub fn new(fields: impl Iterator<Item = (Role, Scalar, usize)>, big_endian: bool) -> Self {
+        let mut records = Self { slots: Vec::new(), size: 0, big_endian };
+        for (role, scalar, size) in fields {
+            if role != Role::Ignored {
+                records.slots.push(Slot { role, scalar, offset: records.size });
+            }
+            records.size += size;
+        }
+        records
+    }
+
     pub fn read(&self, input: &mut Input<'_>, count: u64, layout: &Layout, points: &mut Collector) -> Result<()> {
         input.prepare_for(count, self.size, points)?;
         let mut row = Row::default();
@@ -65,6 +80,31 @@ impl Input<'_> {
         if self.remaining().is_some_and(|remaining| count <= (remaining + 1) / (2 * values as u64)) {
             points.check_count(count)?;
             points.reserve(count)?;
+        }
+        Ok(())
+    }
+
+    /// Reads to the end, and says how many bytes that were, or 0 if they were only padding.
+    pub fn leftover(&mut self) -> Result<u64> {
+        let (start, mut blank) = (self.offset(), true);
+        while let piece @ [_, ..] = self.records(1, u64::MAX)? {
+            blank = blank && piece.iter().all(|byte| PADDING.contains(byte));
+        }
+        Ok(if blank { 0 } else { self.offset() - start })
+    }
+
+    /// Warns of data behind the header's `count` of points. Binary data with the same excess for every point are
+    /// refused: the header is then wrong about the rows, and what was read is noise.
+    pub fn check_leftover(&mut self, count: u64, binary: bool, points: &mut Collector) -> Result<()> {
+        let end = self.offset();
+        match self.leftover()? {
+            0 => {}
+            bytes if binary && bytes.is_multiple_of(count) => {
+                return Err(malformed(format!(
+                    "the header accounts for the data up to byte {end}, but {bytes} more follow"
+                )));
+            }
+            bytes => points.warn(format!("The header declares {count} points. The last {bytes} bytes were not read.")),
         }
         Ok(())
     }

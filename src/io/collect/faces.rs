@@ -21,19 +21,21 @@ impl Faces {
         Ok(())
     }
 
+    /// Where the file's vertex `index` is among those that were kept.
+    pub fn kept_index(&self, index: u32) -> Option<u32> {
+        self.gaps.binary_search(&index).err().map(|gaps| index - gaps as u32)
+    }
+
     /// The triangles over the `kept` vertices. Those with a corner that was not kept are left out.
-    pub fn resolve(self, kept: usize) -> Result<Vec<[u32; 3]>> {
-        let Self { mut triangles, gaps } = self;
-        let count = kept + gaps.len();
-        if let Some(index) = triangles.as_flattened().iter().find(|&&index| index as usize >= count) {
-            return Err(malformed(format!("a face uses vertex {} of {count}", u64::from(*index) + 1)));
+    pub fn resolve(mut self, kept: usize) -> Result<Vec<[u32; 3]>> {
+        let mut triangles = std::mem::take(&mut self.triangles);
+        let count = kept + self.gaps.len();
+        if triangles.as_flattened().iter().any(|&index| index as usize >= count) {
+            return Err(malformed(format!("a face uses a vertex that is not among the file's {count}")));
         }
-        if !gaps.is_empty() {
-            triangles.retain_mut(|triangle| {
-                triangle
-                    .iter_mut()
-                    .all(|index| gaps.binary_search(index).map_err(|gaps| *index -= gaps as u32).is_err())
-            });
+        if !self.gaps.is_empty() {
+            let renumber = |index: &mut u32| self.kept_index(*index).map(|kept| *index = kept).is_some();
+            triangles.retain_mut(|triangle| triangle.iter_mut().all(renumber));
         }
         Ok(triangles)
     }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::origin::{self, Bulk};
-use super::{Collector, faces};
+use super::{Collector, MAP_COORDINATE, faces};
 use crate::io::{Loaded, Skipped};
 use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
 
@@ -13,7 +13,10 @@ impl Collector {
         let Self { origin, positions, normals, colors, scans, dropped, warnings, .. } = self;
         let ends = scans.iter().skip(1).map(|&(start, _)| start).chain([positions.len()]);
         let seen = scans.iter().zip(ends).filter(|&(&(start, _), end)| start < end);
+        // Programs that move a scan into map coordinates often leave its scanner at zero.
+        let left_behind = origin.iter().any(|value| value.abs() > MAP_COORDINATE).then_some([0.0; 3]);
         let viewpoints = seen
+            .filter(|&(&(_, scanner), _)| scanner != left_behind)
             .filter_map(|(&(start, scanner), end)| Some(Viewpoint::new(start..end, origin::relative(scanner?, origin))))
             .collect();
         Ok(Loaded { cloud: Cloud { origin, positions, normals, colors, viewpoints }, format, dropped, warnings })

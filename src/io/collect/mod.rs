@@ -8,6 +8,8 @@ mod thin;
 
 pub use colors::ColorRange;
 
+use glam::Vec3;
+
 use super::{Skipped, limits};
 use crate::{Error, ErrorCode, Result};
 use faces::Faces;
@@ -16,6 +18,12 @@ use thin::Thinner;
 
 /// Beyond this a coordinate counts as infinite. Programs write the largest float for a missing return.
 const LARGEST_COORDINATE: f64 = 1e37;
+
+/// The colour of points that have none, among others that do.
+pub const UNCOLORED: [u8; 3] = [200; 3];
+
+/// Metres from zero beyond which a place is on a map, and out of any scanner's range.
+pub const MAP_COORDINATE: f64 = 1e5;
 
 /// More warnings than this say nothing new.
 const MAX_WARNINGS: usize = 16;
@@ -58,13 +66,13 @@ impl Collector {
         }
     }
 
-    /// From here on, keeps normals and colours too. Earlier points get zeros and white.
+    /// From here on, keeps normals and colours too. Earlier points get zeros and grey.
     pub fn expect_attributes(&mut self, normals: bool, colors: Option<ColorRange>) {
         if normals && self.normals.is_none() {
             self.normals = Some(vec![[0.0; 3]; self.positions.len()]);
         }
         if let Some(range) = colors.filter(|_| self.colors.is_none()) {
-            (self.colors, self.color_range) = (Some(vec![[u8::MAX; 3]; self.positions.len()]), range);
+            (self.colors, self.color_range) = (Some(vec![UNCOLORED; self.positions.len()]), range);
         }
     }
 
@@ -74,6 +82,14 @@ impl Collector {
             return Err(too_many(&format!("its {count} points are over the limit of {}", limits::POINTS)));
         }
         Ok(())
+    }
+
+    /// Makes room for the points that the file's length suggests, and refuses at once if they are far too many.
+    pub fn expect_about(&mut self, count: u64) -> Result<()> {
+        if self.thinner.is_none() && count / 3 * 2 > limits::POINTS as u64 {
+            return Err(too_many(&format!("its {count} or so points are over the limit of {}", limits::POINTS)));
+        }
+        self.reserve(count + count / 32)
     }
 
     /// Makes room for `count` points in all. The caller has held the count against the bytes that the file really has.
@@ -131,19 +147,33 @@ impl Collector {
         &mut self.dropped
     }
 
-    /// Called before the first point of a file that may have faces.
+    /// Called before the first point of a file that may have faces, or normals apart from its points.
     pub fn expect_faces(&mut self) {
         self.faces = Some(Faces::default());
     }
 
+    /// Whether the file's own vertex indices can still be used.
+    pub fn tracks_vertices(&self) -> bool {
+        self.faces.is_some()
+    }
+
     /// Whether faces would add anything.
     pub fn wants_faces(&self) -> bool {
-        self.faces.is_some() && (self.goal == Goal::Mesh || !self.has_normals())
+        self.tracks_vertices() && (self.goal == Goal::Mesh || !self.has_normals())
     }
 
     /// Adds a polygon over the file's own vertex indices, which count from zero.
     pub fn push_face(&mut self, corners: &[u32]) -> Result<()> {
         self.faces.as_mut().map_or(Ok(()), |faces| faces.push(corners))
+    }
+
+    /// Adds to the normal of the file's vertex `index`. Once points have been thinned, it cannot be found any more.
+    pub fn add_normal(&mut self, index: u32, normal: [f64; 3]) {
+        let Some(kept) = self.faces.as_ref().and_then(|faces| faces.kept_index(index)) else { return };
+        self.expect_attributes(true, None);
+        if let Some(sum) = self.normals.as_mut().and_then(|normals| normals.get_mut(kept as usize)) {
+            *sum = (Vec3::from(*sum) + Vec3::from(single_normal(normal))).into();
+        }
     }
 
     /// The faces cannot be read. That is the end of a mesh, but a cloud can do without them.

@@ -6,14 +6,11 @@ mod header;
 use super::collect::Collector;
 use super::fault::{malformed, unknown_format};
 use super::fields::{self, Layout, Role, Row};
-use super::records::{Records, Slot};
+use super::records::Records;
 use super::stream::Input;
 use crate::{ErrorCode, Result};
 use body::Body;
 use header::{Element, Encoding, Header};
-
-/// What programs leave behind the data: line ends, padding and DOS's end-of-file mark.
-const PADDING: &[u8] = b"\0\t\n\r\x1a ";
 
 pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
     let mut header = header::read(input)?;
@@ -68,15 +65,10 @@ fn assign_roles(vertices: &mut Element) -> Vec<Role> {
 fn read_vertices(body: &mut Body<'_, '_>, element: &Element, roles: &[Role], points: &mut Collector) -> Result<()> {
     let red = roles.iter().position(|&role| role == Role::Red).map(|column| element.properties[column].scalar);
     let layout = Layout::new(roles, red, points)?;
-    if let Some(size) = body.fixed_size(element) {
-        let mut end = 0;
-        let slots = element.properties.iter().zip(roles).map(|(property, &role)| {
-            end += property.scalar.size();
-            Slot { role, scalar: property.scalar, offset: end - property.scalar.size() }
-        });
-        let slots = slots.filter(|slot| slot.role != Role::Ignored).collect();
+    if body.fixed_size(element).is_some() {
+        let fields = element.properties.iter().zip(roles).map(|(it, &role)| (role, it.scalar, it.scalar.size()));
         let big_endian = body.encoding == Encoding::Binary { big_endian: true };
-        return Records { slots, size, big_endian }.read(body.input, element.count, &layout, points);
+        return Records::new(fields, big_endian).read(body.input, element.count, &layout, points);
     }
     body.input.prepare_for_text(element.count, roles.len(), points)?;
     let packed_text = body.encoding == Encoding::Ascii && roles.contains(&Role::Packed);
@@ -137,21 +129,12 @@ fn read_camera(body: &mut Body<'_, '_>, element: &Element, points: &mut Collecto
 
 /// Data beyond what the header declares can mean that the header is wrong about the rows, and the points are noise.
 fn check_leftover(body: &mut Body<'_, '_>, header: &Header, count: u64, points: &mut Collector) -> Result<()> {
-    let place = body.place();
-    let (mut bytes, mut blank) = (0, true);
-    while let piece @ [_, ..] = body.input.records(1, u64::MAX)? {
-        bytes += piece.len() as u64;
-        blank = blank && piece.iter().all(|byte| PADDING.contains(byte));
-    }
     let binary = header.encoding != Encoding::Ascii;
-    if blank {
-        Ok(())
-    } else if binary && header.crlf {
-        Err(malformed(format!("{bytes} bytes are left over at {place}: a transfer in text mode has damaged the file")))
-    } else if body.rows_end_lines == Some(false) || (binary && bytes.is_multiple_of(count)) {
-        Err(malformed(format!("the rows hold more values than the header declares: data are left over at {place}")))
-    } else {
-        points.warn(format!("The header declares {count} points. The {bytes} bytes after {place} were not read."));
-        Ok(())
-    }
+    let cause = match body.rows_end_lines {
+        Some(false) => "the lines hold more values than the header declares",
+        _ if binary && header.crlf => "a transfer in text mode has changed the binary data",
+        _ => return body.input.check_leftover(count, binary, points),
+    };
+    let place = body.place();
+    if body.input.leftover()? == 0 { Ok(()) } else { Err(malformed(format!("data are left over at {place}: {cause}"))) }
 }

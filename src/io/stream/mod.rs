@@ -7,7 +7,7 @@ use std::io::{self, Read, Seek};
 
 use super::fault::{too_large, unreadable};
 use super::limits;
-use crate::Result;
+use crate::{Error, ErrorCode, Result};
 
 /// Bytes asked of the source at a time. In a browser each read is a call into the file system.
 const BUFFER_BYTES: usize = 1 << 20;
@@ -32,12 +32,24 @@ pub struct Input<'a> {
     lines: u64,
     /// The last line ended in CR, so an LF that follows belongs to it.
     after_cr: bool,
+    /// A decoder's input was cut short. The stream ends there, so that its reader can say how far it got.
+    cut: Option<Error>,
 }
 
 impl<'a> Input<'a> {
     pub fn new(reader: Box<dyn Read + 'a>, length: Option<u64>) -> Self {
         let size = length.map_or(BUFFER_BYTES, |length| length.min(BUFFER_BYTES as u64) as usize + 1);
-        Self { reader, buffer: vec![0; size], start: 0, end: 0, passed: 0, length, lines: 0, after_cr: false }
+        Self {
+            reader,
+            buffer: vec![0; size],
+            start: 0,
+            end: 0,
+            passed: 0,
+            length,
+            lines: 0,
+            after_cr: false,
+            cut: None,
+        }
     }
 
     /// The stream inside a gzip wrapper, if this is one, and whether it was.
@@ -77,6 +89,21 @@ impl<'a> Input<'a> {
         format!("byte {}", self.passed + self.end as u64)
     }
 
+    /// Fails if the stream has ended early. Its reader may not have noticed.
+    pub fn check_whole(&self) -> Result<()> {
+        self.cut.clone().map_or(Ok(()), Err)
+    }
+
+    /// Appends the next `count` bytes to `bytes`, which grows only as they arrive. False if the stream ends sooner.
+    pub fn append_to(&mut self, bytes: &mut Vec<u8>, mut count: u64) -> Result<bool> {
+        while let piece @ [_, ..] = self.records(1, count)? {
+            bytes.try_reserve(piece.len()).map_err(|_| too_large("a part of the file does not fit in memory"))?;
+            bytes.extend_from_slice(piece);
+            count -= piece.len() as u64;
+        }
+        Ok(count == 0)
+    }
+
     /// Reads more behind what is buffered. False at the stream's end.
     #[cold]
     fn refill(&mut self) -> Result<bool> {
@@ -91,7 +118,13 @@ impl<'a> Input<'a> {
         loop {
             match self.reader.read(&mut self.buffer[self.end..]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(unreadable(error)),
+                Err(error) => {
+                    let error = unreadable(error);
+                    if error.code() != ErrorCode::Truncated {
+                        return Err(error);
+                    }
+                    (self.cut, self.reader) = (Some(error), Box::new(io::empty()));
+                }
                 Ok(count) => {
                     self.end += count;
                     return Ok(count > 0);
@@ -214,6 +247,14 @@ impl<'a> Input<'a> {
 }
 
 impl Read for Input<'_> {
+    /// The LAZ decoder asks for one byte at a time.
+    #[inline]
+    fn read_exact(&mut self, into: &mut [u8]) -> io::Result<()> {
+        let bytes = self.take_bytes(into.len()).map_err(io::Error::other)?;
+        into.copy_from_slice(bytes.ok_or(io::ErrorKind::UnexpectedEof)?);
+        Ok(())
+    }
+
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let bytes = self.records(1, into.len() as u64).map_err(io::Error::other)?;
         into[..bytes.len()].copy_from_slice(bytes);

@@ -48,6 +48,9 @@ impl Read for Narrower<'_> {
             // Surrogate pairs can only be in titles and comments, so they need not survive.
             let characters = units.chunks_exact(encoding.width).map(|unit| char::from_u32(encoding.decode(unit)));
             self.text = io::Cursor::new(characters.map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER)).collect());
+            if self.text.get_ref().is_empty() {
+                self.input.check_whole().map_err(io::Error::other)?;
+            }
         }
         self.text.read(into)
     }

@@ -6,10 +6,8 @@ use super::output::Output;
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
 use crate::io::fault::too_large;
+use crate::io::stl::{OFFSET_TITLE, TITLE_BYTES};
 use crate::{Mesh, Result};
-
-/// Bytes of free text before the count of triangles.
-const TITLE_BYTES: usize = 80;
 
 /// Returns a warning if the mesh had to be moved.
 pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<Option<String>> {
@@ -17,8 +15,8 @@ pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<Option<String>> {
         u32::try_from(mesh.triangles.len()).map_err(|_| too_large("the mesh has too many triangles for STL"))?;
     let in_place = floats_suffice(mesh);
     let [x, y, z] = mesh.origin;
-    let mut title =
-        if in_place { "Made by Hermesh".into() } else { format!("Hermesh, offset {x} {y} {z}").into_bytes() };
+    let offset = Some(format!("{OFFSET_TITLE}{x} {y} {z}")).filter(|title| !in_place && title.len() <= TITLE_BYTES);
+    let mut title = offset.unwrap_or_else(|| "Made by Hermesh".to_owned()).into_bytes();
     title.resize(TITLE_BYTES, b' ');
     output.bytes(&title);
     output.integers([count]);

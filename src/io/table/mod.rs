@@ -1,0 +1,275 @@
+//! Reads tables of points in text: XYZ, TXT, CSV, ASC, PTS and PWN.
+
+mod cells;
+mod guess;
+mod plan;
+
+use super::collect::Collector;
+use super::fault::{cut_after, cut_short, malformed, quote};
+use super::fields::{self, Layout, Role, Row};
+use super::stream::Input;
+use super::{limits, number};
+use crate::{Error, Result};
+use cells::{Cell, Separator};
+use plan::Plan;
+
+/// Lines that start with a number, from which the separator and the columns are told.
+const SAMPLE_ROWS: usize = 1000;
+
+/// Lines that are not points, one after the other. Past this the rest of the file is something else.
+const MAX_TEXT_LINES: u64 = 10_000;
+
+/// A run of rows under a line that counts them.
+#[derive(Clone, Copy)]
+struct Block {
+    line: u64,
+    count: u64,
+    rows: u64,
+}
+
+struct Table<'a> {
+    plan: Plan,
+    layout: Layout,
+    points: &'a mut Collector,
+    extension: &'a str,
+    cells: Vec<Cell>,
+    block: Option<Block>,
+    rows: u64,
+    /// The rows after the counted ones are their normals, as in PWN.
+    in_normals: bool,
+    /// Lines of text among the points: how many, how many in a row, and the first.
+    passed: u64,
+    passed_in_a_row: u64,
+    first_passed: String,
+}
+
+pub fn read(input: &mut Input<'_>, extension: &str, columns: Option<&str>, points: &mut Collector) -> Result<()> {
+    let lines = first_lines(input)?;
+    let plan = Plan::new(&lines, extension, columns, points)?;
+    let layout = Layout::new(&plan.roles, None, points)?;
+    let (preamble, rows) = lines.split_at(plan.first_row);
+    if let Some(remaining) = input.remaining() {
+        let bytes: u64 = rows.iter().map(|line| line.len() as u64 + 1).sum();
+        let count = rows.iter().filter(|line| line.len() >= 5).count() as u64;
+        points.expect_about(count + remaining.saturating_mul(count) / bytes)?;
+    }
+    let mut table = Table {
+        plan,
+        layout,
+        points,
+        extension,
+        cells: Vec::new(),
+        block: None,
+        rows: 0,
+        in_normals: false,
+        passed: 0,
+        passed_in_a_row: 0,
+        first_passed: String::new(),
+    };
+    let skipped = table.preamble(preamble, rows)?;
+    let mut at = (preamble.len() + skipped) as u64;
+    for line in &rows[skipped..] {
+        at += 1;
+        let is_last = at == lines.len() as u64 && input.peek(1)?.is_empty();
+        table.line(line, at).map_err(|error| if is_last { table.last_line_error(error, at) } else { error })?;
+    }
+    while let Some(line) = input.line()? {
+        at += 1;
+        if let Err(error) = table.line(line, at) {
+            return Err(if input.peek(1)?.is_empty() { table.last_line_error(error, at) } else { error });
+        }
+    }
+    table.finish(at)
+}
+
+fn first_lines(input: &mut Input<'_>) -> Result<Vec<Vec<u8>>> {
+    let (mut lines, mut rows) = (Vec::new(), 0);
+    while rows < SAMPLE_ROWS && input.offset() < limits::HEADER_BYTES {
+        let Some(line) = input.line()? else { break };
+        rows += usize::from(
+            cells::comment(line).is_none() && Separator::Any.split(line).filter_map(number::parse).count() >= 3,
+        );
+        lines.push(without_padding(line).to_vec());
+    }
+    Ok(lines)
+}
+
+/// `line` without the zeros or DOS's end-of-file mark that may end a file.
+#[inline]
+fn without_padding(line: &[u8]) -> &[u8] {
+    &line[..line.iter().rposition(|byte| !matches!(byte, 0 | 0x1a)).map_or(0, |last| last + 1)]
+}
+
+impl Table<'_> {
+    /// Looks through the lines before the first of `rows`, and says how many of `rows` are really a header.
+    fn preamble(&mut self, lines: &[Vec<u8>], rows: &[Vec<u8>]) -> Result<usize> {
+        for (at, line) in (1..).zip(lines) {
+            let lower = line.to_ascii_lowercase();
+            if Separator::Any.split(&lower).any(|name| matches!(name, b"lat" | b"latitude"))
+                && plan::header(line, self.plan.separator).is_none()
+            {
+                self.points.warn("Latitude and longitude are not lengths: project the points to metres first.".into());
+            }
+            self.plan.separator.read(line, &mut self.cells);
+            let numbers = cells::numbers(&self.cells);
+            if cells::comment(line).is_some() || self.cells.iter().all(|&cell| cell == Cell::Empty) {
+                continue;
+            } else if let Some(count) = self.count() {
+                self.block = Some(Block { line: at, count, rows: 0 });
+            } else if numbers >= 3 && !self.cells.contains(&Cell::Text) {
+                return Err(self.misfit(line, at));
+            } else if numbers >= 2 && self.cells[0] != Cell::Text || numbers + 1 >= *self.plan.widths.start() {
+                self.pass(line, at)?;
+            } else {
+                // A number above a title is part of the title.
+                self.block = self.block.filter(|_| plan::header(line, self.plan.separator).is_some());
+            }
+        }
+        if self.block.is_some() && self.plan.roles.len() == 3 {
+            self.points.expect_faces();
+        }
+        // pandas calls unnamed columns 0, 1, 2.
+        let is_numbered =
+            |line: &[u8]| line.strip_prefix(b",").unwrap_or(line).starts_with(b"0,1,2") && !line.contains(&b'.');
+        let numbered = lines.is_empty() && is_numbered(&rows[0]) && rows.get(1).is_some_and(|row| row.contains(&b'.'));
+        if numbered {
+            self.pass(&rows[0], 1)?;
+        }
+        Ok(usize::from(numbered))
+    }
+
+    /// The line's one cell, if that is a whole number.
+    fn count(&self) -> Option<u64> {
+        let (first, rest) = self.cells.split_first()?;
+        let count = first.number().filter(|&count| count as u64 as f64 == count)?;
+        rest.iter().all(|&cell| cell == Cell::Empty).then_some(count as u64)
+    }
+
+    #[inline]
+    fn line(&mut self, line: &[u8], at: u64) -> Result<()> {
+        if cells::comment(line).is_some() {
+            return self.check_header(line, at).map(drop);
+        }
+        let line = without_padding(line);
+        self.plan.separator.read(line, &mut self.cells);
+        if cells::width(&self.cells) < 2 || !self.plan.fits(&self.cells) {
+            return self.other_line(line, at);
+        }
+        let mut row = Row::default();
+        for (cell, &role) in self.cells.iter().zip(&self.plan.roles) {
+            row[role as usize] = cell.number().unwrap_or(f64::NAN);
+        }
+        (self.rows, self.passed_in_a_row) = (self.rows + 1, 0);
+        if let Some(block) = &mut self.block {
+            let triple = [row[0], row[1], row[2]];
+            if block.rows == block.count && self.rows == block.count + 1 && self.plan.roles.len() == 3 {
+                self.in_normals = block.count > 0 && (self.extension == "pwn" || guess::is_unit(triple));
+            }
+            block.rows += 1;
+            if self.in_normals {
+                self.points.add_normal((block.rows - block.count - 1) as u32, triple);
+                return Ok(());
+            }
+        }
+        if row[Role::Packed as usize] != 0.0 {
+            row[Role::Packed as usize] = fields::packed_from_text(row[Role::Packed as usize]);
+        }
+        self.layout.push(&row, self.points)
+    }
+
+    /// A line that is not a point: blank, a count, the header again, a title, or a fault.
+    #[cold]
+    fn other_line(&mut self, line: &[u8], at: u64) -> Result<()> {
+        if self.cells.iter().all(|&cell| cell == Cell::Empty) || self.check_header(line, at)? {
+            return Ok(());
+        }
+        if let Some(count) = self.count().filter(|_| self.block.is_some() && !self.in_normals) {
+            self.close_block();
+            self.block = Some(Block { line: at, count, rows: 0 });
+            return Ok(());
+        }
+        let starts_with_text = self.cells.iter().find(|&&cell| cell != Cell::Empty) == Some(&Cell::Text);
+        let is_other_shape = self.plan.roles[0] != Role::Ignored && self.cells.len() != *self.plan.widths.start();
+        if starts_with_text && (cells::numbers(&self.cells) < 2 || is_other_shape) {
+            return self.pass(line, at);
+        }
+        Err(self.misfit(line, at))
+    }
+
+    /// Whether `line` repeats the header. Other columns from here on would be misread, and are refused.
+    fn check_header(&self, line: &[u8], at: u64) -> Result<bool> {
+        let Some(roles) = plan::header(line, self.plan.separator) else { return Ok(false) };
+        let agree = roles.iter().zip(&self.plan.roles).all(|(new, old)| new == old || *old == Role::Ignored);
+        if agree || roles.len() != self.plan.roles.len() || *self.plan.widths.end() == usize::MAX {
+            return Ok(true);
+        }
+        Err(malformed(format!("line {at}, {}, names other columns than those above it", quote(line))))
+    }
+
+    fn pass(&mut self, line: &[u8], at: u64) -> Result<()> {
+        if self.passed == 0 {
+            self.first_passed = format!("line {at}, {}", quote(line));
+        }
+        (self.passed, self.passed_in_a_row) = (self.passed + 1, self.passed_in_a_row + 1);
+        if self.passed_in_a_row > MAX_TEXT_LINES {
+            return Err(malformed(format!("the {MAX_TEXT_LINES} lines up to line {at} are not points")));
+        }
+        Ok(())
+    }
+
+    /// Why the cells of `line` are not a row.
+    fn misfit(&self, line: &[u8], at: u64) -> Error {
+        let mut cells = self.plan.separator.split(line).zip(&self.plan.roles);
+        if let Some((cell, role)) = cells.find(|&(cell, &role)| role != Role::Ignored && Cell::of(cell) == Cell::Text) {
+            return malformed(format!("line {at} has {} in place of a number for {}", quote(cell), role.name()));
+        }
+        let (found, least) = (self.cells.len(), *self.plan.widths.start());
+        let wanted = if found < least { least } else { *self.plan.widths.end() };
+        let advice = if found >= 3 { "; to read only the first few, name them with the columns option" } else { "" };
+        malformed(format!("line {at}, {}, has {found} columns in place of {wanted}{advice}", quote(line)))
+    }
+
+    /// A last line that lacks cells means that the file was cut there.
+    fn last_line_error(&self, error: Error, at: u64) -> Error {
+        match self.block {
+            _ if self.cells.len() >= *self.plan.widths.start() => error,
+            Some(block) if block.rows < block.count => self.cut_block(block, at),
+            _ => cut_short(format!("it ends inside line {at}, after {} points", self.rows)),
+        }
+    }
+
+    fn cut_block(&self, block: Block, at: u64) -> Error {
+        let announced = (self.rows - block.rows).saturating_add(block.count);
+        cut_after(self.rows, announced, &format!("points, by the count on line {}", block.line), &format!("line {at}"))
+    }
+
+    fn close_block(&mut self) {
+        if let Some(Block { line, count, rows }) = self.block.filter(|block| block.rows != block.count) {
+            self.points.warn(format!("Line {line} counts {count} points, but {rows} follow it. They were all read."));
+        }
+    }
+
+    fn finish(mut self, at: u64) -> Result<()> {
+        match self.block {
+            Some(Block { count, rows, .. }) if self.in_normals && rows < 2 * count => {
+                return Err(cut_after(rows - count, count, "normals", &format!("line {at}")));
+            }
+            Some(Block { line, count, rows }) if self.in_normals && rows > 2 * count => {
+                return Err(malformed(format!(
+                    "line {line} counts {count} points and normals, but {rows} rows follow"
+                )));
+            }
+            Some(block) if block.rows < block.count => return Err(self.cut_block(block, at)),
+            _ if self.in_normals => {}
+            _ => self.close_block(),
+        }
+        match self.passed {
+            0 => {}
+            1 => self.points.warn(format!("One line is not a point, and was skipped: {}.", self.first_passed)),
+            count => {
+                self.points.warn(format!("{count} lines are not points, and were skipped, from {}.", self.first_passed))
+            }
+        }
+        Ok(())
+    }
+}
