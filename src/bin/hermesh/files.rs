@@ -1,9 +1,10 @@
 //! Opens input files.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use hermesh::io::{Loaded, ReadOptions};
+use hermesh::Cloud;
+use hermesh::io::{Loaded, ReadOptions, Skipped};
 
 use crate::failure::{self, Failure, Result};
 use crate::progress::Progress;
@@ -19,7 +20,34 @@ pub struct ReadFlags {
     max_points: Option<usize>,
 }
 
+/// Several inputs as one cloud.
+pub struct Merged {
+    pub cloud: Cloud,
+    /// The files, for messages.
+    pub name: String,
+    /// For each file.
+    pub dropped: Vec<Skipped>,
+    /// Each names its file.
+    pub warnings: Vec<String>,
+}
+
 impl ReadFlags {
+    pub fn read_all(&self, paths: &[PathBuf]) -> Result<Merged> {
+        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+        let (mut clouds, mut dropped, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        for (path, name) in paths.iter().zip(&names) {
+            let loaded = self.read(path)?;
+            clouds.push(loaded.cloud);
+            dropped.push(loaded.dropped);
+            warnings.extend(loaded.warnings.iter().map(|warning| format!("{name}: {warning}")));
+        }
+        let name = match &names[..] {
+            [first, others @ ..] if others.len() > 2 => format!("{first} and {} more files", others.len()),
+            few => few.join(", "),
+        };
+        Ok(Merged { cloud: hermesh::io::merge(clouds), name, dropped, warnings })
+    }
+
     /// Reads the cloud at `path`, with a progress bar, and prints its warnings.
     pub fn read(&self, path: &Path) -> Result<Loaded> {
         let mut options = ReadOptions::default();

@@ -3,8 +3,11 @@
 mod compare;
 mod failure;
 mod files;
+mod flags;
 mod info;
+mod output;
 mod progress;
+mod reconstruct;
 
 use std::process::ExitCode;
 
@@ -14,12 +17,14 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(version)]
 enum Command {
+    Reconstruct(reconstruct::Arguments),
     Info(info::Arguments),
     Compare(compare::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Reconstruct(arguments) => reconstruct::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
     };

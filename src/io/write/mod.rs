@@ -13,7 +13,7 @@ use std::io::Write;
 use serde::Deserialize;
 
 use super::fault::malformed;
-use crate::{Mesh, Result};
+use crate::{Centers, Mesh, Result};
 use output::Output;
 
 /// A format for meshes. In JavaScript: `ply`, `ply-ascii`, `obj`, `stl` and `glb`.
@@ -51,6 +51,16 @@ impl Format {
 /// A mesh whose arrays disagree is refused before anything is written. `mesh.normals` may be empty.
 pub fn write_mesh(mesh: &Mesh, format: Format, mut sink: impl Write) -> Result<Vec<String>> {
     write(mesh, format, &mut sink)
+}
+
+/// Writes `centers` as binary PLY: a cloud with normals, and each support in the property `radius`.
+pub fn write_centers(centers: &Centers, mut sink: impl Write) -> Result<()> {
+    if [centers.normals.len(), centers.radii.len()] != [centers.positions.len(); 2] {
+        return Err(malformed("the centres do not have one normal and one radius each"));
+    }
+    let mut output = Output::new(&mut sink);
+    ply::write_centers(centers, &mut output)?;
+    output.finish()
 }
 
 fn write(mesh: &Mesh, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {

@@ -3,7 +3,7 @@
 use super::output::Output;
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
-use crate::{Mesh, Result};
+use crate::{Centers, Mesh, Result};
 
 const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
 const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
@@ -16,6 +16,20 @@ pub fn write_mesh(mesh: &Mesh, ascii: bool, output: &mut Output<'_>) -> Result<(
     output
         .text(&format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.triangles.len()));
     if ascii { text_body(mesh, output) } else { binary_body(mesh, doubles, output) }
+}
+
+pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
+    let Centers { origin, positions, normals, radii } = centers;
+    let doubles = *origin != [0.0; 3];
+    begin_header(false, positions.len(), doubles, output);
+    output.text(NORMALS);
+    output.text("property float radius\nend_header\n");
+    positions.iter().zip(normals).zip(radii).try_for_each(|((&position, &normal), radius)| {
+        binary_position(world(position, *origin), doubles, output);
+        output.floats(normal);
+        output.bytes(&radius.to_le_bytes());
+        output.end_row()
+    })
 }
 
 /// The header as far as the positions.

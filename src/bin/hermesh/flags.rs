@@ -1,0 +1,82 @@
+//! The options of a reconstruction, as flags.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use hermesh::{CenterChoice, CloseHoles, Method, NormalChoice, Options};
+use serde::de::{DeserializeOwned, IntoDeserializer, value};
+
+use crate::failure::Result;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reconstruction (lengths are in the cloud's own units)", allow_negative_numbers = true)]
+pub struct MethodFlags {
+    /// auto is our best, paper the published method, exact the solved system
+    #[arg(long, default_value = "auto", value_parser = choice::<Method>(&["auto", "paper", "exact"]))]
+    method: Method,
+    /// The width of a voxel [default: from the spacing of the points]
+    #[arg(long, value_name = "LENGTH")]
+    cell_size: Option<f64>,
+    /// Divide the chosen cell size, from 0.05 to 8: 2 gives four times the triangles
+    #[arg(long, value_name = "FACTOR")]
+    detail: Option<f64>,
+    /// Widen the supports, from 0.25 to 16: more is smoother [default: from the noise]
+    #[arg(long, value_name = "FACTOR")]
+    support_scale: Option<f64>,
+    /// One support size for every centre [default: tuned for each]
+    #[arg(long, value_name = "LENGTH")]
+    support: Option<f64>,
+    /// The regularisation, for the cloud scaled into [-1, 1]³ [default: tuned]
+    #[arg(long, value_name = "NUMBER")]
+    eta: Option<f64>,
+    /// Which points become centres: select is the spherical cover
+    #[arg(long, default_value = "auto", value_parser = choice::<CenterChoice>(&["auto", "all", "select"]))]
+    centers: CenterChoice,
+    /// auto keeps good normals and estimates the rest
+    #[arg(long, default_value = "auto", value_parser = choice::<NormalChoice>(&["auto", "given", "estimate"]))]
+    normals: NormalChoice,
+    /// Turn the result inside out
+    #[arg(long)]
+    flip: bool,
+    /// Close holes up to this diameter, or all of them
+    #[arg(long, value_name = "DIAMETER|all", value_parser = close_holes)]
+    close_holes: Option<CloseHoles>,
+    /// Worker threads; the output does not depend on them [default: all cores]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<usize>,
+}
+
+impl MethodFlags {
+    /// Refuses a value out of range.
+    pub fn options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        options.method = self.method;
+        options.cell_size = self.cell_size;
+        options.detail = self.detail;
+        options.support_scale = self.support_scale;
+        options.support = self.support;
+        options.eta = self.eta;
+        options.centers = self.centers;
+        options.normals = self.normals;
+        options.flip = self.flip;
+        options.close_holes = self.close_holes;
+        options.threads = self.threads;
+        options.validate()?;
+        Ok(options)
+    }
+}
+
+/// One of `words`, with the meaning that it has in JavaScript.
+fn choice<T>(words: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(words)
+        .try_map(|word| T::deserialize(IntoDeserializer::<value::Error>::into_deserializer(word)))
+}
+
+fn close_holes(text: &str) -> std::result::Result<CloseHoles, &'static str> {
+    if text == "all" {
+        Ok(CloseHoles::All)
+    } else {
+        text.parse().map(CloseHoles::UpTo).or(Err("give a diameter, or all"))
+    }
+}

@@ -1,0 +1,96 @@
+//! Output files that appear whole or not at all.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::failure::{Failure, Result};
+
+/// A file that is being written under another name. Dropping it leaves nothing behind.
+pub struct Pending {
+    /// As the user wrote it.
+    path: PathBuf,
+    destination: Destination,
+}
+
+enum Destination {
+    /// A draft, and the file that it will replace.
+    Draft(NamedTempFile, PathBuf),
+    /// A pipe or a device, such as `/dev/stdout`, which must not be replaced.
+    Stream(File),
+}
+
+impl Pending {
+    pub fn create(path: &Path) -> Result<Self> {
+        let destination = Destination::open(path).map_err(|error| unwritable(path, &error))?;
+        Ok(Self { path: path.to_owned(), destination })
+    }
+
+    /// Finds out before a long job whether `path` can be written, and keeps nothing that an interrupt would strand.
+    pub fn check(path: &Path) -> Result<()> {
+        if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+            Ok(())
+        } else {
+            Self::create(path).map(drop)
+        }
+    }
+
+    pub fn file(&mut self) -> &mut File {
+        match &mut self.destination {
+            Destination::Draft(draft, _) => draft.as_file_mut(),
+            Destination::Stream(file) => file,
+        }
+    }
+
+    /// Gives the file its name.
+    pub fn commit(self) -> Result<()> {
+        let Destination::Draft(draft, target) = self.destination else { return Ok(()) };
+        draft.persist(target).map(drop).map_err(|failure| unwritable(&self.path, &failure.error))
+    }
+}
+
+impl Destination {
+    fn open(path: &Path) -> std::io::Result<Self> {
+        let existing = path.metadata().ok();
+        // Such a name leads to whatever the shell has opened, which may be a file.
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name));
+        if is_descriptor || existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            return File::options().append(true).open(path).map(Self::Stream);
+        }
+        let target = resolve(path);
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // The library's own way of opening would keep the file from the user's group.
+        let create = |path: &Path| File::create_new(path);
+        let draft = tempfile::Builder::new().prefix(".hermesh-").suffix(".part").make_in(folder, create)?;
+        if let Some(metadata) = existing {
+            // Some file systems have no permissions to keep.
+            let _ = draft.as_file().set_permissions(metadata.permissions());
+        }
+        Ok(Self::Draft(draft, target))
+    }
+}
+
+/// Where `path` leads, through links, whether or not the file is there yet.
+fn resolve(path: &Path) -> PathBuf {
+    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}
+
+/// Refuses outputs that would replace an input or each other.
+pub fn check_distinct(inputs: &[PathBuf], outputs: &[&Path]) -> Result<()> {
+    let mut taken: Vec<PathBuf> = inputs.iter().map(|path| resolve(path)).collect();
+    for output in outputs {
+        let target = resolve(output);
+        if let Some(index) = taken.iter().position(|path| *path == target) {
+            let other = if index < inputs.len() { "an input" } else { "another output" };
+            return Err(Failure::Usage(format!("{} is {other} too, which would be lost", output.display())));
+        }
+        taken.push(target);
+    }
+    Ok(())
+}
+
+pub fn unwritable(path: &Path, error: &std::io::Error) -> Failure {
+    Failure::in_file(path, format!("cannot be written: {error}"))
+}

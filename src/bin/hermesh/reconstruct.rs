@@ -1,0 +1,126 @@
+//! `hermesh reconstruct`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use hermesh::io::{self, Format};
+use hermesh::{Centers, Cloud, ErrorCode, Model, Options, Reconstruction, Report};
+use serde_json::{Value, json};
+
+use crate::failure::{self, Failure, Result};
+use crate::files::{Merged, ReadFlags};
+use crate::flags::MethodFlags;
+use crate::output::{self, Pending};
+use crate::progress::Progress;
+
+/// Turn point clouds into a mesh
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// PLY, PCD, LAS, LAZ, E57, OBJ, STL or text tables; several merge into one cloud
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The mesh: .ply, .obj, .stl or .glb
+    #[arg(short, long)]
+    output: PathBuf,
+    /// Write the mesh as ASCII PLY in place of binary
+    #[arg(long)]
+    ascii: bool,
+    /// Write what was found, chosen and taken, as JSON
+    #[arg(long, value_name = "FILE.json")]
+    report: Option<PathBuf>,
+    /// Write the centres of the field, with their normals and radii, as PLY
+    #[arg(long, value_name = "FILE.ply")]
+    export_centers: Option<PathBuf>,
+    #[command(flatten)]
+    method: MethodFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let start = Instant::now();
+    let (options, format) = (arguments.method.options()?, arguments.format()?);
+    let outputs = [Some(&arguments.output), arguments.report.as_ref(), arguments.export_centers.as_ref()];
+    let outputs: Vec<&Path> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
+    output::check_distinct(&arguments.inputs, &outputs)?;
+    outputs.iter().try_for_each(|path| Pending::check(path))?;
+
+    let Merged { cloud, name, dropped, mut warnings } = arguments.reading.read_all(&arguments.inputs)?;
+    let outcome = build(cloud, &options, arguments.export_centers.is_some());
+    let (Reconstruction { mesh, report, .. }, centers) =
+        outcome.map_err(|error| if error.code() == ErrorCode::InvalidOption { error } else { error.in_file(&name) })?;
+
+    let mut files = Vec::new();
+    let progress = Progress::new().labelled("Writing");
+    let written = draft(&arguments.output, &mut files, |file| io::write_mesh(&mesh, format, file))?;
+    if let Some((path, centers)) = arguments.export_centers.as_ref().zip(centers) {
+        draft(path, &mut files, |file| io::write_centers(&centers, file))?;
+    }
+    drop(progress);
+    for warning in report.warnings.iter().chain(&written) {
+        failure::warn(warning);
+        warnings.push(warning.clone());
+    }
+    if let Some(path) = &arguments.report {
+        let mut file = Pending::create(path)?;
+        let text = format!("{:#}\n", full_report(&report, &dropped, &warnings));
+        file.file().write_all(text.as_bytes()).map_err(|error| output::unwritable(path, &error))?;
+        files.push(file);
+    }
+    files.into_iter().try_for_each(Pending::commit)?;
+    let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
+    failure::tell(&format!("{path}: {} triangles from {} points in {seconds:.2} s", report.triangles, report.points));
+    Ok(())
+}
+
+impl Arguments {
+    fn format(&self) -> Result<Format> {
+        let format_of = |path: &Path| Format::from_file_name(&path.to_string_lossy());
+        let wrong = |message: String| Err(Failure::Usage(message));
+        if let Some(path) = self.export_centers.as_ref().filter(|path| format_of(path) != Some(Format::Ply)) {
+            return wrong(format!("--export-centers must end in .ply, unlike {}", path.display()));
+        }
+        match format_of(&self.output) {
+            None => wrong(format!("--output must end in .ply, .obj, .stl or .glb, unlike {}", self.output.display())),
+            Some(Format::Ply) if self.ascii => Ok(Format::PlyAscii),
+            Some(Format::Stl | Format::Glb) if self.ascii => wrong("--ascii needs an output that ends in .ply".into()),
+            Some(format) => Ok(format),
+        }
+    }
+}
+
+/// A model keeps its centres, and all else too. The plain call frees each stage's memory as it goes.
+fn build(cloud: Cloud, options: &Options, with_centers: bool) -> hermesh::Result<(Reconstruction, Option<Centers>)> {
+    let progress = Progress::new();
+    if !with_centers {
+        return Ok((hermesh::reconstruct(cloud, options, &progress)?, None));
+    }
+    let mut model = Model::new(cloud);
+    Ok((model.reconstruct(options, &progress)?, Some(model.centers()?)))
+}
+
+/// Writes a file and adds it to `files`, which appear together once all are whole.
+fn draft<T>(
+    path: &Path,
+    files: &mut Vec<Pending>,
+    write: impl FnOnce(&mut dyn Write) -> hermesh::Result<T>,
+) -> Result<T> {
+    let mut file = Pending::create(path)?;
+    let outcome = write(file.file()).map_err(|error| Failure::in_file(path, error))?;
+    files.push(file);
+    Ok(outcome)
+}
+
+/// The reconstruction's report, with what reading dropped and the warnings of every step.
+fn full_report(report: &Report, dropped_while_reading: &[io::Skipped], warnings: &[String]) -> Value {
+    let mut full = json!(report);
+    for dropped in dropped_while_reading {
+        for (reason, count) in json!(dropped).as_object().into_iter().flatten() {
+            let total = &mut full["dropped"][reason];
+            *total = json!(total.as_u64().unwrap_or(0) + count.as_u64().unwrap_or(0));
+        }
+    }
+    full["warnings"] = warnings.iter().map(|warning| failure::with_flags(warning)).collect();
+    full
+}
