@@ -1,0 +1,215 @@
+// The package's data and options. Lengths are in the cloud's own units everywhere.
+
+export type Vec3 = [number, number, number];
+
+/** A point's world position is `origin` plus its triple in `positions`. */
+export interface Cloud {
+  positions: Float32Array;
+  /** A triple for each point, of any length. A zero normal counts as missing. */
+  normals?: Float32Array;
+  /** RGB, a triple for each point. */
+  colors?: Uint8Array;
+  /** Keeps large coordinates out of the single-precision positions. Zero when absent. */
+  origin?: Vec3;
+  /** Where the scanner stood. The runs ascend and do not overlap. */
+  viewpoints?: Viewpoint[];
+  /** Starts the messages of errors about this cloud. */
+  name?: string;
+}
+
+/** Points from `start` up to but without `end` were scanned from `position`, which is relative to the origin. */
+export interface Viewpoint {
+  start: number;
+  end: number;
+  position: Vec3;
+}
+
+/** A cloud, and the account of how it was read. */
+export interface LoadedCloud extends Cloud {
+  origin: Vec3;
+  viewpoints: Viewpoint[];
+  /** The file's name, or the first one's and the count of the others. */
+  name: string;
+  /** `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `stl` or `glb`; `mixed` for files that differ. */
+  format: string;
+  /** The files' points that are not in the cloud, by reason. */
+  dropped: { notFinite: number; invalid: number; transparent: number; thinned: number };
+  /** What was assumed or passed over, a sentence each. Among several files, each starts with its file's name. */
+  warnings: string[];
+}
+
+/** Any indexed triangle mesh. A vertex's world position is `origin` plus its triple in `positions`. */
+export interface Triangles {
+  positions: Float32Array;
+  normals?: Float32Array;
+  /** RGB, a triple for each vertex. */
+  colors?: Uint8Array;
+  /** Three for each triangle, anticlockwise as seen from outside. */
+  indices: Uint32Array;
+  origin?: Vec3;
+}
+
+/** A reconstructed surface: edge- and vertex-manifold, with unit normals. */
+export interface Mesh extends Triangles {
+  normals: Float32Array;
+  origin: Vec3;
+  report: Report;
+}
+
+export type Method = "auto" | "paper" | "exact";
+
+/** The settings of a reconstruction. An unknown one, or a value out of range, is an error that names it. */
+export interface Options {
+  /** `paper`: the published field and tuning. `exact`: the solved system. `auto`, the default: Hermesh's best. */
+  method?: Method;
+  /** The voxel width. From the point spacing by default. */
+  cellSize?: number;
+  /** Divides the chosen cell size, from 0.05 to 8: 2 gives four times the triangles. `cellSize` overrides it. */
+  detail?: number;
+  /** The amplifier s, from 0.25 to 16: more is smoother. By default 1 for `paper`, and by the noise for `auto`. */
+  supportScale?: number;
+  /** One support size for every centre, in place of the tuned ones. */
+  support?: number;
+  /** The regularisation η, for the cloud scaled into [-1, 1]³. */
+  eta?: number;
+  /** Which points become centres. `select` is the paper's spherical cover. */
+  centers?: "auto" | "all" | "select";
+  /** `auto` keeps the cloud's own normals where they are good, and repairs or estimates the rest. */
+  normals?: "auto" | "given" | "estimate";
+  /** Turns the result inside out. */
+  flip?: boolean;
+  /** Closes holes up to this diameter, or all of them. Gaps between samples are closed without it. */
+  closeHoles?: number | "all";
+  /** All cores by default. A change restarts the workers. The mesh does not depend on it. */
+  threads?: number;
+}
+
+/** The steps of a reconstruction in their order, after that of reading a file. */
+export type Stage = "read" | "index" | "survey" | "normals" | "centers" | "contour" | "clean";
+
+export interface Progress {
+  stage: Stage;
+  /** How much of the stage is done, from 0 to 1. */
+  fraction: number;
+}
+
+export interface Abortable {
+  /** An abort rejects the call at once with an `AbortError`, whether it is running or queued. */
+  signal?: AbortSignal;
+}
+
+export interface Watchable extends Abortable {
+  /** Called up to 20 times a second. A short stage may pass unseen. */
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface ReconstructOptions extends Options, Watchable {
+  /** For a cloud of over 150,000 points, first meshes a sample of 30,000 and passes that coarse mesh here. */
+  onPreview?: (mesh: Mesh) => void;
+}
+
+/** A `File` brings its name, which goes into messages. */
+export type Source = Blob | ArrayBuffer | Uint8Array;
+
+export interface ReadOptions extends Watchable {
+  /** Names a text table's columns from the left, such as `"_,x,y,z,r,g,b"`. `_` skips one. */
+  columns?: string;
+  /** Keeps at most this many points of all the files together, picked evenly while reading. */
+  maxPoints?: number;
+}
+
+export type MeshFormat = "ply" | "ply-ascii" | "obj" | "stl" | "glb";
+
+/** A file's content, and a sentence for each thing that its format could not hold. */
+export type Written = Blob & { warnings: string[] };
+
+/** The account of one reconstruction. */
+export interface Report {
+  method: Method;
+  /** Points that were used. */
+  points: number;
+  /** Points that were not, by reason. */
+  dropped: { notFinite: number; repeated: number; stray: number; noNormal: number };
+  centers: number;
+  vertices: number;
+  triangles: number;
+  /** The median distance between points. */
+  spacing: number;
+  /** The scatter of the points about their surface, as a standard deviation. */
+  noise: number;
+  normals: "kept" | "repaired" | "refitted" | "estimated";
+  cellSize: number;
+  supportScale: number;
+  supportMin: number;
+  supportMax: number;
+  /** The most other centres in any one support. */
+  m: number;
+  eta: number;
+  threads: number;
+  /** The vector instructions in use. */
+  simd: string;
+  /** Time by stage, without the copying in and out. A stage whose earlier result was reused takes none. */
+  seconds: Record<Exclude<Stage, "read"> | "total", number>;
+  /** What was decided, a sentence each. */
+  decisions: string[];
+  /** What the user should know, a sentence each. */
+  warnings: string[];
+}
+
+/** What `Model.addPoints` did. */
+export interface Update {
+  /** New points that were used. */
+  points: number;
+  /** Blocks that they reach. */
+  blocksRecomputed: number;
+  /** Blocks that hold surface, in the whole model. */
+  blocks: number;
+  seconds: number;
+}
+
+/** The centres of a field. */
+export interface Centers {
+  positions: Float32Array;
+  normals: Float32Array;
+  /** The size of each one's support. */
+  radii: Float32Array;
+  origin: Vec3;
+}
+
+/** How far one shape lies from another. A mesh is averaged by area and a cloud by point. */
+export interface Distances {
+  mean: number;
+  rms: number;
+  max: number;
+  /** The distance of each vertex or point, for colour maps. */
+  each: Float32Array;
+}
+
+export interface Comparison {
+  /** From the first shape to the second. */
+  forward: Distances;
+  /** From the second to the first. */
+  backward: Distances;
+}
+
+export interface Measures {
+  area: number;
+  /** Only a watertight mesh has one. It is negative when the mesh faces inward. */
+  volume?: number;
+  watertight: boolean;
+  /** Loops of boundary edges. The outer edge of an open surface is one of them. */
+  holes: number;
+  /** Parts that share no vertex. */
+  pieces: number;
+  /** The edges of only one triangle, as pairs of vertex indices. */
+  boundaryEdges: Uint32Array;
+}
+
+/** What the calls run on. */
+export interface Runtime {
+  threads: number;
+  /** False where memory cannot be shared, as in a page that is not cross-origin isolated. */
+  threaded: boolean;
+  /** The size of the WebAssembly memory. */
+  memoryBytes: number;
+}
