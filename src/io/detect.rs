@@ -6,7 +6,7 @@ use super::collect::Collector;
 use super::fault::{too_large, unknown_format, unreadable};
 use super::number::{self, words};
 use super::stream::{Input, Source};
-use super::{ReadOptions, e57, foreign, las, limits, obj, pcd, ply, stl, table};
+use super::{ReadOptions, e57, foreign, glb, las, limits, obj, pcd, ply, stl, table};
 use crate::{Error, ErrorCode, Result};
 
 /// Bytes that the format is told from.
@@ -18,6 +18,7 @@ enum Kind {
     Pcd,
     Las,
     E57,
+    Glb,
     Obj,
     BinaryStl,
     TextStl,
@@ -28,6 +29,7 @@ enum Kind {
 enum Next {
     Done(&'static str),
     E57,
+    Glb,
     CompressedPcd(pcd::Compressed),
 }
 
@@ -51,6 +53,7 @@ pub fn read(
     match next {
         Next::Done(format) => Ok(format),
         Next::E57 => in_any_order(source, &mut |source| e57::read(source, points)).map(|()| "e57"),
+        Next::Glb => in_any_order(source, &mut |source| glb::read(source, points)).map(|()| "glb"),
         Next::CompressedPcd(data) => in_any_order(source, &mut |source| data.read(source, points)).map(|()| "pcd"),
     }
 }
@@ -83,6 +86,7 @@ fn read_stream(input: &mut Input<'_>, extension: &str, options: &ReadOptions, po
         Kind::Pcd => return Ok(pcd::read(input, points)?.map_or(Next::Done("pcd"), Next::CompressedPcd)),
         Kind::Las => las::read(input, points),
         Kind::E57 => return Ok(Next::E57),
+        Kind::Glb => return Ok(Next::Glb),
         Kind::Obj => obj::read(input, points).map(|()| "obj"),
         Kind::BinaryStl => stl::read_binary(input, points).map(|()| "stl"),
         Kind::TextStl => stl::read_text(input, points).map(|()| "stl"),
@@ -106,6 +110,7 @@ fn identify(head: &[u8], length: Option<u64>, extension: &str) -> Result<Kind> {
     let is_text = foreign::is_text(head);
     Ok(match head {
         [b'L', b'A', b'S', b'F', ..] => Kind::Las,
+        [b'g', b'l', b'T', b'F', ..] => Kind::Glb,
         _ if head.starts_with(b"ASTM-E57") => Kind::E57,
         _ if !is_text && stl::has_binary_length(head, length) => Kind::BinaryStl,
         _ if first_line == b"ply" => Kind::Ply,

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use ::e57::{E57Reader, Header, PointCloud, RecordDataType, RecordName as Name, RecordValue};
 use glam::{DQuat, DVec3};
 
-use super::collect::{Collector, ColorRange, MAP_COORDINATE, UNCOLORED};
+use super::collect::{Collector, ColorRange, MAP_COORDINATE, NO_COLOR};
 use super::fault::{cut_short, malformed, quote, unreadable};
 use super::fields::{self, NORMAL};
 use super::stream::Source;
@@ -139,7 +139,7 @@ impl<'a> Scan<'a> {
         let level = |at: usize| ((value(at) - darkest) / (brightest - darkest)).clamp(0.0, 1.0) * 255.0;
         let color = self.color.filter(|_| !is_set(self.color_invalid)).map(|at| at.map(level));
         let position = self.rotation * local + self.translation;
-        points.push(position.into(), normal.into(), color.unwrap_or(UNCOLORED.map(f64::from)))
+        points.push(position.into(), normal.into(), color.unwrap_or(NO_COLOR))
     }
 }
 

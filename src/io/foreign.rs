@@ -36,10 +36,10 @@ const OTHERS: [(&[u8], &str); 10] = [
     (b"\xd0\xcf\x11\xe0", "an Office document"),
 ];
 
-/// Whether `head` is text in any 8-bit encoding. DOS's end-of-file mark and zeros may pad its end.
+/// Whether `head` is text in any 8-bit encoding, but for a stray byte. DOS's end-of-file mark and zeros may pad its end.
 pub fn is_text(head: &[u8]) -> bool {
     let content = head.iter().rposition(|byte| !b"\0\x1a".contains(byte)).map_or(head, |last| &head[..=last]);
-    !content.iter().any(|byte| matches!(byte, 0..=8 | 14..=25))
+    content.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25)).count() <= content.len() / 256
 }
 
 /// The refusal of a file that starts with `head`, whose trimmed lines in lower case are `lines`.

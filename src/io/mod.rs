@@ -19,6 +19,7 @@ mod e57;
 mod fault;
 mod fields;
 mod foreign;
+mod glb;
 mod las;
 mod limits;
 mod merge;

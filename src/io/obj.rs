@@ -1,6 +1,6 @@
 //! Reads Wavefront OBJ: vertices, with colours after them as MeshLab writes, normals and faces.
 
-use super::collect::{Collector, ColorRange, UNCOLORED};
+use super::collect::{Collector, ColorRange, NO_COLOR};
 use super::fault::{malformed, quote};
 use super::number::{self, words};
 use super::stream::Input;
@@ -54,7 +54,7 @@ impl Reader {
                 if count >= 6 {
                     points.expect_attributes(false, Some(ColorRange::Unit));
                 }
-                let color = if count >= 6 { [red, green, blue] } else { UNCOLORED.map(|it| f64::from(it) / 255.0) };
+                let color = if count >= 6 { [red, green, blue] } else { NO_COLOR };
                 self.vertices = self.vertices.saturating_add(1);
                 points.push([x, y, z], [0.0; 3], color)
             }

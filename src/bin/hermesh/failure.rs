@@ -36,9 +36,13 @@ impl Failure {
         Self::Refused(format!("{}: {cause}", path.display()))
     }
 
+    pub fn message(&self) -> &str {
+        let (Self::Refused(message) | Self::Usage(message)) = self;
+        message
+    }
+
     pub fn report(self) -> ExitCode {
-        let (Self::Refused(message) | Self::Usage(message)) = &self;
-        tell(&format!("error: {message}"));
+        tell(&format!("error: {}", self.message()));
         ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
     }
 }

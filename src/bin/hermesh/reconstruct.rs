@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use hermesh::io::{self, Format};
-use hermesh::{Centers, Cloud, ErrorCode, Model, Options, Reconstruction, Report};
+use hermesh::{Centers, Cloud, Model, Options, Reconstruction, Report};
 use serde_json::{Value, json};
 
 use crate::failure::{self, Failure, Result};
@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Merged { cloud, name, dropped, mut warnings } = arguments.reading.read_all(&arguments.inputs)?;
     let outcome = build(cloud, &options, arguments.export_centers.is_some());
     let (Reconstruction { mesh, report, .. }, centers) =
-        outcome.map_err(|error| if error.code() == ErrorCode::InvalidOption { error } else { error.in_file(&name) })?;
+        outcome.map_err(|error| Failure::Refused(format!("{name}: {}", Failure::from(error).message())))?;
 
     let mut files = Vec::new();
     let progress = Progress::new().labelled("Writing");

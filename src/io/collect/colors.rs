@@ -23,10 +23,10 @@ impl ColorRange {
         }
     }
 
-    /// Appends `color` to `colors`, which are in this range so far.
+    /// Appends the finite `color` to `colors`, which are in this range so far.
     #[inline]
     pub fn push(&mut self, color: [f64; 3], colors: &mut Vec<[u8; 3]>) {
-        while color.iter().any(|&channel| channel > self.factor_and_ceiling().1 && channel.is_finite()) {
+        while color.iter().any(|&channel| channel > self.factor_and_ceiling().1) {
             self.widen(colors);
         }
         let factor = self.factor_and_ceiling().0;

@@ -45,8 +45,7 @@ impl Collector {
             self.normals = None;
             self.normals = (!triangles.is_empty()).then(|| faces::vertex_normals(&self.positions, &triangles));
         }
-        // LAS and others have room for colours whether or not any were taken.
-        self.colors.take_if(|colors| colors.iter().all(|&color| color == [0; 3]));
+        self.colors.take_if(|_| !self.is_colored);
         self.thin();
         self.review_origin();
         self.positions.shrink_to_fit();

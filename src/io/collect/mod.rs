@@ -11,6 +11,7 @@ pub use colors::ColorRange;
 use glam::Vec3;
 
 use super::{Skipped, limits};
+use crate::cloud::GREY;
 use crate::{Error, ErrorCode, Result};
 use faces::Faces;
 use origin::Bulk;
@@ -19,8 +20,8 @@ use thin::Thinner;
 /// Beyond this a coordinate counts as infinite. Programs write the largest float for a missing return.
 const LARGEST_COORDINATE: f64 = 1e37;
 
-/// The colour of points that have none, among others that do.
-pub const UNCOLORED: [u8; 3] = [200; 3];
+/// What a reader gives for a point without a colour, among others that have one.
+pub const NO_COLOR: [f64; 3] = [f64::NAN; 3];
 
 /// Metres from zero beyond which a place is on a map, and out of any scanner's range.
 pub const MAP_COORDINATE: f64 = 1e5;
@@ -46,6 +47,8 @@ pub struct Collector {
     normals: Option<Vec<[f32; 3]>>,
     colors: Option<Vec<[u8; 3]>>,
     color_range: ColorRange,
+    /// Some point has a colour other than black. LAS and others have room for colours whether or not any were taken.
+    is_colored: bool,
     /// Where each scan starts in `positions`, and its scanner's world position if the file gives it.
     scans: Vec<(usize, Option<[f64; 3]>)>,
     /// Present while faces may come and can be used.
@@ -72,7 +75,7 @@ impl Collector {
             self.normals = Some(vec![[0.0; 3]; self.positions.len()]);
         }
         if let Some(range) = colors.filter(|_| self.colors.is_none()) {
-            (self.colors, self.color_range) = (Some(vec![UNCOLORED; self.positions.len()]), range);
+            (self.colors, self.color_range) = (Some(vec![GREY; self.positions.len()]), range);
         }
     }
 
@@ -131,7 +134,9 @@ impl Collector {
             normals.push(single_normal(normal));
         }
         if let Some(colors) = &mut self.colors {
-            self.color_range.push(color, colors);
+            let sum = color[0] + color[1] + color[2];
+            self.is_colored |= sum > 0.0;
+            if sum.is_finite() { self.color_range.push(color, colors) } else { colors.push(GREY) }
         }
         if self.early.is_some() {
             self.note_early(position);

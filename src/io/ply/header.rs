@@ -37,7 +37,7 @@ pub struct Property {
 pub fn read(input: &mut Input<'_>) -> Result<Header> {
     let mut encoding = None;
     let mut elements: Vec<Element> = Vec::new();
-    let (mut lone_crs, mut lone_lfs) = (false, false);
+    let (mut any_lf, mut any_crlf) = (false, false);
     loop {
         let Some(line) = input.line()?.map(<[u8]>::to_ascii_lowercase) else {
             return Err(cut_short(format!("its header stops at line {} without end_header", input.line_number())));
@@ -62,14 +62,17 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
             // Comments, and the second lines of comments.
             _ => {}
         }
-        lone_lfs |= !input.is_after_cr();
-        lone_crs |= input.is_after_cr() && !input.finish_line_end()?;
+        any_lf |= !input.is_after_cr();
+        any_crlf |= input.finish_line_end()?;
         if input.offset() > limits::HEADER_BYTES {
             return Err(too_large("the header has no end_header within the limit of 1 MiB"));
         }
     }
     // Where lines end in CR alone, an LF here is the first byte of the data.
-    let crlf = (lone_lfs || !lone_crs) && input.finish_line_end()? && !lone_lfs;
+    if any_lf || any_crlf {
+        input.finish_line_end()?;
+    }
+    let crlf = any_crlf && !any_lf;
     Ok(Header { encoding: encoding.ok_or_else(|| malformed("the header has no format line"))?, elements, crlf })
 }
 

@@ -19,6 +19,7 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
     if header.elements.iter().any(|element| element.count > 0 && corner_column(element).is_some()) {
         points.expect_faces();
     }
+    let starts_with_line_end = matches!(input.peek(1)?, [b'\r' | b'\n', ..]);
     let mut body = Body { input, encoding: header.encoding, rows_end_lines: None };
     for (index, element) in header.elements.iter().enumerate() {
         let outcome = match corner_column(element) {
@@ -40,6 +41,10 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
             }
             Err(error) => return Err(error),
         }
+    }
+    let rest = body.input.peek(3)?;
+    if header.encoding != Encoding::Ascii && starts_with_line_end && rest.len() <= 2 && !rest.trim_ascii().is_empty() {
+        return Err(malformed("a blank line after end_header puts the binary data out of step"));
     }
     check_leftover(&mut body, &header, header.elements[vertices].count, points)
 }

@@ -19,6 +19,9 @@ const SAMPLE_ROWS: usize = 1000;
 /// Lines that are not points, one after the other. Past this the rest of the file is something else.
 const MAX_TEXT_LINES: u64 = 10_000;
 
+/// Labels of the rows that spreadsheets add below a table.
+const SUMMARIES: [&str; 8] = ["total", "totals", "subtotal", "grand total", "sum", "summe", "mean", "average"];
+
 /// A run of rows under a line that counts them.
 #[derive(Clone, Copy)]
 struct Block {
@@ -116,7 +119,7 @@ impl Table<'_> {
                 continue;
             } else if let Some(count) = self.count() {
                 self.block = Some(Block { line: at, count, rows: 0 });
-            } else if numbers >= 3 && !self.cells.contains(&Cell::Text) {
+            } else if (numbers >= 3 && !self.cells.contains(&Cell::Text)) || self.is_spoiled_row() {
                 return Err(self.misfit(line, at));
             } else if numbers >= 2 && self.cells[0] != Cell::Text || numbers + 1 >= *self.plan.widths.start() {
                 self.pass(line, at)?;
@@ -138,6 +141,12 @@ impl Table<'_> {
         Ok(usize::from(numbered))
     }
 
+    /// Whether the cells are those of a row but for one slip. A title may have numbers too, but seldom fractions.
+    fn is_spoiled_row(&self) -> bool {
+        let fractions = self.cells.iter().filter_map(|cell| cell.number()).filter(|value| value.fract() != 0.0);
+        self.plan.widths.contains(&self.cells.len()) && fractions.count() >= 2
+    }
+
     /// The line's one cell, if that is a whole number.
     fn count(&self) -> Option<u64> {
         let (first, rest) = self.cells.split_first()?;
@@ -154,6 +163,9 @@ impl Table<'_> {
         self.plan.separator.read(line, &mut self.cells);
         if cells::width(&self.cells) < 2 || !self.plan.fits(&self.cells) {
             return self.other_line(line, at);
+        }
+        if self.cells[0] == Cell::Text && self.is_summary(line) {
+            return self.pass(line, at);
         }
         let mut row = Row::default();
         for (cell, &role) in self.cells.iter().zip(&self.plan.roles) {
@@ -175,6 +187,13 @@ impl Table<'_> {
             row[Role::Packed as usize] = fields::packed_from_text(row[Role::Packed as usize]);
         }
         self.layout.push(&row, self.points)
+    }
+
+    fn is_summary(&self, line: &[u8]) -> bool {
+        let label = self.plan.separator.split(line).next().unwrap_or_default();
+        SUMMARIES
+            .iter()
+            .any(|summary| label.strip_suffix(b":").unwrap_or(label).eq_ignore_ascii_case(summary.as_bytes()))
     }
 
     /// A line that is not a point: blank, a count, the header again, a title, or a fault.

@@ -1,0 +1,191 @@
+//! The command line, from outside.
+#![cfg(not(target_arch = "wasm32"))]
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+/// A folder with the two halves of a ball of radius 2, on a map.
+struct Folder(TempDir);
+
+struct Outcome {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Folder {
+    fn new() -> Self {
+        let row = |index: u32| {
+            let (z, angle) = (f64::from(2 * index + 1) / 4000.0 - 1.0, f64::from(index) * 2.399_963);
+            let ring = 2.0 * (1.0 - z * z).sqrt();
+            format!("{:.6},{:.6},{:.6},10,20,30\n", 5e5 + ring * angle.cos(), 4e6 + ring * angle.sin(), 2.0 * z)
+        };
+        let folder = Self(TempDir::new().unwrap());
+        folder.write("south.csv", &format!("x,y,z,r,g,b\nnan,0,0,0,0,0\n{}", (0..2000).map(row).collect::<String>()));
+        folder.write("north.csv", &(2000..4000).map(row).collect::<String>());
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    fn run(&self, call: &str) -> Outcome {
+        let output =
+            Command::new(env!("CARGO_BIN_EXE_hermesh")).args(call.split(' ')).current_dir(&self.0).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
+    #[track_caller]
+    fn succeed(&self, call: &str) -> Outcome {
+        let outcome = self.run(call);
+        assert_eq!(outcome.status, 0, "{call}: {}", outcome.stderr);
+        outcome
+    }
+
+    #[track_caller]
+    fn fail(&self, call: &str, status: i32, words: &str) {
+        let outcome = self.run(call);
+        assert!(outcome.status == status && outcome.stderr.contains(words), "{call}: {}", outcome.stderr);
+    }
+
+    fn info(&self, call: &str) -> Value {
+        serde_json::from_str(&self.succeed(&format!("info {call} --json")).stdout).unwrap()
+    }
+
+    fn report(&self, flags: &str) -> Value {
+        self.succeed(&format!("reconstruct south.csv north.csv -o ball.ply --report report.json {flags}"));
+        serde_json::from_slice(&self.read("report.json")).unwrap()
+    }
+}
+
+fn is_near(found: &Value, wanted: [f64; 3], tolerance: f64) -> bool {
+    (0..3).all(|axis| (found[axis].as_f64().unwrap() - wanted[axis]).abs() < tolerance)
+}
+
+#[test]
+fn info_describes_the_usable_points_in_world_coordinates() {
+    let folder = Folder::new();
+    let info = folder.info("south.csv");
+    assert_eq!([&info["points"], &info["dropped"]["notFinite"]], [2000, 1]);
+    assert_eq!([&info["hasNormals"], &info["hasColors"]], [false, true]);
+    assert_eq!(info["meanColor"], json!([10.0, 20.0, 30.0]));
+    assert!(
+        is_near(&info["min"], [5e5 - 2.0, 4e6 - 2.0, -2.0], 0.02) && is_near(&info["centroid"], [5e5, 4e6, -1.0], 0.01)
+    );
+    assert!(folder.succeed("info south.csv").stdout.contains("1 not finite"));
+    let turned = folder.info("north.csv --columns z,y,x --max-points 50");
+    assert!(turned["points"] == 50 && turned["hasColors"] == false && turned["min"][2].as_f64().unwrap() > 4e5);
+}
+
+#[test]
+fn inputs_merge_and_the_extension_picks_the_format() {
+    let folder = Folder::new();
+    for (name, flags, start) in [
+        ("a.ply", "", "ply\nformat binary"),
+        ("b.PLY", " --ascii", "ply\nformat ascii"),
+        ("c.obj", "", "#"),
+        ("d.stl", "", "Hermesh offset"),
+        ("e.glb", "", "glTF"),
+    ] {
+        let outcome = folder.succeed(&format!("reconstruct south.csv north.csv -o {name}{flags}"));
+        assert!(outcome.stdout.is_empty() && !outcome.stderr.contains('\x1b'));
+        assert_eq!(outcome.stderr.contains("warning: STL"), name == "d.stl");
+        assert!(folder.read(name).starts_with(start.as_bytes()), "{name}");
+        let info = folder.info(name);
+        assert!(is_near(&info["min"], [5e5 - 2.0, 4e6 - 2.0, -2.0], 0.05), "{name}");
+        assert!(is_near(&info["max"], [5e5 + 2.0, 4e6 + 2.0, 2.0], 0.05), "{name}");
+    }
+}
+
+#[test]
+fn flags_reach_the_method_and_the_report_covers_the_reading_too() {
+    let folder = Folder::new();
+    let report = folder.report("--method paper --cell-size 0.125 --support 0.5 --eta 3 --threads 1 --centers all");
+    let near = |key: &str, wanted: f64| (report[key].as_f64().unwrap() / wanted - 1.0).abs() < 1e-5;
+    assert!(near("cellSize", 0.125) && near("supportMin", 0.5) && near("eta", 3.0) && near("threads", 1.0), "{report}");
+    assert_eq!([&report["points"], &report["centers"], &report["dropped"]["notFinite"]], [4000, 4000, 1]);
+    assert_eq!(report["method"], "paper");
+    assert!(report["warnings"][0].as_str().is_some_and(|it| it.starts_with("north.csv") && it.contains("--columns")));
+
+    let plain = folder.report("--export-centers centres.ply");
+    let mesh = folder.read("ball.ply");
+    assert_eq!(folder.info("centres.ply")["points"], plain["centers"]);
+    assert_eq!(folder.report("--flip")["triangles"], plain["triangles"]);
+    assert_ne!(folder.read("ball.ply"), mesh);
+    assert!(folder.report("--detail 2")["triangles"].as_u64() > plain["triangles"].as_u64().map(|count| 3 * count));
+    assert_eq!(folder.report("--support-scale 2")["supportScale"], 2.0);
+}
+
+#[test]
+fn close_holes_caps_a_bowl() {
+    let folder = Folder::new();
+    let size = |flags: &str| {
+        folder.succeed(&format!("reconstruct south.csv -o bowl.stl{flags}"));
+        folder.read("bowl.stl").len()
+    };
+    assert!(size(" --close-holes all") > size(" --close-holes 1"));
+}
+
+#[test]
+fn a_wrong_call_ends_with_2_and_names_the_flag() {
+    let folder = Folder::new();
+    let flags = [
+        "--cell-size -1",
+        "--cell-size nan",
+        "--detail 99",
+        "--support-scale 0",
+        "--support 0",
+        "--eta -1",
+        "--threads 0",
+        "--close-holes some",
+        "--close-holes -2",
+        "--method poisson",
+        "--normals none",
+        "--columns x,y",
+        "--max-points 0",
+        "--export-centers a.txt",
+        "--depth 9",
+    ];
+    for flag in flags {
+        folder.fail(&format!("reconstruct south.csv -o a.ply {flag}"), 2, flag.split(' ').next().unwrap());
+    }
+    folder.fail("reconstruct south.csv -o a.fbx", 2, "--output");
+    folder.fail("reconstruct south.csv -o a.glb --ascii", 2, "--ascii");
+    folder.fail("reconstruct south.csv -o a.ply --report ./south.csv", 2, "an input too");
+    assert_eq!(folder.names(), ["north.csv", "south.csv"]);
+}
+
+#[test]
+fn a_refusal_ends_with_1_names_the_file_and_leaves_the_folder_as_it_was() {
+    let folder = Folder::new();
+    folder.write("mesh.ply", "earlier");
+    folder.write("line.xyz", &(0..99).map(|step| format!("{step} 0 0\n")).collect::<String>());
+    folder.write("empty.ply", "");
+    let before = folder.names();
+    folder.fail("reconstruct south.csv empty.ply -o mesh.ply", 1, "empty.ply: the file is empty");
+    folder.fail("reconstruct line.xyz -o mesh.ply --report new.json", 1, "line.xyz: the points span no surface");
+    folder.fail("reconstruct absent.ply -o mesh.ply", 1, "absent.ply: cannot be opened");
+    folder.fail("reconstruct . -o mesh.ply", 1, "a folder");
+    folder.fail("reconstruct south.csv -o mesh.ply --normals given", 1, "south.csv: --normals");
+    folder.fail("reconstruct south.csv -o mesh.ply --cell-size 1e-7", 1, "--cell-size");
+    folder.fail("reconstruct south.csv -o mesh.ply --report absent/a.json", 1, "a.json: cannot be written");
+    #[cfg(target_os = "linux")]
+    folder.fail("reconstruct south.csv -o mesh.ply --report /dev/full", 1, "cannot be written");
+    assert_eq!((folder.names(), folder.read("mesh.ply")), (before, b"earlier".to_vec()));
+}
