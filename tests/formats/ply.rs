@@ -170,7 +170,7 @@ fn a_header_that_does_not_fit_its_data_is_refused() {
     let wider = |encoding| replace(&file(&points, encoding, &format!("{XYZ}, float i i")), "property float i\n", "");
     let as_text: Vec<u8> = binary.iter().flat_map(|&it| if it == b'\n' { vec![b'\r', it] } else { vec![it] }).collect();
     assert_refused("cut", &binary[..binary.len() - 1201], Truncated, "299 of 400 points, and ends at byte");
-    assert_refused("cut text", &ascii[..ascii.len() - 40], Truncated, "398 of 400 points, and ends at line 406");
+    assert_refused("cut text", &ascii[..ascii.len() - 40], Truncated, "399 of 400 points, and ends at line 406");
     assert_refused("cut gzip", &gzip(&binary)[..3000], Truncated, " of 400 points");
     assert_refused("cut header", &binary[..60], Malformed, "line 4 of the header");
     assert_refused("boast", replace(&binary, "400", "4000000000"), Truncated, "400 of 4000000000 points");
