@@ -1,0 +1,38 @@
+//! What must hold for any bytes at all. docs/formats.md has the command that runs the fuzzers.
+
+use std::io::Cursor;
+
+use hermesh::io::{ReadOptions, read_cloud, read_mesh};
+
+/// `bytes` give a sound cloud and a sound mesh, or an error that names the file.
+pub fn check(name: &str, bytes: &[u8]) {
+    // Decoding these is the work of libraries.
+    if bytes.starts_with(b"LASF") || bytes.starts_with(b"ASTM-E57") {
+        return;
+    }
+    let mut options = ReadOptions::default();
+    match bytes.len() % 8 {
+        0 => options.max_points = Some(2),
+        1 => options.columns = Some("_,x,y,z,r,g,b".to_owned()),
+        2 | 3 => return check_mesh(name, bytes),
+        _ => {}
+    }
+    let cloud = match read_cloud(Cursor::new(bytes), name, &options) {
+        Ok(loaded) => loaded.cloud,
+        Err(error) => {
+            return assert!(error.to_string().starts_with(name) && !error.to_string().contains(char::is_control));
+        }
+    };
+    let count = cloud.positions.len();
+    assert!((1..=options.max_points.unwrap_or(usize::MAX)).contains(&count));
+    assert!(cloud.origin.iter().all(|value| value.is_finite()));
+    assert!(cloud.positions.iter().chain(cloud.normals.iter().flatten()).flatten().all(|value| value.is_finite()));
+    assert!(cloud.normals.is_none_or(|it| it.len() == count) && cloud.colors.is_none_or(|it| it.len() == count));
+    assert!(cloud.viewpoints.iter().all(|viewpoint| viewpoint.points.end <= count));
+}
+
+fn check_mesh(name: &str, bytes: &[u8]) {
+    if let Ok(mesh) = read_mesh(Cursor::new(bytes), name) {
+        hermesh::io::write_mesh(&mesh, hermesh::io::Format::Obj, std::io::sink()).unwrap();
+    }
+}

@@ -1,0 +1,73 @@
+"""Fills corpus/ with small valid files, from which the fuzzers start."""
+
+import gzip
+import json
+import struct
+from pathlib import Path
+
+CORNERS = struct.pack("<9f", 0, 0, 0, 1, 0, 0, 0, 1, 0)
+ROWS = "0 0 0\n1 0 0\n0 1 0\n"
+XYZ = "element vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
+FACE = "element face 1\nproperty list uchar int vertex_indices\n"
+
+
+def ply(encoding: str, elements: str, body: bytes) -> bytes:
+    return f"ply\nformat {encoding} 1.0\n{elements}end_header\n".encode() + body
+
+
+def properties(kind: str, names: str) -> str:
+    return "".join(f"property {kind} {name}\n" for name in names.split())
+
+
+def glb() -> bytes:
+    primitive = {"attributes": {"POSITION": 0, "NORMAL": 0, "COLOR_0": 0}, "indices": 1, "mode": 4}
+    scene = {
+        "scenes": [{"nodes": [0]}],
+        "nodes": [{"children": [1], "scale": [1, 1, -1]}, {"mesh": 0}],
+        "meshes": [{"primitives": [primitive]}],
+        "accessors": [{"bufferView": 0, "count": 3, "componentType": kind} for kind in (5126, 5121)],
+        "bufferViews": [{"buffer": 0, "byteOffset": 0, "byteStride": 12}],
+    }
+    text = json.dumps(scene).encode()
+    return b"glTF" + struct.pack("<3I", 2, 0, len(text)) + b"JSON" + text + b"\x24\0\0\0BIN\0" + CORNERS
+
+
+def pcd(encoding: str, body: bytes) -> bytes:
+    fields = "FIELDS x y z _ rgb\nSIZE 4 4 4 1 4\nTYPE F F F U F\nCOUNT 1 1 1 4 1\n"
+    return f"{fields}WIDTH 2\nHEIGHT 2\nVIEWPOINT 1 0 0 1 0 0 0\nPOINTS 4\nDATA {encoding}\n".encode() + body
+
+
+SEEDS: dict[str, list[bytes]] = {
+    "ply": [
+        ply("ascii", XYZ + FACE, f"{ROWS}3 0 1 2\n".encode()),
+        ply("ascii", XYZ + FACE.replace("face", "tristrips"), f"{ROWS}4 0 1 2 -1\n".encode()),
+        ply("ascii", XYZ + properties("float", "f_dc_0 f_dc_1 f_dc_2 opacity"), b"1 2 3 0 1 0 -4\n4 5 6 1 1 1 2\n" * 2),
+        ply("binary_little_endian", XYZ + FACE, CORNERS + struct.pack("<B3i", 3, 0, 1, 2)),
+        ply("binary_big_endian", XYZ + properties("short", "nx ny nz red green blue"), CORNERS * 2),
+        ply("ascii", XYZ + "element camera 1\n" + properties("int", "view_px view_py view_pz"), f"{ROWS}1 2 3".encode()),
+        gzip.compress(ply("binary_little_endian", XYZ, CORNERS)),
+        b"v 0 0 0 1 0 0\nv 1 0 0\nv 0 1 \\\n0\nvn 0 0 1\nf 1//1 2/1/1 -1\n",
+        b"solid\nfacet\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendfacet\nendsolid\n",
+        b"Hermesh offset 1 2 3".ljust(80) + struct.pack("<I3f", 1, 0, 0, 1) + CORNERS + b"\0\0",
+        glb(),
+    ],
+    "table": [
+        f"3\n{ROWS}0 0 1\n0 0 1\n0 1 0\n".encode(),
+        b"Wall\r\nid;X [m];Y;Z;rgb\r\n1;1,5;2,5;3,5;255\r\n2;NA;1.234,5;;0\r\nTotal;1;2;3;4\r\n",
+        b'//x,y,z,nx,ny,nz,r,g,b\n"1,5",2,3,0,0,1,255,0,0\n4,5,6,0,1,0,300,0,1\n',
+        b"2\n1.5 2.5 3.5 -12 1 2 3\n4.5 5.5 6.5 -9 4 5 6\n1\n1 2 3 4 5 6 7\n",
+        b"# cols: ID, X, Y, Z, TRACK[]\n1 (1.5, 2.5, 3.5) 0.6 0.8 0\n2 (1e9, 1D3, -1.#IND) 0 0 1\n",
+        "x\ty\tz\n512345.1\t\u22125412345.2\t1\u00a0234,5\n".encode("utf-16"),
+    ],
+    "pcd": [
+        pcd("ascii", b"0 0 0 4.2e6\n1 nan 0 255\n0 1 0 0\n1 1 1 1\n"),
+        pcd("binary", (CORNERS * 3)[:80]),
+        pcd("binary_compressed", struct.pack("<2I", 20, 64) + b"\x0f" + CORNERS[:16] + b"\xe0\x27\x0f"),
+    ],
+}
+
+for target, seeds in SEEDS.items():
+    folder = Path(__file__).parent / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for index, seed in enumerate(seeds):
+        (folder / f"seed-{index}").write_bytes(seed)
