@@ -15,7 +15,7 @@ mod prepare;
 mod simd;
 mod util;
 
-pub use analysis::{Comparison, Distances, Geometry, Measures, compare, distances, measure};
+pub use analysis::{Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, verify};
 pub use cloud::{Cloud, Viewpoint};
 pub use error::{Error, ErrorCode, Result};
 pub use mesh::Mesh;

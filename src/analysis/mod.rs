@@ -1,11 +1,15 @@
-//! Measures of results: distances between shapes, and a mesh's size and topology.
+//! Measures of results: distances between shapes, a mesh's size and topology, and the closed form's error against
+//! the exact solution.
 
 mod distance;
+pub(crate) mod exact;
 mod measure;
 mod nearest;
+mod verify;
 
 pub use distance::{Comparison, Distances, Geometry, compare, distances};
 pub use measure::{Measures, measure};
+pub use verify::{Verification, verify};
 
 use crate::{Error, ErrorCode, Mesh, Result};
 

@@ -1,9 +1,11 @@
 //! From prepared points to the centres of a field: which points, how wide their supports, and their coefficients.
 
 mod adaptive;
+mod cover;
 mod merge;
 mod offsets;
 pub(crate) mod published;
+mod solved;
 
 use crate::field::{Field, Layer};
 use crate::pipeline::Progress;

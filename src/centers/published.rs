@@ -5,12 +5,13 @@
 
 use glam::{Vec3, Vec4};
 
-use super::{Request, Rule, Tuning};
+use super::cover::cover;
+use super::{Request, Rule, Tuning, solved};
 use crate::field::Layer;
 use crate::geometry::Bounds;
 use crate::index::{Extent, Nearest, Search};
 use crate::pipeline::Progress;
-use crate::prepare::Points;
+use crate::prepare::{Points, measure_spacing};
 use crate::util::{median, pick, spread, tabulate};
 use crate::{Error, ErrorCode, Method, Result};
 
@@ -36,14 +37,25 @@ pub(crate) fn row_sum_bound(m: usize, least_support: f64) -> f64 {
 }
 
 /// The points of the spherical cover, with their spacing measured anew.
-pub(super) fn selected(_points: &Points, _progress: Progress) -> Result<Points> {
-    Err(Error::new(ErrorCode::InvalidOption, "centers must be auto or all"))
+pub(super) fn selected(points: &Points, progress: Progress) -> Result<Points> {
+    let centers: Vec<u32> = cover(points, progress.part(0.0, 0.95))?.iter().map(|sphere| sphere.center).collect();
+    let mut selected = points.subset(&centers);
+    selected.require_enough()?;
+    measure_spacing(&mut selected, progress.part(0.95, 1.0))?;
+    Ok(selected)
 }
 
 pub(super) fn build(points: &Points, request: Request, progress: Progress) -> Result<(Layer, Tuning)> {
-    if request.method == Method::Exact {
-        return Err(Error::new(ErrorCode::InvalidOption, "method must be auto or paper"));
+    if request.method != Method::Exact {
+        return tuned(points, request, progress);
     }
+    let (mut layer, tuning) = tuned(points, solved::with_defaults(request, points), progress.part(0.0, 0.05))?;
+    solved::solve(&mut layer, &tuning, progress.part(0.05, 1.0))?;
+    Ok((layer, tuning))
+}
+
+/// The closed form.
+fn tuned(points: &Points, request: Request, progress: Progress) -> Result<(Layer, Tuning)> {
     let support_scale = request.support_scale.unwrap_or(1.0);
     let trial = request.support.unwrap_or_else(|| support_scale * 0.75 * mean_leaf_diagonal(points));
     let m = most_within(points, trial, progress.part(0.0, 0.3))?;

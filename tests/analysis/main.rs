@@ -3,4 +3,5 @@
 mod commands;
 mod distances;
 mod measures;
+mod published;
 mod shapes;
