@@ -1,6 +1,7 @@
 //! The command line. Each subcommand is a module with an `Arguments` and a `run`.
 
 mod compare;
+mod experiments;
 mod failure;
 mod files;
 mod flags;
@@ -8,6 +9,7 @@ mod info;
 mod output;
 mod progress;
 mod reconstruct;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -20,6 +22,8 @@ enum Command {
     Reconstruct(reconstruct::Arguments),
     Info(info::Arguments),
     Compare(compare::Arguments),
+    Verify(verify::Arguments),
+    Experiments(experiments::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -27,6 +31,8 @@ fn main() -> ExitCode {
         Command::Reconstruct(arguments) => reconstruct::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
+        Command::Experiments(arguments) => experiments::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }
