@@ -1,0 +1,103 @@
+// A scan as the page holds it, and how one is loaded from files, addresses or a generator.
+
+import { type Cloud, type LoadedCloud, readCloud, type Vec3 } from "hermesh";
+import { type Box, contains, diagonalOf, padded, shifted, ZERO } from "../geometry/box.ts";
+import { type PointSample, samplePoints } from "../geometry/scatter.ts";
+import { type Stance, stanceOf } from "../geometry/stance.ts";
+import { fetchFile } from "../io/fetch-file.ts";
+import { SAMPLES } from "../samples/catalog.ts";
+import type { Settings } from "../state/address.ts";
+import { activity } from "./activity.ts";
+import { inWorker } from "./in-worker.ts";
+
+/** Where points come from and how to read them. With `files`, `url` only records where those were fetched. */
+export interface Source extends Pick<Settings, "url" | "sample" | "columns" | "maxPoints"> {
+  files?: File[];
+}
+
+export interface Scan extends Stance, Partial<Pick<LoadedCloud, "dropped" | "format">> {
+  name: string;
+  /** That of the first scan, when others were added to it. */
+  source: Source;
+  /** The names of the scans that were added. */
+  added: string[];
+  cloud: Cloud;
+  origin: Vec3;
+  points: number;
+  /** A small sample, which is ready at once. */
+  glimpse: PointSample;
+  /** `bounds` with a margin: the range of the crop box and the section plane. */
+  limits: Box;
+  /** What the readers assumed. */
+  warnings: string[];
+}
+
+/** Few enough to sort on the page's thread within a frame. */
+const GLIMPSE_POINTS = 20_000;
+
+function placed(cloud: Cloud, name: string): Omit<Scan, "source" | "added" | "warnings"> {
+  const origin = cloud.origin ?? ZERO;
+  const glimpse = samplePoints(cloud, GLIMPSE_POINTS);
+  const stance = stanceOf(glimpse.positions, origin);
+  const limits = padded(stance.bounds, diagonalOf(stance.bounds) / 50 || 1);
+  return { ...stance, name, cloud: { ...cloud, name }, origin, points: cloud.positions.length / 3, glimpse, limits };
+}
+
+export function nameOf({ files, sample, url }: Source): string {
+  if (files) return files.length > 1 ? `${files.length} files` : files[0].name;
+  return sample ? SAMPLES[sample].name : (url?.join(", ") ?? "");
+}
+
+/** Fills in `source.files` from its addresses, so that reading it again fetches nothing. */
+export async function loadScan(source: Source, signal: AbortSignal): Promise<Scan> {
+  if (source.sample) {
+    const cloud = await inWorker(signal, "generate", source.sample);
+    return { ...placed(cloud, nameOf(source)), source, added: [], warnings: [] };
+  }
+  if (!source.files) {
+    const files: File[] = [];
+    for (const url of source.url ?? []) {
+      activity.value = { label: `Fetching ${url}` };
+      files.push(await fetchFile(url, signal, advance));
+    }
+    source.files = files;
+  }
+  activity.value = { label: `Reading ${nameOf(source)}` };
+  const { columns, maxPoints } = source;
+  const cloud = await readCloud(source.files, { columns, maxPoints, signal, onProgress: (at) => advance(at.fraction) });
+  const { dropped, format, warnings } = cloud;
+  return { ...placed(cloud, cloud.name), source, added: [], dropped, format, warnings };
+}
+
+function advance(fraction: number): void {
+  const now = activity.peek();
+  if (now) activity.value = { ...now, fraction };
+}
+
+export async function joinScans(first: Scan, second: Scan, signal: AbortSignal): Promise<Scan> {
+  const sum = (reason: keyof LoadedCloud["dropped"]): number =>
+    (first.dropped?.[reason] ?? 0) + (second.dropped?.[reason] ?? 0);
+  return {
+    ...placed(await inWorker(signal, "joined", first.cloud, second.cloud), first.name),
+    up: first.up,
+    source: first.source,
+    added: [...first.added, second.name],
+    dropped: {
+      notFinite: sum("notFinite"),
+      invalid: sum("invalid"),
+      transparent: sum("transparent"),
+      thinned: sum("thinned"),
+    },
+    warnings: [...first.warnings, ...second.warnings.map((warning) => `${second.name}: ${warning}`)],
+  };
+}
+
+/** A crop box in world coordinates, unless it leaves the whole scan in. */
+export function effectiveCrop(scan: Scan, crop: Box | undefined): Box | undefined {
+  return crop && !contains(shifted(crop, scan.origin, -1), scan.bounds) ? crop : undefined;
+}
+
+/** The scan's points inside a box in world coordinates. */
+export async function pointsWithin(scan: Scan, crop: Box | undefined, signal: AbortSignal): Promise<Cloud> {
+  return crop ? inWorker(signal, "cropped", scan.cloud, shifted(crop, scan.origin, -1)) : scan.cloud;
+}

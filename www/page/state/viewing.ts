@@ -1,0 +1,21 @@
+// How the scan is shown: the settings, with what stands in for those that are absent.
+
+import { computed } from "@preact/signals";
+import { deviation } from "../jobs/findings.ts";
+import { scan } from "../jobs/session.ts";
+import { settings } from "./settings.ts";
+
+export const view = computed(() => settings.value.view ?? "mesh");
+export const up = computed(() => settings.value.up ?? scan.value?.up ?? "y");
+export const outlined = computed(() => settings.value.outline === true);
+
+export const shading = computed(() => {
+  const chosen = settings.value.shading ?? "colors";
+  return chosen === "colors" && !scan.value?.cloud.colors ? "clay" : chosen;
+});
+
+/** The distances at the ends of the colour map. The top is a round number, somewhat above nearly all of them. */
+export const distanceRange = computed((): [number, number] => {
+  const { most = 0, max = 0 } = deviation.value ?? {};
+  return [0, Number((1.5 * most || max || 1).toPrecision(1))];
+});

@@ -1,0 +1,161 @@
+// The page's form controls: the browser's own elements, with their labels.
+
+import { ChevronDown } from "lucide-preact";
+import type { ComponentChildren, VNode } from "preact";
+import { Fragment } from "preact";
+import { useEffect, useId, useState } from "preact/hooks";
+
+/** The values on offer, each with its label. */
+export type Choices<T extends string> = readonly (readonly [T, string])[];
+
+interface Control<T> {
+  label: string;
+  value: T;
+  onChange: (value: T) => void;
+}
+
+/** Shows its children while it is on. */
+export function Switch(props: Control<boolean> & { children?: ComponentChildren }): VNode {
+  return (
+    <>
+      <label class="switch">
+        {props.label}
+        <input
+          type="checkbox"
+          role="switch"
+          checked={props.value}
+          aria-checked={props.value}
+          onChange={(event) => props.onChange(event.currentTarget.checked)}
+        />
+      </label>
+      {props.value && props.children && <div class="more">{props.children}</div>}
+    </>
+  );
+}
+
+export function Segments<T extends string>(props: Control<T> & { choices: Choices<T>; class?: string }): VNode {
+  const name = useId();
+  return (
+    <fieldset class={`segments ${props.class ?? ""}`} aria-label={props.label}>
+      {props.choices.map(([value, label]) => (
+        <label key={value}>
+          <input type="radio" name={name} checked={value === props.value} onChange={() => props.onChange(value)} />
+          {label}
+        </label>
+      ))}
+    </fieldset>
+  );
+}
+
+export function Select<T extends string>(props: Control<T> & { choices: Choices<T>; id?: string }): VNode {
+  return (
+    <select
+      id={props.id}
+      aria-label={props.label}
+      value={props.value}
+      onChange={(event) => props.onChange(event.currentTarget.value as T)}
+    >
+      {props.choices.map(([value, label]) => (
+        <option key={value} value={value}>
+          {label}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+export function SelectField<T extends string>(props: Control<T> & { choices: Choices<T> }): VNode {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{props.label}</label>
+      <Select {...props} id={id} />
+    </div>
+  );
+}
+
+interface NumberFieldProps extends Control<number | undefined> {
+  /** What an empty field stands for. */
+  placeholder?: string;
+  parse: (text: string) => number | undefined;
+  /** What the field takes, as in "Enter a length above 0". */
+  expects: string;
+}
+
+/** Applies on Enter or on leaving the field. */
+export function NumberField(props: NumberFieldProps): VNode {
+  const id = useId();
+  const [draft, setDraft] = useState<string>();
+  const [refused, setRefused] = useState(false);
+  const settle = (): void => {
+    setDraft(undefined);
+    setRefused(false);
+  };
+  useEffect(settle, [props.value]);
+  const apply = (text: string): void => {
+    const value = props.parse(text);
+    if (value === undefined && text.trim() !== "") {
+      setRefused(true);
+      return;
+    }
+    settle();
+    props.onChange(value);
+  };
+  return (
+    <div class="field">
+      <label for={id}>{props.label}</label>
+      <input
+        id={id}
+        type="text"
+        inputMode="decimal"
+        autocomplete="off"
+        value={draft ?? props.value ?? ""}
+        placeholder={props.placeholder}
+        aria-invalid={refused}
+        aria-describedby={refused ? `${id}-problem` : undefined}
+        onInput={(event) => setDraft(event.currentTarget.value)}
+        onChange={(event) => apply(event.currentTarget.value)}
+      />
+      {refused && (
+        <p class="problem" id={`${id}-problem`} role="alert">
+          Enter {props.expects}.
+        </p>
+      )}
+    </div>
+  );
+}
+
+export function Disclosure(props: { title: string; open?: boolean; children: ComponentChildren }): VNode {
+  return (
+    <details open={props.open}>
+      <summary>
+        {props.title}
+        <ChevronDown />
+      </summary>
+      {props.children}
+    </details>
+  );
+}
+
+export function Facts({ rows }: { rows: [name: string, value: string][] }): VNode {
+  return (
+    <dl class="facts">
+      {rows.map(([name, value]) => (
+        <Fragment key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </Fragment>
+      ))}
+    </dl>
+  );
+}
+
+export function Sentences({ lines }: { lines: string[] }): VNode {
+  return (
+    <ul class="sentences">
+      {[...new Set(lines)].map((line) => (
+        <li key={line}>{line}</li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,121 @@
+// The reasons to trust the mesh, or not to.
+
+import { CircleCheck, CircleDashed } from "lucide-preact";
+import type { VNode } from "preact";
+import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
+import { deviation, measures, plane } from "../../jobs/findings.ts";
+import { result, scan } from "../../jobs/session.ts";
+import { change, settings } from "../../state/settings.ts";
+import { outlined } from "../../state/viewing.ts";
+import { Facts, Segments, Switch } from "../controls.tsx";
+import { Slider } from "../sliders.tsx";
+import { amount, coordinate, counted } from "../words.ts";
+
+const AXIS_CHOICES = AXIS_NAMES.map((name) => [name, name] as const);
+const ACROSS = { min: 0, max: 1, step: 0.005 };
+
+function Measures(): VNode {
+  const found = measures.value;
+  const pieces = found && counted(found.pieces, "piece");
+  const verdict = !found
+    ? result.value
+      ? "Measuring…"
+      : "No mesh yet"
+    : found.watertight
+      ? `Watertight, in ${pieces}`
+      : `Not watertight: ${counted(found.holes, "opening")}, ${pieces}`;
+  const volume = found?.volume;
+  return (
+    <>
+      <p class={`verdict ${found?.watertight ? "good" : ""}`}>
+        {found?.watertight ? <CircleCheck /> : <CircleDashed />}
+        {verdict}
+      </p>
+      <Facts
+        rows={[
+          ["Area", found ? `${amount(found.area)} units²` : "…"],
+          [
+            "Volume",
+            !found
+              ? "…"
+              : volume == null
+                ? "needs closed holes"
+                : `${amount(Math.abs(volume))} units³${volume < 0 ? ", facing in" : ""}`,
+          ],
+        ]}
+      />
+    </>
+  );
+}
+
+function Distance(): VNode {
+  const found = deviation.value;
+  return (
+    <Switch
+      label="Distance from points to mesh"
+      value={settings.value.distance === true}
+      onChange={(on) => change({ distance: on || undefined })}
+    >
+      <Facts
+        rows={[
+          ["Half are within", found ? amount(found.median) : "…"],
+          ["95% are within", found ? amount(found.most) : "…"],
+          ["The farthest", found ? amount(found.max) : "…"],
+        ]}
+      />
+    </Switch>
+  );
+}
+
+function SectionPlane(): VNode {
+  const { section } = settings.value;
+  const current = scan.value;
+  // Upright and facing the camera's first place.
+  const first = { axis: (current?.up === "z" ? 1 : 2) as Axis, position: 0.5 };
+  const { axis, position } = section ?? first;
+  const level = (plane.value?.min[axis] ?? 0) + (current?.origin[axis] ?? 0);
+  return (
+    <Switch
+      label="Section through the field"
+      value={section !== undefined}
+      onChange={(on) => change({ section: on ? first : undefined })}
+    >
+      <p class="hint">
+        The surface is where the field is zero. Far from every point there is no field, and so no surface.
+      </p>
+      <div class="heading">
+        Across
+        <Segments
+          label="Section axis"
+          choices={AXIS_CHOICES}
+          value={AXIS_NAMES[axis]}
+          onChange={(name) => change({ section: { axis: AXIS_NAMES.indexOf(name) as Axis, position } })}
+        />
+      </div>
+      <Slider
+        label="Position"
+        scale={ACROSS}
+        value={position}
+        text={coordinate(level, current ? sizeOf(current.limits)[axis] : 1)}
+        onChange={(position) => change({ section: { axis, position } })}
+      />
+    </Switch>
+  );
+}
+
+export function Inspect(): VNode {
+  return (
+    <section>
+      <h2 class="heading">Check</h2>
+      <Measures />
+      <Distance />
+      <Switch label="Outline holes" value={outlined.value} onChange={(on) => change({ outline: on || undefined })} />
+      <Switch
+        label="See through back faces"
+        value={settings.value.seeThrough === true}
+        onChange={(on) => change({ seeThrough: on || undefined })}
+      />
+      <SectionPlane />
+    </section>
+  );
+}

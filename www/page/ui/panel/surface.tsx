@@ -1,0 +1,108 @@
+// The plain settings of the mesh.
+
+import type { VNode } from "preact";
+import { useRef } from "preact/hooks";
+import { diagonalOf } from "../../geometry/box.ts";
+import { result, scan } from "../../jobs/session.ts";
+import { change, resetShaping, settings, shapingOf } from "../../state/settings.ts";
+import { Switch } from "../controls.tsx";
+import { Slider } from "../sliders.tsx";
+import { amount } from "../words.ts";
+import { Crop } from "./crop.tsx";
+import { Simplify } from "./simplify.tsx";
+
+// These sliders run over powers of two, so that each step is the same ratio.
+const DETAIL = { min: -2, max: 2, step: 0.125 };
+const SMOOTHNESS = { min: -0.5, max: 2.5, step: 0.125 };
+/** Of the scan's diagonal. The top stands for every hole. */
+const HOLE_SIZE = { min: -8, max: 0, step: 0.25 };
+
+function rounded(value: number): number {
+  return Number(value.toPrecision(3));
+}
+
+function Detail(): VNode {
+  const { detail, cellSize } = settings.value;
+  const automatic = detail === undefined && cellSize === undefined;
+  return (
+    <Slider
+      label="Detail"
+      title="More detail gives smaller triangles, and more of them"
+      scale={DETAIL}
+      value={Math.log2(detail ?? 1)}
+      text={automatic ? "automatic" : cellSize ? "by voxel width" : `${amount(detail ?? 1)}×`}
+      onChange={(power) => change({ detail: power === 0 ? undefined : rounded(2 ** power), cellSize: undefined })}
+      onReset={automatic ? undefined : () => change({ detail: undefined, cellSize: undefined })}
+    />
+  );
+}
+
+function Smoothness(): VNode {
+  const { supportScale, support } = settings.value;
+  const automatic = supportScale === undefined && support === undefined;
+  const scale = supportScale ?? result.value?.mesh.report.supportScale ?? 1;
+  return (
+    <Slider
+      label="Smoothness"
+      title="More smoothness hides noise and bridges wider gaps, and softens fine detail"
+      scale={SMOOTHNESS}
+      value={Math.log2(scale)}
+      text={automatic ? "automatic" : support ? "by support size" : amount(scale)}
+      onChange={(power) => change({ supportScale: rounded(2 ** power), support: undefined })}
+      onReset={automatic ? undefined : () => change({ supportScale: undefined, support: undefined })}
+    />
+  );
+}
+
+function CloseHoles(): VNode {
+  const { closeHoles } = settings.value;
+  const diagonal = scan.value ? diagonalOf(scan.value.limits) : 1;
+  const limit = typeof closeHoles === "number" ? closeHoles : undefined;
+  return (
+    <Switch
+      label="Close holes"
+      value={closeHoles !== undefined}
+      onChange={(on) => change({ closeHoles: on ? "all" : undefined })}
+    >
+      <Slider
+        label="Up to"
+        scale={HOLE_SIZE}
+        value={limit ? Math.log2(limit / diagonal) : 0}
+        text={limit ? `${amount(limit)} across` : "any size: watertight"}
+        onChange={(power) => change({ closeHoles: power === 0 ? "all" : rounded(diagonal * 2 ** power) })}
+      />
+    </Switch>
+  );
+}
+
+export function Surface(): VNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  const reset = (): void => {
+    resetShaping();
+    heading.current?.focus();
+  };
+  return (
+    <section>
+      <div class="heading">
+        <h2 ref={heading} tabIndex={-1}>
+          Surface
+        </h2>
+        {Object.keys(shapingOf(settings.value)).length > 0 && (
+          <button type="button" class="link" onClick={reset}>
+            Reset all
+          </button>
+        )}
+      </div>
+      <Detail />
+      <Smoothness />
+      <CloseHoles />
+      <Switch
+        label="Flip inside and outside"
+        value={settings.value.flip === true}
+        onChange={(on) => change({ flip: on || undefined })}
+      />
+      <Crop />
+      <Simplify />
+    </section>
+  );
+}

@@ -1,0 +1,103 @@
+// The 3D view with its toolbar.
+
+import { Scan } from "lucide-preact";
+import type { VNode } from "preact";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { scan } from "../../jobs/session.ts";
+import { change } from "../../state/settings.ts";
+import { shading, up, view } from "../../state/viewing.ts";
+import { connect } from "../../viewer/connect.ts";
+import { Viewer } from "../../viewer/viewer.ts";
+import { Segments, Select } from "../controls.tsx";
+import { CropHandles } from "./crop-handles.tsx";
+import { Legends } from "./legends.tsx";
+
+const VIEWS = [
+  ["points", "Points"],
+  ["mesh", "Mesh"],
+  ["both", "Both"],
+  ["centers", "Centres"],
+] as const;
+const SHADINGS = [
+  ["colors", "Colours"],
+  ["clay", "Clay"],
+  ["wireframe", "Wireframe"],
+] as const;
+const UPS = [
+  ["y", "Y up"],
+  ["z", "Z up"],
+  ["-y", "Y down"],
+] as const;
+
+const KEYS = "Arrow keys turn it, Shift with arrow keys moves it, plus and minus zoom, and F fits it to the view.";
+
+function Toolbar({ viewer }: { viewer: Viewer }): VNode {
+  const shadings = SHADINGS.slice(scan.value?.cloud.colors ? 0 : 1);
+  return (
+    <div class="overlay">
+      <Segments class="show" label="Show" choices={VIEWS} value={view.value} onChange={(view) => change({ view })} />
+      <Segments
+        class="shading"
+        label="Shading"
+        choices={shadings}
+        value={shading.value}
+        onChange={(shading) => change({ shading })}
+      />
+      <Legends />
+      <div class="camera-tools">
+        <Select label="Up direction" choices={UPS} value={up.value} onChange={(up) => change({ up })} />
+        <button
+          type="button"
+          class="button icon"
+          aria-label="Fit to view"
+          title="Fit to view (F)"
+          onClick={() => viewer.rig.fit()}
+        >
+          <Scan />
+        </button>
+      </div>
+    </div>
+  );
+}
+
+function Message(props: { title: string; children: string }): VNode {
+  return (
+    <div class="view-message">
+      <strong>{props.title}</strong>
+      <p>{props.children}</p>
+    </div>
+  );
+}
+
+export function View(): VNode {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [viewer, setViewer] = useState<Viewer | "unavailable">();
+  // The view stays for the life of the page, so there is nothing to undo.
+  useLayoutEffect(() => {
+    const created = canvas.current ? Viewer.create(canvas.current) : undefined;
+    if (created) connect(created);
+    setViewer(created ?? "unavailable");
+    // The button that opened the scan has gone with the welcome page, so the keyboard needs a new place.
+    canvas.current?.parentElement?.focus();
+  }, []);
+  if (viewer === "unavailable") {
+    return (
+      <div class="view">
+        <Message title="This browser has no WebGL2, so there is no 3D view">
+          Meshing and downloading still work. To see the mesh here, turn on hardware acceleration or try another
+          browser.
+        </Message>
+      </div>
+    );
+  }
+  return (
+    <div class="view" tabIndex={-1}>
+      <canvas ref={canvas} tabIndex={0} aria-label={`3D view. ${KEYS}`} />
+      {viewer?.lost.value && (
+        <Message title="The browser has paused the 3D view">It comes back by itself. Your mesh is safe.</Message>
+      )}
+      {viewer && <CropHandles viewer={viewer} />}
+      {viewer && <Toolbar viewer={viewer} />}
+    </div>
+  );
+}

@@ -1,0 +1,43 @@
+// Numbers as the page writes them. The page is in English, so they follow English whatever the browser's language.
+
+import type { Vec3 } from "hermesh";
+
+const WHOLE = new Intl.NumberFormat("en-US");
+const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+export function count(value: number): string {
+  return WHOLE.format(value);
+}
+
+export function counted(value: number, one: string, many = `${one}s`): string {
+  return `${count(value)} ${value === 1 ? one : many}`;
+}
+
+/** A measured quantity, to three digits. */
+export function amount(value: number): string {
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-5 && size < 1e9)) return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+  const [digits, exponent] = value.toExponential(1).split("e");
+  const raised = exponent
+    .replace("+", "")
+    .replace("-", "⁻")
+    .replace(/\d/g, (digit) => SUPERSCRIPTS[Number(digit)]);
+  return `${digits}×10${raised}`;
+}
+
+/** A coordinate, with the digits that tell places apart in a scan of size `span`. */
+export function coordinate(value: number, span: number): string {
+  return value.toFixed(Math.min(20, Math.max(0, 3 - Math.floor(Math.log10(span || 1)))));
+}
+
+export function dimensions(size: Vec3): string {
+  return size.map(amount).join(" × ");
+}
+
+export function duration(seconds: number): string {
+  return `${seconds.toFixed(seconds < 1 ? 2 : seconds < 10 ? 1 : 0)} s`;
+}
+
+export function withFullStop(text: string): string {
+  return /[.?!]$/.test(text) ? text : `${text}.`;
+}

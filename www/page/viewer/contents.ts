@@ -1,0 +1,133 @@
+// The layers that the scan, the findings and the settings call for.
+
+import { computed } from "@preact/signals";
+import { diagonalOf, shifted } from "../geometry/box.ts";
+import { MAX_DRAWN_POINTS, picked } from "../geometry/scatter.ts";
+import { finalMesh } from "../jobs/export.ts";
+import { centers, deviation, failed, measures, plane, slice } from "../jobs/findings.ts";
+import { inWorker } from "../jobs/in-worker.ts";
+import { preview, result, scan } from "../jobs/session.ts";
+import { derived } from "../state/derived.ts";
+import { setting } from "../state/settings.ts";
+import { distanceRange, outlined, shading, view } from "../state/viewing.ts";
+import type { Layer } from "./layers/layer.ts";
+import { boxLayers, outlineLayers, ringLayer, wireframeLayer } from "./layers/lines.ts";
+import { PointLayer } from "./layers/points.ts";
+import { SectionLayer } from "./layers/section.ts";
+import { ROUGH_ABOVE, SurfaceLayer } from "./layers/surface.ts";
+
+/** A rough copy has this share of its mesh's triangles, within these limits. */
+const ROUGH = { share: 1 / 20, least: 50_000, most: 1_000_000 };
+
+const onError = failed("The view could not be prepared");
+const crop = setting("crop");
+const seeThrough = setting("seeThrough");
+
+/** The crop box about the scan's origin. */
+export const localCrop = computed(() => crop.value && scan.value && shifted(crop.value, scan.value.origin, -1));
+
+/** Until it has been measured, that of points spread over a square as wide as the scan. */
+const spacing = computed(
+  () =>
+    result.value?.mesh.report.spacing ??
+    (scan.value ? diagonalOf(scan.value.bounds) / Math.sqrt(scan.value.points) : 0),
+);
+
+const allPoints = derived(() => {
+  const current = scan.value;
+  if (!current || current.glimpse.positions.length === current.cloud.positions.length) return undefined;
+  const { positions, colors } = current.cloud;
+  return async (abort) => ({
+    of: current,
+    ...(await inWorker(abort, "samplePoints", { positions, colors }, MAX_DRAWN_POINTS)),
+  });
+}, onError);
+
+const points = computed(() => {
+  const current = scan.value;
+  return current && new PointLayer(allPoints.value?.of === current ? allPoints.value : current.glimpse, current.points);
+});
+
+const drawnMesh = computed(() => finalMesh.value ?? preview.value);
+const surface = computed(() => drawnMesh.value && new SurfaceLayer(drawnMesh.value));
+
+derived(() => {
+  const [mesh, layer] = [drawnMesh.value, surface.value];
+  if (!mesh || !layer || layer.primitives <= ROUGH_ABOVE) return undefined;
+  const triangles = Math.round(Math.min(Math.max(layer.primitives * ROUGH.share, ROUGH.least), ROUGH.most));
+  return async (abort) => layer.setRough(await inWorker(abort, "roughen", mesh, triangles));
+}, onError);
+
+const wireframe = derived(() => {
+  if (shading.value !== "wireframe" || !measures.value) return undefined;
+  const { mesh, area, boundaryEdges } = measures.value;
+  const edgeLength = Math.sqrt((2 * area) / (mesh.indices.length / 3));
+  return async (abort) =>
+    wireframeLayer(mesh.positions, await inWorker(abort, "edgesOf", mesh.indices, boundaryEdges), edgeLength);
+}, onError);
+
+const outlines = computed(() => {
+  if (!outlined.value || !measures.value) return [];
+  return outlineLayers(picked(measures.value.mesh.positions, measures.value.boundaryEdges), 2 * spacing.value);
+});
+
+const distancePoints = computed(() => deviation.value && new PointLayer(deviation.value, deviation.value.points));
+
+const centerLayers = computed(() => {
+  if (!centers.value) return undefined;
+  const { dots, lines, range, count } = centers.value;
+  const layer = new PointLayer({ positions: dots.positions, values: dots.radii }, count);
+  // Selected centres lie about one support apart, and the dots should not shrink to the spacing of all the points.
+  const apart = spacing.value * Math.sqrt((result.value?.mesh.report.points ?? count) / count);
+  return [
+    layer.styled({ spacing: apart, width: 0.4, lift: 0.5, range }),
+    ringLayer({ positions: lines.positions, values: lines.radii }, range, apart),
+  ];
+});
+
+const sectionPicture = computed(() => slice.value && new SectionLayer(slice.value.window, slice.value.texels));
+
+const sectionLayers = computed(() => {
+  if (!plane.value) return [];
+  const { axis, min } = plane.value;
+  const sampled = slice.value?.window;
+  const isCurrent = sampled?.axis === axis && sampled.min[axis] === min[axis];
+  return [...(isCurrent && sectionPicture.value ? [sectionPicture.value] : []), ...boxLayers(plane.value)];
+});
+
+const cropLayers = computed(() => (localCrop.value ? boxLayers(localCrop.value) : []));
+
+/** Whether points stand alone, and so need shading by depth. */
+export const pointsAlone = computed(() => view.value === "points" || !surface.value);
+
+function pointLayers(): (Layer | undefined)[] {
+  const alone = pointsAlone.value;
+  const style = { spacing: spacing.value, width: alone ? 1.7 : 0.55, lift: alone ? 0 : 1.5, crop: localCrop.value };
+  const cloud = points.value;
+  const mapped = view.value !== "centers" && distancePoints.value;
+  const showsCloud = !mapped && (alone || view.value === "both");
+  // Under a crop box the points outside it show in grey, whatever the view.
+  const wanted = showsCloud || localCrop.value !== undefined;
+  return [
+    mapped ? mapped.styled({ ...style, width: 1.7, range: distanceRange.value }) : undefined,
+    wanted
+      ? cloud?.styled({ ...style, colored: alone && shading.value === "colors", croppedOnly: !showsCloud })
+      : undefined,
+  ];
+}
+
+/** In drawing order: the opaque ones first. */
+export function currentLayers(): Layer[] {
+  const withCenters = view.value === "centers";
+  const withMesh = !pointsAlone.value;
+  const colored = shading.value === "colors" && !withCenters && !distancePoints.value;
+  return [
+    withMesh ? surface.value?.styled({ colored, seeThrough: seeThrough.value === true }) : undefined,
+    ...pointLayers(),
+    ...((withCenters && centerLayers.value) || []),
+    withMesh && !withCenters ? wireframe.value : undefined,
+    ...(withMesh ? outlines.value : []),
+    ...sectionLayers.value,
+    ...cropLayers.value,
+  ].filter((layer) => layer !== undefined);
+}

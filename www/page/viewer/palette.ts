@@ -1,0 +1,33 @@
+// The colours of the 3D view, shared by its shaders and its legends. Each reads on a light and on a dark ground.
+
+/** From small to large, rising in lightness so that it reads without colour vision. */
+export const MAGNITUDE_RAMP = ["#3a55b4", "#2690bd", "#3fbf9f", "#b4dc50", "#ffe63b"];
+/** From inside, through the surface, to outside. */
+export const SIGNED_RAMP = ["#2463c9", "#7fb2f0", "#f7f7f5", "#f6b071", "#dc5a1e"];
+
+export const CLAY = "#dcd3c6";
+export const BACK_FACE = "#7f9fd1";
+export const PLAIN_POINT = "#58b0ac";
+export const CROPPED_POINT = "#9aa0a8";
+export const WIRE = "#27303a";
+export const OUTLINE = "#f0386b";
+export const GUIDE = "#14a098";
+
+/** A colour as a GLSL constant. The shaders work in sRGB throughout. */
+export function glslColor(hex: string): string {
+  const parts = [1, 3, 5].map((at) => (Number.parseInt(hex.slice(at, at + 2), 16) / 255).toFixed(4));
+  return `vec3(${parts.join(", ")})`;
+}
+
+/** A GLSL function `ramp(t)` that runs through `stops` as t goes from 0 to 1. */
+export function glslRamp(stops: string[]): string {
+  const blends = stops
+    .slice(1)
+    .map((stop, at) => `color = mix(color, ${glslColor(stop)}, clamp(t - ${at}.0, 0.0, 1.0));`);
+  return `vec3 ramp(float t) {
+    t *= ${stops.length - 1}.0;
+    vec3 color = ${glslColor(stops[0])};
+    ${blends.join("\n")}
+    return color;
+  }`;
+}

@@ -1,0 +1,33 @@
+// The uniforms and GLSL that every layer shares.
+
+import { ShaderMaterial, type ShaderMaterialParameters, Vector2, Vector4 } from "three";
+
+export const shared = {
+  /** Whatever lies on this plane's positive side is cut away. All zero cuts nothing. */
+  cut: { value: new Vector4() },
+  /** In device pixels. */
+  viewport: { value: new Vector2(1, 1) },
+  pixelRatio: { value: 1 },
+};
+
+const VERTEX_PRELUDE = `
+  uniform vec4 cut;
+  uniform vec2 viewport;
+  uniform float pixelRatio;
+
+  float beyondCut() { return dot(cut, vec4(position, 1.0)); }
+  vec4 inView() { return modelViewMatrix * vec4(position, 1.0); }
+  // How many device pixels a length covers at a place in view space.
+  float pixelsAcross(float size, vec4 view) { return size * projectionMatrix[1][1] * 0.5 * viewport.y / -view.z; }
+  // Slides a place along its line of sight toward the eye, so that it wins against the surface that it lies on.
+  vec4 lifted(vec4 view, float lift) { return vec4(view.xyz * max(0.5, 1.0 - lift / length(view.xyz)), 1.0); }
+`;
+
+/** Materials are made once and kept, since compiling a shader takes longer than drawing a frame. */
+export function layerMaterial(parameters: ShaderMaterialParameters): ShaderMaterial {
+  return new ShaderMaterial({
+    ...parameters,
+    uniforms: { ...shared, ...parameters.uniforms },
+    vertexShader: VERTEX_PRELUDE + parameters.vertexShader,
+  });
+}
