@@ -61,8 +61,12 @@ const NAMES: [(Role, &str); 14] = [
     (Role::Packed, "rgb rgba"),
 ];
 
+/// What CloudCompare and ROS put before a name, and what people put after one.
+const PREFIXES: [&str; 2] = ["scalar_", "field."];
+const UNITS: [&str; 9] = ["_m", "_mm", "_cm", "_km", "_um", "_ft", " m", " mm", "/m"];
+
 /// `name` in lower case, without punctuation or a unit in brackets: `Normal_X [m]` gives `normalx`.
-pub fn plain_name(name: &[u8]) -> Vec<u8> {
+fn plain_name(name: &[u8]) -> Vec<u8> {
     let name = name.split(|byte| b"([".contains(byte)).next().unwrap_or(name);
     name.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(u8::to_ascii_lowercase).collect()
 }
@@ -70,9 +74,12 @@ pub fn plain_name(name: &[u8]) -> Vec<u8> {
 impl Role {
     /// The role that `name` stands for, and the name's rank among that role's.
     fn of(name: &[u8]) -> (Self, usize) {
-        let name = plain_name(name);
-        let rank = |names: &str| names.split(' ').position(|known| known.as_bytes() == name);
-        NAMES.iter().find_map(|&(role, names)| Some((role, rank(names)?))).unwrap_or((Self::Ignored, 0))
+        let name = name.to_ascii_lowercase();
+        let bare = PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix.as_bytes())).unwrap_or(&name);
+        let bare = UNITS.iter().find_map(|unit| bare.strip_suffix(unit.as_bytes())).unwrap_or(bare);
+        let (plain, handicap) = (plain_name(bare), if bare.len() < name.len() { 100 } else { 0 });
+        let rank = |names: &str| names.split(' ').position(|known| known.as_bytes() == plain);
+        NAMES.iter().find_map(|&(role, names)| Some((role, rank(names)? + handicap))).unwrap_or((Self::Ignored, 0))
     }
 
     pub fn name(self) -> &'static str {

@@ -72,6 +72,7 @@ fn headers_and_text_may_be_untidy() {
         ("tabs", text.replace(' ', "\t").into()),
         ("blank first line", format!("\n{text}").into()),
         ("stray lines", replace(text.as_bytes(), "element", b"\ncomment caf\xe9 end_header\nMade in 2020\nelement")),
+        ("a matrix in a comment", replace(text.as_bytes(), "end_header", "comment pose\n1 0 0\n0 1 0\nend_header")),
         ("wrapped rows", [header, &body.replace(' ', " \n")].concat().into()),
         ("one line", [header, &body.replace('\n', " ")].concat().into()),
         ("decimal commas", [header, &body.replace('.', ",")].concat().into()),
@@ -105,6 +106,13 @@ fn lists_and_other_elements_are_passed_over() {
         let tags = if encoding == "ascii" { "end_header\n1 7\n0\n" } else { "end_header\n\x01\x07\0" };
         assert_reads(encoding, replace(&replace(&bytes, "element vertex", others), "end_header\n", tags), &points, "");
     }
+}
+
+#[test]
+fn colours_in_text_may_be_fractions_whatever_their_type() {
+    let points = sample(20, DVec3::ZERO);
+    let bytes = file(&points, "ascii", &format!("{XYZ}, uchar red p, uchar green q, uchar blue s"));
+    assert_reads("a.ply", replace(&bytes, "uchar", "unsigned char"), &points, "c");
 }
 
 #[test]
@@ -172,11 +180,13 @@ fn a_header_that_does_not_fit_its_data_is_refused() {
     assert_refused("cut", &binary[..binary.len() - 1201], Truncated, "299 of 400 points, and ends at byte");
     assert_refused("cut text", &ascii[..ascii.len() - 40], Truncated, "399 of 400 points, and ends at line 406");
     assert_refused("cut gzip", &gzip(&binary)[..3000], Truncated, " of 400 points");
-    assert_refused("cut header", &binary[..60], Malformed, "line 4 of the header");
+    assert_refused("cut header", &binary[..60], Truncated, "line 4 without end_header");
     assert_refused("boast", replace(&binary, "400", "4000000000"), Truncated, "400 of 4000000000 points");
     assert_refused("text boast", replace(&ascii, "400", "4000000000"), Truncated, "400 of 4000000000 points");
     assert_refused("wider", wider(LITTLE), Malformed, "1600 more follow");
     assert_refused("wider text", wider("ascii"), Malformed, "more values than the header declares");
+    assert_refused("order", replace(&binary, "little", "big"), Malformed, "byte order");
+    assert_refused("digits", replace(&ascii, "ascii", LITTLE), Malformed, "are text");
     assert_refused("text mode", as_text, Malformed, "text mode");
     assert_refused("blank", replace(&binary, "end_header\n", "end_header\n\n"), Malformed, "out of step");
     assert_refused(

@@ -103,6 +103,12 @@ fn the_layouts_of_particular_programs_are_known() {
         ("pandas.csv", format!("0,1,2\n{}", rows(&points, "xyz", ",")), ""),
         ("tuples.txt", each("xyz", ", ", |_, row| format!("({row})")), ""),
         ("padded.txt", each("xyz", "\t", |at, row| row.replacen('\t', &"\t".repeat(1 + at % 2), 1)), ""),
+        (
+            "paraview.csv",
+            format!("Normals:0,Normals:1,Normals:2,Points:0,Points:1,Points:2\n{}", rows(&points, "uvwxyz", ",")),
+            "n",
+        ),
+        ("ros.csv", format!("%time,field.x,y_m,z_m\n{}40\n", rows(&points, "uxyz", ",")), ""),
         ("units.txt", format!("X [m] Y [m] Z [m]\n{}", rows(&points, "xyz", " ")), ""),
         ("total.csv", format!("id,x,y,z\n{}Total,1.5,2.5,3.5\n", rows(&points, "#xyz", ",")), ""),
         ("grouped.txt", rows(&points, "xyz", ";").replace("54123", "5,412,3").replace("5123", "512,3"), ""),

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::origin::{self, Bulk};
 use super::{Collector, MAP_COORDINATE, faces};
+use crate::io::fault::malformed;
 use crate::io::{Loaded, Skipped};
 use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
 
@@ -36,6 +37,7 @@ impl Collector {
             return Err(Error::new(ErrorCode::Empty, why_empty(self.dropped)));
         }
         self.settle_origin();
+        self.check_plausible()?;
         let triangles = match self.faces.take().map(|faces| faces.resolve(self.positions.len())) {
             Some(Ok(triangles)) => triangles,
             Some(Err(error)) => self.give_up_faces(error).map(|()| Vec::new())?,
@@ -54,11 +56,28 @@ impl Collector {
         Ok(triangles)
     }
 
+    /// Bytes that are read out of step or in the wrong order give numbers of every size at once, or all but zero.
+    fn check_plausible(&self) -> Result<()> {
+        let sizes = || self.spread().flatten().map(|value| value.abs()).filter(|&size| size > 0.0);
+        let total = sizes().count();
+        let [huge, tiny, vanishing] =
+            [1e20..f32::MAX, 0.0..1e-20, 0.0..1e-35].map(|range| sizes().filter(|size| range.contains(size)).count());
+        if total >= 64 && (20 * huge.min(tiny) > total || 10 * vanishing > 9 * total) {
+            return Err(malformed("the coordinates are noise: the header has the byte order or the types wrong"));
+        }
+        Ok(())
+    }
+
+    /// A sample of positions from all parts of the file.
+    fn spread(&self) -> impl Iterator<Item = &[f32; 3]> {
+        self.positions.iter().step_by(self.positions.len().div_ceil(origin::SAMPLE))
+    }
+
     /// The origin came from the first points, which may be a small corner of the whole.
     fn review_origin(&mut self) {
-        let spread = self.positions.iter().step_by(self.positions.len().div_ceil(origin::SAMPLE));
         let missing_return = origin::relative([0.0; 3], self.origin);
-        let sample: Vec<[f64; 3]> = spread
+        let sample: Vec<[f64; 3]> = self
+            .spread()
             .filter(|&&position| position != missing_return)
             .map(|&position| origin::world(position, self.origin))
             .collect();

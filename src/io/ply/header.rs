@@ -6,6 +6,9 @@ use crate::io::limits;
 use crate::io::number::{self, Scalar, words};
 use crate::io::stream::Input;
 
+/// Lines of bare numbers in a header: a matrix that was pasted into a comment has four.
+const MAX_NUMBER_LINES: usize = 32;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
     Ascii,
@@ -38,7 +41,14 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
     let mut encoding = None;
     let mut elements: Vec<Element> = Vec::new();
     let (mut any_lf, mut any_crlf) = (false, false);
+    let mut number_lines = Vec::new();
     loop {
+        if number_lines.len() > MAX_NUMBER_LINES || (!number_lines.is_empty() && input.peek(1)?.is_empty()) {
+            return Err(malformed(format!(
+                "the header has no end_header before the numbers on line {}",
+                number_lines[0]
+            )));
+        }
         let Some(line) = input.line()?.map(<[u8]>::to_ascii_lowercase) else {
             return Err(cut_short(format!("its header stops at line {} without end_header", input.line_number())));
         };
@@ -56,9 +66,7 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
                 let property = parse_property(rest).ok_or_else(|| bad("needs a known type and a name"))?;
                 elements.last_mut().ok_or_else(|| bad("comes before any element"))?.properties.push(property);
             }
-            ref row @ [_, _, _, ..] if !elements.is_empty() && row.iter().all(|word| number::parse(word).is_some()) => {
-                return Err(malformed(format!("the header has no end_header before the numbers on line {at}")));
-            }
+            ref row @ [_, _, _, ..] if row.iter().all(|word| number::parse(word).is_some()) => number_lines.push(at),
             // Comments, and the second lines of comments.
             _ => {}
         }
@@ -86,6 +94,9 @@ fn parse_encoding(name: &[u8]) -> Option<Encoding> {
 }
 
 fn parse_property(words: &[&[u8]]) -> Option<Property> {
+    if let [b"unsigned", scalar, name @ ..] = words {
+        return parse_property(&[&[b"u", *scalar].concat(), &name.join(&b'_')]);
+    }
     let (list, scalar, name) = match words {
         [b"list", length, scalar, name @ ..] => (Some(parse_scalar(length)?), scalar, name),
         [scalar, name @ ..] => (None, scalar, name),

@@ -12,12 +12,22 @@ use crate::{ErrorCode, Result};
 use body::Body;
 use header::{Element, Encoding, Header};
 
+/// This many bytes of digits and blanks are not binary data by chance.
+const TEXT_BYTES: usize = 256;
+
 pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
     let mut header = header::read(input)?;
     let vertices = find_vertices(&header)?;
     let roles = assign_roles(&mut header.elements[vertices]);
     if header.elements.iter().any(|element| element.count > 0 && corner_column(element).is_some()) {
         points.expect_faces();
+    }
+    let start = input.peek(TEXT_BYTES)?.get(..TEXT_BYTES).unwrap_or(b"?");
+    if header.encoding != Encoding::Ascii
+        && start.iter().all(|byte| b"0123456789.+-eE \t\r\n".contains(byte))
+        && start.contains(&b'.')
+    {
+        return Err(malformed(format!("the header says binary, but the data from byte {} are text", input.offset())));
     }
     let starts_with_line_end = matches!(input.peek(1)?, [b'\r' | b'\n', ..]);
     let mut body = Body { input, encoding: header.encoding, rows_end_lines: None };
@@ -69,7 +79,8 @@ fn assign_roles(vertices: &mut Element) -> Vec<Role> {
 
 fn read_vertices(body: &mut Body<'_, '_>, element: &Element, roles: &[Role], points: &mut Collector) -> Result<()> {
     let red = roles.iter().position(|&role| role == Role::Red).map(|column| element.properties[column].scalar);
-    let layout = Layout::new(roles, red, points)?;
+    // Digits may be fractions whatever their type.
+    let layout = Layout::new(roles, red.filter(|_| body.encoding != Encoding::Ascii), points)?;
     if body.fixed_size(element).is_some() {
         let fields = element.properties.iter().zip(roles).map(|(it, &role)| (role, it.scalar, it.scalar.size()));
         let big_endian = body.encoding == Encoding::Binary { big_endian: true };

@@ -156,7 +156,9 @@ impl Table<'_> {
 
     #[inline]
     fn line(&mut self, line: &[u8], at: u64) -> Result<()> {
-        if cells::comment(line).is_some() {
+        if line.is_empty() {
+            return Ok(());
+        } else if cells::comment(line).is_some() {
             return self.check_header(line, at).map(drop);
         }
         let line = without_padding(line);
@@ -206,6 +208,9 @@ impl Table<'_> {
             self.close_block();
             self.block = Some(Block { line: at, count, rows: 0 });
             return Ok(());
+        }
+        if self.count() == Some(self.rows) {
+            return self.pass(line, at);
         }
         let starts_with_text = self.cells.iter().find(|&&cell| cell != Cell::Empty) == Some(&Cell::Text);
         let is_other_shape = self.plan.roles[0] != Role::Ignored && self.cells.len() != *self.plan.widths.start();

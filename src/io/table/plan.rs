@@ -170,7 +170,7 @@ fn needed(roles: &[Role]) -> usize {
 /// The roles that `line` names, if it names x, y and z. A header in a comment may have a separator of its own.
 pub fn header(line: &[u8], separator: Separator) -> Option<Vec<Role>> {
     let line = cells::comment(line).unwrap_or(line);
-    let after_label = line.iter().position(|&byte| byte == b':').map(|colon| &line[colon + 1..]);
+    let after_label = line.windows(2).position(|pair| pair == b": ").map(|colon| &line[colon + 1..]);
     let separators = [separator, Separator::Byte(b','), Separator::Blanks];
     let mut readings =
         separators.into_iter().flat_map(|it| after_label.into_iter().chain([line]).map(move |line| (it, line)));
