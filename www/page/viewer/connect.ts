@@ -7,7 +7,7 @@ import { plane, planeFocus } from "../jobs/findings.ts";
 import type { Scan } from "../jobs/scan.ts";
 import { scan } from "../jobs/session.ts";
 import { up } from "../state/viewing.ts";
-import { currentLayers, localCrop, pointsAlone } from "./contents.ts";
+import { currentLayers, localCrop, shadeByDepth } from "./contents.ts";
 import type { Viewer } from "./viewer.ts";
 
 /** The section is sampled again once the camera has been still for this long. */
@@ -56,7 +56,7 @@ export function connect(viewer: Viewer): void {
   followScan(viewer);
   followPlane(viewer);
   effect(() => {
-    viewer.painter.screen.shadeByDepth = pointsAlone.value;
+    viewer.painter.screen.shadeByDepth = shadeByDepth.value;
     viewer.painter.setLayers(currentLayers());
   });
 }

@@ -97,8 +97,9 @@ const sectionLayers = computed(() => {
 
 const cropLayers = computed(() => (localCrop.value ? boxLayers(localCrop.value) : []));
 
-/** Whether points stand alone, and so need shading by depth. */
-export const pointsAlone = computed(() => view.value === "points" || !surface.value);
+const pointsAlone = computed(() => view.value === "points" || !surface.value);
+/** Where points make up the visible surface, only their depths can give it form. */
+export const shadeByDepth = computed(() => pointsAlone.value || distancePoints.value !== undefined);
 
 function pointLayers(): (Layer | undefined)[] {
   const alone = pointsAlone.value;

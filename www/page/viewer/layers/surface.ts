@@ -38,12 +38,12 @@ const material = layerMaterial({
       // A vertex on a crease has one normal for two faces. Where it strays from the facet's, the facet's is right.
       vec3 blended = normalize(gl_FrontFacing ? vNormal : -vNormal);
       vec3 n = normalize(mix(facet, blended, smoothstep(0.88, 0.98, dot(facet, blended))));
-      vec3 light = vec3(0.27, 0.28, 0.31) + 0.06 * n.y
-        + vec3(0.72, 0.70, 0.66) * max(dot(n, KEY), 0.0)
-        + vec3(0.15, 0.17, 0.21) * max(dot(n, FILL), 0.0);
+      vec3 light = vec3(0.33, 0.34, 0.37) + 0.06 * n.y
+        + vec3(0.66, 0.64, 0.60) * max(dot(n, KEY), 0.0)
+        + vec3(0.18, 0.19, 0.22) * max(dot(n, FILL), 0.0);
       // A scan's colours have its own lighting in them already.
       vec3 color = !gl_FrontFacing ? ${glslColor(BACK_FACE)} * light
-        : colored ? vTint * (0.36 + 0.72 * light)
+        : colored ? vTint * (0.3 + 0.76 * light)
         : ${glslColor(CLAY)} * light;
       gl_FragColor = vec4(color + 0.07 * pow(max(dot(n, GLINT), 0.0), 36.0), 1.0);
     }`,
