@@ -1,0 +1,75 @@
+// The page by keyboard, with assistive technology, and on a phone.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { bowl, plyFile, textFile } from "./page/clouds.mjs";
+import { BALL, visit } from "./page/visit.mjs";
+import { require } from "./support/browser.mjs";
+
+const EVERYTHING_OPEN = "?closeHoles=all&crop=-2,-2,-2,2,0.8,2&maxTriangles=900&distance=1&section=x";
+
+async function assertAccessible(page) {
+  await page.evaluate(require("axe-core").source);
+  const { violations } = await page.evaluate(() => window.axe.run());
+  assert.deepEqual(
+    violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`),
+    [],
+  );
+  assert.equal(await page.getByRole("status").count(), 1);
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), "nothing sticks out");
+}
+
+for (const [name, options] of Object.entries({
+  "a light desktop": { colorScheme: "light", viewport: { width: 1000, height: 600 } },
+  "a dark phone": { colorScheme: "dark", viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },
+})) {
+  test(`axe-core finds no violation on ${name}`, async (t) => {
+    const ui = await visit(t, EVERYTHING_OPEN, options);
+    await assertAccessible(ui.page);
+    await ui.open(BALL);
+    await ui.page.getByText("Field value").waitFor();
+    await ui.page.getByText("Advanced").click();
+    await ui.pick(textFile("notes.txt", "1 2 3\n4 5 6\n7 8 9\n"));
+    await ui.alert.waitFor();
+    await assertAccessible(ui.page);
+    const { y, height } = await ui.button("Download").boundingBox();
+    assert.ok(y + height <= options.viewport.height, "Download is always in sight");
+  });
+}
+
+test("the whole job can be done by keyboard", async (t) => {
+  const ui = await visit(t);
+  const { keyboard } = ui.page;
+  const tabTo = async (target) => {
+    for (let presses = 0; presses < 40; presses++) {
+      await keyboard.press("Tab");
+      if (await target.evaluate((element) => element === document.activeElement)) return;
+    }
+    assert.fail(`Tab never reaches ${target}`);
+  };
+  const chooser = ui.page.waitForEvent("filechooser");
+  await tabTo(ui.button("Choose files"));
+  await keyboard.press("Enter");
+  await (await chooser).setFiles(plyFile("bowl.ply", bowl(3000)));
+  const count = await ui.triangles();
+
+  await tabTo(ui.canvas);
+  let last = await ui.picture();
+  for (const key of ["ArrowLeft", "ArrowUp", "Shift+ArrowRight", "+", "f"]) {
+    await keyboard.press(key);
+    const { hash, covered } = last;
+    last = await ui.pictureWhere((now) => now.hash !== hash && (key !== "+" || now.covered > covered));
+  }
+  await tabTo(ui.page.getByRole("radio", { name: "Mesh" }));
+  await keyboard.press("ArrowLeft");
+  await ui.pictureWhere(({ clay }) => clay === 0);
+  await tabTo(ui.control("Detail"));
+  await keyboard.press("ArrowRight");
+  assert.ok((await ui.triangles()) > count);
+  await tabTo(ui.control("Close holes"));
+  await keyboard.press("Space");
+  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await tabTo(ui.button("Download"));
+  const [download] = await Promise.all([ui.page.waitForEvent("download"), keyboard.press("Enter")]);
+  assert.equal(download.suggestedFilename(), "bowl-mesh.ply");
+});

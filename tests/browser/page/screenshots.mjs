@@ -1,0 +1,59 @@
+// Retakes the pictures of the samples (`samples`), or those in the docs (`docs`), from the built site.
+
+import { mkdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { launchChromium, ROOT, SITE } from "../support/browser.mjs";
+import { serve } from "../support/server.mjs";
+import { Driver } from "./driver.mjs";
+
+const DESKTOP = { viewport: { width: 1360, height: 860 } };
+const PHONE = { viewport: { width: 390, height: 780 }, deviceScaleFactor: 1.5, hasTouch: true, isMobile: true };
+/** Each picture's name, its address, its browser, and a text that shows when everything has been worked out. */
+const PICTURES = [
+  ["page-empty", "", DESKTOP, "threads"],
+  ["page", "?sample=urchin", DESKTOP, "Watertight"],
+  ["page-distance", "?sample=knot&distance=1", { ...DESKTOP, colorScheme: "dark" }, "in scan units"],
+  ["page-section", "?sample=gear&section=y,0.5&supportScale=2", DESKTOP, "in scan units"],
+  ["page-phone", "?sample=valley&outline=1", { ...PHONE, colorScheme: "dark" }, "openings"],
+];
+
+const [server, browser] = await Promise.all([serve({ "/": SITE }), launchChromium()]);
+
+async function withPage(query, options, readyText, take) {
+  const page = await browser.newPage({ serviceWorkers: "block", ...options });
+  page.setDefaultTimeout(180_000);
+  await page.goto(`${server.url}/${query}`);
+  const ui = new Driver(page);
+  await page.getByText(readyText).first().waitFor({ state: "attached" });
+  if (query) await ui.drawn();
+  await take(ui);
+  await page.close();
+}
+
+/** The middle of the canvas, with its clear background. */
+function thumbnail(canvas) {
+  const small = Object.assign(document.createElement("canvas"), { width: 400, height: 270 });
+  const context = Object.assign(small.getContext("2d"), { imageSmoothingQuality: "high" });
+  const scale = (1.1 * small.height) / canvas.height;
+  const [width, height] = [canvas.width * scale, canvas.height * scale];
+  context.drawImage(canvas, (small.width - width) / 2, (small.height - height) / 2, width, height);
+  return small.toDataURL("image/webp", 0.85).split(",")[1];
+}
+
+if (process.argv[2] === "samples") {
+  for (const sample of ["urchin", "gear", "knot", "valley"]) {
+    await withPage(`?sample=${sample}`, { viewport: { width: 1100, height: 690 } }, "piece", async ({ canvas }) => {
+      await writeFile(
+        join(ROOT, `www/page/samples/pictures/${sample}.webp`),
+        await canvas.evaluate(thumbnail),
+        "base64",
+      );
+    });
+  }
+} else {
+  await mkdir(join(ROOT, "docs/images"), { recursive: true });
+  for (const [name, ...how] of PICTURES) {
+    await withPage(...how, ({ page }) => page.screenshot({ path: join(ROOT, `docs/images/${name}.png`) }));
+  }
+}
+await Promise.all([browser.close(), server.close()]);
