@@ -14,6 +14,9 @@ mod pipeline;
 mod prepare;
 mod simd;
 mod util;
+#[cfg(target_arch = "wasm32")]
+#[doc(hidden)]
+pub mod wasm;
 
 pub use analysis::{Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, verify};
 pub use cloud::{Cloud, Viewpoint};

@@ -21,7 +21,7 @@ mod fields;
 mod foreign;
 mod glb;
 mod las;
-mod limits;
+pub(crate) mod limits;
 mod merge;
 mod number;
 mod obj;

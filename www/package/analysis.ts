@@ -1,6 +1,16 @@
-import { enqueue } from "./host/queue.js";
+import { enqueue, poolSize } from "./host/queue.js";
 import { send, sendMesh } from "./host/shapes.js";
-import type { Abortable, Cloud, Comparison, Distances, Measures, Triangles } from "./types.js";
+import type {
+  Abortable,
+  Cloud,
+  Comparison,
+  Distances,
+  Measures,
+  Options,
+  Triangles,
+  Verification,
+  Watchable,
+} from "./types.js";
 
 /** How far `from` lies from `to`, in world coordinates. A shape with `indices` is a surface, any other is points. */
 export async function distances(
@@ -25,6 +35,17 @@ export async function measure(mesh: Triangles, { signal }: Abortable = {}): Prom
   return enqueue({ signal }, async (job) => {
     await sendMesh(job, bare(mesh));
     return job.call("measure");
+  });
+}
+
+/** Tunes a field as `method: "paper"` does, solves its system exactly, and measures the closed form's error. */
+export async function verify(
+  cloud: Cloud,
+  { signal, onProgress, ...settings }: Options & Watchable = {},
+): Promise<Verification> {
+  return enqueue({ signal, onProgress, threads: poolSize(settings.threads), name: cloud?.name }, async (job) => {
+    await send(job, cloud);
+    return job.watch("verify", settings);
   });
 }
 

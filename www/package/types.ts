@@ -205,6 +205,25 @@ export interface Measures {
   boundaryEdges: Uint32Array;
 }
 
+/** The closed form's coefficients λ̃ against the exact ones λ, for the cloud scaled into [-1, 1]³. */
+export interface Verification {
+  centers: number;
+  m: number;
+  eta: number;
+  /** Lemma 2's Ā. The paper sets η just above Ā − 1. */
+  rowSumBound: number;
+  /** The observed ‖λ̃ − λ‖∞. */
+  error: number;
+  /** `error` over ‖λ‖∞. */
+  relativeError: number;
+  /** The bound on `error` from the system's own norms. Absent where its condition fails. */
+  lemma1Bound?: number;
+  /** The bound on `error` from m and the supports alone. Absent where its condition fails. */
+  lemma2Bound?: number;
+  /** Iterations of the solve. */
+  iterations: number;
+}
+
 /** What the calls run on. */
 export interface Runtime {
   threads: number;

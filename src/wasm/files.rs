@@ -1,0 +1,162 @@
+//! Reads and writes files through callbacks, so that no whole file is ever in the instance's memory.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use js_sys::{Function, Object, Uint8Array};
+use wasm_bindgen::prelude::*;
+
+use super::values::{Record, invalid, parse};
+use super::{Shape, Signals};
+use crate::io::{ReadOptions, Skipped, limits};
+use crate::util::{pick, spread};
+use crate::{Centers, Cloud, Error, ErrorCode, Monitor, Result};
+
+/// Merges files into one cloud.
+#[wasm_bindgen]
+pub struct Reader {
+    options: ReadOptions,
+    clouds: Vec<Cloud>,
+    /// The usable points of each file, before any thinning.
+    counts: Vec<u64>,
+    dropped: Skipped,
+}
+
+#[wasm_bindgen]
+impl Reader {
+    #[wasm_bindgen(constructor)]
+    pub fn new(options: &Object) -> Result<Reader> {
+        Ok(Self { options: parse(options)?, clouds: Vec::new(), counts: Vec::new(), dropped: Skipped::default() })
+    }
+
+    /// Reads one more file, and returns its format and warnings.
+    pub fn add(&mut self, name: &str, length: f64, read: Function) -> Result<JsValue> {
+        let loaded = crate::io::read_cloud(Source::new(length, read), name, &self.options)?;
+        self.dropped.not_finite += loaded.dropped.not_finite;
+        self.dropped.invalid += loaded.dropped.invalid;
+        self.dropped.transparent += loaded.dropped.transparent;
+        self.counts.push(loaded.cloud.positions.len() as u64 + loaded.dropped.thinned);
+        self.clouds.push(loaded.cloud);
+        self.share_out().map_err(|error| error.in_file(name))?;
+        Ok(Record::new().with("format", loaded.format).with("warnings", Record::of(&loaded.warnings)).into())
+    }
+
+    pub fn finish(mut self) -> JsValue {
+        let cloud = crate::io::merge(self.clouds);
+        self.dropped.thinned = self.counts.iter().sum::<u64>() - cloud.positions.len() as u64;
+        Record::from(cloud).with("dropped", Record::of(&self.dropped)).into()
+    }
+
+    /// Holds the files together to the limit. Under `max_points` each keeps the same share of its points.
+    fn share_out(&mut self) -> Result<()> {
+        let total: u64 = self.counts.iter().sum();
+        let Some(most) = self.options.max_points else {
+            let cause = format!("it brings the points to {total}, over the limit of {}", limits::POINTS);
+            let refusal = Error::new(ErrorCode::TooManyPoints, format!("{cause}; thin them with maxPoints"));
+            return if total > limits::POINTS as u64 { Err(refusal) } else { Ok(()) };
+        };
+        let (mut seen, mut allotted) = (0, 0);
+        for (cloud, count) in self.clouds.iter_mut().zip(&self.counts) {
+            seen += count;
+            thin(cloud, (seen * most as u64 / total) as usize - allotted);
+            allotted += cloud.positions.len();
+        }
+        Ok(())
+    }
+}
+
+fn thin(cloud: &mut Cloud, most: usize) {
+    if cloud.positions.len() <= most {
+        return;
+    }
+    let kept: Vec<u32> = spread(cloud.positions.len(), most).map(|at| at as u32).collect();
+    cloud.positions = pick(&cloud.positions, &kept);
+    cloud.normals = cloud.normals.as_ref().map(|normals| pick(normals, &kept));
+    cloud.colors = cloud.colors.as_ref().map(|colors| pick(colors, &kept));
+    let place = |index: usize| kept.partition_point(|&at| (at as usize) < index);
+    cloud.viewpoints.iter_mut().for_each(|view| view.points = place(view.points.start)..place(view.points.end));
+}
+
+#[wasm_bindgen(js_name = readMesh)]
+pub fn read_mesh(name: &str, length: f64, read: Function) -> Result<JsValue> {
+    let mesh = crate::io::read_mesh(Source::new(length, read), name)?;
+    if mesh.triangles.is_empty() {
+        return Err(Error::new(ErrorCode::Empty, "it has points but no triangles").in_file(name));
+    }
+    Ok(Record::from(mesh).into())
+}
+
+/// Returns the warnings.
+#[wasm_bindgen(js_name = writeMesh)]
+pub fn write_mesh(mesh: Shape, format: JsValue, write: Function) -> Result<JsValue> {
+    let format = serde_wasm_bindgen::from_value(format).map_err(|error| invalid("format", error))?;
+    Ok(Record::of(&crate::io::write_mesh(&mesh.into_mesh(), format, Sink(write))?).into())
+}
+
+#[wasm_bindgen(js_name = writeCenters)]
+pub fn write_centers(centers: Shape, radii: Vec<f32>, write: Function) -> Result<()> {
+    let Cloud { origin, positions, normals, .. } = centers.into_cloud();
+    crate::io::write_centers(&Centers { origin, positions, normals: normals.unwrap_or_default(), radii }, Sink(write))
+}
+
+/// A file behind `read(start, length)`, which gives some of those bytes, or a message.
+struct Source {
+    read: Function,
+    length: u64,
+    position: u64,
+}
+
+impl Source {
+    fn new(length: f64, read: Function) -> Self {
+        Self { read, length: length as u64, position: 0 }
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        check_cancelled()?;
+        if self.position >= self.length {
+            return Ok(0);
+        }
+        let answer = self.read.call2(&JsValue::NULL, &(self.position as f64).into(), &buffer.len().into());
+        let bytes = answer.and_then(JsValue::dyn_into::<Uint8Array>).map_err(failure)?;
+        let count = bytes.length() as usize;
+        bytes.copy_to(&mut buffer[..count]);
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Source {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.length.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+/// Hands each piece to a callback, as a copy.
+struct Sink(Function);
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        check_cancelled()?;
+        self.0.call1(&JsValue::NULL, &Uint8Array::from(bytes)).map_err(failure)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn check_cancelled() -> io::Result<()> {
+    if Signals.cancelled() { Err(io::Error::other("cancelled")) } else { Ok(()) }
+}
+
+fn failure(cause: JsValue) -> io::Error {
+    io::Error::other(cause.as_string().unwrap_or_else(|| "the browser refused".into()))
+}

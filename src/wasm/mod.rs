@@ -1,0 +1,49 @@
+//! The door for JavaScript. The package in `www/package` is its only caller, so it is no stable interface.
+//!
+//! Every function runs to its end on the calling thread, which must be a worker. Errors are thrown as plain
+//! `{ code, message }` objects, which tells them from traps.
+
+mod files;
+mod model;
+mod shape;
+mod signals;
+mod values;
+
+use js_sys::Object;
+use wasm_bindgen::prelude::*;
+#[cfg(feature = "wasm-threads")]
+pub use wasm_bindgen_rayon::init_thread_pool;
+
+pub use self::shape::Shape;
+use self::signals::Signals;
+use self::values::{Record, ToJs, parse};
+use crate::{Geometry, Result};
+
+/// Meshes a cloud.
+#[wasm_bindgen]
+pub fn reconstruct(cloud: Shape, options: &Object) -> Result<JsValue> {
+    Ok(crate::reconstruct(cloud.into_cloud(), &parse(options)?, &Signals)?.into())
+}
+
+/// Holds the closed form against the exact solution.
+#[wasm_bindgen]
+pub fn verify(cloud: Shape, options: &Object) -> Result<JsValue> {
+    Ok(Record::of(&crate::verify(cloud.into_cloud(), &parse(options)?, &Signals)?).into())
+}
+
+/// How far `from` lies from `to`.
+#[wasm_bindgen]
+pub fn distances(from: Shape, to: Shape) -> Result<JsValue> {
+    fn with<T>(shape: Shape, work: impl FnOnce(Geometry) -> T) -> T {
+        if shape.is_mesh() { work((&shape.into_mesh()).into()) } else { work((&shape.into_cloud()).into()) }
+    }
+    let distances = with(from, |from| with(to, |to| crate::distances(from, to, &Signals)))?;
+    Ok(Record::of(&distances).with("each", distances.each.as_slice().to_js()).into())
+}
+
+/// A mesh's area, volume and boundary.
+#[wasm_bindgen]
+pub fn measure(mesh: Shape) -> Result<JsValue> {
+    let measures = crate::measure(&mesh.into_mesh())?;
+    Ok(Record::of(&measures).with("boundaryEdges", measures.boundary_edges.as_flattened().to_js()).into())
+}

@@ -1,0 +1,115 @@
+//! The way in for clouds and meshes: JavaScript writes their arrays straight into the vectors that the core will own.
+
+use bytemuck::Pod;
+use serde::Deserialize;
+use wasm_bindgen::prelude::*;
+
+use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
+
+/// `Layout` in www/package/protocol.ts. The counts are of triples.
+#[derive(Deserialize)]
+struct Layout {
+    origin: [f64; 3],
+    viewpoints: Vec<Run>,
+    positions: usize,
+    normals: Option<usize>,
+    colors: Option<usize>,
+    indices: Option<usize>,
+}
+
+#[derive(Deserialize)]
+struct Run {
+    start: usize,
+    end: usize,
+    position: [f32; 3],
+}
+
+/// Room for a cloud or a mesh. The caller must fill every array before it passes the shape on.
+#[wasm_bindgen]
+pub struct Shape {
+    origin: [f64; 3],
+    viewpoints: Vec<Viewpoint>,
+    positions: Room<[f32; 3]>,
+    normals: Option<Room<[f32; 3]>>,
+    colors: Option<Room<[u8; 3]>>,
+    triangles: Option<Room<[u32; 3]>>,
+}
+
+#[wasm_bindgen]
+impl Shape {
+    /// Reserves the arrays, or says that they do not fit.
+    #[wasm_bindgen(constructor)]
+    pub fn new(layout: JsValue) -> Result<Shape> {
+        let layout: Layout = serde_wasm_bindgen::from_value(layout)
+            .map_err(|_| Error::new(ErrorCode::Malformed, "a viewpoint's start and end must be indices of points"))?;
+        Ok(Self {
+            origin: layout.origin,
+            viewpoints: layout.viewpoints.iter().map(|run| Viewpoint::new(run.start..run.end, run.position)).collect(),
+            positions: Room::new(layout.positions)?,
+            normals: layout.normals.map(Room::new).transpose()?,
+            colors: layout.colors.map(Room::new).transpose()?,
+            triangles: layout.indices.map(Room::new).transpose()?,
+        })
+    }
+
+    /// Where to write the positions, normals, colours and indices; 0 for an array that the shape lacks.
+    pub fn addresses(&mut self) -> Vec<usize> {
+        vec![
+            self.positions.address(),
+            self.normals.as_mut().map_or(0, Room::address),
+            self.colors.as_mut().map_or(0, Room::address),
+            self.triangles.as_mut().map_or(0, Room::address),
+        ]
+    }
+}
+
+impl Shape {
+    pub(super) fn is_mesh(&self) -> bool {
+        self.triangles.is_some()
+    }
+
+    pub(super) fn into_cloud(self) -> Cloud {
+        Cloud {
+            origin: self.origin,
+            positions: self.positions.filled(),
+            normals: self.normals.map(Room::filled),
+            colors: self.colors.map(Room::filled),
+            viewpoints: self.viewpoints,
+        }
+    }
+
+    pub(super) fn into_mesh(mut self) -> Mesh {
+        let triangles = self.triangles.take().map(Room::filled).unwrap_or_default();
+        let Cloud { origin, positions, normals, colors, .. } = self.into_cloud();
+        Mesh { origin, positions, normals: normals.unwrap_or_default(), colors, triangles }
+    }
+}
+
+/// An array that is allocated but not cleared, since clearing would cost a serial pass over the whole input.
+struct Room<T> {
+    items: Vec<T>,
+    count: usize,
+}
+
+impl<T: Pod> Room<T> {
+    fn new(count: usize) -> Result<Self> {
+        let mut items = Vec::new();
+        items.try_reserve_exact(count).map_err(|_| {
+            Error::new(
+                ErrorCode::TooLarge,
+                format!("{count} points or triangles do not fit in the memory that is left"),
+            )
+        })?;
+        Ok(Self { items, count })
+    }
+
+    fn address(&mut self) -> usize {
+        self.items.as_mut_ptr().expose_provenance()
+    }
+
+    fn filled(mut self) -> Vec<T> {
+        // SAFETY: `count` items were reserved, JavaScript wrote them through `address`, and any bits are a valid `T`.
+        unsafe { self.items.set_len(self.count) };
+        self.items
+    }
+}
