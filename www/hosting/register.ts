@@ -6,10 +6,10 @@ const PATIENCE_MS = 3000;
 const RELOADED = "hermesh-reloaded";
 
 /**
- * Installs the service worker, and reloads the page once if that will bring threads. It resolves when the page is
- * here to stay, so await it before the first call of the package. It never rejects.
+ * Installs the service worker, and reloads the page once if that will bring threads and the page is not `inUse`. It
+ * resolves when the page is here to stay, so await it before the first call of the package. It never rejects.
  */
-export async function prepareHosting(): Promise<void> {
+export async function prepareHosting(inUse: () => boolean = () => false): Promise<void> {
   try {
     if (import.meta.env.DEV) return;
     const workers = navigator.serviceWorker;
@@ -20,7 +20,7 @@ export async function prepareHosting(): Promise<void> {
     if (crossOriginIsolated || hopeless) {
       keepOffline();
       if (crossOriginIsolated) sessionStorage.removeItem(RELOADED);
-    } else if (!sessionStorage.getItem(RELOADED) && (await Promise.race([active, delay(PATIENCE_MS)]))) {
+    } else if (!sessionStorage.getItem(RELOADED) && (await Promise.race([active, delay(PATIENCE_MS)])) && !inUse()) {
       sessionStorage.setItem(RELOADED, "yes");
       location.reload();
       await delay(PATIENCE_MS);
