@@ -34,7 +34,7 @@ need_rust() {
     rustup toolchain install stable --profile default --no-self-update >&2 && export RUSTUP_TOOLCHAIN=stable && return
   fi
   need_debian_rust
-  PATH=$PATH_OF_TOOLS:$DEBIAN_BIN:$PATH
+  recent rustc || PATH=$PATH_OF_TOOLS:$DEBIAN_BIN:$PATH
 }
 
 need_linters() {
