@@ -32,8 +32,9 @@ impl Progress {
 
     /// `file`, with the bar following it until it is dropped.
     pub fn reading(self, file: File) -> impl Read + Seek {
-        self.bar.set_length(file.metadata().map_or(0, |metadata| metadata.len()));
-        self.bar.with_message("Reading").wrap_read(file)
+        let bar = self.bar.with_message("Reading");
+        bar.set_length(file.metadata().map_or(0, |metadata| metadata.len()));
+        bar.wrap_read(file)
     }
 }
 
