@@ -1,13 +1,23 @@
 // How the scan is shown: the settings, with what stands in for those that are absent.
 
 import { computed } from "@preact/signals";
+import { facingOf } from "../geometry/facing.ts";
 import { deviation } from "../jobs/findings.ts";
-import { scan } from "../jobs/session.ts";
+import { preview, result, scan } from "../jobs/session.ts";
 import { settings } from "./settings.ts";
 
 export const view = computed(() => settings.value.view ?? "mesh");
 export const up = computed(() => settings.value.up ?? scan.value?.up ?? "y");
 export const outlined = computed(() => settings.value.outline === true);
+
+/** Of the mesh or its preview. A flip should be seen to happen, so the view does not adapt to a flipped one. */
+export const facing = computed(() => {
+  const mesh = result.value?.mesh ?? preview.value;
+  return mesh && !result.value?.shaping.flip && !settings.peek().flip ? facingOf(mesh) : undefined;
+});
+
+/** From outside, a room is all back faces. */
+export const seeThrough = computed(() => settings.value.seeThrough ?? facing.value?.enclosing ?? false);
 
 export const shading = computed(() => {
   const chosen = settings.value.shading ?? "colors";

@@ -9,7 +9,7 @@ import { inWorker } from "../jobs/in-worker.ts";
 import { preview, result, scan } from "../jobs/session.ts";
 import { derived } from "../state/derived.ts";
 import { setting } from "../state/settings.ts";
-import { distanceRange, outlined, shading, view } from "../state/viewing.ts";
+import { distanceRange, outlined, seeThrough, shading, view } from "../state/viewing.ts";
 import type { Layer } from "./layers/layer.ts";
 import { boxLayers, outlineLayers, ringLayer, wireframeLayer } from "./layers/lines.ts";
 import { PointLayer } from "./layers/points.ts";
@@ -21,7 +21,6 @@ const ROUGH = { share: 1 / 20, least: 50_000, most: 1_000_000 };
 
 const onError = failed("The view could not be prepared");
 const crop = setting("crop");
-const seeThrough = setting("seeThrough");
 
 /** The crop box about the scan's origin. */
 export const localCrop = computed(() => crop.value && scan.value && shifted(crop.value, scan.value.origin, -1));
@@ -123,7 +122,7 @@ export function currentLayers(): Layer[] {
   const withMesh = !pointsAlone.value;
   const colored = shading.value === "colors" && !withCenters && !distancePoints.value;
   return [
-    withMesh ? surface.value?.styled({ colored, seeThrough: seeThrough.value === true }) : undefined,
+    withMesh ? surface.value?.styled({ colored, seeThrough: seeThrough.value }) : undefined,
     ...pointLayers(),
     ...((withCenters && centerLayers.value) || []),
     withMesh && !withCenters ? wireframe.value : undefined,

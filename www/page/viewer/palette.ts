@@ -5,8 +5,8 @@ export const MAGNITUDE_RAMP = ["#3a55b4", "#2690bd", "#3fbf9f", "#b4dc50", "#ffe
 /** From inside, through the surface, to outside. */
 export const SIGNED_RAMP = ["#2463c9", "#7fb2f0", "#f7f7f5", "#f6b071", "#dc5a1e"];
 
-export const CLAY = "#dcd3c6";
-export const BACK_FACE = "#7f9fd1";
+export const CLAY = "#d6cab8";
+export const BACK_FACE = "#86a6da";
 export const PLAIN_POINT = "#58b0ac";
 export const CROPPED_POINT = "#9aa0a8";
 export const WIRE = "#27303a";

@@ -3,7 +3,7 @@
 import type { Vec3 } from "hermesh";
 import { Box3, PerspectiveCamera, Vector3 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import type { Box } from "../geometry/box.ts";
+import { type Box, clamp } from "../geometry/box.ts";
 import type { Up } from "../geometry/stance.ts";
 
 /** What the camera frames. */
@@ -11,13 +11,18 @@ export interface Subject {
   bounds: Box;
   /** A sample of the points, for a fit that is tighter than the box. */
   points: Float32Array;
-  /** Ground reads best from higher up than an object does. */
-  flat: boolean;
+  /** How steeply to look down on it at first, as a slope. */
+  steepness: number;
 }
 
 const FIELD_OF_VIEW = 32;
-/** The share of the view that a fitted subject fills, leaving room for the toolbar and the status line. */
-const FILL = { width: 0.88, height: 0.78 };
+/** The share of the view that a fitted subject fills at most. */
+const FILL = { width: 0.88, height: 0.8 };
+/** Kept clear above and below it. */
+const TOOLBAR_PIXELS = 54;
+const HOME_TURN = 0.3;
+/** A mean normal longer than this belongs to a scan from one side. */
+const ONE_SIDED = 0.25;
 const KEY_TURN = Math.PI / 18;
 const KEY_PAN_PIXELS = 40;
 const KEY_ZOOM = 0.8;
@@ -35,6 +40,8 @@ const ARROWS: Record<string, [number, number] | undefined> = {
 
 export class Rig {
   readonly camera = new PerspectiveCamera(FIELD_OF_VIEW);
+  /** Whether the view is still the first one, which a better guess may replace. */
+  untouched = false;
   private readonly canvas: HTMLCanvasElement;
   private readonly onChange: () => void;
   private controls: OrbitControls;
@@ -56,18 +63,16 @@ export class Rig {
     return this.controls.target;
   }
 
-  get isFitted(): boolean {
-    return this.fitted;
-  }
-
   /** Gives a function that brings the camera back to where it is now. */
   bookmark(): () => void {
-    const [position, target, fitted] = [this.camera.position.clone(), this.target.clone(), this.fitted];
+    const [position, target] = [this.camera.position.clone(), this.target.clone()];
+    const { fitted, untouched } = this;
     return () => {
       this.camera.position.copy(position);
       this.target.copy(target);
       this.controls.update();
       this.fitted = fitted;
+      this.untouched = untouched;
     };
   }
 
@@ -78,14 +83,21 @@ export class Rig {
     this.changed();
   }
 
-  /** Stands the subject upright, and looks at it from the front, a little to the right and above. */
-  home(up: Up): void {
+  /**
+   * Stands the subject upright, and looks at it from the front, a little to the right and above. A subject whose
+   * mean normal `faces` clearly another way is looked at from there instead.
+   */
+  home(up: Up, faces: Vec3 = [0, 0, 0]): void {
     this.camera.up.set(...STANDS[up].up);
     // The controls read the up direction once, when they are made.
     this.controls.dispose();
     this.controls = this.connect();
-    const front = new Vector3(...STANDS[up].front).applyAxisAngle(this.camera.up, 0.35);
-    this.fit(front.addScaledVector(this.camera.up, this.subject?.flat ? 0.8 : 0.36));
+    const front = new Vector3(...STANDS[up].front);
+    const level = new Vector3(...faces).projectOnPlane(this.camera.up);
+    if (level.length() > ONE_SIDED && level.angleTo(front) > Math.PI / 3) front.copy(level).normalize();
+    front.applyAxisAngle(this.camera.up, HOME_TURN);
+    this.fit(front.addScaledVector(this.camera.up, this.subject?.steepness ?? 0));
+    this.untouched = true;
   }
 
   /** Fills the view with the subject, seen from `direction`. */
@@ -98,7 +110,8 @@ export class Rig {
     this.camera.lookAt(this.target);
     const toView = this.camera.quaternion.clone().invert();
     const slope = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
-    const [wide, high] = [slope * this.camera.aspect * FILL.width, slope * FILL.height];
+    const wide = slope * this.camera.aspect * FILL.width;
+    const high = slope * clamp(1 - (2 * TOOLBAR_PIXELS) / this.canvas.clientHeight, 0.6, FILL.height);
     // Each side of the view's pyramid is pushed out until it has passed every point.
     let [left, right, below, above] = Array<number>(4).fill(Number.NEGATIVE_INFINITY);
     const point = new Vector3();
@@ -121,9 +134,11 @@ export class Rig {
     this.camera.position
       .copy(this.target)
       .addScaledVector(direction, distance > 0 ? distance : 2 * box.min.distanceTo(box.max) || 1);
+    const { untouched } = this;
     this.controls.update();
     this.changed();
     this.fitted = true;
+    this.untouched = untouched;
   }
 
   resize(aspect: number): void {
@@ -137,6 +152,7 @@ export class Rig {
     controls.zoomToCursor = true;
     controls.addEventListener("change", () => {
       this.fitted = false;
+      this.untouched = false;
       this.changed();
     });
     return controls;

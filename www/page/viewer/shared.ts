@@ -8,13 +8,25 @@ export const shared = {
   /** In device pixels. */
   viewport: { value: new Vector2(1, 1) },
   pixelRatio: { value: 1 },
+  /** The power that scan colours are raised to. Below 1, it brightens them. */
+  gamma: { value: 1 },
 };
+
+/** Colours whose mean is darker than this are brightened toward it, or the shape could not be made out. */
+const DARKEST_MEAN = 0.25;
+const LEAST_GAMMA = 0.65;
+
+export function exposeFor(colors: Uint8Array | undefined): void {
+  const mean = colors ? colors.reduce((sum, value) => sum + value, 0) / colors.length / 255 : 1;
+  shared.gamma.value = mean < DARKEST_MEAN ? Math.max(Math.log(DARKEST_MEAN) / Math.log(mean), LEAST_GAMMA) : 1;
+}
 
 const VERTEX_PRELUDE = `
   uniform vec4 cut;
   uniform vec2 viewport;
-  uniform float pixelRatio;
+  uniform float pixelRatio, gamma;
 
+  vec3 exposed(vec3 color) { return pow(color, vec3(gamma)); }
   float beyondCut() { return dot(cut, vec4(position, 1.0)); }
   vec4 inView() { return modelViewMatrix * vec4(position, 1.0); }
   // How many device pixels a length covers at a place in view space.

@@ -6,7 +6,7 @@ import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
 import { deviation, measures, plane } from "../../jobs/findings.ts";
 import { result, scan } from "../../jobs/session.ts";
 import { change, settings } from "../../state/settings.ts";
-import { outlined } from "../../state/viewing.ts";
+import { outlined, seeThrough } from "../../state/viewing.ts";
 import { Facts, Segments, Switch } from "../controls.tsx";
 import { Slider } from "../sliders.tsx";
 import { amount, coordinate, counted } from "../words.ts";
@@ -110,11 +110,7 @@ export function Inspect(): VNode {
       <Measures />
       <Distance />
       <Switch label="Outline holes" value={outlined.value} onChange={(on) => change({ outline: on || undefined })} />
-      <Switch
-        label="See through back faces"
-        value={settings.value.seeThrough === true}
-        onChange={(on) => change({ seeThrough: on || undefined })}
-      />
+      <Switch label="See through back faces" value={seeThrough.value} onChange={(on) => change({ seeThrough: on })} />
       <SectionPlane />
     </section>
   );

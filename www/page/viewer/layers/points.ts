@@ -44,7 +44,7 @@ const material = layerMaterial({
       bool cropped = any(lessThan(position, cropMin)) || any(greaterThan(position, cropMax));
       vColor = cropped ? ${glslColor(CROPPED_POINT)}
         : range.y > range.x ? ramp((value - range.x) / (range.y - range.x))
-        : colored ? tint : ${glslColor(PLAIN_POINT)};
+        : colored ? exposed(tint) : ${glslColor(PLAIN_POINT)};
       float pixels = clamp(pixelsAcross(size * growth, inView()), 1.3 * pixelRatio, 7.0 * pixelRatio);
       gl_PointSize = cropped ? pixelRatio : pixels;
       vRound = step(3.0, gl_PointSize);

@@ -21,7 +21,7 @@ const material = layerMaterial({
     void main() {
       vView = inView().xyz;
       vNormal = normalMatrix * normal;
-      vTint = tint;
+      vTint = exposed(tint);
       vCut = beyondCut();
       gl_Position = projectionMatrix * inView();
     }`,
@@ -42,9 +42,8 @@ const material = layerMaterial({
         + vec3(0.66, 0.64, 0.60) * max(dot(n, KEY), 0.0)
         + vec3(0.18, 0.19, 0.22) * max(dot(n, FILL), 0.0);
       // A scan's colours have its own lighting in them already.
-      vec3 color = !gl_FrontFacing ? ${glslColor(BACK_FACE)} * light
-        : colored ? vTint * (0.3 + 0.76 * light)
-        : ${glslColor(CLAY)} * light;
+      vec3 color = colored ? vTint * (0.3 + 0.76 * light) : ${glslColor(CLAY)} * light;
+      if (!gl_FrontFacing) color = mix(color, ${glslColor(BACK_FACE)} * light, colored ? 0.55 : 1.0);
       gl_FragColor = vec4(color + 0.07 * pow(max(dot(n, GLINT), 0.0), 36.0), 1.0);
     }`,
 });
