@@ -4,6 +4,7 @@
 //! |Kh − b|² / M + hᵀKh / `REACH`², where b is the outward slope summed along the rim, and zero inside.
 //!
 //! The back of an open surface gets a membrane, Kh = 0, blown up into a cushion so that it clears that surface.
+//! The open base of an object gets the membrane with only a hem, so that the object stands on it.
 
 use glam::DVec3;
 
@@ -13,10 +14,19 @@ use super::outline::Outline;
 /// The rim's slope carries about this many edge lengths into a hole. Without a limit, a curled rim would raise a
 /// dome over a large hole.
 const REACH: f64 = 24.0;
-/// The rim's slope is capped where its normals lean further from the patch's than this cosine.
-const STEEPEST_COSINE: f64 = 0.5;
+/// Where the rim's normals lean further from the patch's than this cosine, the surface is a wall beside the hole
+/// more than a slope into it, and the patch follows it less and less.
+const STEEPEST_COSINE: f64 = 0.7;
+/// A base has at least this area in squared edge lengths. A smaller opening is the missing tip of something.
+const BASE_AREA: f64 = 150.0;
+/// A base's rim strays from its plane by at most this share of the root of its area, as a standard deviation.
+const BASE_FLATNESS: f64 = 0.03;
+/// Normals that lean outward or inward by more than this sine, on average around the rim, belong to walls.
+const WALL_SINE: f64 = 0.6;
 /// The depth of the cushion behind a round surface, in radii.
-const CUSHION: f64 = 0.5;
+const CUSHION: f64 = 0.4;
+/// And up to this many edge lengths more, which clears a curled edge and gives narrow parts a body.
+const HEM: f64 = 1.0;
 /// Solves stop when the residual has shrunk by this factor.
 const TOLERANCE: f64 = 1e-4;
 /// Or after this many visits to an edge, which bounds the time for a huge hole. Each step lowers the energy.
@@ -31,12 +41,19 @@ pub(super) fn lift(sheet: &mut Sheet, outline: &Outline) {
     let elements = Elements::new(sheet, rim);
     let mut heights: Vec<f64> = sheet.points.iter().map(|point| point.z).collect();
     elements.membrane(&mut heights, 0.0);
-    if outline.is_outer {
+    let lean = mean_lean(outline);
+    let is_flat = outline.area > BASE_AREA && unevenness(outline) < BASE_FLATNESS * outline.area.sqrt();
+    let is_base = is_flat && lean.abs() > WALL_SINE;
+    if is_base || outline.is_outer {
         // Under this pressure a disc of radius R rises by R² − r², whose root is a hemisphere.
         let mut swell = vec![0.0; heights.len()];
         elements.membrane(&mut swell, 4.0);
-        let depth = if is_hollow(outline) { -CUSHION } else { CUSHION };
-        heights.iter_mut().zip(swell).for_each(|(height, swell)| *height += depth * swell.max(0.0).sqrt());
+        // Behind a hollow, such as a room seen from inside, the usual side is where the surface is.
+        let side = if lean < -WALL_SINE { -1.0 } else { 1.0 };
+        let depth = if is_base { 0.0 } else { CUSHION };
+        for (height, dome) in heights.iter_mut().zip(swell.iter().map(|swell| swell.max(0.0).sqrt())) {
+            *height += side * (depth * dome + dome.min(HEM));
+        }
     } else {
         elements.plate(&mut heights, &rim_slopes(outline));
     }
@@ -57,12 +74,21 @@ fn outward(outline: &Outline) -> impl Iterator<Item = (DVec3, DVec3)> {
 }
 
 fn rim_slopes(outline: &Outline) -> Vec<f64> {
-    outward(outline).map(|(out, normal)| -out.dot(normal) / normal.z.max(STEEPEST_COSINE)).collect()
+    let secant = |cosine: f64| cosine.max(0.0) / cosine.max(STEEPEST_COSINE).powi(2);
+    outward(outline).map(|(out, normal)| -out.dot(normal) * secant(normal.z)).collect()
 }
 
-/// The rim's normals lean well inward, as in a room seen from inside: the surface is on the cushion's usual side.
-fn is_hollow(outline: &Outline) -> bool {
-    outward(outline).map(|(out, normal)| out.dot(normal) + 0.4 * out.length()).sum::<f64>() < 0.0
+/// The mean outward part of the rim's normals.
+fn mean_lean(outline: &Outline) -> f64 {
+    let length: f64 = outward(outline).map(|(out, _)| out.length()).sum();
+    outward(outline).map(|(out, normal)| out.dot(normal)).sum::<f64>() / length
+}
+
+/// The standard deviation of the rim's heights.
+fn unevenness(outline: &Outline) -> f64 {
+    let count = outline.points.len() as f64;
+    let mean = outline.points.iter().map(|point| point.z).sum::<f64>() / count;
+    (outline.points.iter().map(|point| (point.z - mean).powi(2)).sum::<f64>() / count).sqrt()
 }
 
 struct Elements {

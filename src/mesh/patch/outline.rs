@@ -26,12 +26,12 @@ pub(super) struct Outline {
     pub normals: Vec<DVec3>,
     /// The patch faces away from the surface around it: it is the back of that surface, not a gap in it.
     pub is_outer: bool,
+    pub area: f64,
     frame: DMat3,
     origin: DVec3,
     corners: Vec<DVec2>,
     /// Units of `corners` in one edge length.
     scale: f64,
-    area: f64,
 }
 
 impl Outline {

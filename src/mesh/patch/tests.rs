@@ -130,3 +130,12 @@ fn the_back_of_one_triangle_has_depth() {
     let (made, _) = disc(&[Vec3::ZERO, Vec3::Y, Vec3::X], &[Vec3::Z; 3], 1.0, &|_, _| false);
     assert!(made.positions[0].z < -0.05);
 }
+
+#[test]
+fn the_open_base_of_an_object_is_closed_flat_whether_its_walls_flare_or_not() {
+    for flare in [-0.5, 0.0, 0.4] {
+        let normals = around(200, |_, out| (out + Vec3::Z * flare).normalize());
+        let (made, _) = disc(&around(200, |_, out| out * 30.0), &normals, 1.0, &|_, _| false);
+        assert!(made.positions.iter().filter(|point| point.length() < 29.0).all(|point| (point.z - 1.0).abs() < 1e-3));
+    }
+}
