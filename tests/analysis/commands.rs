@@ -6,7 +6,7 @@ use hermesh::Mesh;
 use hermesh::io::{Format, write_mesh};
 use serde_json::{Value, json};
 
-use crate::shapes::{mesh, ramp};
+use crate::shapes::{cube, mesh, ramp, spiral};
 
 fn hermesh(folder: &Path, arguments: &str) -> Output {
     Command::new(env!("CARGO_BIN_EXE_hermesh")).current_dir(folder).args(arguments.split(' ')).output().unwrap()
@@ -41,5 +41,46 @@ fn compare_measures_both_ways_and_names_a_file_that_it_refuses() {
         let refused = hermesh(folder, &format!("compare floor.ply {name}"));
         assert_eq!(refused.status.code(), Some(1));
         assert!(String::from_utf8_lossy(&refused.stderr).contains(name));
+    }
+}
+
+#[test]
+fn verify_prints_the_error_and_its_bounds() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut ball = mesh(spiral(1500), vec![]);
+    ball.normals = ball.positions.clone();
+    save(folder.path(), "ball.ply", ball);
+    let found = json_of(folder.path(), "verify ball.ply --eta 1e6 --json");
+    let figure = |key: &str| found[key].as_f64().unwrap();
+    assert_eq!((figure("centers"), figure("eta")), (1500.0, 1e6));
+    assert!(0.0 < figure("error") && figure("error") < figure("lemma1Bound").min(figure("lemma2Bound")));
+    let table = String::from_utf8(hermesh(folder.path(), "verify ball.ply --eta 10").stdout).unwrap();
+    assert_eq!(table.matches("none at this η").count(), 2, "{table}");
+}
+
+#[test]
+fn experiments_rewrite_only_their_own_table_and_repeat_exactly() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    save(folder, "cube.ply", cube(70.0));
+    std::fs::write(folder.join("page.md"), "Before\n<!-- uneven -->\n| stale |\n\n| kept |\n").unwrap();
+    let call = "experiments cube.ply --points 20000 --only uneven";
+    let first = hermesh(folder, &format!("{call} --update page.md --pictures out --meshes out"));
+    let table = String::from_utf8(first.stdout).unwrap();
+    assert_eq!(table.lines().filter(|line| line.starts_with("| `")).count(), 5, "{table}");
+    assert_eq!(std::fs::read_to_string(folder.join("page.md")).unwrap(), format!("Before\n{table}| kept |\n"));
+    assert_eq!(hermesh(folder, call).stdout, table.as_bytes());
+    assert!(std::fs::read(folder.join("out/paper-uneven.png")).unwrap().starts_with(b"\x89PNG"));
+    // The cube is scaled into the unit box, and the fourth row is `auto` on all points.
+    assert!(
+        json_of(folder, "compare out/truth.ply out/uneven-4.ply --json")["forward"]["mean"].as_f64().unwrap() < 0.02
+    );
+
+    save(folder, "points.ply", mesh(spiral(50), vec![]));
+    for (call, cause) in
+        [("--only noise --update page.md", "page.md: there is no line"), ("points.ply", "no triangles")]
+    {
+        let refused = hermesh(folder, &format!("experiments {call}"));
+        assert!(refused.status.code() == Some(1) && String::from_utf8_lossy(&refused.stderr).contains(cause));
     }
 }

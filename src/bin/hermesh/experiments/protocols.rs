@@ -73,7 +73,7 @@ fn regularisation(lab: &Lab, name: &'static str) -> Result<Outcome> {
     let mut model = hermesh::Model::new(clouds::cloud(&clouds::noisy(thinned(lab, FACTOR), 10)));
     let support = 4.0 * lab.spacing * (FACTOR as f64).sqrt();
     for (method, labels, eta) in [
-        (Method::Exact, ["`exact`", "0"], 0.0),
+        (Method::Exact, ["`exact`", "0.001"], 0.001),
         (Method::Exact, ["`exact`", "100/ρ²"], 100.0 / (support * support)),
         (Method::Paper, ["`paper`", "100/ρ²"], 100.0 / (support * support)),
     ] {
