@@ -9,13 +9,12 @@ use crate::Result;
 use crate::field::Layer;
 use crate::index::Extent;
 use crate::pipeline::Progress;
-use crate::prepare::{Points, widened};
+use crate::prepare::{Noise, Points};
 use crate::util::{TASK, larger, median, spread, tabulate, tune};
 
-/// The support of a point, from the one that would suit it without noise.
+/// The support of a point, from the one that its spacing and the noise call for.
 #[derive(Clone, Copy)]
 pub(crate) struct Supports {
-    noise: f32,
     /// The chosen amplifier over the natural one.
     gain: f32,
     uniform: Option<f32>,
@@ -25,27 +24,21 @@ pub(crate) struct Supports {
 impl Supports {
     /// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
     #[inline]
-    pub(super) fn of(self, clean: f32) -> f32 {
-        larger(self.uniform.unwrap_or_else(|| self.gain * widened(clean, self.noise)), tune!("FLOOR", 2.0) * self.cell)
+    pub(super) fn of(self, natural: f32) -> f32 {
+        larger(self.uniform.unwrap_or_else(|| self.gain * natural), tune!("FLOOR", 1.85) * self.cell)
     }
-}
-
-/// The amplifier s that the noise calls for.
-pub(crate) fn natural_scale(points: &Points, noise: f32) -> f32 {
-    let typical = median(spread(points.len(), 4096).map(|at| points.balls[at].w));
-    widened(typical, noise) / typical
 }
 
 pub(super) fn build(
     points: &Points,
     request: Request,
-    noise: f32,
+    noise: Noise,
     cell: f32,
     progress: Progress,
 ) -> Result<(Layer, Tuning)> {
-    let natural = natural_scale(points, noise);
+    let natural = noise.amplifier(points);
     let support_scale = request.support_scale.unwrap_or(natural);
-    let supports = Supports { noise, gain: support_scale / natural, uniform: request.support, cell };
+    let supports = Supports { gain: support_scale / natural, uniform: request.support, cell };
     let (eta, to_unit_box) = (request.eta.unwrap_or(0.0), super::to_unit_box(points));
     let tuning = Tuning { request, support_scale, m: 0, eta, to_unit_box, rule: Rule::Adaptive(supports) };
     let (layer, m) = layer(points, supports, &tuning, &[], progress)?;
@@ -77,7 +70,7 @@ pub(super) fn layer(
     let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)));
     layer.weights.par_iter_mut().zip(&layer.balls).with_min_len(TASK).for_each(|(weight, ball)| {
         let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };
-        *weight *= regularised * 10.0 / (PI * ball.w * ball.w);
+        *weight *= regularised * 10.0 / (PI * ball.w * ball.w) / ball.w.powf(tune!("POWER", 2.0));
     });
     let m = offsets::correct(&mut layer, earlier, supports.cell, progress.part(0.3, 1.0))?;
     Ok((layer, m))

@@ -56,7 +56,7 @@ pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) ->
         for at in task.balls() {
             let (position, normal, area) = (points.position(at), points.normal(at), points.normals[at].w);
             let support = supports.of(points.balls[at].w);
-            let reach = if is_crowded(support, area) { support / tune!("MERGE", 4.5) } else { 0.0 };
+            let reach = if is_crowded(support, area) { support / tune!("MERGE", 5.5) } else { 0.0 };
             let near = within(&seeds, position, reach);
             let slot = crate::util::set_bits(near).find(|&slot| directions[slot].dot(normal) > tune!("MERGEDOT", 0.95));
             let index = slot.map_or(groups.len(), |slot| groups.len() - 1 - (groups.len() - 1 - slot) % WINDOW);

@@ -9,7 +9,7 @@ mod solved;
 
 use crate::field::{Field, Layer};
 use crate::pipeline::Progress;
-use crate::prepare::Points;
+use crate::prepare::{Noise, Points};
 use crate::{Method, Result};
 
 /// What the caller asked for, with lengths in the working frame.
@@ -45,8 +45,6 @@ pub(crate) enum Rule {
     Published(published::Supports),
 }
 
-pub(crate) use adaptive::natural_scale;
-
 impl Tuning {
     /// The paper's cⱼ = 20 / (20 + η ρⱼ²).
     #[inline]
@@ -59,7 +57,7 @@ impl Tuning {
 pub(crate) fn build(
     points: &Points,
     request: Request,
-    noise: f32,
+    noise: Noise,
     cell: f32,
     progress: Progress,
 ) -> Result<(Layer, Tuning)> {

@@ -23,34 +23,35 @@ struct Correction {
 
 /// Sets the layer's offsets, and returns the most other supports over any of its centres.
 pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], cell: f32, progress: Progress) -> Result<usize> {
-    let visit = |(search, terms): &mut (Search, Vec<Term>),
-                 leaf: std::ops::Range<usize>,
-                 corrections: &mut [Correction]| {
-        let balls = &layer.balls[leaf.clone()];
-        terms.clear();
-        for layer in earlier.iter().chain([&*layer]) {
-            let near = search.gather(&layer.tree, &layer.balls, Bounds::of_centers(balls), 0.0);
-            terms.extend(near.iter().map(|&at| layer.term(at as usize)));
-        }
-        let positions = columns(balls.iter().map(|ball| ball.truncate()));
-        let normals = columns(layer.planes[leaf.clone()].iter().map(|plane| plane.truncate()));
-        let (sums, counts) = widest!(sums(&positions, &normals, balls.len(), terms));
-        for (lane, correction) in corrections.iter_mut().enumerate() {
-            let ((value, alike, all), own) = (row(&sums, lane).into(), layer.weights[leaf.start + lane]);
-            // Flat triangles cut under a convex surface. Leaving a little of the swelling in centres them on it.
-            let share = larger(tune!("GAIN", 1.0) - tune!("CHORD", 1.0) * (cell / balls[lane].w).powi(2), 0.0);
-            *correction = Correction {
-                offset: share * value / larger(alike, 1e-30),
-                lonely: alike - own < tune!("LONELY", 0.02) * (all - own) && all - own > tune!("LONELYW", 0.2) * own,
-                supports_over: counts[lane] as u16,
-            };
-        }
-    };
+    let visit =
+        |(search, terms): &mut (Search, Vec<Term>), leaf: std::ops::Range<usize>, corrections: &mut [Correction]| {
+            let balls = &layer.balls[leaf.clone()];
+            terms.clear();
+            for layer in earlier.iter().chain([&*layer]) {
+                let near = search.gather(&layer.tree, &layer.balls, Bounds::of_centers(balls), 0.0);
+                terms.extend(near.iter().map(|&at| layer.term(at as usize)));
+            }
+            let positions = columns(balls.iter().map(|ball| ball.truncate()));
+            let normals = columns(layer.planes[leaf.clone()].iter().map(|plane| plane.truncate()));
+            let (sums, counts) = widest!(sums(&positions, &normals, balls.len(), terms));
+            for (lane, correction) in corrections.iter_mut().enumerate() {
+                let ((value, alike, all), own) = (row(&sums, lane).into(), layer.weights[leaf.start + lane]);
+                // Flat triangles cut under a convex surface. Leaving a little of the swelling in centres them on it.
+                let share = larger(tune!("GAIN", 1.15) - tune!("CHORD", 1.2) * (cell / balls[lane].w).powi(2), 0.0);
+                *correction = Correction {
+                    offset: share * value / larger(alike, 1e-30),
+                    lonely: counts[lane] > tune!("CROWD", 4.0)
+                        && (alike - own <= tune!("LONELY", 0.02) * (all - own)
+                            || value.abs() > tune!("OFF", 0.25) * balls[lane].w * (alike - own)),
+                    supports_over: counts[lane] as u16,
+                };
+            }
+        };
     let corrections = layer.tree.map_leaves(progress, visit)?;
     let applied = layer.planes.par_iter_mut().zip(&mut layer.weights).zip(corrections).with_min_len(TASK);
     let counts = applied.map(|((plane, weight), correction)| {
         plane.w = correction.offset;
-        *weight *= if correction.lonely { tune!("LONELYK", 0.01) } else { 1.0 };
+        *weight *= if correction.lonely { tune!("LONELYK", 0.0) } else { 1.0 };
         usize::from(correction.supports_over)
     });
     Ok(counts.max().unwrap_or(0).saturating_sub(1))
@@ -65,7 +66,7 @@ fn sums<L: Lanes>(
     terms: &[Term],
 ) -> (Columns, [f32; crate::index::LEAF]) {
     let (mut sums, mut counts) = (Columns::default(), [0.0; crate::index::LEAF]);
-    let (zero, alike_above) = (L::splat(0.0), L::splat(tune!("ALIKE", 0.8)));
+    let (zero, alike_above) = (L::splat(0.0), L::splat(tune!("ALIKE", 0.65)));
     for lane in (0..count).step_by(L::COUNT) {
         let (points, normals) = (Triple::<L>::load(positions, lane), Triple::<L>::load(normals, lane));
         let (mut value, mut alike, mut all, mut over) = (zero, zero, zero, zero);

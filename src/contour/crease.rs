@@ -61,28 +61,38 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    /// The vertex's position and normal.
-    pub(super) fn place(&mut self, terms: &[Term], start: Vec3, corners: &Corners, sheet: Sheet) -> (Vec3, Vec3) {
-        let outward = corners.crossings(sheet).map(|(_, outward)| outward).sum::<Vec3>().normalize_or(Vec3::Z);
+    /// The vertex's position and normal, unless the faces are too far from the cell for it to follow them.
+    pub(super) fn place(
+        &mut self,
+        terms: &[Term],
+        start: Vec3,
+        corners: &Corners,
+        sheet: Sheet,
+    ) -> Option<(Vec3, Vec3)> {
+        let outward = corners.outward(sheet);
         self.collect(terms, start, outward);
         let all = self.members.iter().fold(Face::default(), Face::plus);
-        if all.normal.length_squared() < 1e-30 {
-            return (start, outward);
+        all.normal.try_normalize()?;
+        let mut owners = [false; MAX_FACES];
+        if self.group(all) {
+            for (within, _) in corners.crossings(sheet) {
+                owners[self.owner(corners.position(sheet.cell, within) - start)] = true;
+            }
+        } else {
+            self.faces.clear();
+            self.faces.push(all.averaged());
+            owners[0] = true;
         }
-        let cell = corners.bounds(sheet.cell);
-        if !self.group(all) {
-            let (all, cell) = (all.averaged(), cell.grown(tune!("MARGIN", 0.1) * corners.lattice.cell));
-            return ((start - all.normal * all.height).max(cell.low.into()).min(cell.high.into()), all.normal);
-        }
-        let (mut qef, mut normal, mut owners) = (Qef::new(start), Vec3::ZERO, [false; MAX_FACES]);
-        for (within, _) in corners.crossings(sheet) {
-            owners[self.owner(corners.position(sheet.cell, within) - start)] = true;
-        }
+        let reach = tune!("CMARGIN", 0.5) * corners.lattice.cell;
+        let (mut qef, mut normal) = (Qef::new(start), Vec3::ZERO);
         for (face, _) in self.faces.iter().zip(owners).filter(|(_, owns)| *owns) {
+            if face.height.abs() > tune!("CREACH", 1.2) * reach {
+                return None;
+            }
             qef.add(face.normal, start - face.normal * face.height);
             normal += face.normal;
         }
-        (qef.solve(cell.grown(tune!("CMARGIN", 0.5) * corners.lattice.cell), 0.01), normal.normalize_or(outward))
+        Some((qef.solve(corners.bounds(sheet.cell).grown(reach), 0.01), normal.normalize_or(outward)))
     }
 
     fn collect(&mut self, terms: &[Term], start: Vec3, outward: Vec3) {

@@ -55,6 +55,11 @@ impl Corners<'_> {
         Bounds { low, high: low + self.lattice.cell }
     }
 
+    /// Roughly the sheet's normal, from the signs alone.
+    pub(super) fn outward(&self, sheet: Sheet) -> Vec3 {
+        self.crossings(sheet).map(|(_, outward)| outward).sum::<Vec3>().normalize_or(Vec3::Z)
+    }
+
     /// For each edge of a sheet: where the line between its corners' distances crosses zero, within the cell,
     /// and the direction along the edge that leads outside.
     #[inline]
@@ -76,18 +81,25 @@ pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Ve
     let starts: Vec<Vec3> = sheets.iter().map(start).collect();
     let mut vertices = vec![Vertex::default(); sheets.len()];
     let mut scratch = crease::Scratch::default();
-    let (limit, margin) = (1.0 - tune!("BENT", 0.012), tune!("MARGIN", 0.1) * corners.lattice.cell);
+    let (limit, margin) = (1.0 - tune!("BENT", 0.02), tune!("MARGIN", 0.0) * corners.lattice.cell);
     Probe::visit(field, &starts, |probe, members| {
         for (&at, blend) in members.iter().zip(probe.blends()) {
             let (sheet, length) = (sheets[at], blend.normal.length());
-            let (position, normal) = if length > limit * blend.confidence {
-                let normal = blend.normal / length;
-                let cell = corners.bounds(sheet.cell).grown(margin);
+            let bent = length <= limit * blend.confidence;
+            let creased = bent.then(|| scratch.place(probe.terms(), starts[at], corners, sheet)).flatten();
+            let (position, normal) = creased.unwrap_or_else(|| {
+                if length <= tune!("CANCEL", 0.5) * blend.confidence {
+                    return (starts[at], corners.outward(sheet));
+                }
+                let (normal, cell) = (blend.normal / length, corners.bounds(sheet.cell).grown(margin));
                 ((starts[at] - normal * (blend.value / length)).max(cell.low.into()).min(cell.high.into()), normal)
-            } else {
-                scratch.place(probe.terms(), starts[at], corners, sheet)
-            };
-            vertices[at] = Vertex::new(position, normal, blend.confidence, blend.support);
+            });
+            vertices[at] = Vertex::new(
+                position,
+                normal,
+                blend.confidence * blend.support.powf(tune!("POWER", 2.0)),
+                blend.support,
+            );
         }
         paint(field, probe, members, &mut vertices);
     });

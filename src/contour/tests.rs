@@ -85,7 +85,11 @@ fn random_signs_give_a_closed_manifold_across_block_seams() {
         let share = 0.2 + 0.6 * random.f32();
         let signs: Vec<bool> = (0..SIDE.pow(3)).map(|_| random.f32() < share).collect();
         let sign = |at: IVec3| {
-            Some(at.min_element() > 0 && at.max_element() < SIDE - 1 && signs[at.dot(IVec3::new(1, SIDE, SIDE * SIDE)) as usize])
+            Some(
+                at.min_element() > 0
+                    && at.max_element() < SIDE - 1
+                    && signs[at.dot(IVec3::new(1, SIDE, SIDE * SIDE)) as usize],
+            )
         };
         let (across, within) = (contour(IVec3::splat(-6), SIDE, sign), contour(IVec3::splat(3), SIDE, sign));
         assert_eq!(open_fans(&across), 0);

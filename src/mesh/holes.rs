@@ -7,7 +7,7 @@ use super::rim::Rim;
 use super::{Cleaning, Draft, Vertex};
 use crate::Result;
 use crate::pipeline::Progress;
-use crate::util::{spread, tune};
+use crate::util::{quantile, spread, tune};
 
 /// A loop whose patch would face against the surface by more than this cosine is an outer edge, not a hole.
 const OUTER_EDGE: f32 = -0.7;
@@ -51,7 +51,8 @@ fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
         positions.fold(from, |best, at| if at.distance_squared(from) > best.distance_squared(from) { at } else { best })
     };
     let end = farthest(start);
-    let support = ring.iter().map(|vertex| vertex.support).sum::<f32>() / ring.len() as f32;
+    // Where sparse points meet dense ones, the gaps are those of the sparse side.
+    let support = quantile(&mut ring.iter().map(|vertex| vertex.support).collect::<Vec<_>>(), 0.75);
     let gap = if cleaning.tidy { tune!("GAP", 2.5) * support } else { 0.0 };
     let area: Vec3 = ring.windows(2).map(|edge| (edge[0].position - start).cross(edge[1].position - start)).sum();
     let normal = ring.iter().map(|vertex| vertex.normal).sum::<Vec3>() / ring.len() as f32;

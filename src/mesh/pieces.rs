@@ -102,7 +102,7 @@ pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
     let best = pieces.values().fold(0.0, |best, piece| piece.0.max(best));
     let mut kept = vec![false; count];
     for (name, (evidence, _)) in pieces {
-        kept[name as usize] = evidence >= best.min(tune!("FRAG", 3.0));
+        kept[name as usize] = evidence >= best.min(tune!("FRAG", 2.0));
     }
     tabulate(count, |vertex| kept[names[vertex] as usize])
 }

@@ -3,7 +3,7 @@
 use super::explain::rounded;
 use super::{Method, Options};
 use crate::field::{Lattice, Layer};
-use crate::prepare::{Frame, Points, widened};
+use crate::prepare::{Frame, Points};
 use crate::util::{TASK, median, quantile, spread, tune};
 use crate::{Error, ErrorCode, Result};
 
@@ -83,11 +83,11 @@ pub(super) struct Sampling {
 }
 
 impl Sampling {
-    pub(super) fn of(points: &Points, noise: f32) -> Self {
+    pub(super) fn of(points: &Points) -> Self {
         let sampled = spread(points.len(), 4096);
         Self {
-            spacing: median(sampled.clone().map(|at| points.normals[at].w.sqrt())),
-            support: widened(median(sampled.map(|at| points.balls[at].w)), noise),
+            spacing: median(sampled.map(|at| points.normals[at].w.sqrt())),
+            support: points.typical_support(),
             area: sum(points.len(), |at| points.normals[at].w),
             count: points.len() as f64,
             reach: points.tree.bounds().reach(),

@@ -4,13 +4,11 @@ use rayon::prelude::*;
 
 use super::budget::Sampling;
 use super::{Dropped, Method, NormalSource, Options, Prepared, Report};
-use crate::centers::{Tuning, natural_scale};
+use crate::centers::Tuning;
 use crate::field::Layer;
 use crate::prepare::Facing;
 use crate::util::TASK;
 
-/// Noise that widens the supports by less than this is not worth a mention.
-const NOTICEABLE: f32 = 1.1;
 /// Dropping more than this share of the points as strays deserves a warning.
 const MANY_STRAYS: f64 = 0.1;
 
@@ -46,7 +44,7 @@ pub(super) fn report(
         dropped: prepared.points.dropped,
         centers: layer.balls.len(),
         spacing: frame.length_out(sampling.spacing),
-        noise: frame.length_out(prepared.noise),
+        noise: frame.length_out(prepared.noise.typical),
         normals: prepared.normals,
         cell_size: options.cell_size.unwrap_or(frame.length_out(cell)),
         support_scale: options.support_scale.unwrap_or(tuning.support_scale.into()),
@@ -57,7 +55,7 @@ pub(super) fn report(
         simd: crate::simd::name(),
         ..Report::default()
     };
-    let noisy = natural_scale(&prepared.points, prepared.noise) > NOTICEABLE;
+    let noisy = prepared.noise.matters();
     report.decisions =
         [noise(&report, noisy), normals(report.normals, prepared.facing), sizes(&report, options)].into();
     report.decisions.extend(dropped(report.dropped));

@@ -8,7 +8,7 @@ use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Lattice};
 use crate::mesh::{Cleaning, Draft};
-use crate::prepare::{self, Facing, Frame, Points, Policy};
+use crate::prepare::{self, Facing, Frame, Noise, Points, Policy};
 use crate::util::tabulate;
 use crate::{Cloud, Mesh, NormalSource, Result};
 
@@ -18,7 +18,7 @@ pub(crate) struct Prepared {
     pub(crate) origin: [f64; 3],
     pub(crate) frame: Frame,
     pub(crate) points: Points,
-    pub(crate) noise: f32,
+    pub(crate) noise: Noise,
     pub(crate) normals: NormalSource,
     pub(crate) facing: Facing,
 }
@@ -33,9 +33,9 @@ impl Prepared {
     pub(super) fn in_frame(frame: Frame, cloud: Cow<Cloud>, policy: Policy, job: &mut Job) -> Result<Self> {
         let (origin, zero) = (cloud.origin, frame.world_zero(cloud.origin));
         let mut points = job.stage(Stage::Index, move |progress| prepare::sort(&cloud, frame, progress))?;
-        let survey = job.stage(Stage::Survey, |progress| prepare::survey(&mut points, policy, progress))?;
+        let survey = job.stage(Stage::Survey, |progress| prepare::survey(&mut points, policy, zero, progress))?;
         let (normals, facing) =
-            job.stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, survey, policy, zero, progress))?;
+            job.stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, survey, policy, progress))?;
         Ok(Self { policy, origin, frame, points, noise: survey.scatter.noise, normals, facing })
     }
 }
@@ -61,7 +61,7 @@ impl Surface {
             eta: options.eta,
         };
         let (sampling, layer, tuning, cell) = job.stage(Stage::Centers, |progress| {
-            let sampling = Sampling::of(points, *noise);
+            let sampling = Sampling::of(points);
             let cell = sampling.cell(options, *frame);
             let (layer, tuning) = centers::build(points, request, *noise, cell, progress)?;
             let cell = sampling.settle(cell, &layer, options, *frame)?;

@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
 
-use super::{Points, widened};
+use super::{Noise, Points};
 use crate::Result;
 use crate::geometry::{Bounds, Moments};
 use crate::index::{Columns, LEAF, Search, columns, row};
@@ -19,8 +19,10 @@ const MAX_LEAVES: usize = 160;
 pub(super) struct Fit {
     /// Of either sign. Zero if the point's neighbours are a line however far one looks.
     pub(super) normal: Vec3,
-    /// The support and the area, if the support had to grow to reach the next scan line.
-    pub(super) grown: Option<(f32, f32)>,
+    /// The radius that it was fitted over, which becomes the point's support.
+    pub(super) support: f32,
+    /// The area that the point stands for, if the support had to grow to reach the next scan line.
+    pub(super) area: Option<f32>,
 }
 
 #[derive(Default)]
@@ -33,7 +35,7 @@ struct Scratch {
 /// A fit for each point that is `wanted`.
 pub(super) fn planes(
     points: &Points,
-    noise: f32,
+    noise: Noise,
     wanted: &(dyn Fn(usize) -> bool + Sync),
     progress: Progress,
 ) -> Result<Vec<Fit>> {
@@ -41,28 +43,41 @@ pub(super) fn planes(
         let balls = &points.balls[leaf.clone()];
         let mut pending: u64 = leaf.enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
         let mut radii: [f32; LEAF] =
-            std::array::from_fn(|lane| balls.get(lane).map_or(1.0, |ball| tune!("FITR", 1.0) * widened(ball.w, noise)));
+            std::array::from_fn(|lane| balls.get(lane).map_or(1.0, |ball| noise.widen(ball.w)));
+        if noise.matters() && pending != 0 {
+            let moments = scratch.moments(points, balls, &radii, pending);
+            for lane in set_bits(pending) {
+                radii[lane] = narrowed(balls[lane].w, radii[lane], moments[lane].plane().spread[0], noise);
+            }
+        }
         for growth in 0..=tune!("GROWTHS", 4.0) as usize {
             if pending == 0 {
                 break;
             }
             let moments = scratch.moments(points, balls, &radii, pending);
             for lane in set_bits(pending) {
-                let (plane, radius) = (moments[lane].plane(), radii[lane]);
-                if plane.spread[1] < tune!("WIDE", 0.16) * radius {
+                let (plane, support) = (moments[lane].plane(), radii[lane]);
+                if plane.spread[1] < tune!("WIDE", 0.14) * support {
                     radii[lane] *= tune!("GROWTH", 1.35);
                     continue;
                 }
                 pending &= !(1 << lane);
-                let bent = plane.spread[0] > larger(0.03 * radius, 3.0 * noise);
-                let crisp = bent.then(|| scratch.crisp_plane(balls[lane].truncate(), radius)).flatten();
+                let bent = plane.spread[0] > larger(0.03 * support, 3.0 * noise.at(balls[lane].w));
+                let crisp = bent.then(|| scratch.crisp_plane(balls[lane].truncate(), support)).flatten();
                 // The weights integrate to a third of the disc.
-                let area = PI * radius * radius / (3.0 * moments[lane].weight);
-                fits[lane] =
-                    Fit { normal: crisp.unwrap_or(plane.normal), grown: (growth > 0).then_some((radius, area)) };
+                let area =
+                    (growth > 0).then(|| tune!("GROWNW", 0.75) * PI * support * support / (3.0 * moments[lane].weight));
+                fits[lane] = Fit { normal: crisp.unwrap_or(plane.normal), support, area };
             }
         }
     })
+}
+
+/// The support that suits a point in noise. Where the points within `widest` lie in a thicker layer than the noise
+/// explains, there is a feature, and a narrower support blurs it less.
+fn narrowed(clean: f32, widest: f32, thickness: f32, noise: Noise) -> f32 {
+    let excess = larger((thickness / noise.at(clean)).powi(2) - 1.0, 0.0);
+    clean + (widest - clean) * (1.0 + excess / tune!("EXK", 1.0)).powf(-tune!("EXP", 1.1))
 }
 
 impl Scratch {

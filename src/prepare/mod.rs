@@ -13,14 +13,14 @@ mod survey;
 use glam::{Vec3, Vec4};
 
 pub(crate) use frame::Frame;
-pub(crate) use noise::widened;
+pub(crate) use noise::Noise;
 pub(crate) use normals::settle_normals;
 pub(crate) use orient::Facing;
 pub(crate) use sort::sort;
 pub(crate) use survey::{Survey, measure_spacing, survey};
 
 use crate::index::{NEIGHBORS, Tree};
-use crate::util::{pick, positions_where};
+use crate::util::{median, pick, positions_where, spread};
 use crate::{Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Viewpoint};
 
 /// Points in leaf order, in the working [`Frame`].
@@ -28,7 +28,7 @@ use crate::{Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Vi
 pub(crate) struct Points {
     /// Over the centres.
     pub(crate) tree: Tree,
-    /// The position; after the survey, with the support that would suit the point if there were no noise.
+    /// The position; after the survey, with the support that suits the point. The normals' fit widens that for noise.
     pub(crate) balls: Vec<Vec4>,
     /// A unit normal, or zero; after the survey, with the area of surface that the point stands for.
     pub(crate) normals: Vec<Vec4>,
@@ -53,6 +53,11 @@ impl Points {
     #[inline]
     pub(crate) fn normal(&self, index: usize) -> Vec3 {
         self.normals[index].truncate()
+    }
+
+    /// The median support.
+    pub(crate) fn typical_support(&self) -> f32 {
+        median(spread(self.len(), 4096).map(|at| self.balls[at].w))
     }
 
     /// The points at some ascending indices.

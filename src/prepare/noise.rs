@@ -9,7 +9,7 @@ use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::Nearest;
 use crate::pipeline::Progress;
-use crate::util::{median, spread, tune};
+use crate::util::{larger, median, spread, tune};
 
 const PROBES: usize = 512;
 const PROBES_PER_TASK: usize = 32;
@@ -17,54 +17,99 @@ const PROBES_PER_TASK: usize = 32;
 const SIZES: [usize; 4] = [24, 72, 216, 648];
 /// They do when the residual is below this share of their radius. Points that fill the ball give about 0.35.
 const SURFACE_LIKE: f32 = 0.18;
+/// No scanner measures with a residual below this share.
+const PERFECT: f32 = 1e-3;
 /// They are a line when their width is below this share of their length.
 const LINE_LIKE: f32 = 0.3;
 
-/// How the points scatter about their surface.
+/// The standard deviation of the points about their surface.
+#[derive(Clone, Copy)]
+pub(crate) struct Noise {
+    /// At the typical support.
+    pub(crate) typical: f32,
+    support: f32,
+    /// Whether it grows in step with the spacing, as a depth camera's does with range.
+    grows: bool,
+}
+
+impl Noise {
+    /// At a point whose support would be `clean` without noise.
+    #[inline]
+    pub(crate) fn at(self, clean: f32) -> f32 {
+        if self.grows { self.typical * clean / self.support } else { self.typical }
+    }
+
+    /// Whether it is worth widening the supports for.
+    #[inline]
+    pub(crate) fn matters(self) -> bool {
+        self.typical > tune!("NOISY", 0.03) * self.support
+    }
+
+    /// The support that averages the noise out on a flat surface.
+    #[inline]
+    pub(crate) fn widen(self, clean: f32) -> f32 {
+        let noise = larger(self.at(clean) - tune!("DEAD", 0.02) * clean, 0.0);
+        let square = clean * clean + tune!("NA", 70.0) * noise * clean + tune!("NB", 0.0) * noise * noise;
+        if self.matters() { square.sqrt() } else { clean }
+    }
+
+    /// The amplifier s that these points' supports have come to.
+    pub(crate) fn amplifier(self, points: &Points) -> f32 {
+        if self.matters() { points.typical_support() / self.support } else { 1.0 }
+    }
+}
+
+/// What the probes found.
 #[derive(Clone, Copy)]
 pub(crate) struct Scatter {
-    /// A standard deviation.
-    pub(crate) noise: f32,
+    pub(crate) noise: Noise,
     /// The share of points whose nearest neighbours form a line, as on the rings of a lidar.
     pub(crate) in_lines: f32,
     /// The median sine of the angle between a given normal and the fitted one.
     pub(crate) normal_error: f32,
 }
 
-/// The support that averages the noise out, from the one that would suit without it. The first term of noise balances
-/// variance against blur, and the second keeps the support wider than the layer of points is thick.
-#[inline]
-pub(crate) fn widened(support: f32, noise: f32) -> f32 {
-    let noise = crate::util::larger(noise - tune!("DEAD", 0.01) * support, 0.0);
-    (support * support + tune!("NA", 14.0) * noise * support + tune!("NB", 20.0) * noise * noise).sqrt()
-}
-
 #[derive(Default)]
 struct Finding {
     noise: Option<f32>,
+    /// The radius of the smallest neighbourhood.
+    radius: f32,
     starts_as_line: bool,
     stays_a_line: bool,
     normal_error: Option<f32>,
 }
 
-pub(super) fn probe(points: &Points, progress: Progress) -> Result<Scatter> {
+/// `single_scan` says that the points were seen from one place, and so cannot show both sides of a thin wall.
+pub(super) fn probe(points: &Points, single_scan: bool, progress: Progress) -> Result<Scatter> {
     let places: Vec<usize> = spread(points.len(), PROBES).collect();
     let findings = progress.map(places.chunks(PROBES_PER_TASK).collect(), |places| {
         let mut nearest = Nearest::default();
-        places.iter().map(|&at| examine(points, at, &mut nearest)).collect::<Vec<_>>()
+        places.iter().map(|&at| examine(points, at, single_scan, &mut nearest)).collect::<Vec<_>>()
     })?;
     let findings = || findings.iter().flatten();
     if findings().all(|finding| finding.stays_a_line) {
         return Err(no_surface("they lie along a line"));
     }
+    let mut measured: Vec<(f32, f32)> =
+        findings().filter_map(|finding| Some((finding.radius, finding.noise?))).collect();
+    measured.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let medians = |part: &[(f32, f32)]| (median(part.iter().map(|at| at.0)), median(part.iter().map(|at| at.1)));
+    let (dense, sparse) = (medians(&measured[..measured.len() / 3]), medians(&measured[measured.len() * 2 / 3..]));
+    let grows = single_scan && sparse.1 * dense.0.sqrt() > dense.1 * sparse.0.sqrt();
+    if tune!("DEBUG", 0.0) > 0.0 {
+        eprintln!(
+            "{dense:?} {sparse:?} {single_scan} lines {}",
+            findings().filter(|finding| finding.starts_as_line).count()
+        );
+    }
     Ok(Scatter {
-        noise: median(findings().filter_map(|finding| finding.noise)),
+        noise: Noise { typical: medians(&measured).1, support: points.typical_support(), grows },
         in_lines: findings().filter(|finding| finding.starts_as_line).count() as f32 / places.len() as f32,
         normal_error: median(findings().filter_map(|finding| finding.normal_error)),
     })
 }
 
-fn examine(points: &Points, at: usize, nearest: &mut Nearest) -> Finding {
+fn examine(points: &Points, at: usize, single_scan: bool, nearest: &mut Nearest) -> Finding {
     let (place, mut finding) = (points.position(at), Finding::default());
     for size in SIZES {
         let near = nearest.find(&points.tree, &points.balls, place, size);
@@ -72,19 +117,24 @@ fn examine(points: &Points, at: usize, nearest: &mut Nearest) -> Finding {
         let offsets: Vec<Vec3> =
             near.iter().map(|found| (points.position(found.1 as usize) - place) / radius).collect();
         let plane = Moments::of(offsets.iter().copied()).plane();
+        if size == SIZES[0] {
+            (finding.radius, finding.starts_as_line) = (radius, plane.spread[1] < LINE_LIKE * plane.spread[2]);
+        }
         finding.stays_a_line = plane.spread[1] < 0.02 * plane.spread[2];
         if plane.spread[1] < LINE_LIKE * plane.spread[2] {
-            finding.starts_as_line = true;
             continue;
         }
         let residual = quadric_residual(&offsets, plane);
         // A crease or a thin wall fits no quadric either, but the point's own face is clean.
-        let crisp = (size == SIZES[0] && residual > 0.03).then(|| crisp_plane(&offsets)).flatten();
+        let crisp = (!single_scan && size == SIZES[0] && residual > 0.03).then(|| crisp_plane(&offsets)).flatten();
         if crisp.is_some() || residual < SURFACE_LIKE {
             let given = points.normal(at);
             finding.noise = Some(if crisp.is_some() { 0.0 } else { residual * radius });
             finding.normal_error = (given != Vec3::ZERO).then(|| given.cross(crisp.unwrap_or(plane.normal)).length());
-            break;
+            // A depth camera rounds its noise into terraces, and only a wider look shows the next one.
+            if !(single_scan && residual < PERFECT) {
+                break;
+            }
         }
     }
     finding

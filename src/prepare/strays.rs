@@ -3,13 +3,13 @@
 //! Sparseness alone proves nothing, since the far wall of a room is sparse too. A stray either hovers over a denser
 //! surface, or is part of a sparse fog that fills space.
 
-use super::Points;
 use super::survey::{radius_of, support_and_area};
+use super::{Noise, Points};
 use crate::Result;
 use crate::geometry::Moments;
 use crate::index::{NEIGHBORS, Nearest};
 use crate::pipeline::Progress;
-use crate::util::{median, positions_where, spread, tune};
+use crate::util::{median, positions_where, tune};
 
 /// Neighbours that a suspect is judged by.
 const JURY: usize = 20;
@@ -28,8 +28,8 @@ enum Verdict {
 }
 
 /// With `thorough` off, only points that are far from all others go.
-pub(super) fn remove(points: &mut Points, noise: f32, thorough: bool, progress: Progress) -> Result<()> {
-    let typical = median(spread(points.len(), 4096).map(|at| points.balls[at].w));
+pub(super) fn remove(points: &mut Points, noise: Noise, thorough: bool, progress: Progress) -> Result<()> {
+    let typical = points.typical_support();
     for round in 0..ROUNDS {
         let progress = progress.part(round as f32 / ROUNDS as f32, (round + 1) as f32 / ROUNDS as f32);
         let suspects = suspects(points, typical, progress.part(0.0, 0.1))?;
@@ -99,7 +99,7 @@ fn judge(
     points: &Points,
     at: usize,
     nearest: &mut Nearest,
-    noise: f32,
+    noise: Noise,
     typical: f32,
     thorough: bool,
 ) -> (Verdict, [u32; NEIGHBORS]) {
@@ -108,12 +108,17 @@ fn judge(
     let theirs = median(jury.iter().map(|found| points.balls[found.1 as usize].w));
     let plane = Moments::of(jury.iter().map(|found| points.position(found.1 as usize) - place)).plane();
     let height = plane.mean.dot(plane.normal).abs();
-    let scatter = (3.5 * noise).max(tune!("HOVER", 3.5) * plane.spread[0]);
+    let scatter = (3.5 * noise.at(theirs)).max(tune!("HOVER", 3.5) * plane.spread[0]);
     let hovers =
         support > 1.3 * theirs && height > (0.7 * radius_of(theirs)).max(scatter).max(0.4 * plane.mean.length());
     // Far from a rough surface, the nearest points are a clump with no plane to hover over.
     let apart = support > 3.0 * theirs && plane.spread[0] > 0.4 * plane.spread[2];
     let verdict = if support > ALONE * theirs || thorough && (hovers || apart) {
+        Verdict::Stray
+    } else if thorough
+        && support > tune!("THINR", 8.0) * typical
+        && plane.spread[0] > tune!("THIN", 0.2) * plane.spread[1]
+    {
         Verdict::Stray
     } else if thorough
         && support > tune!("FOGR", 3.0) * typical

@@ -13,7 +13,8 @@ use rayon::prelude::*;
 
 use self::patches::Patches;
 use self::sets::{Link, merge};
-use super::Points;
+use self::sides::Sides;
+use super::{Points, Survey};
 use crate::Result;
 use crate::pipeline::Progress;
 use crate::util::TASK;
@@ -41,46 +42,38 @@ pub(crate) enum Facing {
 /// How much a point's view of the outside counts beside a certain vote between two neighbours.
 const OUTSIDE_WEIGHT: f32 = 0.5;
 
-pub(super) fn orient(
-    points: &mut Points,
-    noise: f32,
-    given: Option<Given>,
-    world_zero: Vec3,
-    progress: Progress,
-) -> Result<Facing> {
-    let patches = Patches::grow(points, noise, progress.part(0.0, 0.8))?;
-    let scanner = |at: usize| {
+pub(super) fn orient(points: &mut Points, survey: Survey, given: Option<Given>, progress: Progress) -> Result<Facing> {
+    let patches = Patches::grow(points, survey.scatter.noise, progress.part(0.0, 0.8))?;
+    let settle = |outside: Option<&(dyn Fn(usize) -> Vec3 + Sync)>, progress: Progress| {
+        let mut links = patches.links.clone();
+        if let Some(outside) = outside {
+            let add = |sum: &mut f32, at: usize, normal: Vec3| *sum += OUTSIDE_WEIGHT * normal.dot(outside(at));
+            let votes = patches.sum(points, progress.part(0.0, 0.2), add)?;
+            links.extend((0..).zip(votes).map(|(patch, vote)| Link::new(patch, patches.count as u32, vote)));
+        }
+        let pieces = merge(patches.count + 1, links, progress.part(0.2, 0.7))?;
+        sides::choose(points, &patches, &pieces, given.as_ref(), progress.part(0.7, 1.0))
+    };
+    let towards_scanner = |at: usize| {
         let source = points.sources[at] as usize;
         let view = points.viewpoints.get(points.viewpoints.partition_point(|view| view.points.end <= source));
-        view.filter(|view| view.points.contains(&source)).map(|view| Vec3::from(view.position))
+        let place = view.filter(|view| view.points.contains(&source)).map(|view| Vec3::from(view.position));
+        place.or(survey.scanner).map_or(Vec3::ZERO, |place| (place - points.position(at)).normalize_or_zero())
     };
-    let towards = |place: Vec3, at: usize| (place - points.position(at)).normalize_or_zero();
-    let mut facing = if given.as_ref().is_some_and(|given| given.trusted) {
-        Facing::AsGiven
-    } else if !points.viewpoints.is_empty() {
-        Facing::Scanner
-    } else if sides::thins_out_from(points, world_zero) {
-        Facing::ScannerAtZero
+    let (first, second) = (progress.part(0.8, 0.9), progress.part(0.9, 1.0));
+    let (turned, facing) = if let Some(Given { normals, trusted: true }) = &given {
+        let outside = |at: usize| if normals[at] == Vec3::ZERO { towards_scanner(at) } else { normals[at] };
+        (settle(Some(&outside), first)?.turned, Facing::AsGiven)
+    } else if survey.scanner.is_some() || !points.viewpoints.is_empty() {
+        let facing = if survey.scanner.is_some() { Facing::ScannerAtZero } else { Facing::Scanner };
+        (settle(Some(&towards_scanner), first)?.turned, facing)
     } else {
-        Facing::Outward
+        match settle(None, first)? {
+            // Terrain was scanned from the sky, which also settles its trees and roofs.
+            Sides { sky: Some(up), facing, .. } => (settle(Some(&|_| up), second)?.turned, facing),
+            Sides { turned, facing, .. } => (turned, facing),
+        }
     };
-    let outside = |at: usize| match (facing, &given) {
-        (Facing::AsGiven, Some(given)) if given.normals[at] != Vec3::ZERO => given.normals[at],
-        (Facing::ScannerAtZero, _) => towards(world_zero, at),
-        _ => scanner(at).map_or(Vec3::ZERO, |place| towards(place, at)),
-    };
-    let mut links = patches.links.clone();
-    if facing != Facing::Outward {
-        let votes = patches
-            .sum(points, progress.part(0.8, 0.85), |sum: &mut f32, at, normal| *sum += normal.dot(outside(at)))?;
-        let world = patches.count as u32;
-        links.extend((0..).zip(votes).map(|(patch, vote)| Link::new(patch, world, OUTSIDE_WEIGHT * vote)));
-    }
-    let pieces = merge(patches.count + 1, links, progress.part(0.85, 0.9))?;
-    let (turned, chosen) = sides::choose(points, &patches, &pieces, given.as_ref(), progress.part(0.9, 1.0))?;
-    if facing == Facing::Outward {
-        facing = chosen;
-    }
 
     let trusted = given.filter(|given| given.trusted).map(|given| given.normals);
     points.normals.par_iter_mut().zip(&patches.members).enumerate().with_min_len(TASK).for_each(

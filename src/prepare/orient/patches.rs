@@ -8,7 +8,7 @@ use super::sets::{Link, Member, Sets, add_up};
 use crate::Result;
 use crate::index::{NEIGHBORS, with_neighbors};
 use crate::pipeline::Progress;
-use crate::prepare::Points;
+use crate::prepare::{Noise, Points};
 use crate::util::{larger, split, tabulate, tune};
 
 /// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
@@ -30,8 +30,9 @@ pub(super) struct Patches {
 /// On a smooth surface or across a crease, each point is below the other's plane, or each above. So the heights' product
 /// tells where the normals' own product cannot: at a right angle, and between the two sides of a thin wall.
 #[inline]
-fn vote(points: &Points, a: usize, b: usize, noise: f32) -> f32 {
+fn vote(points: &Points, a: usize, b: usize, noise: Noise) -> f32 {
     let (chord, first, second) = (points.position(b) - points.position(a), points.normal(a), points.normal(b));
+    let noise = noise.at(points.balls[a].w);
     let beyond_noise = |height: f32| larger(height.abs() - 3.0 * noise, 0.0).copysign(height);
     let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
     let parallel = first.dot(second);
@@ -42,7 +43,7 @@ fn vote(points: &Points, a: usize, b: usize, noise: f32) -> f32 {
 }
 
 impl Patches {
-    pub(super) fn grow(points: &Points, noise: f32, progress: Progress) -> Result<Self> {
+    pub(super) fn grow(points: &Points, noise: Noise, progress: Progress) -> Result<Self> {
         let graph: Vec<[u32; NEIGHBORS]> =
             with_neighbors(&points.tree, &points.balls, progress.part(0.0, 0.5), |_, neighbors| neighbors.indices)?;
         let starts = (0..points.len()).step_by(RUN * RUNS_PER_TASK);

@@ -8,12 +8,13 @@ use super::{Facing, Given};
 use crate::Result;
 use crate::pipeline::Progress;
 use crate::prepare::Points;
-use crate::util::{spread, tune};
 
 /// A cloud is a height field along an axis if its normals' mean square along it exceeds this. A sphere gives 1/3.
 const HEIGHT_FIELD: f64 = 0.45;
 /// How much facing along that axis counts against being convex. A hemisphere still faces outward.
 const UP_WEIGHT: f64 = 1.5;
+/// A piece is terrain if its mean normal rises by this much. A dome's rises by a half.
+const TERRAIN: f64 = 0.55;
 /// The file's normals settle a piece if they agree on it by this margin, which is two in three.
 const MAJORITY: f64 = 0.33;
 
@@ -50,14 +51,23 @@ impl Shape {
     }
 }
 
-/// Whether each patch must turn, and what decided the largest piece. The last of `pieces` is the known outside.
+pub(super) struct Sides {
+    /// Whether each patch must turn.
+    pub(super) turned: Vec<bool>,
+    /// What decided the largest piece.
+    pub(super) facing: Facing,
+    /// Which way is up, if the largest piece is terrain.
+    pub(super) sky: Option<Vec3>,
+}
+
+/// The last of `pieces` is the known outside.
 pub(super) fn choose(
     points: &Points,
     patches: &Patches,
     pieces: &[Member],
     given: Option<&Given>,
     progress: Progress,
-) -> Result<(Vec<bool>, Facing)> {
+) -> Result<Sides> {
     let of_patches = patches.sum(points, progress, |shape: &mut Shape, at, normal| {
         let agreement = given.map_or(0.0, |given| given.normals[at].dot(normal));
         let (area, position, normal) =
@@ -91,22 +101,12 @@ pub(super) fn choose(
         piece.turned() != if piece.set() == outside.set() { outside.turned() } else { side(&shapes[&piece.set()]).0 }
     };
     let largest = shapes.values().max_by(|a, b| a.area.total_cmp(&b.area));
-    Ok((pieces[..patches.count].iter().map(turned).collect(), largest.map_or(Facing::Outward, |shape| side(shape).1)))
-}
-
-/// Whether the spacing grows in step with the distance from a place, as it does from a scanner.
-pub(super) fn thins_out_from(points: &Points, place: Vec3) -> bool {
-    let logs = |at: usize| {
-        glam::Vec2::new(points.position(at).distance(place).max(1e-9).ln(), points.normals[at].w.ln() / 2.0)
-    };
-    let logs: Vec<glam::Vec2> = spread(points.len(), 2048).map(logs).collect();
-    let mean_of = |term: &dyn Fn(glam::Vec2) -> f32| logs.iter().map(|at| term(*at)).sum::<f32>() / logs.len() as f32;
-    let (range, spacing) = (mean_of(&|at| at.x), mean_of(&|at| at.y));
-    let (of_range, of_spacing) = (mean_of(&|at| (at.x - range).powi(2)), mean_of(&|at| (at.y - spacing).powi(2)));
-    let shared = mean_of(&|at| (at.x - range) * (at.y - spacing));
-    let (slope, correlation) = (shared / of_range, shared / (of_range * of_spacing).sqrt());
-    if tune!("DEBUG", 0.0) > 0.0 {
-        eprintln!("range sd {} slope {slope} corr {correlation}", of_range.sqrt());
-    }
-    of_range.sqrt() > 0.15 && (0.5..2.5).contains(&slope) && correlation > 0.6
+    let facing = largest.map_or(Facing::Outward, |shape| side(shape).1);
+    let is_terrain =
+        facing == Facing::Up && largest.is_some_and(|shape| shape.normal.dot(up).abs() > TERRAIN * shape.area);
+    Ok(Sides {
+        turned: pieces[..patches.count].iter().map(turned).collect(),
+        facing,
+        sky: is_terrain.then(|| up.as_vec3()),
+    })
 }
