@@ -192,3 +192,37 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     report.dropped.stray += left_out - dropped.not_finite - dropped.no_normal - repeated;
     Ok(Update { points: added.len(), blocks_recomputed, blocks: blocks.len(), seconds: job.seconds().total })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::contour::Blocks;
+
+    /// Part of a wavy sheet.
+    fn sheet(seed: u64, low: f32, high: f32, count: usize) -> Cloud {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut point = |_| {
+            let [x, y] = [(); 2].map(|()| low + (high - low) * random.f32());
+            [x, y, 0.05 * (9.0 * x).sin() * (7.0 * y).cos()]
+        };
+        Cloud::new((0..count).map(&mut point).collect())
+    }
+
+    #[test]
+    fn updates_equal_a_full_rebuild_with_the_same_frozen_parameters() {
+        for method in [Method::Auto, Method::Paper] {
+            let mut model = Model::new(sheet(1, 0.0, 1.0, 30_000));
+            let before = model.reconstruct(&Options { method, ..Options::default() }, &()).unwrap().mesh;
+            for patch in [sheet(2, 0.2, 0.3, 500), sheet(3, 0.9, 1.1, 1200), sheet(4, 0.25, 0.35, 300)] {
+                let update = model.add_points(patch, &()).unwrap();
+                assert!((1..update.blocks / 2).contains(&update.blocks_recomputed));
+            }
+            let updated = model.mesh(&()).unwrap().mesh;
+
+            let (surface, options) = model.surface.as_mut().unwrap();
+            surface.blocks = Blocks::new(surface.blocks.lattice());
+            Job::run(options, &(), |job| surface.contour(job)).unwrap();
+            assert!(updated != before && updated == model.mesh(&()).unwrap().mesh);
+        }
+    }
+}

@@ -2,5 +2,11 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod accuracy;
+mod coordinates;
+mod density;
+mod edges;
 mod judge;
+mod model;
+mod normals;
+mod refusals;
 mod shapes;

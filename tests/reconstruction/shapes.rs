@@ -18,7 +18,7 @@ pub enum Shape {
 
 const TUBE: f32 = 0.35;
 
-fn turn() -> Quat {
+pub fn turn() -> Quat {
     Quat::from_scaled_axis(Vec3::new(0.3, 0.5, 0.2))
 }
 
@@ -99,3 +99,24 @@ pub fn square(count: usize) -> impl Iterator<Item = Vec3> {
     let mut random = Rng::with_seed(11);
     (0..count).map(move |_| in_cube(&mut random).with_z(0.0))
 }
+
+/// With Gaussian noise on the positions, and in proportion on the normals.
+pub fn noisy(cloud: Cloud, sigma: f32) -> Cloud {
+    let mut random = Rng::with_seed(9);
+    let spoil = |(at, normal): (Vec3, Vec3)| (at + sigma * gaussian(&mut random), normal + 15.0 * sigma * gaussian(&mut random));
+    oriented(pairs(&cloud).map(spoil))
+}
+
+/// What a scanner at zero sees of a room's inside, at these steps of azimuth and elevation up to `top`, in radians.
+pub fn room_scan(azimuth_step: f32, elevation_step: f32, top: f32) -> Vec<Vec3> {
+    let (around, rings) = ((TAU / azimuth_step) as i32, (top / elevation_step) as i32);
+    let hit = |azimuth: i32, ring: i32| {
+        let up = Vec2::from_angle((ring as f32 + 0.3) * elevation_step);
+        let ray = (Vec2::from_angle(azimuth as f32 * azimuth_step) * up.x).extend(up.y);
+        ray * (ROOM[0] / ray).max(ROOM[1] / ray).min_element()
+    };
+    (-rings..rings).flat_map(|ring| (0..around).map(move |azimuth| hit(azimuth, ring))).collect()
+}
+
+/// The room's lowest and highest corners.
+pub const ROOM: [Vec3; 2] = [Vec3::new(-1.0, -1.5, -1.2), Vec3::new(5.0, 2.5, 1.4)];
