@@ -70,7 +70,7 @@ pub(super) fn layer(
     let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)));
     layer.weights.par_iter_mut().zip(&layer.balls).with_min_len(TASK).for_each(|(weight, ball)| {
         let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };
-        *weight *= regularised * 10.0 / (PI * ball.w * ball.w) / ball.w.powf(tune!("POWER", 2.0));
+        *weight *= regularised * 10.0 / (PI * ball.w * ball.w) / (ball.w * ball.w);
     });
     let m = offsets::correct(&mut layer, earlier, supports.cell, progress.part(0.3, 1.0))?;
     Ok((layer, m))

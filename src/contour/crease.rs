@@ -66,6 +66,7 @@ impl Scratch {
         &mut self,
         terms: &[Term],
         start: Vec3,
+        support: f32,
         corners: &Corners,
         sheet: Sheet,
     ) -> Option<(Vec3, Vec3)> {
@@ -74,7 +75,8 @@ impl Scratch {
         let all = self.members.iter().fold(Face::default(), Face::plus);
         all.normal.try_normalize()?;
         let mut owners = [false; MAX_FACES];
-        if self.group(all) {
+        let looseness = self.group(all);
+        if looseness.is_some() {
             for (within, _) in corners.crossings(sheet) {
                 owners[self.owner(corners.position(sheet.cell, within) - start)] = true;
             }
@@ -83,10 +85,16 @@ impl Scratch {
             self.faces.push(all.averaged());
             owners[0] = true;
         }
-        let reach = tune!("CMARGIN", 0.5) * corners.lattice.cell;
+        // The field bulges in proportion to the support, so on a fine lattice the faces lie cells away from it.
+        let bulge = if looseness.is_some_and(|looseness| looseness < tune!("CRISP", 0.03)) {
+            tune!("CSUP", 0.2) * support
+        } else {
+            0.0
+        };
+        let reach = (tune!("CMARGIN", 0.5) * corners.lattice.cell).max(bulge);
         let (mut qef, mut normal) = (Qef::new(start), Vec3::ZERO);
         for (face, _) in self.faces.iter().zip(owners).filter(|(_, owns)| *owns) {
-            if face.height.abs() > tune!("CREACH", 1.2) * reach {
+            if face.height.abs() > tune!("CREACH", 2.0) * reach {
                 return None;
             }
             qef.add(face.normal, start - face.normal * face.height);
@@ -108,13 +116,14 @@ impl Scratch {
         }
     }
 
-    /// Groups the members into faces around the heaviest, and says whether the faces explain them.
-    fn group(&mut self, all: Face) -> bool {
+    /// Groups the members into faces around the heaviest, and returns the share of the normals' scatter that is left
+    /// within the faces, if that is small.
+    fn group(&mut self, all: Face) -> Option<f32> {
         self.faces.clear();
-        let mut allowance = tune!("TIGHT", 0.15) * all.scatter();
+        let (mut within, total) = (0.0, all.scatter());
         while let Some(seed) = self.members.iter().max_by(|a, b| a.weight.total_cmp(&b.weight)) {
             if self.faces.len() == MAX_FACES {
-                return false;
+                return None;
             }
             let (direction, mut face) = (seed.normal / seed.weight, Face::default());
             self.members.retain(|member| {
@@ -122,13 +131,13 @@ impl Scratch {
                 face = if apart { face } else { face.plus(member) };
                 apart
             });
-            allowance -= face.scatter();
-            if allowance < 0.0 || face.weight == 0.0 {
-                return false;
+            within += face.scatter();
+            if within > tune!("TIGHT", 0.15) * total || face.weight == 0.0 {
+                return None;
             }
             self.faces.push(face.averaged());
         }
-        self.faces.len() > 1
+        (self.faces.len() > 1).then_some(within / total)
     }
 
     /// The face whose weakest claim to a point is the strongest.

@@ -81,25 +81,22 @@ pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Ve
     let starts: Vec<Vec3> = sheets.iter().map(start).collect();
     let mut vertices = vec![Vertex::default(); sheets.len()];
     let mut scratch = crease::Scratch::default();
-    let (limit, margin) = (1.0 - tune!("BENT", 0.02), tune!("MARGIN", 0.0) * corners.lattice.cell);
+    let cell = corners.lattice.cell;
     Probe::visit(field, &starts, |probe, members| {
         for (&at, blend) in members.iter().zip(probe.blends()) {
             let (sheet, length) = (sheets[at], blend.normal.length());
-            let bent = length <= limit * blend.confidence;
-            let creased = bent.then(|| scratch.place(probe.terms(), starts[at], corners, sheet)).flatten();
+            let bent = (blend.confidence - length) * blend.support >= tune!("BENT2", 0.035) * cell * blend.confidence;
+            let creased =
+                bent.then(|| scratch.place(probe.terms(), starts[at], blend.support, corners, sheet)).flatten();
             let (position, normal) = creased.unwrap_or_else(|| {
                 if length <= tune!("CANCEL", 0.5) * blend.confidence {
                     return (starts[at], corners.outward(sheet));
                 }
-                let (normal, cell) = (blend.normal / length, corners.bounds(sheet.cell).grown(margin));
+                let (normal, cell) = (blend.normal / length, corners.bounds(sheet.cell));
                 ((starts[at] - normal * (blend.value / length)).max(cell.low.into()).min(cell.high.into()), normal)
             });
-            vertices[at] = Vertex::new(
-                position,
-                normal,
-                blend.confidence * blend.support.powf(tune!("POWER", 2.0)),
-                blend.support,
-            );
+            vertices[at] =
+                Vertex::new(position, normal, blend.confidence * blend.support * blend.support, blend.support);
         }
         paint(field, probe, members, &mut vertices);
     });

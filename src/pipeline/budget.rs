@@ -21,6 +21,8 @@ const BYTES_PER_KEPT_POINT: f64 = 105.0;
 const BYTES_PER_TRIANGLE: f64 = 100.0;
 /// Kernel evaluations in the largest job: a few minutes on one core.
 const MAX_WORK: f64 = 2e11;
+/// Evaluations for each point beyond which an unasked cell size gives way. An even cloud takes about 130.
+const WORK_PER_POINT: f64 = 5e4;
 
 /// The memory that a job may use, in bytes.
 fn memory() -> f64 {
@@ -53,21 +55,33 @@ pub(super) fn admit(count: usize) -> Result<()> {
     ))
 }
 
+/// Refuses a support beyond the paper's limit of √20 in [-1, 1]³. Its planes would reach far past the cloud.
+pub(super) fn admit_support(points: &Points, options: &Options, frame: Frame) -> Result<()> {
+    let most = 20.0_f64.sqrt() / 2.0 * frame.length_out(points.tree.bounds().size().max_element());
+    match options.support.filter(|&support| support > most) {
+        Some(support) => {
+            let cause = format!("support must be at most {} for this cloud, not {}", rounded(most), rounded(support));
+            Err(Error::new(ErrorCode::InvalidOption, cause))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Refuses added points that are too sparse or too far away for a frozen lattice.
 pub(super) fn admit_layer(layer: &Layer, lattice: Lattice) -> Result<()> {
     // A support holds about nine points' worth of area.
     let area = sum(layer.balls.len(), |at| layer.balls[at].w.powi(2) / 9.0);
     let bytes = BYTES_PER_TRIANGLE * TRIANGLES_PER_CELL * area / f64::from(lattice.cell).powi(2);
     let resolved = 2.0 * layer.tree.bounds().reach() / Lattice::REACH;
-    if lattice.cell >= smallest_cell_in_time(layer).max(resolved) && bytes < memory() / 2.0 {
+    if lattice.cell >= cell_for_work(layer, MAX_WORK).max(resolved) && bytes < memory() / 2.0 {
         return Ok(());
     }
     Err(Error::new(ErrorCode::TooLarge, "the new points are too sparse or too far away for the model's cell size"))
 }
 
-/// Each centre is evaluated at the corners in the cube around its support.
-fn smallest_cell_in_time(layer: &Layer) -> f32 {
-    (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].w.min(1e10)).powi(3)) / MAX_WORK).cbrt() as f32
+/// The cell at which the kernel is evaluated `work` times: at each corner in the cube around each support.
+fn cell_for_work(layer: &Layer, work: f64) -> f32 {
+    (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].w).powi(3)) / work).cbrt() as f32
 }
 
 /// How densely a cloud samples how much surface.
@@ -115,7 +129,9 @@ impl Sampling {
     /// The cell size to contour a layer at. One that was asked for is kept or refused; any other gives way.
     pub(super) fn settle(&self, cell: f32, layer: &Layer, options: &Options, frame: Frame) -> Result<f32> {
         let for_memory = self.smallest_cell();
-        let smallest = for_memory.max(smallest_cell_in_time(layer));
+        let unasked = (WORK_PER_POINT * self.count * options.detail.unwrap_or(1.0).max(1.0).powi(3)).min(MAX_WORK);
+        let smallest =
+            for_memory.max(cell_for_work(layer, if options.cell_size.is_some() { MAX_WORK } else { unasked }));
         let Some(asked) = options.cell_size else {
             if options.method == Method::Auto {
                 return Ok(cell.max(smallest));

@@ -11,6 +11,8 @@ use crate::util::TASK;
 
 /// Dropping more than this share of the points as strays deserves a warning.
 const MANY_STRAYS: f64 = 0.1;
+/// Below this many clean points the exact solve takes well under a second, and its error is several times smaller.
+const FEW_POINTS: usize = 1500;
 
 /// To three significant digits, with an exponent only if it is very small or large.
 pub(super) fn rounded(value: f64) -> String {
@@ -59,7 +61,7 @@ pub(super) fn report(
     report.decisions =
         [noise(&report, noisy), normals(report.normals, prepared.facing), sizes(&report, options)].into();
     report.decisions.extend(dropped(report.dropped));
-    report.warnings = warnings(&report);
+    report.warnings = warnings(&report, noisy);
     report
 }
 
@@ -112,7 +114,7 @@ fn dropped(dropped: Dropped) -> Option<String> {
     (!parts.is_empty()).then(|| format!("Points left out: {}.", parts.join(", ")))
 }
 
-fn warnings(report: &Report) -> Vec<String> {
+fn warnings(report: &Report, noisy: bool) -> Vec<String> {
     let mut warnings = Vec::new();
     let strays = report.dropped.stray as f64 / (report.points + report.dropped.stray) as f64;
     if strays > MANY_STRAYS {
@@ -121,6 +123,10 @@ fn warnings(report: &Report) -> Vec<String> {
     }
     if report.method != Method::Auto && report.support_min < 3.0_f64.sqrt() * report.cell_size {
         warnings.push("Some supports are narrower than a cell's diagonal, so holes may open. Use a smaller cell size or more smoothing.".into());
+    }
+    if report.method == Method::Auto && report.normals == NormalSource::Kept && report.points < FEW_POINTS && !noisy {
+        warnings
+            .push("The cloud has few points and good normals, so the exact method may follow it more closely.".into());
     }
     warnings
 }

@@ -52,6 +52,7 @@ impl Surface {
     /// Builds the field and settles the cell size. There are no blocks until [`Self::contour`].
     pub(crate) fn plan(prepared: &Prepared, options: &Options, job: &mut Job) -> Result<Self> {
         let Prepared { frame, points, noise, .. } = prepared;
+        budget::admit_support(points, options, *frame)?;
         let request = Request {
             method: options.method,
             select: options.centers == CenterChoice::Select,

@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
 
-use super::{Noise, Points};
+use super::{Noise, Points, Survey};
 use crate::Result;
 use crate::geometry::{Bounds, Moments};
 use crate::index::{Columns, LEAF, Search, columns, row};
@@ -35,13 +35,14 @@ struct Scratch {
 /// A fit for each point that is `wanted`.
 pub(super) fn planes(
     points: &Points,
-    noise: Noise,
+    survey: Survey,
     wanted: &(dyn Fn(usize) -> bool + Sync),
     progress: Progress,
 ) -> Result<Vec<Fit>> {
+    let noise = survey.scatter.noise;
     points.tree.map_leaves(progress, |scratch: &mut Scratch, leaf, fits: &mut [Fit]| {
         let balls = &points.balls[leaf.clone()];
-        let mut pending: u64 = leaf.enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
+        let mut pending: u64 = leaf.clone().enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
         let mut radii: [f32; LEAF] =
             std::array::from_fn(|lane| balls.get(lane).map_or(1.0, |ball| noise.widen(ball.w)));
         if noise.matters() && pending != 0 {
@@ -57,7 +58,11 @@ pub(super) fn planes(
             let moments = scratch.moments(points, balls, &radii, pending);
             for lane in set_bits(pending) {
                 let (plane, support) = (moments[lane].plane(), radii[lane]);
-                if plane.spread[1] < tune!("WIDE", 0.14) * support {
+                let ray = survey.towards_scanner(points, leaf.start + lane);
+                let edge_on = ray != Vec3::ZERO
+                    && ray.dot(plane.normal).abs() < tune!("EDGEON", 0.035)
+                    && plane.spread[0] < 0.1 * plane.spread[1];
+                if edge_on || plane.spread[1] < tune!("WIDE", 0.14) * support {
                     radii[lane] *= tune!("GROWTH", 1.35);
                     continue;
                 }

@@ -47,9 +47,9 @@ impl Frame {
         (position / self.scale + self.shift).to_array()
     }
 
-    /// Held within the range where a float's square and its inverse are still numbers.
+    /// Held within the range where the powers that weights take of it are still floats.
     pub(crate) fn length_in(self, length: f64) -> f32 {
-        (length * f64::from(self.scale)).clamp(1e-15, 1e15) as f32
+        (length * f64::from(self.scale)).clamp(1e-15, 1e8) as f32
     }
 
     pub(crate) fn length_out(self, length: f32) -> f64 {

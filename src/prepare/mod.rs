@@ -74,16 +74,20 @@ impl Points {
         }
     }
 
-    /// Drops the points that fail the test, and returns how many. One array at a time is held twice.
+    /// Drops the points that fail the test, and returns how many.
     pub(crate) fn retain(&mut self, test: impl Fn(&Self, usize) -> bool + Sync) -> usize {
-        let kept = positions_where(self.len(), |at| test(self, at));
+        self.keep(&positions_where(self.len(), |at| test(self, at)))
+    }
+
+    /// Drops all but the points at some ascending indices, and returns how many. One array at a time is held twice.
+    fn keep(&mut self, kept: &[u32]) -> usize {
         let dropped = self.len() - kept.len();
         if dropped > 0 {
-            self.balls = pick(&self.balls, &kept);
-            self.normals = pick(&self.normals, &kept);
-            self.colors = self.colors.as_ref().map(|colors| pick(colors, &kept));
-            self.sources = pick(&self.sources, &kept);
-            self.tree = self.tree.thinned(&kept, &self.balls);
+            self.balls = pick(&self.balls, kept);
+            self.normals = pick(&self.normals, kept);
+            self.colors = self.colors.as_ref().map(|colors| pick(colors, kept));
+            self.sources = pick(&self.sources, kept);
+            self.tree = self.tree.thinned(kept, &self.balls);
         }
         dropped
     }

@@ -53,12 +53,7 @@ pub(crate) fn settle_normals(
     let replaces =
         |normal: Vec3| normal == Vec3::ZERO || matches!(source, NormalSource::Estimated | NormalSource::Refitted);
     if resizes || missing > 0 || replaces(Vec3::ONE) {
-        let fits = fit::planes(
-            points,
-            survey.scatter.noise,
-            &|at| resizes || replaces(points.normal(at)),
-            progress.part(0.0, 0.5),
-        )?;
+        let fits = fit::planes(points, survey, &|at| resizes || replaces(points.normal(at)), progress.part(0.0, 0.5))?;
         points.balls.par_iter_mut().zip(&mut points.normals).zip(fits).with_min_len(TASK).for_each(
             |((ball, normal), fit)| {
                 // Where no plane fits, a given normal is better than none.

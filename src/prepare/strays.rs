@@ -3,20 +3,27 @@
 //! Sparseness alone proves nothing, since the far wall of a room is sparse too. A stray either hovers over a denser
 //! surface, or is part of a sparse fog that fills space.
 
-use super::survey::{radius_of, support_and_area};
+use rayon::prelude::*;
+
+use super::fit::crisp_plane;
+use super::survey::{radius_for_area, radius_of, support_for};
 use super::{Noise, Points};
 use crate::Result;
-use crate::geometry::Moments;
+use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
 use crate::pipeline::Progress;
-use crate::util::{median, positions_where, tune};
+use crate::util::{TASK, median, positions_where, tune};
 
 /// Neighbours that a suspect is judged by.
 const JURY: usize = 20;
+/// The fewest of them that define a surface.
+const QUORUM: usize = 6;
 /// A point whose support is this many times its neighbours' is alone, wherever it lies.
 const ALONE: f32 = 10.0;
-/// Removing strays leaves others alone, so the search repeats.
-const ROUNDS: usize = 4;
+/// Removing strays leaves their neighbours sparser, so those are judged again, this often at most.
+const ROUNDS: usize = 6;
+/// More than one stray in this many points is many.
+const MANY: usize = 100;
 const SUSPECTS_PER_TASK: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,44 +34,59 @@ enum Verdict {
     Foggy,
 }
 
+struct Court {
+    noise: Noise,
+    typical: f32,
+    thorough: bool,
+}
+
 /// With `thorough` off, only points that are far from all others go.
 pub(super) fn remove(points: &mut Points, noise: Noise, thorough: bool, progress: Progress) -> Result<()> {
-    let typical = points.typical_support();
-    for round in 0..ROUNDS {
-        let progress = progress.part(round as f32 / ROUNDS as f32, (round + 1) as f32 / ROUNDS as f32);
-        let suspects = suspects(points, typical, progress.part(0.0, 0.1))?;
-        let judge = |at: usize, nearest: &mut Nearest| judge(points, at, nearest, noise, typical, thorough);
-        let judged = for_each(&suspects, progress.part(0.1, 0.7), judge)?;
-        if judged.iter().all(|(verdict, _)| *verdict == Verdict::Surface) {
+    let court = Court { noise, typical: points.typical_support(), thorough };
+    let mut suspects = court.suspects(points, tune!("SUSPECT", 1.6), progress.part(0.0, 0.1))?;
+    let mut remeasured = false;
+    for round in 1..=ROUNDS {
+        let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
+        let judged = for_each(&suspects, progress.part(0.0, 0.8), |at, nearest| court.judge(points, at, nearest))?;
+        let marked = |test: &dyn Fn(Verdict, &[u32]) -> bool| {
+            let mut marks = vec![false; points.len()];
+            suspects.iter().zip(&judged).for_each(|(&at, (verdict, near))| marks[at as usize] = test(*verdict, near));
+            marks
+        };
+        let count = |near: &[u32], marks: &[bool]| near.iter().filter(|&&other| marks[other as usize]).count();
+        let doubtful = marked(&|verdict, _| verdict != Verdict::Surface);
+        let strays = marked(&|verdict, near| match verdict {
+            Verdict::Stray => true,
+            Verdict::Foggy => count(near, &doubtful) >= NEIGHBORS / 2,
+            Verdict::Surface => count(near, &doubtful) >= NEIGHBORS - 1,
+        });
+        if !suspects.iter().any(|&at| strays[at as usize]) {
             break;
         }
-        let mut verdicts = vec![Verdict::Surface; points.len()];
-        suspects.iter().zip(&judged).for_each(|(&at, judged)| verdicts[at as usize] = judged.0);
-        let (mut strays, mut bereft) = (vec![false; points.len()], vec![false; points.len()]);
-        for (&at, (verdict, neighbors)) in suspects.iter().zip(&judged) {
-            let doubtful = neighbors.iter().filter(|&&other| verdicts[other as usize] != Verdict::Surface).count();
-            let outvoted = doubtful > if *verdict == Verdict::Foggy { NEIGHBORS / 2 } else { NEIGHBORS - 2 };
-            strays[at as usize] = *verdict == Verdict::Stray || outvoted;
-        }
-        for (&at, (_, neighbors)) in suspects.iter().zip(&judged) {
-            bereft[at as usize] = neighbors.iter().any(|&other| strays[other as usize]);
-        }
-        // A mark that survives the removal: these need measuring again.
-        let marked = positions_where(points.len(), |at| bereft[at] && !strays[at]);
-        marked.iter().for_each(|&at| points.normals[at as usize].w = 0.0);
-        let removed = points.retain(|_, at| !strays[at]);
+        let bereft = marked(&|_, near| count(near, &strays) > 0);
+        let kept = positions_where(points.len(), |at| !strays[at]);
+        let removed = points.keep(&kept);
         points.dropped.stray += removed;
         points.require_enough()?;
-        if marked.is_empty() {
-            break;
-        }
-        let marked = positions_where(points.len(), |at| points.normals[at].w == 0.0);
-        let radii = for_each(&marked, progress.part(0.7, 1.0), |at, nearest| {
+
+        suspects = positions_where(kept.len(), |at| bereft[kept[at] as usize]);
+        let radii = for_each(&suspects, progress.part(0.8, 1.0), |at, nearest| {
             nearest.find(&points.tree, &points.balls, points.position(at), NEIGHBORS + 1)[NEIGHBORS].0
         })?;
-        for (at, radius) in marked.into_iter().zip(radii) {
-            (points.balls[at as usize].w, points.normals[at as usize].w) = support_and_area(radius.max(1e-15));
+        for (&at, radius) in suspects.iter().zip(radii) {
+            (points.balls[at as usize].w, remeasured) = (support_for(radius.max(1e-15)), true);
         }
+        // Where there are many strays, some lie closer to the surface than the first search suspects.
+        if round <= 2 && removed > points.len() / MANY {
+            suspects.extend(court.suspects(points, tune!("SUSPECT2", 1.2), progress.part(1.0, 1.0))?);
+            suspects.sort_unstable();
+            suspects.dedup();
+        }
+    }
+    if remeasured {
+        // Survivors get their first supports back, lest they reach across what was dropped.
+        let restored = points.balls.par_iter_mut().zip(&points.normals).with_min_len(TASK);
+        restored.for_each(|(ball, normal)| ball.w = support_for(radius_for_area(normal.w)));
     }
     Ok(())
 }
@@ -81,52 +103,78 @@ fn for_each<T: Send>(
     Ok(pieces.into_iter().flatten().collect())
 }
 
-fn suspects(points: &Points, typical: f32, progress: Progress) -> Result<Vec<u32>> {
-    let pieces = progress.map(points.tree.tasks(), |task| {
-        let mut suspects = Vec::new();
-        for leaf in task.leaves() {
-            // A harmonic mean, which the strays themselves hardly raise.
-            let usual = leaf.len() as f32 / points.balls[leaf.clone()].iter().map(|ball| 1.0 / ball.w).sum::<f32>();
-            let limit = (tune!("SUSPECT", 1.6) * usual).min(2.0 * typical);
-            suspects.extend(leaf.filter(|&at| points.balls[at].w > limit).map(|at| at as u32));
-        }
-        suspects
-    })?;
-    Ok(pieces.concat())
+/// Of some points, relative to the point `about`.
+fn plane_of(points: &Points, members: impl IntoIterator<Item = usize>, about: usize) -> Plane {
+    Moments::of(members.into_iter().map(|at| points.position(at) - points.position(about))).plane()
 }
 
-fn judge(
-    points: &Points,
-    at: usize,
-    nearest: &mut Nearest,
-    noise: Noise,
-    typical: f32,
-    thorough: bool,
-) -> (Verdict, [u32; NEIGHBORS]) {
-    let (place, support) = (points.position(at), points.balls[at].w);
-    let jury = &nearest.find(&points.tree, &points.balls, place, JURY + 1)[1..];
-    let theirs = median(jury.iter().map(|found| points.balls[found.1 as usize].w));
-    let plane = Moments::of(jury.iter().map(|found| points.position(found.1 as usize) - place)).plane();
-    let height = plane.mean.dot(plane.normal).abs();
-    let scatter = (3.5 * noise.at(theirs)).max(tune!("HOVER", 3.5) * plane.spread[0]);
-    let hovers =
-        support > 1.3 * theirs && height > (0.7 * radius_of(theirs)).max(scatter).max(0.4 * plane.mean.length());
-    // Far from a rough surface, the nearest points are a clump with no plane to hover over.
-    let apart = support > 3.0 * theirs && plane.spread[0] > 0.4 * plane.spread[2];
-    let verdict = if support > ALONE * theirs || thorough && (hovers || apart) {
-        Verdict::Stray
-    } else if thorough
-        && support > tune!("THINR", 8.0) * typical
-        && plane.spread[0] > tune!("THIN", 0.2) * plane.spread[1]
-    {
-        Verdict::Stray
-    } else if thorough
-        && support > tune!("FOGR", 3.0) * typical
-        && plane.spread[0] > tune!("FOG", 0.42) * plane.spread[2]
-    {
-        Verdict::Foggy
-    } else {
-        Verdict::Surface
-    };
-    (verdict, std::array::from_fn(|rank| jury[rank].1))
+impl Court {
+    /// The points that are sparse for their leaf, or sparse for the cloud in a leaf that is not flat.
+    fn suspects(&self, points: &Points, excess: f32, progress: Progress) -> Result<Vec<u32>> {
+        let sparse = tune!("SPARSE", 1.7) * self.typical;
+        let pieces = progress.map(points.tree.tasks(), |task| {
+            let mut suspects = Vec::new();
+            for leaf in task.leaves() {
+                let balls = &points.balls[leaf.clone()];
+                // A harmonic mean, which the strays themselves hardly raise.
+                let mut limit = excess * balls.len() as f32 / balls.iter().map(|ball| 1.0 / ball.w).sum::<f32>();
+                if limit > sparse && balls.iter().any(|ball| ball.w > sparse) {
+                    let spread = plane_of(points, leaf.clone(), leaf.start).spread;
+                    limit = if balls.len() > NEIGHBORS && spread[0] < 0.1 * spread[1] { limit } else { sparse };
+                }
+                suspects.extend(leaf.filter(|&at| points.balls[at].w > limit).map(|at| at as u32));
+            }
+            suspects
+        })?;
+        Ok(pieces.concat())
+    }
+
+    fn judge(&self, points: &Points, at: usize, nearest: &mut Nearest) -> (Verdict, [u32; NEIGHBORS]) {
+        let found = &nearest.find(&points.tree, &points.balls, points.position(at), JURY + 1)[1..];
+        let jury = found.iter().map(|found| found.1 as usize);
+        (self.verdict(points, at, jury), std::array::from_fn(|rank| found[rank].1))
+    }
+
+    fn verdict(&self, points: &Points, at: usize, jury: impl Iterator<Item = usize> + Clone) -> Verdict {
+        let support = |at: usize| points.balls[at].w;
+        let is_denser = |other: &usize| tune!("DENSER", 1.3) * support(*other) < support(at);
+        let (denser, peers) = (jury.clone().filter(is_denser), jury.clone().filter(|other| !is_denser(other)));
+        if support(at) > ALONE * median(jury.clone().map(support)) {
+            return Verdict::Stray;
+        }
+        let is_flat = |plane: Plane| plane.spread[0] < tune!("FLAT", 0.12) * plane.spread[1];
+        let reach =
+            jury.clone().last().map_or(0.0, |last| points.position(last).distance(points.position(at))).max(1e-15);
+        let offsets: Vec<_> = [at]
+            .into_iter()
+            .chain(jury.clone())
+            .map(|other| (points.position(other) - points.position(at)) / reach)
+            .collect();
+        if !self.thorough
+            || crisp_plane(&offsets).is_some()
+            || peers.clone().count() >= QUORUM && is_flat(plane_of(points, peers.chain([at]), at))
+        {
+            return Verdict::Surface;
+        }
+        if denser.clone().count() >= QUORUM {
+            let theirs = median(denser.clone().map(support));
+            let plane = plane_of(points, denser, at);
+            let scatter = 3.5 * self.noise.at(theirs).max(plane.spread[0]);
+            let clearance = scatter.max(0.7 * radius_of(theirs)).max(0.4 * plane.mean.length());
+            // Far from a rough surface, the nearest points are a clump with no plane to hover over.
+            let apart = support(at) > 3.0 * theirs && plane.spread[0] > 0.2 * plane.spread[2];
+            if apart || plane.mean.dot(plane.normal).abs() > clearance {
+                return Verdict::Stray;
+            }
+        }
+        let ([thickness, width, length], sparseness) = (plane_of(points, jury, at).spread, support(at) / self.typical);
+        if sparseness > tune!("THINR", 8.0) && thickness > tune!("THIN", 0.25) * width {
+            // A support this wide would spread any doubt far.
+            Verdict::Stray
+        } else if sparseness > tune!("FOGR", 2.0) && thickness > tune!("FOG", 0.42) * length {
+            Verdict::Foggy
+        } else {
+            Verdict::Surface
+        }
+    }
 }

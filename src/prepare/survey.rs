@@ -10,7 +10,7 @@ use super::{Points, Policy, strays};
 use crate::Result;
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::pipeline::Progress;
-use crate::util::{TASK, spread, tune};
+use crate::util::{TASK, positions_where, spread, tune};
 
 /// What was found about the cloud as a whole.
 #[derive(Clone, Copy)]
@@ -22,14 +22,37 @@ pub(crate) struct Survey {
     pub(crate) scanner: Option<Vec3>,
 }
 
+impl Survey {
+    /// The unit direction from a point to its scanner, or zero if that is unknown.
+    pub(super) fn towards_scanner(&self, points: &Points, at: usize) -> Vec3 {
+        let source = points.sources[at] as usize;
+        let view = points.viewpoints.get(points.viewpoints.partition_point(|view| view.points.end <= source));
+        let place = view.filter(|view| view.points.contains(&source)).map(|view| Vec3::from(view.position));
+        place.or(self.scanner).map_or(Vec3::ZERO, |place| (place - points.position(at)).normalize_or_zero())
+    }
+}
+
 /// Up to this share of points may contradict their neighbours before all normals are oriented anew.
 /// The seam around a flipped region is five times that at ten million points; fewer are left out of the field.
 const TOLERATED_FLIPS: f32 = 1e-4;
+/// Points nearer than this share of the eighth neighbour's distance are twins. Of random samples, 4% are.
+const TWIN: f32 = 0.1;
+/// If over one point in this many is a twin, the cloud was saved several times with rounding or jitter. Its points
+/// would then seem denser than its gaps are, so twins count as repeats.
+const MANY_TWINS: usize = 5;
 
 /// Single scans often keep the scanner's own coordinates, so `world_zero` is tested as its place.
 pub(crate) fn survey(points: &mut Points, policy: Policy, world_zero: Vec3, progress: Progress) -> Result<Survey> {
     points.require_enough()?;
-    let flips = measure_spacing(points, progress.part(0.0, 0.8))?;
+    let mut signs = measure_spacing(points, progress.part(0.0, 0.75))?;
+    if policy.repair
+        && spread(signs.len(), 4096).filter(|&at| signs[at].twin).count() > signs.len().min(4096) / MANY_TWINS
+    {
+        points.dropped.repeated += points.retain(|_, at| !signs[at].twin);
+        points.require_enough()?;
+        signs = measure_spacing(points, progress.part(0.75, 0.8))?;
+    }
+    let flips = positions_where(signs.len(), |at| signs[at].flipped).len();
     let scanner = (points.viewpoints.is_empty() && thins_out_from(points, world_zero)).then_some(world_zero);
     let single_scan = scanner.is_some() || points.viewpoints.len() == 1;
     let scatter = noise::probe(points, single_scan, progress.part(0.8, 0.85))?;
@@ -38,22 +61,40 @@ pub(crate) fn survey(points: &mut Points, policy: Policy, world_zero: Vec3, prog
     Ok(Survey { scatter, scanner, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })
 }
 
-/// Gives each point its support and its area, and returns how many points' normals contradict a neighbour's.
-pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<usize> {
-    let measure = |at: usize, neighbors: &Neighbors| (neighbors.radius, contradicts(points, at, neighbors));
-    let measured = with_neighbors(&points.tree, &points.balls, progress, measure)?;
-    let set = (points.balls.par_iter_mut().zip(&mut points.normals).zip(measured).with_min_len(TASK)).map(
-        |((ball, normal), (radius, flipped))| {
-            (ball.w, normal.w) = support_and_area(radius);
-            usize::from(flipped)
-        },
-    );
-    Ok(set.sum())
+/// What a point's neighbours say of it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Signs {
+    /// Its normal contradicts a neighbour's.
+    flipped: bool,
+    /// An earlier point is nearly in the same place.
+    twin: bool,
+}
+
+/// Gives each point its support and its area.
+pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<Vec<Signs>> {
+    let measured = with_neighbors(&points.tree, &points.balls, progress, |at, neighbors| {
+        let is_close = |other: &&u32| {
+            points.position(**other as usize).distance_squared(points.position(at)) < (TWIN * neighbors.radius).powi(2)
+        };
+        let twin = neighbors.indices.iter().take_while(is_close).any(|&other| (other as usize) < at);
+        (neighbors.radius, Signs { flipped: contradicts(points, at, neighbors), twin })
+    })?;
+    let points = points.balls.par_iter_mut().zip(&mut points.normals).zip(measured).with_min_len(TASK);
+    let signs = points.map(|((ball, normal), (radius, signs))| {
+        (ball.w, normal.w) = (support_for(radius), PI * radius * radius / NEIGHBORS as f32);
+        signs
+    });
+    Ok(signs.collect())
 }
 
 /// From the distance to a point's eighth neighbour. The support comes to three spacings on random samples.
-pub(super) fn support_and_area(radius: f32) -> (f32, f32) {
-    (tune!("SUPPORT", 1.85) * radius, PI * radius * radius / NEIGHBORS as f32)
+pub(super) fn support_for(radius: f32) -> f32 {
+    tune!("SUPPORT", 1.85) * radius
+}
+
+/// The distance to the eighth neighbour that gave this area.
+pub(super) fn radius_for_area(area: f32) -> f32 {
+    (area * NEIGHBORS as f32 / PI).sqrt()
 }
 
 /// The distance to the eighth neighbour that gave this support.

@@ -74,7 +74,8 @@ fn the_output_is_the_same_on_any_number_of_threads() {
     cloud.positions.retain(|at| at[0] < 1.0);
     cloud.colors = Some(cloud.positions.iter().map(|at| at.map(|value| (value * 90.0 + 128.0) as u8)).collect());
     for method in [Method::Auto, Method::Paper] {
-        let mesh = |threads| run(cloud.clone(), |options| (options.method, options.threads) = (method, Some(threads))).mesh;
+        let mesh =
+            |threads| run(cloud.clone(), |options| (options.method, options.threads) = (method, Some(threads))).mesh;
         assert!(mesh(1) == mesh(5));
     }
 }
@@ -91,7 +92,10 @@ fn colours_keep_their_edges_and_their_side_of_a_thin_wall() {
     for (index, found) in mesh.colors.as_ref().unwrap().iter().enumerate() {
         let (at, normal) = (Vec3::from(mesh.positions[index]), Vec3::from(mesh.normals[index]));
         if at.length() < 0.9 && at.x.abs() > blur {
-            assert!(found.iter().zip(color(at, normal)).all(|(found, wanted)| found.abs_diff(wanted) < 10), "{found:?} at {at}");
+            assert!(
+                found.iter().zip(color(at, normal)).all(|(found, wanted)| found.abs_diff(wanted) < 10),
+                "{found:?} at {at}"
+            );
             checked += 1;
         }
     }

@@ -23,16 +23,21 @@ fn units_and_offsets_change_nothing() {
 #[test]
 fn a_flat_exact_grid_gives_a_flat_sheet_facing_along_its_axis() {
     for (axis, method) in [(0, Method::Auto), (2, Method::Auto), (2, Method::Paper)] {
-        let place = |at: i32| Vec3::AXES[(axis + 1) % 3] * (at % 60) as f32 + Vec3::AXES[(axis + 2) % 3] * (at / 60) as f32;
-        let mesh = run(bare((0..3600).map(place)), |options| (options.method, options.cell_size) = (method, Some(1.0))).mesh;
+        let place =
+            |at: i32| Vec3::AXES[(axis + 1) % 3] * (at % 60) as f32 + Vec3::AXES[(axis + 2) % 3] * (at / 60) as f32;
+        let mesh =
+            run(bare((0..3600).map(place)), |options| (options.method, options.cell_size) = (method, Some(1.0))).mesh;
         assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 1, euler_number: 1 });
-        assert!(mesh.positions.iter().all(|at| at[axis].abs() < 1e-4) && mean(&mesh, |_, normal| normal[axis]) > 0.9999);
+        assert!(
+            mesh.positions.iter().all(|at| at[axis].abs() < 1e-4) && mean(&mesh, |_, normal| normal[axis]) > 0.9999
+        );
     }
 }
 
 #[test]
 fn a_cube_sampled_on_an_exact_grid_is_closed() {
-    let corners = (0..41_i32.pow(3)).map(|at| Vec3::new((at % 41) as f32, (at / 41 % 41) as f32, (at / 41 / 41) as f32) - 20.0);
+    let corners =
+        (0..41_i32.pow(3)).map(|at| Vec3::new((at % 41) as f32, (at / 41 % 41) as f32, (at / 41 / 41) as f32) - 20.0);
     let mesh = run(bare(corners.filter(|at| at.abs().max_element() == 20.0)), |_| ()).mesh;
     assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
     assert!(mean(&mesh, |at, _| (at.abs().max_element() - 20.0).abs()) < 0.01 && mean(&mesh, Vec3::dot) > 19.0);

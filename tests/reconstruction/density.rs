@@ -11,10 +11,12 @@ fn a_step_of_twenty_to_one_opens_no_hole_and_blurs_nothing() {
     for seed in 0..12 {
         let mut random = fastrand::Rng::with_seed(seed);
         let side = gaussian(&mut random);
-        let cloud = oriented(pairs(&Shape::Torus.sample(60_000)).filter(|(at, _)| at.dot(side) < 0.0 || random.u8(..20) == 0));
+        let cloud =
+            oriented(pairs(&Shape::Torus.sample(60_000)).filter(|(at, _)| at.dot(side) < 0.0 || random.u8(..20) == 0));
         let mesh = run(if seed % 2 == 0 { cloud } else { without_normals(cloud) }, |_| ()).mesh;
         assert_is(&mesh, Shape::Torus, 8e-4);
-        let in_dense_half = |at: Vec3, _| if at.dot(side.normalize()) < -0.1 { Shape::Torus.distance(at).abs() } else { 0.0 };
+        let in_dense_half =
+            |at: Vec3, _| if at.dot(side.normalize()) < -0.1 { Shape::Torus.distance(at).abs() } else { 0.0 };
         assert!(mean(&mesh, in_dense_half) < 6e-5);
     }
 }
@@ -27,7 +29,8 @@ fn off_the_walls(mesh: &Mesh) -> f32 {
 fn a_room_scanned_from_one_spot_is_whole_and_faces_in() {
     let mesh = run(bare(room_scan(0.02, 0.02, 1.56)), |_| ()).mesh;
     assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
-    assert!(mean(&mesh, |at, normal| f32::from(at.dot(normal) < 0.0)) > 0.99 && off_the_walls(&mesh) < 2e-3);
+    assert!(mean(&mesh, |at, normal| f32::from(at.dot(normal) < 0.0)) > 0.99);
+    assert!(off_the_walls(&mesh) < 2e-3, "{}", off_the_walls(&mesh));
 }
 
 #[test]
@@ -64,7 +67,8 @@ fn one_dense_cluster_widens_no_support_and_adds_few_centres() {
 fn outliers_change_nothing_that_matters() {
     for seed in 0..6 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let strays: Vec<_> = (0..800).map(|_| (in_cube(&mut random) * Vec3::new(1.35, 1.35, 0.35), gaussian(&mut random))).collect();
+        let strays: Vec<_> =
+            (0..800).map(|_| (in_cube(&mut random) * Vec3::new(1.35, 1.35, 0.35), gaussian(&mut random))).collect();
         let cloud = oriented(pairs(&Shape::Torus.sample(40_000)).chain(strays));
         let result = run(if seed % 2 == 0 { cloud } else { without_normals(cloud) }, |_| ());
         assert_is(&result.mesh, Shape::Torus, 1.5e-4);
@@ -75,7 +79,9 @@ fn outliers_change_nothing_that_matters() {
 #[test]
 fn a_haze_around_the_surface_does_not_roughen_it() {
     let mut random = fastrand::Rng::with_seed(2);
-    let lift = |(at, normal): (Vec3, Vec3)| at + normal * if random.u8(..10) < 3 { 0.1 * gaussian(&mut random).x } else { 0.0 };
+    let lift = |(at, normal): (Vec3, Vec3)| {
+        at + normal * if random.u8(..10) < 3 { 0.1 * gaussian(&mut random).x } else { 0.0 }
+    };
     assert_is(&run(bare(pairs(&Shape::Sphere.sample(40_000)).map(lift)), |_| ()).mesh, Shape::Sphere, 2e-3);
 }
 

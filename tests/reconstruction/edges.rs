@@ -20,7 +20,8 @@ fn a_sheet_ends_at_its_last_points_with_one_smooth_edge() {
     assert!((area(mesh) - 4.0).abs() < 8.0 * 0.5 * spacing);
     let edges = mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
     let edges: std::collections::HashSet<_> = edges.collect();
-    let length = |&(a, b): &(u32, u32)| Vec3::from(mesh.positions[a as usize]).distance(mesh.positions[b as usize].into());
+    let length =
+        |&(a, b): &(u32, u32)| Vec3::from(mesh.positions[a as usize]).distance(mesh.positions[b as usize].into());
     let perimeter: f32 = edges.iter().filter(|(a, b)| !edges.contains(&(*b, *a))).map(length).sum();
     assert!(perimeter < 1.25 * 8.0, "{perimeter}");
 }
@@ -38,7 +39,8 @@ fn closing_all_holes_continues_the_surface() {
 
 #[test]
 fn only_all_closes_the_outer_edge_of_a_sheet() {
-    let loops = |close| topology(&run(bare(square(3000)), |options| options.close_holes = Some(close)).mesh).boundary_loops;
+    let loops =
+        |close| topology(&run(bare(square(3000)), |options| options.close_holes = Some(close)).mesh).boundary_loops;
     assert_eq!([CloseHoles::UpTo(100.0), CloseHoles::All].map(loops), [1, 0]);
 }
 

@@ -27,7 +27,8 @@ fn other_options_reuse_the_index_and_normals_and_give_what_a_fresh_run_gives() {
 #[test]
 fn added_points_close_the_shape_from_any_origin_and_touch_only_their_blocks() {
     for (method, tolerance) in [(Method::Auto, 1.5e-4), (Method::Paper, 1e-3)] {
-        let (mut model, options) = (Model::new(torus_part(|at| at.x < 1.2)), options(|options| options.method = method));
+        let (mut model, options) =
+            (Model::new(torus_part(|at| at.x < 1.2)), options(|options| options.method = method));
         assert_eq!(topology(&model.reconstruct(&options, &()).unwrap().mesh).boundary_loops, 1);
         let mut cap = bare(pairs(&torus_part(|at| at.x >= 1.2)).map(|(at, _)| at - 5.0));
         cap.origin = [5.0; 3];
@@ -54,7 +55,9 @@ fn the_field_is_a_signed_distance_near_the_surface_and_undefined_far_from_it() {
     assert_eq!(model.field_at(&[]).unwrap_err().code(), ErrorCode::InvalidOption);
     let report = model.reconstruct(&Options::default(), &()).unwrap().report;
     let values = model.field_at(&[[1.03, 0.0, 0.0], [0.0, -0.97, 0.0], [0.0; 3], [f32::NAN; 3]]).unwrap();
-    assert!((values[0] - 0.03).abs() < 2e-3 && (values[1] + 0.03).abs() < 2e-3 && values[2].is_nan() && values[3].is_nan());
+    assert!(
+        (values[0] - 0.03).abs() < 2e-3 && (values[1] + 0.03).abs() < 2e-3 && values[2].is_nan() && values[3].is_nan()
+    );
     assert_eq!(model.centers().unwrap().radii.len(), report.centers);
 }
 

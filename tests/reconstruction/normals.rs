@@ -68,7 +68,9 @@ fn each_object_of_a_scene_faces_outward() {
     let places = [Vec3::ZERO, Vec3::X * 3.0, Vec3::new(1.0, -4.0, 2.0), Vec3::Z * -3.0];
     let sphere = Shape::Sphere.sample(4000);
     let mesh = run(bare(places.iter().flat_map(|&place| pairs(&sphere).map(move |(at, _)| at + place))), |_| ()).mesh;
-    let outward = |at: Vec3, normal: Vec3| places.iter().find(|place| place.distance(at) < 1.1).map_or(0.0, |&place| normal.dot(at - place));
+    let outward = |at: Vec3, normal: Vec3| {
+        places.iter().find(|place| place.distance(at) < 1.1).map_or(0.0, |&place| normal.dot(at - place))
+    };
     assert!(topology(&mesh).pieces == 4 && mean(&mesh, outward) > 0.99);
 }
 

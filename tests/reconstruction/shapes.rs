@@ -103,7 +103,9 @@ pub fn square(count: usize) -> impl Iterator<Item = Vec3> {
 /// With Gaussian noise on the positions, and in proportion on the normals.
 pub fn noisy(cloud: Cloud, sigma: f32) -> Cloud {
     let mut random = Rng::with_seed(9);
-    let spoil = |(at, normal): (Vec3, Vec3)| (at + sigma * gaussian(&mut random), normal + 15.0 * sigma * gaussian(&mut random));
+    let spoil = |(at, normal): (Vec3, Vec3)| {
+        (at + sigma * gaussian(&mut random), normal + 15.0 * sigma * gaussian(&mut random))
+    };
     oriented(pairs(&cloud).map(spoil))
 }
 

@@ -54,12 +54,7 @@ pub(super) fn orient(points: &mut Points, survey: Survey, given: Option<Given>, 
         let pieces = merge(patches.count + 1, links, progress.part(0.2, 0.7))?;
         sides::choose(points, &patches, &pieces, given.as_ref(), progress.part(0.7, 1.0))
     };
-    let towards_scanner = |at: usize| {
-        let source = points.sources[at] as usize;
-        let view = points.viewpoints.get(points.viewpoints.partition_point(|view| view.points.end <= source));
-        let place = view.filter(|view| view.points.contains(&source)).map(|view| Vec3::from(view.position));
-        place.or(survey.scanner).map_or(Vec3::ZERO, |place| (place - points.position(at)).normalize_or_zero())
-    };
+    let towards_scanner = |at: usize| survey.towards_scanner(points, at);
     let (first, second) = (progress.part(0.8, 0.9), progress.part(0.9, 1.0));
     let (turned, facing) = if let Some(Given { normals, trusted: true }) = &given {
         let outside = |at: usize| if normals[at] == Vec3::ZERO { towards_scanner(at) } else { normals[at] };
