@@ -110,8 +110,7 @@ fn least_axis(diagonal: DVec3, off: DVec3) -> ([f64; 3], Vec3) {
     if size < 1e-60 {
         return ([mean; 3], Vec3::Z);
     }
-    let angle = (shifted(mean).determinant() / (2.0 * size * size * size)).clamp(-1.0, 1.0).acos() / 3.0;
-    let cosine = angle.cos();
+    let cosine = cosine_of_third((shifted(mean).determinant() / (2.0 * size * size * size)).clamp(-1.0, 1.0));
     let greatest = mean + 2.0 * size * cosine;
     let least = mean - size * (cosine + (3.0 - 3.0 * cosine * cosine).sqrt());
     let rows = shifted(least) * (1.0 / size);
@@ -125,9 +124,33 @@ fn least_axis(diagonal: DVec3, off: DVec3) -> ([f64; 3], Vec3) {
     ([least, 3.0 * mean - least - greatest, greatest], axis.normalize_or(DVec3::Z).as_vec3())
 }
 
+/// cos(θ/3) from cos θ, to 10⁻⁸, by a polynomial fitted in 1 − cos(θ/2). It is several times as fast as `acos` and
+/// `cos`, and the same on every platform.
+fn cosine_of_third(cosine: f64) -> f64 {
+    const FIT: [f64; 8] = [
+        0.000_490_613_6,
+        -0.000_829_198_8,
+        0.001_366_091_4,
+        0.000_517_642_1,
+        0.003_121_200_2,
+        0.009_736_014,
+        0.041_153_190_9,
+        0.444_444_436_8,
+    ];
+    let drop = 1.0 - (0.5 + 0.5 * cosine).sqrt();
+    1.0 - drop * FIT.iter().fold(0.0, |sum, coefficient| sum * drop + coefficient)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_fitted_cosine_matches_the_true_one() {
+        for angle in (0..=314).map(|step| f64::from(step) / 100.0) {
+            assert!((cosine_of_third(angle.cos()) - (angle / 3.0).cos()).abs() < 2e-8);
+        }
+    }
 
     #[test]
     fn a_tilted_rectangle_gives_its_normal_and_spreads() {

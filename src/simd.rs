@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use wide::f32x4;
+use wide::{f32x4, i32x4};
 
 /// The widest vector, in floats. Buffers are padded to it.
 pub(crate) const MAX_LANES: usize = 8;
@@ -16,6 +16,11 @@ pub(crate) trait Lanes:
 {
     const COUNT: usize;
     fn splat(value: f32) -> Self;
+    /// A constant that stays in a register. Browsers rebuild one that they can see in every turn of a loop.
+    #[inline(always)]
+    fn held(value: f32) -> Self {
+        Self::splat(std::hint::black_box(value))
+    }
     /// Reads the first `COUNT` floats.
     fn load(from: &[f32]) -> Self;
     /// Writes the first `COUNT` floats.
@@ -29,6 +34,8 @@ pub(crate) trait Lanes:
     fn less(self, other: Self) -> Self;
     /// Lane k's sign as bit k.
     fn sign_bits(self) -> u32;
+    /// Takes the lanes' bits as integers, and adds 1 to those where `mask` is all ones.
+    fn tally(self, mask: Self) -> Self;
 }
 
 /// A point or a direction in each lane.
@@ -110,6 +117,10 @@ impl Lanes for f32x4 {
     #[inline(always)]
     fn sign_bits(self) -> u32 {
         self.to_bitmask()
+    }
+    #[inline(always)]
+    fn tally(self, mask: Self) -> Self {
+        bytemuck::cast(bytemuck::cast::<_, i32x4>(self) - bytemuck::cast::<_, i32x4>(mask))
     }
 }
 
@@ -233,6 +244,13 @@ pub(crate) mod avx2 {
         #[inline(always)]
         fn sign_bits(self) -> u32 {
             intrinsic!(_mm256_movemask_ps(self.0)) as u32
+        }
+        #[inline(always)]
+        fn tally(self, mask: Self) -> Self {
+            Self(intrinsic!(_mm256_castsi256_ps(_mm256_sub_epi32(
+                _mm256_castps_si256(self.0),
+                _mm256_castps_si256(mask.0)
+            ))))
         }
     }
 }

@@ -27,7 +27,11 @@ pub(crate) fn concat<T: Copy + Default + Send + Sync>(pieces: &[impl AsRef<[T]> 
 pub(crate) fn positions_where(length: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     let pieces: Vec<Vec<u32>> = (0..length.div_ceil(TASK))
         .into_par_iter()
-        .map(|task| (task * TASK..length.min((task + 1) * TASK)).filter(|&at| test(at)).map(|at| at as u32).collect())
+        .map(|task| {
+            let mut found = Vec::new();
+            (task * TASK..length.min((task + 1) * TASK)).filter(|&at| test(at)).for_each(|at| found.push(at as u32));
+            found
+        })
         .collect();
     concat(&pieces)
 }
@@ -81,12 +85,9 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
-/// TUNING ONLY
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f32> =
-            std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default));
-        *V
-    }};
+/// The nearest integers to numbers from 0 to 2²³. Adding 2²³ leaves them in the low bits, which is several times
+/// cheaper than a conversion in WebAssembly.
+#[inline(always)]
+pub(crate) fn whole(numbers: glam::Vec3A) -> [usize; 3] {
+    (numbers + 8_388_608.0).to_array().map(|value| (value.to_bits() & 0x7f_ffff) as usize)
 }
-pub(crate) use tune;

@@ -10,7 +10,10 @@ use crate::field::Layer;
 use crate::index::Extent;
 use crate::pipeline::Progress;
 use crate::prepare::{Noise, Points};
-use crate::util::{TASK, larger, median, spread, tabulate, tune};
+use crate::util::{TASK, larger, median, spread, tabulate};
+
+/// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
+const LEAST_CELLS: f32 = 1.85;
 
 /// The support of a point, from the one that its spacing and the noise call for.
 #[derive(Clone, Copy)]
@@ -22,10 +25,9 @@ pub(crate) struct Supports {
 }
 
 impl Supports {
-    /// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
     #[inline]
     pub(super) fn of(self, natural: f32) -> f32 {
-        larger(self.uniform.unwrap_or_else(|| self.gain * natural), tune!("FLOOR", 1.85) * self.cell)
+        larger(self.uniform.unwrap_or_else(|| self.gain * natural), LEAST_CELLS * self.cell)
     }
 }
 
@@ -66,7 +68,8 @@ pub(super) fn layer(
             colors: points.colors.clone(),
         }
     };
-    // t³ integrates to a tenth of its disc, so this makes W about 1 on the surface at any density.
+    // t³ integrates to a tenth of its disc, so W is about 1/ρ² on the surface at any density. Where dense points meet
+    // sparse ones, the dense then outweigh the wide supports that would blur them.
     let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)));
     layer.weights.par_iter_mut().zip(&layer.balls).with_min_len(TASK).for_each(|(weight, ball)| {
         let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };

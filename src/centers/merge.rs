@@ -10,14 +10,19 @@ use crate::geometry::Bounds;
 use crate::index::{Extent, Tree, arrange};
 use crate::pipeline::Progress;
 use crate::prepare::Points;
-use crate::util::{concat, spread, tabulate, tune};
+use crate::util::{concat, spread, tabulate};
 
 /// Groups that a point is offered to: the latest ones, which the leaf order makes the nearest.
 const WINDOW: usize = 16;
+/// A support with this many points in it has enough to share. One on a clean cloud has 27.
+const CROWDED: f32 = 70.0;
+/// A support's radius over a group's. Larger groups begin to show in the error.
+const GROUPS_PER_SUPPORT: f32 = 5.5;
+/// The least cosine between the normals of a group's first point and the others, which is 18°.
+const PARALLEL: f32 = 0.95;
 
-/// A support with this many points in it has enough to share.
 fn is_crowded(support: f32, area: f32) -> bool {
-    std::f32::consts::PI * support * support > tune!("CROWDED", 70.0) * area
+    std::f32::consts::PI * support * support > CROWDED * area
 }
 
 /// Whether enough points would merge to pay for sorting the centres again.
@@ -56,9 +61,9 @@ pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) ->
         for at in task.balls() {
             let (position, normal, area) = (points.position(at), points.normal(at), points.normals[at].w);
             let support = supports.of(points.balls[at].w);
-            let reach = if is_crowded(support, area) { support / tune!("MERGE", 5.5) } else { 0.0 };
+            let reach = if is_crowded(support, area) { support / GROUPS_PER_SUPPORT } else { 0.0 };
             let near = within(&seeds, position, reach);
-            let slot = crate::util::set_bits(near).find(|&slot| directions[slot].dot(normal) > tune!("MERGEDOT", 0.95));
+            let slot = crate::util::set_bits(near).find(|&slot| directions[slot].dot(normal) > PARALLEL);
             let index = slot.map_or(groups.len(), |slot| groups.len() - 1 - (groups.len() - 1 - slot) % WINDOW);
             if slot.is_none() {
                 (seeds[0][index % WINDOW], seeds[1][index % WINDOW], seeds[2][index % WINDOW]) = position.into();

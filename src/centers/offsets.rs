@@ -3,55 +3,61 @@
 //! Blended tangent planes pass outside a convex surface. So each centre's plane moves by dⱼ = f(pⱼ)/W(pⱼ), the amount
 //! by which the blend misses that centre. Only centres that face its way count, which keeps a crease's faces flat.
 
+use glam::Vec3A;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::field::{Layer, Term};
-use crate::geometry::Bounds;
-use crate::index::{Columns, Search, columns, row};
+use crate::field::{FRINGE, Layer, Probe};
+use crate::index::{Columns, LEAF, columns, row};
 use crate::pipeline::Progress;
 use crate::simd::{Lanes, Triple, widest};
-use crate::util::{TASK, larger, tune};
+use crate::util::{TASK, larger};
+
+/// Two centres face the same way if the cosine between their normals exceeds this, which is about 50°.
+const ALIKE: f32 = 0.65;
+/// A centre's own plane passes through it, and hides about this factor of the swelling between the centres.
+const GAIN: f32 = 1.15;
+/// Flat triangles cut under a convex surface. This much swelling, by (cell/support)², is left in to centre them on it.
+const CHORD: f32 = 1.2;
+/// A centre under more supports than this can be outvoted.
+const CROWD: u32 = 4;
+/// It is if less than this share of its neighbours' weight faces its way.
+const LEAST_AGREEMENT: f32 = 0.02;
+/// Or if it lies further than this share of its support off their surface.
+const MOST_HEIGHT: f32 = 0.25;
 
 #[derive(Clone, Copy, Default)]
 struct Correction {
     offset: f32,
-    /// Whether hardly any neighbour faces its way, so that its normal must be wrong.
-    lonely: bool,
+    /// Its normal or its position must be wrong, so it gets no weight.
+    outvoted: bool,
     supports_over: u16,
 }
 
 /// Sets the layer's offsets, and returns the most other supports over any of its centres.
 pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], cell: f32, progress: Progress) -> Result<usize> {
-    let visit =
-        |(search, terms): &mut (Search, Vec<Term>), leaf: std::ops::Range<usize>, corrections: &mut [Correction]| {
-            let balls = &layer.balls[leaf.clone()];
-            terms.clear();
-            for layer in earlier.iter().chain([&*layer]) {
-                let near = search.gather(&layer.tree, &layer.balls, Bounds::of_centers(balls), 0.0);
-                terms.extend(near.iter().map(|&at| layer.term(at as usize)));
-            }
-            let positions = columns(balls.iter().map(|ball| ball.truncate()));
-            let normals = columns(layer.planes[leaf.clone()].iter().map(|plane| plane.truncate()));
-            let (sums, counts) = widest!(sums(&positions, &normals, balls.len(), terms));
-            for (lane, correction) in corrections.iter_mut().enumerate() {
-                let ((value, alike, all), own) = (row(&sums, lane).into(), layer.weights[leaf.start + lane]);
-                // Flat triangles cut under a convex surface. Leaving a little of the swelling in centres them on it.
-                let share = larger(tune!("GAIN", 1.15) - tune!("CHORD", 1.2) * (cell / balls[lane].w).powi(2), 0.0);
-                *correction = Correction {
-                    offset: share * value / larger(alike, 1e-30),
-                    lonely: counts[lane] > tune!("CROWD", 4.0)
-                        && (alike - own <= tune!("LONELY", 0.02) * (all - own)
-                            || value.abs() > tune!("OFF", 0.25) * balls[lane].w * (alike - own)),
-                    supports_over: counts[lane] as u16,
-                };
-            }
-        };
-    let corrections = layer.tree.map_leaves(progress, visit)?;
+    let corrections = layer.tree.map_leaves(progress, |probe: &mut Probe, leaf, corrections: &mut [Correction]| {
+        let balls = &layer.balls[leaf.clone()];
+        probe.place(earlier.iter().chain([&*layer]), balls.iter().map(|&ball| Vec3A::from_vec4(ball)), FRINGE * cell);
+        let normals = columns(layer.planes[leaf.clone()].iter().map(|plane| plane.truncate()));
+        let (sums, counts) = widest!(sums(probe, &normals));
+        for (lane, correction) in corrections.iter_mut().enumerate() {
+            let ((value, alike, all), own) = (row(&sums, lane).into(), layer.weights[leaf.start + lane]);
+            let share = larger(GAIN - CHORD * (cell / balls[lane].w).powi(2), 0.0);
+            let (lonely, off) = (
+                alike - own <= LEAST_AGREEMENT * (all - own),
+                value.abs() > MOST_HEIGHT * balls[lane].w * (alike - own),
+            );
+            *correction = Correction {
+                offset: share * value / larger(alike, 1e-30),
+                outvoted: counts[lane] > CROWD && (lonely || off),
+                supports_over: counts[lane] as u16,
+            };
+        }
+    })?;
     let applied = layer.planes.par_iter_mut().zip(&mut layer.weights).zip(corrections).with_min_len(TASK);
     let counts = applied.map(|((plane, weight), correction)| {
-        plane.w = correction.offset;
-        *weight *= if correction.lonely { tune!("LONELYK", 0.0) } else { 1.0 };
+        (plane.w, *weight) = (correction.offset, if correction.outvoted { 0.0 } else { *weight });
         usize::from(correction.supports_over)
     });
     Ok(counts.max().unwrap_or(0).saturating_sub(1))
@@ -59,27 +65,21 @@ pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], cell: f32, progress:
 
 /// For each centre: f and W of those that face its way, and W of all; and the number of supports over it.
 #[inline(always)]
-fn sums<L: Lanes>(
-    positions: &Columns,
-    normals: &Columns,
-    count: usize,
-    terms: &[Term],
-) -> (Columns, [f32; crate::index::LEAF]) {
-    let (mut sums, mut counts) = (Columns::default(), [0.0; crate::index::LEAF]);
-    let (zero, alike_above) = (L::splat(0.0), L::splat(tune!("ALIKE", 0.65)));
-    for lane in (0..count).step_by(L::COUNT) {
-        let (points, normals) = (Triple::<L>::load(positions, lane), Triple::<L>::load(normals, lane));
+fn sums<L: Lanes>(probe: &Probe, normals: &Columns) -> (Columns, [u32; LEAF]) {
+    let (mut sums, mut counts) = (Columns::default(), [0.0; LEAF]);
+    let (zero, alike_above) = (L::splat(0.0), L::held(ALIKE));
+    for lane in probe.vectors::<L>() {
+        let (steps, normals) = (probe.steps::<L>(lane), Triple::<L>::load(normals, lane));
         let (mut value, mut alike, mut all, mut over) = (zero, zero, zero, zero);
-        for term in terms {
-            let ((offset, t), direction) = (term.reach(points), Triple::splat(&term.normal));
-            let weight = t * t * (t * L::splat(term.weight));
-            let counted = weight.and(alike_above.less(normals.dot(direction)));
-            value = value + counted * offset.dot(direction);
-            (alike, all) = (alike + counted, all + weight);
-            over = over + L::splat(1.0).and(zero.less(t));
+        for term in probe.terms() {
+            let (share, direction) = (L::load(&term.shares[lane..]), Triple::splat(&term.normal));
+            let counted = share.and(alike_above.less(normals.dot(direction)));
+            value = value + counted * (steps.dot(direction) + L::splat(term.height));
+            (alike, all) = (alike + counted, all + share);
+            over = over.tally(zero.less(share));
         }
         Triple([value, alike, all]).store(&mut sums, lane);
         over.store(&mut counts[lane..]);
     }
-    (sums, counts)
+    (sums, counts.map(f32::to_bits))
 }

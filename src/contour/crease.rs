@@ -10,10 +10,21 @@ use super::cells::Sheet;
 use super::place::Corners;
 use super::qef::Qef;
 use crate::field::Term;
-use crate::util::tune;
 
 /// The most faces that may meet in one support.
 const MAX_FACES: usize = 5;
+/// A centre is on the other side of a thin wall if its normal's cosine with the sheet's is below this.
+const OPPOSED: f32 = -0.6;
+/// Centres are on one face if their normals' cosine with the heaviest's is at least this, which is 16°.
+const SAME_FACE: f32 = 0.96;
+/// The groups are faces if they leave at most this share of the normals' scatter within them.
+const TIGHT: f32 = 0.15;
+/// With less than this they are true planes, and can be followed far.
+const CRISP: f32 = 0.03;
+/// How far the field bulges at a crease, in supports.
+const BULGE: f32 = 0.2;
+/// How far a vertex may always leave its cell, in cells.
+const MARGIN: f32 = 0.5;
 
 /// A weighted sum of centres, relative to the vertex's starting point.
 #[derive(Clone, Copy, Default)]
@@ -62,9 +73,10 @@ pub(super) struct Scratch {
 
 impl Scratch {
     /// The vertex's position and normal, unless the faces are too far from the cell for it to follow them.
+    /// `terms` are a probe's, with the vertex's lane.
     pub(super) fn place(
         &mut self,
-        terms: &[Term],
+        terms: (&[Term], usize),
         start: Vec3,
         support: f32,
         corners: &Corners,
@@ -86,15 +98,11 @@ impl Scratch {
             owners[0] = true;
         }
         // The field bulges in proportion to the support, so on a fine lattice the faces lie cells away from it.
-        let bulge = if looseness.is_some_and(|looseness| looseness < tune!("CRISP", 0.03)) {
-            tune!("CSUP", 0.2) * support
-        } else {
-            0.0
-        };
-        let reach = (tune!("CMARGIN", 0.5) * corners.lattice.cell).max(bulge);
+        let bulge = if looseness.is_some_and(|looseness| looseness < CRISP) { BULGE * support } else { 0.0 };
+        let reach = (MARGIN * corners.lattice.cell).max(bulge);
         let (mut qef, mut normal) = (Qef::new(start), Vec3::ZERO);
         for (face, _) in self.faces.iter().zip(owners).filter(|(_, owns)| *owns) {
-            if face.height.abs() > tune!("CREACH", 2.0) * reach {
+            if face.height.abs() > 2.0 * reach {
                 return None;
             }
             qef.add(face.normal, start - face.normal * face.height);
@@ -103,13 +111,12 @@ impl Scratch {
         Some((qef.solve(corners.bounds(sheet.cell).grown(reach), 0.01), normal.normalize_or(outward)))
     }
 
-    fn collect(&mut self, terms: &[Term], start: Vec3, outward: Vec3) {
+    fn collect(&mut self, (terms, lane): (&[Term], usize), start: Vec3, outward: Vec3) {
         self.members.clear();
-        for term in terms {
+        for term in terms.iter().filter(|term| term.shares[lane] > 1e-6 * term.weight) {
             let (offset, normal) = (Vec3::from(term.position) - start, Vec3::from(term.normal));
-            let reach = offset.length_squared() * term.inverse_support * term.inverse_support;
-            if reach < 0.98 && term.weight > 0.0 && normal.dot(outward) > -tune!("OPPOSED", 0.6) {
-                let weight = term.weight * (1.0 - reach.sqrt()).powi(3);
+            if normal.dot(outward) > OPPOSED {
+                let weight = term.shares[lane];
                 let height = -(normal.dot(offset) + term.constant) * weight;
                 self.members.push(Face { weight, normal: normal * weight, height, middle: offset * weight });
             }
@@ -127,12 +134,12 @@ impl Scratch {
             }
             let (direction, mut face) = (seed.normal / seed.weight, Face::default());
             self.members.retain(|member| {
-                let apart = member.normal.dot(direction) < tune!("SAME", 0.96) * member.weight;
+                let apart = member.normal.dot(direction) < SAME_FACE * member.weight;
                 face = if apart { face } else { face.plus(member) };
                 apart
             });
             within += face.scatter();
-            if within > tune!("TIGHT", 0.15) * total || face.weight == 0.0 {
+            if within > TIGHT * total || face.weight == 0.0 {
                 return None;
             }
             self.faces.push(face.averaged());

@@ -1,16 +1,22 @@
 //! Where `auto` puts each sheet's vertex: at the mean of its edge crossings, moved onto the surface.
 
-use glam::{IVec3, Vec3};
+use glam::{IVec3, Vec3, Vec4};
 use wide::f32x4;
 
 use super::cases::ENDS;
 use super::cells::{Cell, Sheet};
 use super::crease;
-use crate::field::{Field, Grid, Lattice, Probe};
+use crate::field::{FRINGE, Field, Grid, Lattice, Probe};
 use crate::geometry::Bounds;
 use crate::index::columns;
 use crate::mesh::Vertex;
-use crate::util::{set_bits, tune};
+use crate::util::set_bits;
+
+/// The normals in a support disagree if their mean is this much short of unit length, times cell/support. Below that,
+/// a crease would be rounded by a small fraction of a cell.
+const BENT: f32 = 0.035;
+/// A mean normal shorter than this is what is left of a thin wall's two sides, and points nowhere.
+const CANCELLED: f32 = 0.5;
 
 /// Each corner of the unit cell.
 pub(super) const CORNER: [Vec3; 8] = {
@@ -60,6 +66,30 @@ impl Corners<'_> {
         self.crossings(sheet).map(|(_, outward)| outward).sum::<Vec3>().normalize_or(Vec3::Z)
     }
 
+    /// The mean of [`Self::crossings`], worked out for the four edges along each axis at once.
+    #[inline]
+    fn middle(&self, sheet: Sheet) -> Vec3 {
+        const CROSSED: [Vec4; 16] = {
+            let (mut table, mut at) = ([Vec4::ZERO; 16], 0);
+            while at < 16 {
+                table[at] = Vec4::new((at & 1) as f32, (at >> 1 & 1) as f32, (at >> 2 & 1) as f32, (at >> 3) as f32);
+                at += 1;
+            }
+            table
+        };
+        let sizes = self.distances(sheet.cell).map(f32::abs);
+        let along = |axis: usize| {
+            let ends = |end: usize| Vec4::from_array(std::array::from_fn(|at| sizes[ENDS[4 * axis + at][end]]));
+            let crossed = CROSSED[usize::from(sheet.edges) >> (4 * axis) & 15];
+            (crossed, crossed * ends(0) / (ends(0) + ends(1) + f32::MIN_POSITIVE))
+        };
+        let ((x, x_shares), (y, y_shares), (z, z_shares)) = (along(0), along(1), along(2));
+        // An edge's number has its coordinates on the next two axes as its low bits.
+        let (next, last) = (Vec4::new(0.0, 1.0, 0.0, 1.0), Vec4::new(0.0, 0.0, 1.0, 1.0));
+        let sums = [x_shares + z * next + y * last, y_shares + x * next + z * last, z_shares + y * next + x * last];
+        Vec3::from(sums.map(Vec4::element_sum)) / sheet.edges.count_ones() as f32
+    }
+
     /// For each edge of a sheet: where the line between its corners' distances crosses zero, within the cell,
     /// and the direction along the edge that leads outside.
     #[inline]
@@ -74,27 +104,25 @@ impl Corners<'_> {
 }
 
 pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Vec<Vertex> {
-    let start = |sheet: &Sheet| {
-        let sum = corners.crossings(*sheet).fold(Vec3::ZERO, |sum, (at, _)| sum + at);
-        corners.position(sheet.cell, sum / sheet.edges.count_ones() as f32)
-    };
-    let starts: Vec<Vec3> = sheets.iter().map(start).collect();
+    let starts: Vec<Vec3> = sheets.iter().map(|&sheet| corners.position(sheet.cell, corners.middle(sheet))).collect();
     let mut vertices = vec![Vertex::default(); sheets.len()];
     let mut scratch = crease::Scratch::default();
     let cell = corners.lattice.cell;
-    Probe::visit(field, &starts, |probe, members| {
-        for (&at, blend) in members.iter().zip(probe.blends()) {
+    Probe::visit(field, &starts, FRINGE * cell, |probe, members| {
+        let blends = probe.blends();
+        for (lane, (&at, blend)) in members.iter().zip(&blends).enumerate() {
             let (sheet, length) = (sheets[at], blend.normal.length());
-            let bent = (blend.confidence - length) * blend.support >= tune!("BENT2", 0.035) * cell * blend.confidence;
+            let bent = (blend.confidence - length) * blend.support >= BENT * cell * blend.confidence;
             let creased =
-                bent.then(|| scratch.place(probe.terms(), starts[at], blend.support, corners, sheet)).flatten();
+                bent.then(|| scratch.place((probe.terms(), lane), starts[at], blend.support, corners, sheet)).flatten();
             let (position, normal) = creased.unwrap_or_else(|| {
-                if length <= tune!("CANCEL", 0.5) * blend.confidence {
+                if length <= CANCELLED * blend.confidence {
                     return (starts[at], corners.outward(sheet));
                 }
                 let (normal, cell) = (blend.normal / length, corners.bounds(sheet.cell));
                 ((starts[at] - normal * (blend.value / length)).max(cell.low.into()).min(cell.high.into()), normal)
             });
+            // Under `auto`, W goes with the inverse square of the support.
             vertices[at] =
                 Vertex::new(position, normal, blend.confidence * blend.support * blend.support, blend.support);
         }

@@ -73,7 +73,7 @@ pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Ve
     };
     let mut vertices: Vec<Vertex> = sheets.iter().map(place).collect();
     let positions: Vec<Vec3> = vertices.iter().map(|vertex| vertex.position).collect();
-    Probe::visit(field, &positions, |probe, members| {
+    Probe::visit(field, &positions, 0.0, |probe, members| {
         for (&at, blend) in members.iter().zip(probe.blends()) {
             vertices[at] = Vertex::new(positions[at], vertices[at].normal, blend.confidence, blend.support);
         }

@@ -4,18 +4,26 @@
 //! taken from global integer coordinates, so two blocks get the same bits for a corner that they share.
 
 use glam::{IVec3, Vec3, Vec3A, Vec4};
+use wide::f32x4;
 
 use super::{Field, Layer};
 use crate::Method;
 use crate::geometry::Bounds;
 use crate::index::Search;
 use crate::simd::{Lanes, MAX_LANES, widest};
-use crate::util::set_bits;
+use crate::util::{set_bits, whole};
 
 /// Corners along one side of a block's grid. A row of them fits a 64-bit word.
 pub(crate) const CORNERS: usize = 35;
+/// Spare corners on each side, so that a stamp needs no clipping.
+const MARGIN: usize = 3;
+const SIDE: usize = CORNERS + 2 * MARGIN;
 /// Floats from one row to the next: a vector that starts at the last corner stays within its row.
-const ROW: usize = (CORNERS + MAX_LANES - 1).next_multiple_of(4);
+const ROW: usize = (MARGIN + CORNERS + MAX_LANES - 1).next_multiple_of(8);
+/// Under `auto`, a support of up to this many cells reaches only the corners within two cells on each axis. Beyond
+/// those its weight is under 4%, and the vertices are placed on the whole field anyway.
+const STAMPED: f32 = 3.0;
+const STEPS: [f32; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 /// Where corner (0, 0, 0) lies, in cells. It keeps the corners off the round numbers that generated points lie on.
 const PHASE: Vec3 = Vec3::new(0.381_966, 0.414_214, 0.442_25);
 
@@ -48,17 +56,45 @@ impl Lattice {
 
 /// One row of corners along x: f (in cells), and W.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 struct Row {
     values: [f32; ROW],
     weights: [f32; ROW],
 }
 
+impl Row {
+    /// By vectors, since a call to clear memory is slow in WebAssembly.
+    #[inline(always)]
+    fn clear(&mut self) {
+        let zero = f32x4::held(0.0);
+        for half in [&mut self.values, &mut self.weights] {
+            half.as_chunks_mut::<4>().0.iter_mut().for_each(|four| zero.store(four));
+        }
+    }
+
+    #[inline(always)]
+    fn add<L: Lanes>(&mut self, x: usize, share: L, height: L) {
+        (L::load(&self.values[x..]) + share * height).store(&mut self.values[x..]);
+        (L::load(&self.weights[x..]) + share).store(&mut self.weights[x..]);
+    }
+}
+
+/// Where a block lies.
+#[derive(Clone, Copy)]
+struct Placement {
+    lattice: Lattice,
+    /// Its lowest corner, in cells.
+    first: Vec3A,
+    /// The widest support that is stamped, in cells.
+    stamped: f32,
+}
+
 /// The corners of one block. One thread reuses it from block to block.
 pub(crate) struct Grid {
-    /// By z, then y.
-    rows: Vec<[Row; CORNERS]>,
+    /// By z, then y, with the margins.
+    rows: Box<[[Row; SIDE]; SIDE]>,
     /// For each z, bit y says that the row is not all zeros.
-    touched: [u64; CORNERS],
+    touched: [u64; SIDE],
     /// For each z and y, bit x says that the field is defined there.
     pub(crate) defined: [[u64; CORNERS]; CORNERS],
     /// For each z and y, bit x says that the field is negative there.
@@ -71,25 +107,25 @@ impl Grid {
 
     pub(crate) fn new() -> Self {
         let bits = [[0; CORNERS]; CORNERS];
-        let rows = vec![[Self::BLANK; CORNERS]; CORNERS];
-        Self { rows, touched: [0; CORNERS], defined: bits, inside: bits, search: Search::default() }
+        let rows = vec![[Self::BLANK; SIDE]; SIDE].try_into().unwrap_or_else(|_| unreachable!());
+        Self { rows, touched: [0; SIDE], defined: bits, inside: bits, search: Search::default() }
     }
 
     /// Evaluates the corners from `first` on.
     pub(crate) fn fill(&mut self, field: &Field, lattice: Lattice, first: IVec3) {
-        for z in 0..CORNERS {
-            for y in set_bits(std::mem::take(&mut self.touched[z])) {
-                (self.rows[z][y], self.defined[z][y], self.inside[z][y]) = (Self::BLANK, 0, 0);
-            }
+        for (slice, touched) in self.rows.iter_mut().zip(&mut self.touched) {
+            set_bits(std::mem::take(touched)).for_each(|y| slice[y].clear());
         }
+        let stamped = if field.method == Method::Auto { STAMPED } else { 0.0 };
+        let block = Placement { lattice, first: first.as_vec3a(), stamped };
         let bounds = Bounds::around([first, first + (CORNERS as i32 - 1)].map(|at| lattice.to_position(at.as_vec3())));
         let slack = lattice.slack(bounds);
         let mut search = std::mem::take(&mut self.search);
         for layer in field.layers_near(bounds.grown(slack)) {
             let near = search.gather(&layer.tree, &layer.balls, bounds, slack);
             match field.method {
-                Method::Exact => widest!(scatter::<true>(self, layer, near, lattice, first)),
-                _ => widest!(scatter::<false>(self, layer, near, lattice, first)),
+                Method::Exact => widest!(scatter::<true>(self, layer, near, block)),
+                _ => widest!(scatter::<false>(self, layer, near, block)),
             }
         }
         self.search = search;
@@ -99,70 +135,122 @@ impl Grid {
     /// f and W at the corners (x, y, z) and (x + 1, y, z).
     #[inline(always)]
     pub(crate) fn pair(&self, x: usize, y: usize, z: usize) -> ([f32; 2], [f32; 2]) {
-        let row = &self.rows[z][y];
+        let (row, x) = (&self.rows[MARGIN + z][MARGIN + y], MARGIN + x);
         ([row.values[x], row.values[x + 1]], [row.weights[x], row.weights[x + 1]])
     }
 }
 
+/// A centre, in cells.
+struct Source {
+    center: Vec3A,
+    radius: f32,
+    /// nⱼ, and dⱼ or aⱼ.
+    plane: Vec4,
+    weight: f32,
+}
+
 #[inline(always)]
-fn scatter<L: Lanes, const SOLVED: bool>(grid: &mut Grid, layer: &Layer, near: &[u32], lattice: Lattice, first: IVec3) {
-    const STEPS: [f32; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
-    let (first, per_cell) = (Vec3A::from(first.as_vec3()), 1.0 / lattice.cell);
-    let (zero, one) = (L::splat(0.0), L::splat(1.0));
+fn scatter<L: Lanes, const SOLVED: bool>(grid: &mut Grid, layer: &Layer, near: &[u32], block: Placement) {
+    let (per_cell, one, ones) = (1.0 / block.lattice.cell, L::held(1.0), f32x4::held(1.0));
     for &index in near {
         let (ball, plane): (Vec4, Vec4) = (layer.balls[index as usize], layer.planes[index as usize]);
-        let center = Vec3A::from(lattice.to_cells(ball.truncate()));
-        let (weight, inverse) = (L::splat(layer.weights[index as usize]), L::splat(lattice.cell / ball.w));
-        // A little wide, so that every corner with t > 0 is in range whatever the rounding.
-        let radius = ball.w * per_cell * 1.0001;
-        let low = ((center - radius).ceil() - first).max(Vec3A::ZERO).as_ivec3();
-        let high = ((center + radius).floor() - first).min(Vec3A::splat((CORNERS - 1) as f32)).as_ivec3();
-        if low.cmpgt(high).any() {
-            continue;
+        let source = Source {
+            center: Vec3A::from_vec4(ball) * per_cell - Vec3A::from(PHASE),
+            radius: ball.w * per_cell,
+            plane: plane * Vec4::new(1.0, 1.0, 1.0, per_cell),
+            weight: layer.weights[index as usize],
+        };
+        if !SOLVED && source.radius <= block.stamped {
+            stamp(grid, &source, block.first, ones);
+        } else {
+            sweep::<L, SOLVED>(grid, &source, block.first, one);
         }
-        let (ys, zs) = (low.y as usize..high.y as usize + 1, low.z as usize..high.z as usize + 1);
-        let rows_touched = (1 << ys.end) - (1 << ys.start);
-        grid.touched[zs.clone()].iter_mut().for_each(|touched| *touched |= rows_touched);
-        let constant = plane.w * per_cell;
-        for x in (low.x as usize..high.x as usize + 1).step_by(L::COUNT) {
-            let dx = L::splat(first.x + x as f32) + L::load(&STEPS) - L::splat(center.x);
-            let (x_square, x_height) =
-                (dx * dx, dx * L::splat(plane.x) - L::splat(if SOLVED { 0.0 } else { constant }));
-            let mut z = first.z + low.z as f32;
-            for slice in &mut grid.rows[zs.clone()] {
-                let dz = L::splat(z - center.z);
-                let (xz_square, xz_height) = (x_square + dz * dz, x_height + dz * L::splat(plane.z));
-                let mut y = L::splat(first.y + low.y as f32);
-                for row in &mut slice[ys.clone()] {
-                    let dy = y - L::splat(center.y);
-                    let t = (one - (xz_square + dy * dy).sqrt() * inverse).max(zero);
-                    let mut height = xz_height + dy * L::splat(plane.y);
-                    if SOLVED {
-                        height = height + L::splat(constant) * t * (L::splat(5.0) - L::splat(4.0) * t);
-                    }
-                    let share = t * t * (t * weight);
-                    (L::load(&row.values[x..]) + share * height).store(&mut row.values[x..]);
-                    (L::load(&row.weights[x..]) + share).store(&mut row.weights[x..]);
-                    y = y + one;
+    }
+}
+
+/// Adds a centre to the 4 × 4 × 4 corners around it. No branch depends on the data, which makes it three times as
+/// fast as [`sweep`].
+#[inline(always)]
+fn stamp(grid: &mut Grid, source: &Source, first: Vec3A, one: f32x4) {
+    let lowest = source.center.floor() - 1.0;
+    let within = lowest - first + MARGIN as f32;
+    let [x, y, z] = whole(within);
+    if within.cmplt(Vec3A::ZERO).any() || x > SIDE - 4 || y > SIDE - 4 || z > SIDE - 4 {
+        return;
+    }
+    let (inverse, start) = (f32x4::splat(1.0 / source.radius), lowest - source.center);
+    let along = |axis: usize| {
+        let offsets = f32x4::splat(start[axis]) + f32x4::load(&STEPS);
+        ((offsets * inverse) * (offsets * inverse), offsets * f32x4::splat(source.plane[axis]))
+    };
+    let ((x_squares, x_heights), (y_squares, y_heights), (z_squares, z_heights)) = (along(0), along(1), along(2));
+    let (x_heights, weight) = (x_heights - f32x4::splat(source.plane.w), f32x4::splat(source.weight));
+    let lane = |vector: f32x4, lane: usize| f32x4::splat(vector.as_array()[lane]);
+    for k in 0..4 {
+        grid.touched[z + k] |= 15 << y;
+        let (squares, heights) = (x_squares + lane(z_squares, k), x_heights + lane(z_heights, k));
+        for j in 0..4 {
+            let t = one - Lanes::min((squares + lane(y_squares, j)).sqrt(), one);
+            grid.rows[z + k][y + j].add(x, t * t * (t * weight), heights + lane(y_heights, j));
+        }
+    }
+}
+
+/// Adds a centre to every corner in its support.
+#[inline(always)]
+fn sweep<L: Lanes, const SOLVED: bool>(grid: &mut Grid, source: &Source, first: Vec3A, one: L) {
+    let Source { center, plane, .. } = *source;
+    // A little wide, so that every corner with t > 0 is in range whatever the rounding.
+    let radius = source.radius * 1.0001;
+    let low = ((center - radius).ceil() - first).max(Vec3A::ZERO);
+    let high = ((center + radius).floor() - first).min(Vec3A::splat((CORNERS - 1) as f32));
+    if low.cmpgt(high).any() {
+        return;
+    }
+    let (start, low, end) = (first + low, whole(low + MARGIN as f32), whole(high + (MARGIN + 1) as f32));
+    let (ys, zs) = (low[1]..end[1], low[2]..end[2]);
+    let rows_touched = (1 << ys.end) - (1 << ys.start);
+    grid.touched[zs.clone()].iter_mut().for_each(|touched| *touched |= rows_touched);
+    let (weight, inverse) = (L::splat(source.weight), L::splat(1.0 / source.radius));
+    let mut xs = L::splat(start.x) + L::load(&STEPS);
+    for x in (low[0]..end[0].min(MARGIN + CORNERS)).step_by(L::COUNT) {
+        let dx = xs - L::splat(center.x);
+        let (x_square, x_height) = (dx * dx, dx * L::splat(plane.x) - L::splat(if SOLVED { 0.0 } else { plane.w }));
+        let mut z = L::splat(start.z);
+        for slice in &mut grid.rows[zs.clone()] {
+            let dz = z - L::splat(center.z);
+            let (xz_square, xz_height) = (x_square + dz * dz, x_height + dz * L::splat(plane.z));
+            let mut y = L::splat(start.y);
+            for row in &mut slice[ys.clone()] {
+                let dy = y - L::splat(center.y);
+                let t = one - ((xz_square + dy * dy).sqrt() * inverse).min(one);
+                let mut height = xz_height + dy * L::splat(plane.y);
+                if SOLVED {
+                    height = height + L::splat(plane.w) * t * (L::splat(5.0) - L::splat(4.0) * t);
                 }
-                z += 1.0;
+                row.add(x, t * t * (t * weight), height);
+                y = y + one;
             }
+            z = z + one;
         }
+        xs = xs + L::splat(L::COUNT as f32);
     }
 }
 
 #[inline(always)]
 fn read_signs<L: Lanes>(grid: &mut Grid) {
+    const ALL: u64 = (1 << CORNERS) - 1;
     let zero = L::splat(0.0);
     for z in 0..CORNERS {
-        for y in set_bits(grid.touched[z]) {
-            let row = &grid.rows[z][y];
+        (grid.defined[z], grid.inside[z]) = ([0; CORNERS], [0; CORNERS]);
+        for y in set_bits(grid.touched[MARGIN + z] >> MARGIN & ALL) {
+            let row = &grid.rows[MARGIN + z][MARGIN + y];
             let (mut defined, mut inside) = (0, 0);
-            for x in (0..CORNERS).step_by(L::COUNT) {
-                defined |= u64::from(zero.less(L::load(&row.weights[x..])).sign_bits()) << x;
-                inside |= u64::from(L::load(&row.values[x..]).sign_bits()) << x;
+            for x in (0..CORNERS.div_ceil(L::COUNT)).map(|vector| vector * L::COUNT) {
+                defined |= u64::from(zero.less(L::load(&row.weights[MARGIN + x..])).sign_bits()) << x;
+                inside |= u64::from(L::load(&row.values[MARGIN + x..]).sign_bits()) << x;
             }
-            (grid.defined[z][y], grid.inside[z][y]) = (defined & ((1 << CORNERS) - 1), inside);
+            (grid.defined[z][y], grid.inside[z][y]) = (defined & ALL, inside);
         }
     }
 }

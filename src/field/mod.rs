@@ -7,8 +7,8 @@
 //! solved        f(x) = Σ cⱼ t³ (nⱼ·Δ + aⱼ t (5 − 4t))   cⱼnⱼ = 20 bⱼ/ρⱼ²
 //! ```
 //!
-//! W(x) = Σ cⱼ t³ is the confidence. It is near 1 on a sampled surface, and f/W is about a signed distance.
-//! Terms are always added in the order of the centres, so a value does not depend on who asks for it.
+//! W(x) = Σ cⱼ t³ is the confidence, and f/W is about a signed distance. Terms are always added in the order of the
+//! centres, so a sum does not depend on the thread that makes it.
 
 mod grid;
 mod probe;
@@ -23,6 +23,10 @@ pub(crate) use probe::{Probe, Sample, Term};
 use crate::Method;
 use crate::geometry::Bounds;
 use crate::index::Tree;
+
+/// The outer shell of a support that `auto` may leave out of a sum, in cells. Its supports are at least 1.85 cells, so
+/// the shell holds about 1% of the weight at most, and up to a third of the terms.
+pub(crate) const FRINGE: f32 = 0.45;
 
 /// The centres made from one cloud, in leaf order.
 pub(crate) struct Layer {
@@ -88,7 +92,7 @@ impl Field {
     /// The field at each of some points.
     pub(crate) fn sample(&self, points: &[Vec3]) -> Vec<Sample> {
         let mut samples = vec![Sample::default(); points.len()];
-        Probe::visit(self, points, |probe, members| {
+        Probe::visit(self, points, 0.0, |probe, members| {
             members.iter().zip(probe.samples()).for_each(|(&at, sample)| samples[at] = sample);
         });
         samples

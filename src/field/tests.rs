@@ -62,7 +62,7 @@ fn values_and_gradients_match_the_definition_and_finite_differences() {
 fn blends_match_samples() {
     let field = random_field(Method::Auto);
     let samples = field.sample(&places());
-    Probe::visit(&field, &places(), |probe, members| {
+    Probe::visit(&field, &places(), 0.0, |probe, members| {
         for (&at, blend) in members.iter().zip(probe.blends()) {
             assert!((blend.value - samples[at].value).abs() < 1e-6);
             assert!((blend.confidence - samples[at].confidence).abs() < 1e-5);
@@ -73,7 +73,7 @@ fn blends_match_samples() {
 #[test]
 fn a_grid_matches_a_plain_sum_in_doubles() {
     let (lattice, first, mut grid) = (Lattice { cell: 0.031 }, IVec3::new(-3, 2, 5), Grid::new());
-    for field in [Method::Auto, Method::Exact].map(random_field) {
+    for field in [Method::Paper, Method::Exact].map(random_field) {
         grid.fill(&field, lattice, first);
         for index in (0..CORNERS.pow(3)).step_by(17) {
             let [x, y, z] = [1, CORNERS, CORNERS * CORNERS].map(|stride| index / stride % CORNERS);
@@ -88,8 +88,23 @@ fn a_grid_matches_a_plain_sum_in_doubles() {
 }
 
 #[test]
+fn narrow_supports_lose_only_their_fringe_under_auto() {
+    let (mut whole, mut stamped, lattice) = (Grid::new(), Grid::new(), Lattice { cell: 0.11 });
+    whole.fill(&random_field(Method::Paper), lattice, IVec3::ONE);
+    stamped.fill(&random_field(Method::Auto), lattice, IVec3::ONE);
+    let (mut lost, mut total) = (0.0, 0.0);
+    for [x, y, z] in (0..12 * 12 * 12).map(|index| [1, 12, 144].map(|stride| index / stride % 12)) {
+        let ((value, weight), (kept_value, kept_weight)) = (whole.pair(x, y, z), stamped.pair(x, y, z));
+        // No term's height exceeds 6 cells.
+        assert!((value[0] - kept_value[0]).abs() <= 6.0 * (weight[0] - kept_weight[0]) + 1e-4);
+        (lost, total) = (lost + weight[0] - kept_weight[0], total + weight[0]);
+    }
+    assert!(lost > 0.0 && lost < 0.02 * total, "{lost} of {total}");
+}
+
+#[test]
 fn two_blocks_get_the_same_bits_for_the_corners_that_they_share() {
-    let (field, lattice, step) = (random_field(Method::Auto), Lattice { cell: 0.017 }, 13);
+    let (field, lattice, step) = (random_field(Method::Auto), Lattice { cell: 0.037 }, 13);
     let (mut low, mut high) = (Grid::new(), Grid::new());
     low.fill(&field, lattice, IVec3::ZERO);
     high.fill(&field, lattice, IVec3::splat(step as i32));

@@ -1,12 +1,12 @@
-//! Puts points in leaf order: a counting sort into the cells of a coarse Morton grid, then median splits in each cell.
+//! Puts points in leaf order: a counting sort into the cells of a coarse Morton grid, then leaves within each cell.
 
 use glam::{Vec3, Vec3A};
 
-use super::LEAF;
+use super::{Item, LEAF, split_into_leaves};
 use crate::Result;
 use crate::geometry::Bounds;
 use crate::pipeline::Progress;
-use crate::util::{concat, mix, split, tabulate};
+use crate::util::{concat, mix, split, tabulate, whole};
 
 /// Points in one task of the counting sort.
 const SORT_TASK: usize = 1 << 16;
@@ -14,14 +14,6 @@ const SORT_TASK: usize = 1 << 16;
 const SPLIT_TASK: usize = 1 << 12;
 /// The grid has at most 2⁵ cells a side, so that its counters stay in cache.
 const MAX_GRID_BITS: u32 = 5;
-
-/// A point, and where it came from.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(16))]
-pub(crate) struct Item {
-    pub(crate) position: [f32; 3],
-    pub(crate) source: u32,
-}
 
 /// Points in leaf order.
 pub(crate) struct Arranged {
@@ -104,10 +96,8 @@ impl SortedRun {
         let scale = side as f32 / bulk.size().max_element().max(1e-20);
         let spaced: [u16; 32] = std::array::from_fn(|at| (0..5).map(|bit| (at as u16 >> bit & 1) << (3 * bit)).sum());
         let cell_of = |item: &Item| {
-            let place = ((Vec3A::from(item.position) - bulk.low) * scale).max(Vec3A::ZERO);
-            // Adding 2²³ leaves the nearest integer in the low bits, which is cheaper than a conversion.
-            let place = place.min(Vec3A::splat(side as f32 - 0.5)) - 0.499 + 1.0 + 8_388_608.0;
-            let [x, y, z] = place.to_array().map(|value| spaced[(value.to_bits() - 1) as usize % 32]);
+            let place = ((Vec3A::from(item.position) - bulk.low) * scale - 0.5).max(Vec3A::ZERO);
+            let [x, y, z] = whole(place.min(Vec3A::splat((side - 1) as f32))).map(|at| spaced[at % 32]);
             x | y << 1 | z << 2
         };
         let mut cells = Vec::with_capacity(SORT_TASK);
@@ -152,21 +142,4 @@ fn keep_first_of_each(items: &mut [Item], table: &mut Vec<u32>) -> usize {
         }
     }
     kept
-}
-
-/// Reorders the items so that each run of [`LEAF`] is compact.
-pub(crate) fn split_into_leaves(items: &mut [Item]) {
-    if items.len() <= LEAF {
-        return;
-    }
-    let axis = Bounds::around(items.iter().map(|item| item.position)).size().max_position();
-    let middle = items.len().div_ceil(LEAF) / 2 * LEAF;
-    items.select_nth_unstable_by(middle, |a, b| a.position[axis].total_cmp(&b.position[axis]));
-    let (low, high) = items.split_at_mut(middle);
-    if middle > 2 * SPLIT_TASK {
-        rayon::join(|| split_into_leaves(low), || split_into_leaves(high));
-    } else {
-        split_into_leaves(low);
-        split_into_leaves(high);
-    }
 }

@@ -1,10 +1,11 @@
 //! Finds the balls near a box.
 
-use glam::Vec4;
+use glam::{Vec3A, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
 use super::{Extent, FAN, LEAF, Tree};
 use crate::geometry::Bounds;
+use crate::simd::Lanes;
 use crate::util::set_bits;
 
 /// For each 4-bit mask, the positions of its set bits, packed to the front.
@@ -70,7 +71,9 @@ impl Search {
         if self.found.len() < room {
             self.found.resize(room, 0);
         }
-        let (low, high) = (bounds.low.to_array().map(f32x4::splat), bounds.high.to_array().map(f32x4::splat));
+        let splat = |vector: Vec3A| vector.to_array().map(f32x4::splat);
+        let (middle, half) = (splat((bounds.low + bounds.high) * 0.5), splat(bounds.size() * 0.5));
+        let (zero, margin) = (f32x4::held(0.0), f32x4::splat(margin));
         let own_share = f32x4::splat(if tree.extent == Extent::Balls { 1.0 } else { 0.0 });
         let mut count = 0;
         for &leaf in &self.nodes {
@@ -90,8 +93,8 @@ impl Search {
             let mut added = 0;
             for (quad, four) in members.as_chunks::<4>().0.iter().enumerate() {
                 let [x, y, z, radius] = f32x4::transpose(bytemuck::cast(*four));
-                let gap = |value: f32x4, axis: usize| value - value.fast_max(low[axis]).fast_min(high[axis]);
-                let (x, y, z, reach) = (gap(x, 0), gap(y, 1), gap(z, 2), radius * own_share + f32x4::splat(margin));
+                let gap = |value: f32x4, axis: usize| ((value - middle[axis]).abs() - half[axis]).fast_max(zero);
+                let (x, y, z, reach) = (gap(x, 0), gap(y, 1), gap(z, 2), radius * own_share + margin);
                 let near = (x * x + y * y + z * z).simd_lt(reach * reach).to_bitmask();
                 let mask = (near & (present >> (4 * quad)) as u32) as usize % 16;
                 let indices = u32x4::new(PACKED[mask]) + u32x4::splat((leaf.start + 4 * quad) as u32);

@@ -6,6 +6,7 @@
 
 mod arrange;
 mod gather;
+mod leaves;
 mod nearest;
 mod neighbors;
 
@@ -15,8 +16,9 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 use wide::f32x8;
 
-pub(crate) use arrange::{Item, arrange, split_into_leaves};
+pub(crate) use arrange::arrange;
 pub(crate) use gather::Search;
+pub(crate) use leaves::{Item, split_into_leaves};
 pub(crate) use nearest::Nearest;
 pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
 

@@ -18,7 +18,7 @@ use crate::util::larger;
 pub(crate) const NEIGHBORS: usize = 8;
 /// The low bits of a squared distance that hold the candidate's number.
 const TAG: u32 = 1023;
-/// Candidates are gathered this much beyond the radius that the last leaf needed on average.
+/// Candidates are gathered this much beyond the radius that the last leaves needed on average.
 const MARGIN_PER_RADIUS: f32 = 1.2;
 /// A radius up to this much beyond the margin is accepted. It is then too large by a few per cent at times.
 const TOLERATED: f32 = 1.45;
@@ -37,7 +37,7 @@ struct Scratch {
     search: Search,
     nearest: Nearest,
     candidates: Vec<([f32; 3], f32)>,
-    /// The mean radius in the last leaf.
+    /// The mean radius in the last few leaves.
     radius: f32,
 }
 
@@ -88,14 +88,16 @@ impl Scratch {
             // Distinct points can be closer than a float's square resolves.
             neighbors.radius = larger(neighbors.radius, 1e-15);
         }
-        self.radius = found.iter().map(|neighbors| neighbors.radius).sum::<f32>() / members.len() as f32;
+        let mean = found.iter().map(|neighbors| neighbors.radius).sum::<f32>() / members.len() as f32;
+        let steady = (0.7 * self.radius..1.4 * self.radius).contains(&mean);
+        self.radius = if steady { 0.8 * self.radius + 0.2 * mean } else { mean };
         found
     }
 }
 
 #[inline(always)]
 fn select<L: Lanes>(queries: &Columns, count: usize, from: &[([f32; 3], f32)], out: &mut [[f32; LEAF]; NEIGHBORS]) {
-    let distance_bits = L::splat(f32::from_bits(!TAG));
+    let distance_bits = L::held(f32::from_bits(!TAG));
     for lane in (0..count).step_by(L::COUNT) {
         let query = Triple::<L>::load(queries, lane);
         let mut best = [L::splat(f32::MAX); NEIGHBORS + 1];

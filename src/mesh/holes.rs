@@ -7,10 +7,14 @@ use super::rim::Rim;
 use super::{Cleaning, Draft, Vertex};
 use crate::Result;
 use crate::pipeline::Progress;
-use crate::util::{quantile, spread, tune};
+use crate::util::{quantile, spread};
 
 /// A loop whose patch would face against the surface by more than this cosine is an outer edge, not a hole.
 const OUTER_EDGE: f32 = -0.7;
+/// A hole up to this many supports across is a gap between samples.
+const GAP: f32 = 2.5;
+/// So is a slit up to this many supports long and wide, as opens along a step in density.
+const SLIT: [f32; 2] = [10.0, 1.25];
 /// Rim vertices that a patch takes its colours from, at most.
 const COLOR_SOURCES: usize = 48;
 
@@ -53,13 +57,16 @@ fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
     let end = farthest(start);
     // Where sparse points meet dense ones, the gaps are those of the sparse side.
     let support = quantile(&mut ring.iter().map(|vertex| vertex.support).collect::<Vec<_>>(), 0.75);
-    let gap = if cleaning.tidy { tune!("GAP", 2.5) * support } else { 0.0 };
     let area: Vec3 = ring.windows(2).map(|edge| (edge[0].position - start).cross(edge[1].position - start)).sum();
     let normal = ring.iter().map(|vertex| vertex.normal).sum::<Vec3>() / ring.len() as f32;
     let diameter = end.distance(farthest(end));
     // A loop within one support has no inside to be the outer edge of: its piece would have been a fragment.
     let is_hole = diameter < support || area.normalize_or_zero().dot(normal) > OUTER_EDGE;
-    diameter <= gap.max(cleaning.close_holes) && is_hole
+    let perimeter: f32 = ring.windows(2).map(|edge| edge[0].position.distance(edge[1].position)).sum();
+    // Four times the area over the perimeter: a disc's diameter, and twice a long strip's width.
+    let width = 2.0 * area.length() / perimeter;
+    let is_gap = diameter <= GAP * support || diameter <= SLIT[0] * support && width <= SLIT[1] * support;
+    (cleaning.tidy && is_gap || diameter <= cleaning.close_holes) && is_hole
 }
 
 /// Blends the rim's colours by inverse distance to the fourth power.

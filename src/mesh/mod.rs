@@ -6,11 +6,12 @@ mod pieces;
 mod rim;
 
 use glam::Vec3;
+use rayon::prelude::*;
 
-use self::rim::Rim;
+use self::rim::{Openness, Rim};
 use crate::Result;
 use crate::pipeline::Progress;
-use crate::util::{pick, positions_where, tabulate};
+use crate::util::{TASK, positions_where};
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -67,14 +68,14 @@ pub(crate) struct Cleaning {
 impl Draft {
     /// Leaves an edge- and vertex-manifold mesh with no unused vertex.
     pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<()> {
-        let mut open = rim::open_vertices(self);
+        let open = Openness::of(self);
         progress.reached(0.2)?;
-        if cleaning.tidy && pieces::trim(self, &open) {
-            progress.reached(0.3)?;
-            open = rim::open_vertices(self);
+        if cleaning.tidy {
+            pieces::trim(self, &open);
         }
-        progress.reached(0.5)?;
+        progress.reached(0.4)?;
         let mut rim = Rim::unpinch(self, &open);
+        drop(open);
         progress.reached(0.6)?;
         let mut kept = pieces::without_fragments(self);
         rim.loops.retain(|vertices| kept[vertices[0] as usize]);
@@ -88,16 +89,40 @@ impl Draft {
         progress.reached(1.0)
     }
 
-    /// Drops the other vertices, which must share no triangle with these.
+    /// The ascending indices of the triangles with a vertex that passes the test.
+    fn triangles_with(&self, test: impl Fn(u32) -> bool + Sync) -> Vec<u32> {
+        let triangles = self.triangles.as_slice();
+        positions_where(triangles.len(), move |at| {
+            let [a, b, c] = triangles[at];
+            test(a) | test(b) | test(c)
+        })
+    }
+
+    /// Drops the triangles at some ascending indices. The last ones take their places.
+    fn drop_triangles(&mut self, dropped: &[u32]) {
+        for &at in dropped.iter().rev() {
+            self.triangles.swap_remove(at as usize);
+        }
+    }
+
+    /// Drops the other vertices, which must share no triangle with these. The last ones take their places.
     fn keep_vertices(&mut self, kept: &[bool]) {
-        let order = positions_where(kept.len(), |vertex| kept[vertex]);
-        if order.len() == kept.len() {
+        let dropped = positions_where(kept.len(), |vertex| !kept[vertex]);
+        if dropped.is_empty() {
             return;
         }
-        let mut renamed = vec![0; kept.len()];
-        (0..).zip(&order).for_each(|(new, &old)| renamed[old as usize] = new);
-        let left = positions_where(self.triangles.len(), |at| kept[self.triangles[at][0] as usize]);
-        self.triangles = tabulate(left.len(), |at| self.triangles[left[at] as usize].map(|old| renamed[old as usize]));
-        self.vertices = pick(&self.vertices, &order);
+        self.drop_triangles(&positions_where(self.triangles.len(), |at| !kept[self.triangles[at][0] as usize]));
+        let count = kept.len() - dropped.len();
+        let mut renamed = vec![0; dropped.len()];
+        for (old, &new) in (count..kept.len()).filter(|&vertex| kept[vertex]).zip(&dropped) {
+            (self.vertices[new as usize], renamed[old - count]) = (self.vertices[old], new);
+        }
+        self.vertices.truncate(count);
+        self.triangles.as_flattened_mut().par_chunks_mut(TASK).for_each(|corners| {
+            corners
+                .iter_mut()
+                .filter(|old| **old as usize >= count)
+                .for_each(|old| *old = renamed[*old as usize - count]);
+        });
     }
 }

@@ -4,11 +4,16 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::rim::Openness;
 use super::{Draft, Vertex};
-use crate::util::{TASK, pick, positions_where, tabulate, tune};
+use crate::util::{TASK, positions_where, tabulate};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;
+/// In hundredths. At a scan's straight edge the confidence is a half, so this cuts just beyond the last points.
+const LEAST_CONFIDENCE: u8 = 30;
+/// A piece of less area than this, in squared supports, is a fragment.
+const LEAST_EVIDENCE: f32 = 2.0;
 
 /// Sets of vertices that threads join without locks. A set's name is its least member, whatever the order of joins.
 struct Sets(Vec<AtomicU32>);
@@ -18,11 +23,16 @@ impl Sets {
         Self(tabulate(count, |vertex| AtomicU32::new(vertex as u32)))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn parent(&self, vertex: u32) -> u32 {
+        self.0[vertex as usize].load(Relaxed)
+    }
+
+    #[inline(always)]
     fn name(&self, mut vertex: u32) -> u32 {
         loop {
-            let parent = self.0[vertex as usize].load(Relaxed);
-            let grandparent = self.0[parent as usize].load(Relaxed);
+            let parent = self.parent(vertex);
+            let grandparent = self.parent(parent);
             if parent == grandparent {
                 return parent;
             }
@@ -43,39 +53,43 @@ impl Sets {
     }
 }
 
-/// Removes each region of low confidence that reaches the boundary, and says whether there was one. A region that
-/// confident surface surrounds is a gap between samples, and stays.
-pub(super) fn trim(draft: &mut Draft, open: &[bool]) -> bool {
-    let least = (tune!("TRIM", 0.3) * 100.0) as u8;
-    let weak = |vertex: u32| draft.vertices[vertex as usize].confidence < least;
-    let seeds = positions_where(open.len(), |vertex| open[vertex] && weak(vertex as u32));
+/// Removes each region of low confidence that reaches the boundary. A region that confident surface surrounds is a gap
+/// between samples, and stays.
+pub(super) fn trim(draft: &mut Draft, open: &Openness) {
+    let count = draft.vertices.len();
+    let is_weak = |vertex: usize| draft.vertices[vertex].confidence < LEAST_CONFIDENCE;
+    let seeds = positions_where(count, |vertex| open.at(vertex as u32) && is_weak(vertex));
     if seeds.is_empty() {
-        return false;
+        return;
     }
-    let weak = tabulate(open.len(), |vertex| weak(vertex as u32));
-    let sets = Sets::new(open.len());
-    draft.triangles.par_iter().with_min_len(TASK).for_each(|&[a, b, c]| {
+    let (weak, sets) = (tabulate(count, is_weak), Sets::new(count));
+    let mut doubtful = draft.triangles_with(|vertex| weak[vertex as usize]);
+    doubtful.par_iter().with_min_len(TASK).for_each(|&at| {
+        let [a, b, c] = draft.triangles[at as usize];
         for (from, to) in [(a, b), (b, c), (c, a)] {
             if weak[from as usize] && weak[to as usize] {
                 sets.join(from, to);
             }
         }
     });
-    let mut outer = vec![false; open.len()];
+    let mut outer = vec![false; count];
     seeds.iter().for_each(|&seed| outer[sets.name(seed) as usize] = true);
-    let stays = |vertex: &u32| !(weak[*vertex as usize] && outer[sets.name(*vertex) as usize]);
-    let left = positions_where(draft.triangles.len(), |at| draft.triangles[at].iter().all(stays));
-    draft.triangles = pick(&draft.triangles, &left);
-    true
+    doubtful.retain(|&at| draft.triangles[at as usize].iter().any(|&vertex| outer[sets.name(vertex) as usize]));
+    doubtful.iter().for_each(|&at| open.remove(draft.triangles[at as usize]));
+    draft.drop_triangles(&doubtful);
 }
 
 /// Whether each vertex is in a piece that stands on enough points. The best piece always is.
 pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
     let count = draft.vertices.len();
     let sets = Sets::new(count);
-    draft.triangles.par_iter().with_min_len(TASK).for_each(|&[a, b, c]| {
-        sets.join(a, b);
-        sets.join(a, c);
+    draft.triangles.par_chunks(TASK).for_each(|triangles| {
+        for &[a, b, c] in triangles {
+            if (sets.parent(a) != sets.parent(b)) | (sets.parent(b) != sets.parent(c)) {
+                sets.join(b, c);
+                sets.join(a, b);
+            }
+        }
     });
     let names = tabulate(count, |vertex| sets.name(vertex as u32));
     // A vertex's area in squared supports, of which each holds about nine points.
@@ -102,7 +116,7 @@ pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
     let best = pieces.values().fold(0.0, |best, piece| piece.0.max(best));
     let mut kept = vec![false; count];
     for (name, (evidence, _)) in pieces {
-        kept[name as usize] = evidence >= best.min(tune!("FRAG", 2.0));
+        kept[name as usize] = evidence >= best.min(LEAST_EVIDENCE);
     }
     tabulate(count, |vertex| kept[names[vertex] as usize])
 }

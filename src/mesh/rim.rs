@@ -6,23 +6,55 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::Draft;
-use crate::util::{TASK, mix, positions_where, tabulate};
+use crate::util::{TASK, mix, tabulate};
 
 /// Passes of smoothing along the boundary. They take out the lattice's steps and leave the scan's own outline.
 const SMOOTHING_PASSES: usize = 4;
 
-/// Whether each vertex is on the boundary. Around an inner vertex, each neighbour comes once before it in a triangle
+/// Tells which vertices are on the boundary. Around an inner vertex, each neighbour comes once before it in a triangle
 /// and once after, so their hashes cancel; this needs no table of edges.
-pub(super) fn open_vertices(draft: &Draft) -> Vec<bool> {
-    let sums = tabulate(draft.vertices.len(), |_| AtomicU32::new(0));
-    draft.triangles.par_iter().with_min_len(TASK).for_each(|triangle| {
-        let hashes = triangle.map(mix);
-        for corner in 0..3 {
-            let change = hashes[(corner + 1) % 3].wrapping_sub(hashes[(corner + 2) % 3]);
-            sums[triangle[corner] as usize].fetch_add(change, Relaxed);
-        }
-    });
-    tabulate(sums.len(), |vertex| sums[vertex].load(Relaxed) != 0)
+pub(super) struct Openness(Vec<AtomicU32>);
+
+impl Openness {
+    pub(super) fn of(draft: &Draft) -> Self {
+        let sums = Self(tabulate(draft.vertices.len(), |_| AtomicU32::new(0)));
+        draft.triangles.par_chunks(TASK).for_each(|triangles| {
+            // A run's vertices lie close together, so it sums them by itself, and shares only what does not cancel.
+            let first = triangles[0][0].saturating_sub(TASK as u32 / 2);
+            let mut own = vec![0_u32; 2 * TASK];
+            for &triangle in triangles {
+                for (vertex, change) in Self::changes(triangle) {
+                    match own.get_mut(vertex.wrapping_sub(first) as usize) {
+                        Some(sum) => *sum = sum.wrapping_add(change),
+                        None => sums.add(vertex, change),
+                    }
+                }
+            }
+            (first..).zip(own).filter(|(_, sum)| *sum != 0).for_each(|(vertex, sum)| sums.add(vertex, sum));
+        });
+        sums
+    }
+
+    #[inline]
+    pub(super) fn at(&self, vertex: u32) -> bool {
+        self.0[vertex as usize].load(Relaxed) != 0
+    }
+
+    /// Takes a triangle out of the account.
+    pub(super) fn remove(&self, [a, b, c]: [u32; 3]) {
+        Self::changes([a, c, b]).into_iter().for_each(|(vertex, change)| self.add(vertex, change));
+    }
+
+    #[inline(always)]
+    fn changes([a, b, c]: [u32; 3]) -> [(u32, u32); 3] {
+        let (of_a, of_b, of_c) = (mix(a), mix(b), mix(c));
+        [(a, of_b.wrapping_sub(of_c)), (b, of_c.wrapping_sub(of_a)), (c, of_a.wrapping_sub(of_b))]
+    }
+
+    #[inline]
+    fn add(&self, vertex: u32, change: u32) {
+        self.0[vertex as usize].fetch_add(change, Relaxed);
+    }
 }
 
 /// A triangle, seen from a vertex on the boundary.
@@ -50,14 +82,13 @@ pub(super) struct Rim {
 
 impl Rim {
     /// Gives each fan of triangles at a boundary vertex a vertex of its own, and follows the loops.
-    pub(super) fn unpinch(draft: &mut Draft, open: &[bool]) -> Self {
-        let touching =
-            positions_where(draft.triangles.len(), |at| draft.triangles[at].iter().any(|&v| open[v as usize]));
+    pub(super) fn unpinch(draft: &mut Draft, open: &Openness) -> Self {
+        let touching = draft.triangles_with(|vertex| open.at(vertex));
         let mut corners: Vec<Corner> = touching
             .iter()
             .flat_map(|&triangle| (0..3).map(move |place| (triangle, place)))
             .map(|(triangle, place)| Corner { vertex: draft.triangles[triangle as usize][place], triangle, place })
-            .filter(|corner| open[corner.vertex as usize])
+            .filter(|corner| open.at(corner.vertex))
             .collect();
         corners.par_sort_unstable();
 

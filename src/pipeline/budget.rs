@@ -4,9 +4,13 @@ use super::explain::rounded;
 use super::{Method, Options};
 use crate::field::{Lattice, Layer};
 use crate::prepare::{Frame, Points};
-use crate::util::{TASK, median, quantile, spread, tune};
+use crate::util::{TASK, median, quantile, spread};
 use crate::{Error, ErrorCode, Result};
 
+/// An unasked cell is this many point spacings wide, which gives about a vertex for each point.
+const CELL_PER_SPACING: f32 = 1.2;
+/// Where noise has widened the supports, smaller cells than this share of them would show nothing more.
+const CELLS_PER_SUPPORT: f32 = 3.5;
 /// Triangles for each cell's face of area, over all directions of a surface.
 const TRIANGLES_PER_CELL: f64 = 3.0;
 /// An unasked mesh has no more triangles than this for each point, however uneven the cloud.
@@ -121,7 +125,7 @@ impl Sampling {
     /// The cell size asked for, or else one that gives about a vertex for each point, where noise and budget allow.
     pub(super) fn cell(&self, options: &Options, frame: Frame) -> f32 {
         let affordable = self.cell_for((TRIANGLES_PER_POINT * self.count).min(UNASKED_TRIANGLES));
-        let natural = (tune!("CELL", 1.2) * self.spacing).max(self.support / tune!("CELLS", 3.5)).max(affordable);
+        let natural = (CELL_PER_SPACING * self.spacing).max(self.support / CELLS_PER_SUPPORT).max(affordable);
         let chosen = (natural / options.detail.unwrap_or(1.0) as f32).max(self.smallest_cell());
         options.cell_size.map_or(chosen, |size| frame.length_in(size))
     }

@@ -4,16 +4,26 @@ use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
 
+use super::faces::{EDGE_ON, own_face};
 use super::{Noise, Points, Survey};
 use crate::Result;
 use crate::geometry::{Bounds, Moments};
 use crate::index::{Columns, LEAF, Search, columns, row};
 use crate::pipeline::Progress;
-use crate::simd::{Lanes, Triple, widest};
-use crate::util::{larger, set_bits, tune};
+use crate::simd::{Lanes, MAX_LANES, Triple, widest};
+use crate::util::{larger, set_bits};
 
 /// Leaves that one fit draws on, at most. More would add cost and no accuracy.
 const MAX_LEAVES: usize = 160;
+/// Points narrower than this share of the support are one scan line. A full disc gives 0.35.
+const LEAST_WIDTH: f32 = 0.14;
+/// A support then grows by this factor, at most this many times. Wider ones bridge real gaps in a lidar's sweep.
+const GROWTH: f32 = 1.35;
+const GROWTHS: usize = 4;
+/// The share of its disc that a grown support stands for, since the surface between the lines was not seen.
+const GROWN_SHARE: f32 = 0.75;
+/// Points thicker than this share of the support may hold several faces, unless the noise is as thick.
+const BENT: f32 = 0.03;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Fit {
@@ -25,10 +35,14 @@ pub(super) struct Fit {
     pub(super) area: Option<f32>,
 }
 
+/// A neighbour's x, y and z offsets from a vector of points, and the roots of its weights.
+type Weighted = [[f32; MAX_LANES]; 4];
+
 #[derive(Default)]
 struct Scratch {
     search: Search,
     near: Vec<[f32; 3]>,
+    weighted: Vec<Weighted>,
     offsets: Vec<Vec3>,
 }
 
@@ -51,7 +65,7 @@ pub(super) fn planes(
                 radii[lane] = narrowed(balls[lane].w, radii[lane], moments[lane].plane().spread[0], noise);
             }
         }
-        for growth in 0..=tune!("GROWTHS", 4.0) as usize {
+        for growth in 0..=GROWTHS {
             if pending == 0 {
                 break;
             }
@@ -60,18 +74,18 @@ pub(super) fn planes(
                 let (plane, support) = (moments[lane].plane(), radii[lane]);
                 let ray = survey.towards_scanner(points, leaf.start + lane);
                 let edge_on = ray != Vec3::ZERO
-                    && ray.dot(plane.normal).abs() < tune!("EDGEON", 0.035)
+                    && ray.dot(plane.normal).abs() < EDGE_ON
                     && plane.spread[0] < 0.1 * plane.spread[1];
-                if edge_on || plane.spread[1] < tune!("WIDE", 0.14) * support {
-                    radii[lane] *= tune!("GROWTH", 1.35);
+                if edge_on || plane.spread[1] < LEAST_WIDTH * support {
+                    radii[lane] *= GROWTH;
                     continue;
                 }
                 pending &= !(1 << lane);
-                let bent = plane.spread[0] > larger(0.03 * support, 3.0 * noise.at(balls[lane].w));
-                let crisp = bent.then(|| scratch.crisp_plane(balls[lane].truncate(), support)).flatten();
+                let (least, noise) = (BENT * support, noise.at(balls[lane].w));
+                let bent = noise < least && plane.spread[0] > larger(least, 3.0 * noise);
+                let crisp = bent.then(|| scratch.own_face(balls[lane].truncate(), support, ray)).flatten();
                 // The weights integrate to a third of the disc.
-                let area =
-                    (growth > 0).then(|| tune!("GROWNW", 0.75) * PI * support * support / (3.0 * moments[lane].weight));
+                let area = (growth > 0).then(|| GROWN_SHARE * PI * support * support / (3.0 * moments[lane].weight));
                 fits[lane] = Fit { normal: crisp.unwrap_or(plane.normal), support, area };
             }
         }
@@ -82,7 +96,7 @@ pub(super) fn planes(
 /// explains, there is a feature, and a narrower support blurs it less.
 fn narrowed(clean: f32, widest: f32, thickness: f32, noise: Noise) -> f32 {
     let excess = larger((thickness / noise.at(clean)).powi(2) - 1.0, 0.0);
-    clean + (widest - clean) * (1.0 + excess / tune!("EXK", 1.0)).powf(-tune!("EXP", 1.1))
+    clean + (widest - clean) * (1.0 + excess).powf(-1.1)
 }
 
 impl Scratch {
@@ -93,31 +107,46 @@ impl Scratch {
         self.near.clear();
         self.near.extend(near.iter().map(|&at| points.position(at as usize).to_array()));
         let queries = columns(balls.iter().map(|ball| ball.truncate()));
-        widest!(moments(&queries, radii, pending, &self.near))
+        self.weighted.resize(self.near.len().max(self.weighted.len()), [[0.0; MAX_LANES]; 4]);
+        widest!(moments(&queries, radii, pending, &self.near, &mut self.weighted))
     }
 
-    fn crisp_plane(&mut self, place: Vec3, radius: f32) -> Option<Vec3> {
+    fn own_face(&mut self, place: Vec3, radius: f32, ray: Vec3) -> Option<Vec3> {
         self.offsets.clear();
-        let offsets = self.near.iter().map(|&at| (Vec3::from(at) - place) / radius);
+        let offsets = self.near.iter().map(|&at| (Vec3::from(at) - place) * (1.0 / radius));
         self.offsets.extend(offsets.filter(|offset| offset.length_squared() < 1.0));
-        self.offsets.sort_unstable_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
-        crisp_plane(&self.offsets)
+        own_face(&mut self.offsets, ray)
     }
 }
 
-/// With weights (1 − r²/R²)².
+/// With weights (1 − r²/R²)². The weights and the sums are two loops, since one would need too many registers.
 #[inline(always)]
-fn moments<L: Lanes>(queries: &Columns, radii: &[f32; LEAF], pending: u64, near: &[[f32; 3]]) -> [Moments; LEAF] {
+fn moments<L: Lanes>(
+    queries: &Columns,
+    radii: &[f32; LEAF],
+    pending: u64,
+    near: &[[f32; 3]],
+    weighted: &mut [Weighted],
+) -> [Moments; LEAF] {
     let (mut weights, mut sums) = ([0.0; LEAF], [Columns::default(); 3]);
-    let (zero, one) = (L::splat(0.0), L::splat(1.0));
+    let (zero, one) = (L::splat(0.0), L::held(1.0));
     for lane in (0..LEAF).step_by(L::COUNT).filter(|lane| pending >> lane & ((1 << L::COUNT) - 1) != 0) {
         let (query, radius) = (Triple::<L>::load(queries, lane), L::load(&radii[lane..]));
         let inverse = one / (radius * radius);
-        let (mut total, [mut first, mut squares, mut products]) = (zero, [Triple([zero; 3]); 3]);
+        let mut count = 0;
         for position in near {
             let offset = Triple::splat(position).minus(query);
-            let root = (one - offset.dot(offset) * inverse).max(zero);
-            let (weight, [x, y, z]) = (root * root, offset.0);
+            let reach = offset.dot(offset) * inverse;
+            let [x, y, z, root] = &mut weighted[count];
+            offset.0[0].store(x);
+            offset.0[1].store(y);
+            offset.0[2].store(z);
+            (one - reach.min(one)).store(root);
+            count += usize::from(reach.less(one).sign_bits() != 0);
+        }
+        let (mut total, [mut first, mut squares, mut products]) = (zero, [Triple([zero; 3]); 3]);
+        for [x, y, z, root] in &weighted[..count] {
+            let (x, y, z, weight) = (L::load(x), L::load(y), L::load(z), L::load(root) * L::load(root));
             let (wx, wy, wz) = (x * weight, y * weight, z * weight);
             total = total + weight;
             first = Triple([first.0[0] + wx, first.0[1] + wy, first.0[2] + wz]);
@@ -133,36 +162,4 @@ fn moments<L: Lanes>(queries: &Columns, radii: &[f32; LEAF], pending: u64, near:
         let [first, squares, products] = [0, 1, 2].map(|sum| row(&sums[sum], lane));
         Moments { weight: weights[lane], first, squares, products }
     })
-}
-
-/// The normal of a point's own face where several faces share its neighbourhood, as at a crease or on a thin wall.
-/// Tries the planes through the point and two of its nearest neighbours, and takes the best if the others are either
-/// on it or well off it. `offsets` are in units of the neighbourhood's radius, nearest first, from the point itself.
-pub(super) fn crisp_plane(offsets: &[Vec3]) -> Option<Vec3> {
-    const ANCHORS: usize = 7;
-    const VOTERS: usize = 32;
-    const ON: f32 = 0.03;
-    const OFF: f32 = 0.1;
-    const LEAST_ON: usize = 7;
-    let offsets = &offsets[..offsets.len().min(VOTERS)];
-    let mut voters = [[1e3; VOTERS]; 3];
-    for (at, offset) in offsets.iter().enumerate() {
-        (voters[0][at], voters[1][at], voters[2][at]) = (*offset).into();
-    }
-    let closeness = |normal: Vec3| {
-        let (normal, zero) = (Triple::<wide::f32x4>::splat(normal.as_ref()), wide::f32x4::ZERO);
-        let vote = |at: usize| {
-            let height = normal.dot(Triple::load(&voters, at));
-            (wide::f32x4::splat(ON * ON) - height * height).fast_max(zero)
-        };
-        let [a, b, c, d] = (0..offsets.len()).step_by(4).fold(zero, |sum, at| sum + vote(at)).to_array();
-        a + b + c + d
-    };
-    let anchors = offsets.get(1..offsets.len().min(ANCHORS + 1))?;
-    let pairs = anchors.iter().enumerate().flat_map(|(at, a)| anchors[..at].iter().map(move |b| a.cross(*b)));
-    let scored = pairs.filter_map(Vec3::try_normalize).map(|normal| (closeness(normal), normal));
-    let (_, normal) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let within = |limit: f32| offsets.iter().copied().filter(move |offset| offset.dot(normal).abs() < limit);
-    let (on, face) = (within(ON).count(), Moments::of(within(ON)).plane());
-    (on >= LEAST_ON && 3 * (within(OFF).count() - on) <= on && face.spread[1] > 0.1).then_some(face.normal)
 }

@@ -1,6 +1,7 @@
 //! From a cloud as it came to points that a field can stand on: sorted, measured, cleaned, with oriented normals.
 //! Nothing here depends on the cell size or the smoothness, so a change of those reuses it all.
 
+mod faces;
 mod fit;
 mod frame;
 mod noise;

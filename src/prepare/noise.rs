@@ -3,13 +3,13 @@
 
 use glam::Vec3;
 
-use super::fit::crisp_plane;
+use super::faces::own_face;
 use super::{Points, no_surface};
 use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::Nearest;
 use crate::pipeline::Progress;
-use crate::util::{larger, median, spread, tune};
+use crate::util::{larger, median, spread};
 
 const PROBES: usize = 512;
 const PROBES_PER_TASK: usize = 32;
@@ -21,6 +21,12 @@ const SURFACE_LIKE: f32 = 0.18;
 const PERFECT: f32 = 1e-3;
 /// They are a line when their width is below this share of their length.
 const LINE_LIKE: f32 = 0.3;
+/// Noise above this share of the typical support is averaged out. Fine detail alone measures less.
+const NOISY: f32 = 0.03;
+/// This share of a support is taken off the noise first, so that the widening sets in gently.
+const HARMLESS: f32 = 0.02;
+/// The support's square grows by this times σρ. Measured for the least error at σ from 0.4 to 1 spacing.
+const WIDENING: f32 = 70.0;
 
 /// The standard deviation of the points about their surface.
 #[derive(Clone, Copy)]
@@ -42,14 +48,14 @@ impl Noise {
     /// Whether it is worth widening the supports for.
     #[inline]
     pub(crate) fn matters(self) -> bool {
-        self.typical > tune!("NOISY", 0.03) * self.support
+        self.typical > NOISY * self.support
     }
 
     /// The support that averages the noise out on a flat surface.
     #[inline]
     pub(crate) fn widen(self, clean: f32) -> f32 {
-        let noise = larger(self.at(clean) - tune!("DEAD", 0.02) * clean, 0.0);
-        let square = clean * clean + tune!("NA", 70.0) * noise * clean + tune!("NB", 0.0) * noise * noise;
+        let noise = larger(self.at(clean) - HARMLESS * clean, 0.0);
+        let square = clean * clean + WIDENING * noise * clean;
         if self.matters() { square.sqrt() } else { clean }
     }
 
@@ -96,12 +102,6 @@ pub(super) fn probe(points: &Points, single_scan: bool, progress: Progress) -> R
     let medians = |part: &[(f32, f32)]| (median(part.iter().map(|at| at.0)), median(part.iter().map(|at| at.1)));
     let (dense, sparse) = (medians(&measured[..measured.len() / 3]), medians(&measured[measured.len() * 2 / 3..]));
     let grows = single_scan && sparse.1 * dense.0.sqrt() > dense.1 * sparse.0.sqrt();
-    if tune!("DEBUG", 0.0) > 0.0 {
-        eprintln!(
-            "{dense:?} {sparse:?} {single_scan} lines {}",
-            findings().filter(|finding| finding.starts_as_line).count()
-        );
-    }
     Ok(Scatter {
         noise: Noise { typical: medians(&measured).1, support: points.typical_support(), grows },
         in_lines: findings().filter(|finding| finding.starts_as_line).count() as f32 / places.len() as f32,
@@ -114,7 +114,7 @@ fn examine(points: &Points, at: usize, single_scan: bool, nearest: &mut Nearest)
     for size in SIZES {
         let near = nearest.find(&points.tree, &points.balls, place, size);
         let radius = near[near.len() - 1].0.max(1e-15);
-        let offsets: Vec<Vec3> =
+        let mut offsets: Vec<Vec3> =
             near.iter().map(|found| (points.position(found.1 as usize) - place) / radius).collect();
         let plane = Moments::of(offsets.iter().copied()).plane();
         if size == SIZES[0] {
@@ -126,7 +126,8 @@ fn examine(points: &Points, at: usize, single_scan: bool, nearest: &mut Nearest)
         }
         let residual = quadric_residual(&offsets, plane);
         // A crease or a thin wall fits no quadric either, but the point's own face is clean.
-        let crisp = (!single_scan && size == SIZES[0] && residual > 0.03).then(|| crisp_plane(&offsets)).flatten();
+        let crisp =
+            (!single_scan && size == SIZES[0] && residual > 0.03).then(|| own_face(&mut offsets, Vec3::ZERO)).flatten();
         if crisp.is_some() || residual < SURFACE_LIKE {
             let given = points.normal(at);
             finding.noise = Some(if crisp.is_some() { 0.0 } else { residual * radius });

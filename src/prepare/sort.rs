@@ -7,7 +7,7 @@ use super::{Frame, Points};
 use crate::geometry::Bounds;
 use crate::index::{Extent, Tree, arrange};
 use crate::pipeline::Progress;
-use crate::util::{pick, positions_where, tabulate};
+use crate::util::{TASK, pick, positions_where, tabulate};
 use crate::{Cloud, Dropped, Result, Viewpoint};
 
 /// A point this many times the cloud's size away is a stray, and its square would swamp every sum.
@@ -36,9 +36,7 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
     drop(items);
     progress.reached(0.85)?;
     let normals = match &cloud.normals {
-        Some(normals) => {
-            tabulate(balls.len(), |at| Vec3::from(normals[sources[at] as usize]).normalize_or_zero().extend(0.0))
-        }
+        Some(normals) => unit_normals(normals, &sources, progress.part(0.85, 0.95))?,
         None => tabulate(balls.len(), |_| Vec4::ZERO),
     };
     progress.reached(0.95)?;
@@ -52,4 +50,14 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
         viewpoints: cloud.viewpoints.iter().map(placed).filter(|view| Vec3::from(view.position).is_finite()).collect(),
         dropped,
     })
+}
+
+/// Fetches a run of normals before scaling any, so that their cache misses overlap.
+fn unit_normals(given: &[[f32; 3]], sources: &[u32], progress: Progress) -> Result<Vec<Vec4>> {
+    let mut normals = tabulate(sources.len(), |_| Vec4::ZERO);
+    progress.map(normals.chunks_mut(TASK).zip(sources.chunks(TASK)).collect(), |(normals, sources)| {
+        normals.iter_mut().zip(sources).for_each(|(normal, &at)| *normal = Vec3::from(given[at as usize]).extend(0.0));
+        normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+    })?;
+    Ok(normals)
 }

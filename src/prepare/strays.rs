@@ -3,16 +3,17 @@
 //! Sparseness alone proves nothing, since the far wall of a room is sparse too. A stray either hovers over a denser
 //! surface, or is part of a sparse fog that fills space.
 
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::fit::crisp_plane;
+use super::faces::own_face;
 use super::survey::{radius_for_area, radius_of, support_for};
 use super::{Noise, Points};
 use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
 use crate::pipeline::Progress;
-use crate::util::{TASK, median, positions_where, tune};
+use crate::util::{TASK, median, positions_where};
 
 /// Neighbours that a suspect is judged by.
 const JURY: usize = 20;
@@ -24,6 +25,20 @@ const ALONE: f32 = 10.0;
 const ROUNDS: usize = 6;
 /// More than one stray in this many points is many.
 const MANY: usize = 100;
+/// A suspect's support is this many times its leaf's: at first, and once many strays have been found.
+const SUSPECT: [f32; 2] = [1.6, 1.2];
+/// Or this many times the cloud's, since a leaf may hold nothing but strays.
+const SPARSE: f32 = 1.7;
+/// A neighbour whose support is this many times smaller is on a denser surface. The others are the suspect's peers.
+const DENSER: f32 = 1.3;
+/// Peers whose thickness is under this share of their width are a surface of their own.
+const FLAT: f32 = 0.12;
+/// A point this many times sparser than the cloud goes if its neighbours are thicker than `ROUGH` of their width.
+const VERY_SPARSE: f32 = 8.0;
+const ROUGH: f32 = 0.25;
+/// A point this many times sparser than the cloud is foggy if its neighbours are thicker than `FOG` of their length.
+const FOG_SPARSE: f32 = 2.0;
+const FOG: f32 = 0.42;
 const SUSPECTS_PER_TASK: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +58,7 @@ struct Court {
 /// With `thorough` off, only points that are far from all others go.
 pub(super) fn remove(points: &mut Points, noise: Noise, thorough: bool, progress: Progress) -> Result<()> {
     let court = Court { noise, typical: points.typical_support(), thorough };
-    let mut suspects = court.suspects(points, tune!("SUSPECT", 1.6), progress.part(0.0, 0.1))?;
+    let mut suspects = court.suspects(points, SUSPECT[0], progress.part(0.0, 0.1))?;
     let mut remeasured = false;
     for round in 1..=ROUNDS {
         let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
@@ -78,7 +93,7 @@ pub(super) fn remove(points: &mut Points, noise: Noise, thorough: bool, progress
         }
         // Where there are many strays, some lie closer to the surface than the first search suspects.
         if round <= 2 && removed > points.len() / MANY {
-            suspects.extend(court.suspects(points, tune!("SUSPECT2", 1.2), progress.part(1.0, 1.0))?);
+            suspects.extend(court.suspects(points, SUSPECT[1], progress.part(1.0, 1.0))?);
             suspects.sort_unstable();
             suspects.dedup();
         }
@@ -109,18 +124,20 @@ fn plane_of(points: &Points, members: impl IntoIterator<Item = usize>, about: us
 }
 
 impl Court {
-    /// The points that are sparse for their leaf, or sparse for the cloud in a leaf that is not flat.
+    /// The points that are sparse for their leaf or for the cloud. In a flat leaf, they must be very sparse for it.
     fn suspects(&self, points: &Points, excess: f32, progress: Progress) -> Result<Vec<u32>> {
-        let sparse = tune!("SPARSE", 1.7) * self.typical;
+        let sparse = SPARSE * self.typical;
         let pieces = progress.map(points.tree.tasks(), |task| {
             let mut suspects = Vec::new();
             for leaf in task.leaves() {
                 let balls = &points.balls[leaf.clone()];
                 // A harmonic mean, which the strays themselves hardly raise.
                 let mut limit = excess * balls.len() as f32 / balls.iter().map(|ball| 1.0 / ball.w).sum::<f32>();
-                if limit > sparse && balls.iter().any(|ball| ball.w > sparse) {
+                let least = limit.min(sparse);
+                if balls.iter().any(|ball| ball.w > least) {
                     let spread = plane_of(points, leaf.clone(), leaf.start).spread;
-                    limit = if balls.len() > NEIGHBORS && spread[0] < 0.1 * spread[1] { limit } else { sparse };
+                    let is_flat = balls.len() > NEIGHBORS && spread[0] < 0.1 * spread[1];
+                    limit = if is_flat { 2.0 * limit } else { least };
                 }
                 suspects.extend(leaf.filter(|&at| points.balls[at].w > limit).map(|at| at as u32));
             }
@@ -137,21 +154,21 @@ impl Court {
 
     fn verdict(&self, points: &Points, at: usize, jury: impl Iterator<Item = usize> + Clone) -> Verdict {
         let support = |at: usize| points.balls[at].w;
-        let is_denser = |other: &usize| tune!("DENSER", 1.3) * support(*other) < support(at);
+        let is_denser = |other: &usize| DENSER * support(*other) < support(at);
         let (denser, peers) = (jury.clone().filter(is_denser), jury.clone().filter(|other| !is_denser(other)));
         if support(at) > ALONE * median(jury.clone().map(support)) {
             return Verdict::Stray;
         }
-        let is_flat = |plane: Plane| plane.spread[0] < tune!("FLAT", 0.12) * plane.spread[1];
+        let is_flat = |plane: Plane| plane.spread[0] < FLAT * plane.spread[1];
         let reach =
             jury.clone().last().map_or(0.0, |last| points.position(last).distance(points.position(at))).max(1e-15);
-        let offsets: Vec<_> = [at]
+        let mut offsets: Vec<_> = [at]
             .into_iter()
             .chain(jury.clone())
             .map(|other| (points.position(other) - points.position(at)) / reach)
             .collect();
         if !self.thorough
-            || crisp_plane(&offsets).is_some()
+            || own_face(&mut offsets, Vec3::ZERO).is_some()
             || peers.clone().count() >= QUORUM && is_flat(plane_of(points, peers.chain([at]), at))
         {
             return Verdict::Surface;
@@ -168,10 +185,10 @@ impl Court {
             }
         }
         let ([thickness, width, length], sparseness) = (plane_of(points, jury, at).spread, support(at) / self.typical);
-        if sparseness > tune!("THINR", 8.0) && thickness > tune!("THIN", 0.25) * width {
+        if sparseness > VERY_SPARSE && thickness > ROUGH * width {
             // A support this wide would spread any doubt far.
             Verdict::Stray
-        } else if sparseness > tune!("FOGR", 2.0) && thickness > tune!("FOG", 0.42) * length {
+        } else if sparseness > FOG_SPARSE && thickness > FOG * length {
             Verdict::Foggy
         } else {
             Verdict::Surface

@@ -10,7 +10,7 @@ use super::{Points, Policy, strays};
 use crate::Result;
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::pipeline::Progress;
-use crate::util::{TASK, positions_where, spread, tune};
+use crate::util::{TASK, positions_where, spread};
 
 /// What was found about the cloud as a whole.
 #[derive(Clone, Copy)]
@@ -32,6 +32,9 @@ impl Survey {
     }
 }
 
+/// A support over the distance to the eighth neighbour. It comes to three spacings on random samples: narrower
+/// supports open holes there, and wider ones add error.
+const SUPPORT_PER_RADIUS: f32 = 1.85;
 /// Up to this share of points may contradict their neighbours before all normals are oriented anew.
 /// The seam around a flipped region is five times that at ten million points; fewer are left out of the field.
 const TOLERATED_FLIPS: f32 = 1e-4;
@@ -73,9 +76,8 @@ pub(crate) struct Signs {
 /// Gives each point its support and its area.
 pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<Vec<Signs>> {
     let measured = with_neighbors(&points.tree, &points.balls, progress, |at, neighbors| {
-        let is_close = |other: &&u32| {
-            points.position(**other as usize).distance_squared(points.position(at)) < (TWIN * neighbors.radius).powi(2)
-        };
+        let (place, close) = (points.position(at), (TWIN * neighbors.radius).powi(2));
+        let is_close = |other: &&u32| points.position(**other as usize).distance_squared(place) < close;
         let twin = neighbors.indices.iter().take_while(is_close).any(|&other| (other as usize) < at);
         (neighbors.radius, Signs { flipped: contradicts(points, at, neighbors), twin })
     })?;
@@ -87,9 +89,9 @@ pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result
     Ok(signs.collect())
 }
 
-/// From the distance to a point's eighth neighbour. The support comes to three spacings on random samples.
+/// From the distance to a point's eighth neighbour.
 pub(super) fn support_for(radius: f32) -> f32 {
-    tune!("SUPPORT", 1.85) * radius
+    SUPPORT_PER_RADIUS * radius
 }
 
 /// The distance to the eighth neighbour that gave this area.
@@ -99,7 +101,7 @@ pub(super) fn radius_for_area(area: f32) -> f32 {
 
 /// The distance to the eighth neighbour that gave this support.
 pub(super) fn radius_of(support: f32) -> f32 {
-    support / tune!("SUPPORT", 1.85)
+    support / SUPPORT_PER_RADIUS
 }
 
 /// The two sides of a thin wall oppose each other too, but do not lie in one plane.
@@ -127,8 +129,5 @@ fn thins_out_from(points: &Points, place: Vec3) -> bool {
     let (of_range, of_spacing) = (mean_of(&|at| (at.x - range).powi(2)), mean_of(&|at| (at.y - spacing).powi(2)));
     let shared = mean_of(&|at| (at.x - range) * (at.y - spacing));
     let (slope, correlation) = (shared / of_range, shared / (of_range * of_spacing).sqrt());
-    if tune!("DEBUG", 0.0) > 0.0 {
-        eprintln!("range sd {} slope {slope} corr {correlation}", of_range.sqrt());
-    }
     of_range.sqrt() > 0.15 && (0.5..2.5).contains(&slope) && correlation > 0.6
 }

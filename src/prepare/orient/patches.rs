@@ -9,12 +9,18 @@ use crate::Result;
 use crate::index::{NEIGHBORS, with_neighbors};
 use crate::pipeline::Progress;
 use crate::prepare::{Noise, Points};
-use crate::util::{larger, split, tabulate, tune};
+use crate::util::{larger, split, tabulate};
 
 /// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
 const RUN: usize = 512;
 /// Runs in one task.
 const RUNS_PER_TASK: usize = 8;
+/// How much the heights count in a vote. At 4 they overrule parallel normals once the chord is 30° off both planes.
+const STEEP: f32 = 4.0;
+/// What the least certain vote counts.
+const LEAST_CERTAINTY: f32 = 0.15;
+/// A stronger vote than this joins two points into one patch.
+const CERTAIN: f32 = 0.9;
 
 pub(super) struct Patches {
     /// Each point's patch.
@@ -29,17 +35,17 @@ pub(super) struct Patches {
 ///
 /// On a smooth surface or across a crease, each point is below the other's plane, or each above. So the heights' product
 /// tells where the normals' own product cannot: at a right angle, and between the two sides of a thin wall.
-#[inline]
+#[inline(always)]
 fn vote(points: &Points, a: usize, b: usize, noise: Noise) -> f32 {
     let (chord, first, second) = (points.position(b) - points.position(a), points.normal(a), points.normal(b));
     let noise = noise.at(points.balls[a].w);
     let beyond_noise = |height: f32| larger(height.abs() - 3.0 * noise, 0.0).copysign(height);
     let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
     let parallel = first.dot(second);
-    let vote = (parallel - tune!("STEEP", 4.0) * steep).clamp(-1.0, 1.0);
+    let vote = (parallel - STEEP * steep).clamp(-1.0, 1.0);
     // Only a flat, parallel pair gets near 1.
     let certainty = parallel * parallel * larger(1.0 - 8.0 * steep.abs(), 0.0);
-    vote * larger(certainty, tune!("WEAK", 0.15))
+    vote * larger(certainty, LEAST_CERTAINTY)
 }
 
 impl Patches {
@@ -53,11 +59,11 @@ impl Patches {
         let counts = progress.part(0.5, 0.8).map(spans.iter().zip(pieces).collect(), |(span, members)| {
             let mut sets = Sets::new(span.len());
             for at in span.clone() {
-                for other in graph[at].map(|other| other as usize).into_iter().filter(|other| other / RUN == at / RUN) {
+                for other in graph[at].iter().map(|&other| other as usize).filter(|other| other / RUN == at / RUN) {
                     let (here, there) = (at - span.start, other - span.start);
-                    if sets.find(here).set() != sets.find(there).set() {
+                    if !sets.are_joined(here, there) {
                         let vote = vote(points, at, other, noise);
-                        if vote.abs() > tune!("CERTAIN", 0.9) {
+                        if vote.abs() > CERTAIN {
                             sets.join(here, there, vote < 0.0);
                         }
                     }

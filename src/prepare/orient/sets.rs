@@ -53,6 +53,11 @@ impl Sets {
         found
     }
 
+    #[inline(always)]
+    pub(super) fn are_joined(&mut self, a: usize, b: usize) -> bool {
+        self.0[a].set() == self.0[b].set() || self.find(a).set() == self.find(b).set()
+    }
+
     /// Does nothing if they are in one set already.
     #[inline]
     pub(super) fn join(&mut self, a: usize, b: usize, opposed: bool) {
