@@ -166,3 +166,9 @@ export async function size(): Promise<void> {
 export async function reading(): Promise<void> {
   console.log(`### Reading\n\n${run(rig.PYTHON, "scripts/benchmark/reading.py", rig.HERMESH, 2 * POINTS)}`);
 }
+
+export async function accuracy(): Promise<void> {
+  const meshes = (process.env.MESHES ?? "").split("\n").filter(Boolean);
+  const rows = run(rig.PYTHON, "scripts/benchmark/accuracy.py", rig.HERMESH, ...meshes);
+  console.log(`### Mean error, in millionths\n\n${rows}`);
+}

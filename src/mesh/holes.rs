@@ -79,3 +79,25 @@ fn color_at(position: Vec3, ring: &[Vertex]) -> [u8; 3] {
     }
     (sum / total).to_array().map(|channel| channel.round() as u8)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether an elliptic hole with these axes, in supports, counts as a gap between samples.
+    fn is_gap(length: f32, width: f32) -> bool {
+        let vertex = |step: u8| {
+            let (sin, cos) = (f32::from(step) * std::f32::consts::TAU / 40.0).sin_cos();
+            Vertex::new(Vec3::new(length * cos, width * sin, 0.0) / 2.0, Vec3::Z, 1.0, 1.0)
+        };
+        is_to_close(&(0..40).map(vertex).collect::<Vec<_>>(), Cleaning { tidy: true, close_holes: 0.0 })
+    }
+
+    #[test]
+    fn small_holes_and_short_slits_are_gaps_but_openings_and_long_cuts_are_not() {
+        assert_eq!(
+            [is_gap(2.0, 2.0), is_gap(8.0, 0.6), is_gap(4.0, 3.0), is_gap(20.0, 0.6)],
+            [true, true, false, false]
+        );
+    }
+}

@@ -22,7 +22,8 @@ pub struct Options {
     pub support_scale: Option<f64>,
     /// One support size for every centre, in place of the tuned ones.
     pub support: Option<f64>,
-    /// The regularisation η, for the cloud scaled into [-1, 1]³. By Lemma 2 when absent, and small for `Exact`.
+    /// The regularisation η, for the cloud scaled into [-1, 1]³. When absent, by Lemma 2 for `Paper`, 0 for `Auto`
+    /// and small for `Exact`.
     pub eta: Option<f64>,
     /// Which points become centres.
     pub centers: CenterChoice,
