@@ -2,15 +2,13 @@
 
 use std::f32::consts::PI;
 
-use rayon::prelude::*;
-
 use super::{Request, Rule, Tuning, merge, offsets};
 use crate::Result;
 use crate::field::Layer;
 use crate::index::Extent;
 use crate::pipeline::Progress;
 use crate::prepare::{Noise, Points};
-use crate::util::{TASK, larger, median, spread, tabulate};
+use crate::util::{larger, median, spread, tabulate, update};
 
 /// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
 const LEAST_CELLS: f32 = 1.85;
@@ -27,7 +25,7 @@ pub(crate) struct Supports {
 impl Supports {
     #[inline]
     pub(super) fn of(self, natural: f32) -> f32 {
-        larger(self.uniform.unwrap_or_else(|| self.gain * natural), LEAST_CELLS * self.cell)
+        larger(self.uniform.unwrap_or(self.gain * natural), LEAST_CELLS * self.cell)
     }
 }
 
@@ -71,7 +69,8 @@ pub(super) fn layer(
     // t³ integrates to a tenth of its disc, so W is about 1/ρ² on the surface at any density. Where dense points meet
     // sparse ones, the dense then outweigh the wide supports that would blur them.
     let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)));
-    layer.weights.par_iter_mut().zip(&layer.balls).with_min_len(TASK).for_each(|(weight, ball)| {
+    update(&mut layer.weights, |at, weight| {
+        let ball = layer.balls[at];
         let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };
         *weight *= regularised * 10.0 / (PI * ball.w * ball.w) / (ball.w * ball.w);
     });

@@ -65,7 +65,7 @@ pub(super) fn cover(points: &Points, progress: Progress) -> Result<Vec<Sphere>> 
             progress.part(0.4, 1.0).reached(covered as f32 / points.len() as f32)?;
         }
     }
-    spheres.sort_unstable_by_key(|sphere| sphere.center);
+    crate::util::sort_by_key(&mut spheres, |sphere| sphere.center.into());
     Ok(spheres)
 }
 

@@ -7,10 +7,10 @@ use super::adaptive::Supports;
 use crate::Result;
 use crate::field::Layer;
 use crate::geometry::Bounds;
-use crate::index::{Extent, Tree, arrange};
+use crate::index::{Extent, Item, LEAF, Task, Tree, split_into_leaves};
 use crate::pipeline::Progress;
 use crate::prepare::Points;
-use crate::util::{concat, spread, tabulate};
+use crate::util::{append, set_bits, spread};
 
 /// Groups that a point is offered to: the latest ones, which the leaf order makes the nearest.
 const WINDOW: usize = 16;
@@ -20,12 +20,14 @@ const CROWDED: f32 = 70.0;
 const GROUPS_PER_SUPPORT: f32 = 5.5;
 /// The least cosine between the normals of a group's first point and the others, which is 18°.
 const PARALLEL: f32 = 0.95;
+/// Tasks whose centres are held apart from the layer at one time: about half a million points.
+const TASKS_PER_BATCH: usize = 256;
 
 fn is_crowded(support: f32, area: f32) -> bool {
     std::f32::consts::PI * support * support > CROWDED * area
 }
 
-/// Whether enough points would merge to pay for sorting the centres again.
+/// Whether enough points would merge to pay for the pass.
 pub(super) fn pays(points: &Points, supports: Supports) -> bool {
     let sampled = spread(points.len(), 1024);
     let crowded = sampled.clone().filter(|&at| is_crowded(supports.of(points.balls[at].w), points.normals[at].w));
@@ -54,16 +56,81 @@ impl Group {
     }
 }
 
+/// One task's centres, in leaf order.
+struct Piece {
+    balls: Vec<Vec4>,
+    planes: Vec<Vec4>,
+    areas: Vec<f32>,
+    colors: Vec<[u8; 3]>,
+    leaves: Vec<u8>,
+}
+
 pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) -> Result<Layer> {
-    let groups = progress.part(0.0, 0.6).map(points.tree.tasks(), |task| {
-        let mut groups: Vec<Group> = Vec::new();
-        let (mut seeds, mut directions) = ([[1e18_f32; WINDOW]; 3], [Vec3::ZERO; WINDOW]);
-        for at in task.balls() {
+    // Room for the most that there can be, since growing would hold an array twice.
+    let (mut balls, mut planes) = (Vec::with_capacity(points.len()), Vec::with_capacity(points.len()));
+    let mut weights = Vec::with_capacity(points.len());
+    let mut colors = points.colors.as_ref().map(|colors| Vec::with_capacity(colors.len()));
+    let (tasks, mut starts) = (points.tree.tasks(), vec![0]);
+    let share = TASKS_PER_BATCH as f32 / tasks.len().next_multiple_of(TASKS_PER_BATCH) as f32;
+    for (batch, tasks) in tasks.chunks(TASKS_PER_BATCH).enumerate() {
+        let progress = progress.part(batch as f32 * share, (batch + 1) as f32 * share);
+        let pieces = progress.map(tasks.to_vec(), |task| piece(points, supports, task))?;
+        append(&mut balls, &pieces.iter().map(|piece| &*piece.balls).collect::<Vec<_>>());
+        append(&mut planes, &pieces.iter().map(|piece| &*piece.planes).collect::<Vec<_>>());
+        append(&mut weights, &pieces.iter().map(|piece| &*piece.areas).collect::<Vec<_>>());
+        if let Some(colors) = &mut colors {
+            append(colors, &pieces.iter().map(|piece| &*piece.colors).collect::<Vec<_>>());
+        }
+        for &length in pieces.iter().flat_map(|piece| &piece.leaves) {
+            starts.push(starts[starts.len() - 1] + u32::from(length));
+        }
+    }
+    balls.shrink_to_fit();
+    planes.shrink_to_fit();
+    weights.shrink_to_fit();
+    colors.iter_mut().for_each(Vec::shrink_to_fit);
+    Ok(Layer { tree: Tree::new(starts, &balls, Extent::Balls), balls, planes, weights, colors })
+}
+
+fn piece(points: &Points, supports: Supports, task: Task) -> Piece {
+    let (groups, runs) = group(points, supports, task);
+    let balls: Vec<Vec4> = groups.iter().map(Group::ball).collect();
+    let mut items: Vec<Item> =
+        (0..).zip(&balls).map(|(source, ball)| Item { position: ball.truncate().into(), source }).collect();
+    let mut leaves = Vec::new();
+    for ends in runs.windows(2) {
+        let run = &mut items[ends[0]..ends[1]];
+        split_into_leaves(run);
+        leaves.extend(run.chunks(LEAF).map(|leaf| leaf.len() as u8));
+    }
+    let ordered = || items.iter().map(|item| &groups[item.source as usize]);
+    let color = |group: &Group| (group.color / group.area + 0.5).to_array().map(|channel| channel as u8);
+    Piece {
+        balls: items.iter().map(|item| balls[item.source as usize]).collect(),
+        planes: ordered().map(|group| (group.normal / group.area).normalize().extend(0.0)).collect(),
+        areas: ordered().map(|group| group.area).collect(),
+        colors: if points.colors.is_some() { ordered().map(color).collect() } else { Vec::new() },
+        leaves,
+    }
+}
+
+/// The task's groups, and the ends of the runs of them that hang together. The order of the points jumps here and
+/// there, and a leaf across a jump would have a vast box.
+fn group(points: &Points, supports: Supports, task: Task) -> (Vec<Group>, Vec<usize>) {
+    let (mut groups, mut runs, mut run) = (Vec::<Group>::with_capacity(task.balls().len()), Vec::new(), Bounds::EMPTY);
+    let (mut seeds, mut directions) = ([[1e18_f32; WINDOW]; 3], [Vec3::ZERO; WINDOW]);
+    for leaf in task.leaves() {
+        let bounds = Bounds::of_centers(&points.balls[leaf.clone()]);
+        if (run.low - bounds.high).max(bounds.low - run.high).max_element() > supports.of(points.balls[leaf.start].w) {
+            runs.push(groups.len());
+            run = Bounds::EMPTY;
+        }
+        run = run.union(bounds);
+        for at in leaf {
             let (position, normal, area) = (points.position(at), points.normal(at), points.normals[at].w);
             let support = supports.of(points.balls[at].w);
             let reach = if is_crowded(support, area) { support / GROUPS_PER_SUPPORT } else { 0.0 };
-            let near = within(&seeds, position, reach);
-            let slot = crate::util::set_bits(near).find(|&slot| directions[slot].dot(normal) > PARALLEL);
+            let slot = set_bits(within(&seeds, position, reach)).find(|&slot| directions[slot].dot(normal) > PARALLEL);
             let index = slot.map_or(groups.len(), |slot| groups.len() - 1 - (groups.len() - 1 - slot) % WINDOW);
             if slot.is_none() {
                 (seeds[0][index % WINDOW], seeds[1][index % WINDOW], seeds[2][index % WINDOW]) = position.into();
@@ -81,25 +148,9 @@ pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) ->
                 group.color += Vec3::from(colors[at].map(f32::from)) * area;
             }
         }
-        let center = |group: &Group| {
-            let color = (group.color / group.area + 0.5).to_array().map(|channel| channel as u8);
-            (group.ball().to_array(), (group.normal / group.area).normalize().to_array(), group.area, color)
-        };
-        groups.iter().map(center).collect::<Vec<_>>()
-    })?;
-    let centers = concat(&{ groups });
-    let position = |at: usize| Vec4::from(centers[at].0).truncate();
-    let bulk = Bounds::around(spread(centers.len(), 256).map(position));
-    let arranged = arrange(centers.len(), |at| Some(position(at)), bulk, false, progress.part(0.6, 1.0))?;
-    let center = |at: usize| &centers[arranged.items[at].source as usize];
-    let balls = tabulate(centers.len(), |at| Vec4::from(center(at).0));
-    Ok(Layer {
-        planes: tabulate(balls.len(), |at| Vec3::from(center(at).1).extend(0.0)),
-        weights: tabulate(balls.len(), |at| center(at).2),
-        colors: points.colors.as_ref().map(|_| tabulate(balls.len(), |at| center(at).3)),
-        tree: Tree::new(arranged.starts, &balls, Extent::Balls),
-        balls,
-    })
+    }
+    runs.push(groups.len());
+    (groups, runs)
 }
 
 /// A bit for each seed within `reach` of the position.

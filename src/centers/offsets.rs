@@ -3,15 +3,16 @@
 //! Blended tangent planes pass outside a convex surface. So each centre's plane moves by dⱼ = f(pⱼ)/W(pⱼ), the amount
 //! by which the blend misses that centre. Only centres that face its way count, which keeps a crease's faces flat.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use glam::Vec3A;
-use rayon::prelude::*;
 
 use crate::Result;
 use crate::field::{FRINGE, Layer, Probe};
 use crate::index::{Columns, LEAF, columns, row};
 use crate::pipeline::Progress;
 use crate::simd::{Lanes, Triple, widest};
-use crate::util::{TASK, larger};
+use crate::util::{larger, update_both};
 
 /// Two centres face the same way if the cosine between their normals exceeds this, which is about 50°.
 const ALIKE: f32 = 0.65;
@@ -31,16 +32,21 @@ struct Correction {
     offset: f32,
     /// Its normal or its position must be wrong, so it gets no weight.
     outvoted: bool,
-    supports_over: u16,
 }
 
 /// Sets the layer's offsets, and returns the most other supports over any of its centres.
 pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], cell: f32, progress: Progress) -> Result<usize> {
+    let most = AtomicU32::new(0);
     let corrections = layer.tree.map_leaves(progress, |probe: &mut Probe, leaf, corrections: &mut [Correction]| {
         let balls = &layer.balls[leaf.clone()];
         probe.place(earlier.iter().chain([&*layer]), balls.iter().map(|&ball| Vec3A::from_vec4(ball)), FRINGE * cell);
         let normals = columns(layer.planes[leaf.clone()].iter().map(|plane| plane.truncate()));
         let (sums, counts) = widest!(sums(probe, &normals));
+        let over = counts[..balls.len()].iter().copied().max().unwrap_or(0);
+        // Reading first keeps the threads from passing the counter back and forth.
+        if over > most.load(Relaxed) {
+            most.fetch_max(over, Relaxed);
+        }
         for (lane, correction) in corrections.iter_mut().enumerate() {
             let ((value, alike, all), own) = (row(&sums, lane).into(), layer.weights[leaf.start + lane]);
             let share = larger(GAIN - CHORD * (cell / balls[lane].w).powi(2), 0.0);
@@ -51,16 +57,14 @@ pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], cell: f32, progress:
             *correction = Correction {
                 offset: share * value / larger(alike, 1e-30),
                 outvoted: counts[lane] > CROWD && (lonely || off),
-                supports_over: counts[lane] as u16,
             };
         }
     })?;
-    let applied = layer.planes.par_iter_mut().zip(&mut layer.weights).zip(corrections).with_min_len(TASK);
-    let counts = applied.map(|((plane, weight), correction)| {
+    update_both(&mut layer.planes, &mut layer.weights, |at, plane, weight| {
+        let correction = corrections[at];
         (plane.w, *weight) = (correction.offset, if correction.outvoted { 0.0 } else { *weight });
-        usize::from(correction.supports_over)
     });
-    Ok(counts.max().unwrap_or(0).saturating_sub(1))
+    Ok(most.into_inner().saturating_sub(1) as usize)
 }
 
 /// For each centre: f and W of those that face its way, and W of all; and the number of supports over it.

@@ -12,7 +12,7 @@ use crate::geometry::Bounds;
 use crate::index::{Extent, Nearest, Search};
 use crate::pipeline::Progress;
 use crate::prepare::{Points, measure_spacing};
-use crate::util::{median, pick, spread, tabulate};
+use crate::util::{median, pick, sort_by_key, spread, tabulate};
 use crate::{Error, ErrorCode, Method, Result};
 
 /// The most points in a leaf of the octree. The paper leaves it open; its authors' program uses this.
@@ -115,7 +115,7 @@ fn mean_leaf_diagonal(points: &Points) -> f32 {
             return (f64::from(side), 1);
         }
         let octant = |at: &Vec3| at.cmpge(middle).bitmask();
-        members.sort_unstable_by_key(octant);
+        sort_by_key(members, |at| octant(at).into());
         members.chunk_by_mut(|a, b| octant(a) == octant(b)).fold((0.0, 0), |all, child| {
             let step = Vec3::select(child[0].cmpge(middle), Vec3::ONE, Vec3::NEG_ONE) * side / 4.0;
             let (sides, count) = leaves(child, middle + step, side / 2.0, depth + 1);

@@ -20,6 +20,11 @@ impl Cell {
         Self((x | y << 6 | z << 12) as u32)
     }
 
+    /// Orders as the cells do.
+    pub(super) fn number(self) -> u32 {
+        self.0
+    }
+
     #[inline]
     pub(super) fn coordinates(self) -> [usize; 3] {
         [0, 6, 12].map(|shift| self.0 as usize >> shift & 63)

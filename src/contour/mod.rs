@@ -20,6 +20,7 @@ use crate::field::{CORNERS, Field, Grid, Lattice, Layer};
 use crate::geometry::Bounds;
 use crate::mesh::Vertex;
 use crate::pipeline::Progress;
+use crate::util::sort_by_key;
 use crate::{Method, Result};
 
 /// Cells along one side of a block. Its grid also holds a layer of its neighbours' cells all round.
@@ -27,6 +28,11 @@ pub(crate) const BLOCK: usize = CORNERS - 3;
 
 /// A block's place, in blocks, as z, y, x, so that keys sort in the order of cells within a block.
 type Key = [i32; 3];
+
+/// Orders as the keys do. [`Lattice::REACH`] keeps each coordinate within 21 bits.
+fn packed(key: &Key) -> u64 {
+    key.iter().fold(0, |packed, &at| packed << 21 | (at + (1 << 20)) as u64)
+}
 
 /// One block's share of the surface.
 struct Block {
@@ -81,7 +87,7 @@ impl Blocks {
         })?;
         self.blocks.retain(|(key, _)| keys.binary_search(key).is_err());
         self.blocks.extend(made.into_iter().filter(|(_, block)| !block.vertices.is_empty()));
-        self.blocks.sort_by_key(|(key, _)| *key);
+        sort_by_key(&mut self.blocks, |(key, _)| packed(key));
         Ok(keys.len())
     }
 }
@@ -118,7 +124,7 @@ fn reached(layers: &[Layer], lattice: Lattice, progress: Progress) -> Result<Vec
         keys
     })?;
     let mut keys: Vec<Key> = found.into_iter().flatten().collect();
-    keys.sort_unstable();
+    sort_by_key(&mut keys, packed);
     keys.dedup();
     Ok(keys)
 }

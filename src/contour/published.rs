@@ -9,7 +9,7 @@ use super::place::{CORNER, Corners, paint};
 use super::qef::Qef;
 use crate::field::{Field, Probe};
 use crate::mesh::Vertex;
-use crate::util::set_bits;
+use crate::util::{pair_key, set_bits, sort_by_key};
 
 /// Steps of false position. f/W is nearly linear along an edge, so these do what a dozen bisections would.
 const ROOT_STEPS: usize = 3;
@@ -44,7 +44,7 @@ fn edges_of(sheet: Sheet) -> impl Iterator<Item = Edge> {
 
 pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Vec<Vertex> {
     let mut edges: Vec<Edge> = sheets.iter().copied().flat_map(edges_of).collect();
-    edges.sort_unstable();
+    sort_by_key(&mut edges, |&((cell, axis), _)| pair_key(cell.number(), axis as u32));
     edges.dedup_by_key(|edge| edge.0);
     let bracket = |&(_, (cell, edge)): &Edge| {
         let distances = corners.distances(cell);

@@ -46,7 +46,7 @@ pub(crate) struct Field {
     /// `Exact` has the solved form. `Auto` has creases.
     pub(crate) method: Method,
     layers: Vec<Layer>,
-    reaches: RTree<GeomWithData<Rectangle<[f32; 3]>, usize>>,
+    reaches: RTree<GeomWithData<Rectangle<[f32; 3]>, u64>>,
 }
 
 impl Field {
@@ -57,20 +57,22 @@ impl Field {
     }
 
     pub(crate) fn push(&mut self, layer: Layer) {
-        self.reaches.insert(Self::reach(&layer, self.layers.len()));
         self.layers.push(layer);
+        self.index_layers();
     }
 
     /// Takes back the last [`Self::push`].
     pub(crate) fn pop(&mut self) {
-        if let Some(layer) = self.layers.pop() {
-            self.reaches.remove(&Self::reach(&layer, self.layers.len()));
-        }
+        self.layers.pop();
+        self.index_layers();
     }
 
-    fn reach(layer: &Layer, index: usize) -> GeomWithData<Rectangle<[f32; 3]>, usize> {
-        let bounds = layer.tree.bounds();
-        GeomWithData::new(Rectangle::from_corners(bounds.low.into(), bounds.high.into()), index)
+    fn index_layers(&mut self) {
+        let reach = |(index, layer): (u64, &Layer)| {
+            let bounds = layer.tree.bounds();
+            GeomWithData::new(Rectangle::from_corners(bounds.low.into(), bounds.high.into()), index)
+        };
+        self.reaches = RTree::bulk_load((0..).zip(&self.layers).map(reach).collect());
     }
 
     pub(crate) fn layers(&self) -> &[Layer] {
@@ -84,9 +86,9 @@ impl Field {
     /// The layers that may reach into the box, oldest first.
     fn layers_near(&self, bounds: Bounds) -> Vec<&Layer> {
         let envelope = AABB::from_corners(bounds.low.into(), bounds.high.into());
-        let mut near: Vec<usize> = self.reaches.locate_in_envelope_intersecting(envelope).map(|at| at.data).collect();
+        let mut near: Vec<u64> = self.reaches.locate_in_envelope_intersecting(envelope).map(|at| at.data).collect();
         near.sort_unstable();
-        near.into_iter().map(|at| &self.layers[at]).collect()
+        near.into_iter().map(|at| &self.layers[at as usize]).collect()
     }
 
     /// The field at each of some points.

@@ -30,7 +30,6 @@ pub(crate) fn arrange(
     count: usize,
     point: impl Fn(usize) -> Option<Vec3> + Sync,
     bulk: Bounds,
-    drop_repeats: bool,
     progress: Progress,
 ) -> Result<Arranged> {
     // A surface meets about 4·side² cells, so this leaves a few hundred points in each.
@@ -63,9 +62,7 @@ pub(crate) fn arrange(
                 piece[filled..filled + part.len()].copy_from_slice(part);
                 filled += part.len();
             }
-            if drop_repeats {
-                filled = start + keep_first_of_each(&mut piece[start..filled], &mut table);
-            }
+            filled = start + keep_first_of_each(&mut piece[start..filled], &mut table);
             split_into_leaves(&mut piece[start..filled]);
             leaves.extend(piece[start..filled].chunks(LEAF).map(|leaf| leaf.len() as u8));
         }

@@ -13,7 +13,6 @@ mod neighbors;
 use std::ops::Range;
 
 use glam::{Vec3, Vec4};
-use rayon::prelude::*;
 use wide::f32x8;
 
 pub(crate) use arrange::arrange;
@@ -25,7 +24,7 @@ pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::Result;
 use crate::geometry::Bounds;
 use crate::pipeline::Progress;
-use crate::util::{split, tabulate};
+use crate::util::{TASK, split, tabulate, tabulate_in_runs};
 
 /// The most points in a leaf.
 pub(crate) const LEAF: usize = 16;
@@ -70,16 +69,18 @@ impl Tree {
                 Extent::Balls => leaf.iter().fold(Bounds::EMPTY, |all, ball| all.union(Bounds::of_ball(*ball))),
             }
         };
-        let mut boxes: Vec<Bounds> = starts.par_windows(2).with_min_len(1024).map(of_leaf).collect();
+        let mut boxes: Vec<Bounds> = tabulate_in_runs(starts.len() - 1, TASK / LEAF, |leaf| of_leaf(&starts[leaf..]));
         let mut levels = Vec::new();
         while levels.is_empty() || boxes.len() > 1 {
             let child = |node: usize, lane: usize| boxes.get(node * FAN + lane).unwrap_or(&Bounds::EMPTY);
             let count = boxes.len().div_ceil(FAN).max(1);
-            levels.push(tabulate(count, |node| Node {
+            levels.push(tabulate_in_runs(count, TASK / LEAF, |node| Node {
                 low: [0, 1, 2].map(|axis| f32x8::new(std::array::from_fn(|lane| child(node, lane).low[axis]))),
                 high: [0, 1, 2].map(|axis| f32x8::new(std::array::from_fn(|lane| child(node, lane).high[axis]))),
             }));
-            boxes = tabulate(count, |node| (0..FAN).fold(Bounds::EMPTY, |all, lane| all.union(*child(node, lane))));
+            boxes = tabulate_in_runs(count, TASK / LEAF, |node| {
+                (0..FAN).fold(Bounds::EMPTY, |all, lane| all.union(*child(node, lane)))
+            });
         }
         Self { starts, levels, extent, bounds: boxes[0] }
     }

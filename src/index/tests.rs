@@ -15,7 +15,7 @@ fn uneven() -> (Tree, Vec<Vec4>, usize) {
     points.extend((0..1500).map(|_| 0.5 + unit() * 0.002));
     points.push(Vec3::splat(900.0));
     let bulk = Bounds::around([Vec3::ZERO, Vec3::ONE]);
-    let arranged = arrange(2 * points.len(), |at| Some(points[at % points.len()]), bulk, true, progress()).unwrap();
+    let arranged = arrange(2 * points.len(), |at| Some(points[at % points.len()]), bulk, progress()).unwrap();
     assert!(arranged.items.iter().all(|item| points[item.source as usize].to_array() == item.position));
     let balls: Vec<Vec4> =
         arranged.items.iter().map(|item| Vec3::from(item.position).extend(item.position[0] % 0.1)).collect();

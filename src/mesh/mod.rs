@@ -6,12 +6,11 @@ mod pieces;
 mod rim;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use self::rim::{Openness, Rim};
 use crate::Result;
 use crate::pipeline::Progress;
-use crate::util::{TASK, positions_where};
+use crate::util::{TASK, for_each_task, positions_where};
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -118,7 +117,7 @@ impl Draft {
             (self.vertices[new as usize], renamed[old - count]) = (self.vertices[old], new);
         }
         self.vertices.truncate(count);
-        self.triangles.as_flattened_mut().par_chunks_mut(TASK).for_each(|corners| {
+        for_each_task(self.triangles.as_flattened_mut().chunks_mut(TASK), |corners| {
             corners
                 .iter_mut()
                 .filter(|old| **old as usize >= count)

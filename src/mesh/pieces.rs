@@ -2,11 +2,9 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::rim::Openness;
 use super::{Draft, Vertex};
-use crate::util::{TASK, positions_where, tabulate};
+use crate::util::{TASK, for_each_task, positions_where, tabulate, tabulate_in_runs};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;
@@ -64,9 +62,9 @@ pub(super) fn trim(draft: &mut Draft, open: &Openness) {
     }
     let (weak, sets) = (tabulate(count, is_weak), Sets::new(count));
     let mut doubtful = draft.triangles_with(|vertex| weak[vertex as usize]);
-    doubtful.par_iter().with_min_len(TASK).for_each(|&at| {
-        let [a, b, c] = draft.triangles[at as usize];
-        for (from, to) in [(a, b), (b, c), (c, a)] {
+    for_each_task(doubtful.chunks(TASK), |run| {
+        let triangles = run.iter().map(|&at| draft.triangles[at as usize]);
+        for (from, to) in triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]) {
             if weak[from as usize] && weak[to as usize] {
                 sets.join(from, to);
             }
@@ -83,7 +81,7 @@ pub(super) fn trim(draft: &mut Draft, open: &Openness) {
 pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
     let count = draft.vertices.len();
     let sets = Sets::new(count);
-    draft.triangles.par_chunks(TASK).for_each(|triangles| {
+    for_each_task(draft.triangles.chunks(TASK), |triangles| {
         for &[a, b, c] in triangles {
             if (sets.parent(a) != sets.parent(b)) | (sets.parent(b) != sets.parent(c)) {
                 sets.join(b, c);
@@ -101,12 +99,11 @@ pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
             share * share * f32::from(vertex.confidence.min(100)) / (100.0 * VERTICES_PER_CELL)
         }
     };
-    let runs: Vec<Vec<(u32, f32, usize)>> = (names.par_chunks(TASK).zip(draft.vertices.par_chunks(TASK)))
-        .map(|(names, mut vertices)| {
-            let mut total = |run: &[u32]| vertices.split_off(..run.len()).into_iter().flatten().map(evidence).sum();
-            names.chunk_by(u32::eq).map(|run| (run[0], total(run), run.len())).collect()
-        })
-        .collect();
+    let runs: Vec<Vec<(u32, f32, usize)>> = tabulate_in_runs(count.div_ceil(TASK), 1, |task| {
+        let (names, mut vertices) = (&names[task * TASK..count.min((task + 1) * TASK)], &draft.vertices[task * TASK..]);
+        let mut total = |run: &[u32]| vertices.split_off(..run.len()).into_iter().flatten().map(evidence).sum();
+        names.chunk_by(u32::eq).map(|run| (run[0], total(run), run.len())).collect()
+    });
     let mut pieces = std::collections::BTreeMap::<u32, (f32, usize)>::new();
     for (name, evidence, size) in runs.into_iter().flatten() {
         let piece = pieces.entry(name).or_default();

@@ -3,13 +3,13 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::Draft;
-use crate::util::{TASK, mix, tabulate};
+use crate::util::{TASK, for_each_task, mix, pair_key, sort_by_key, tabulate, tabulate_in_runs};
 
 /// Passes of smoothing along the boundary. They take out the lattice's steps and leave the scan's own outline.
 const SMOOTHING_PASSES: usize = 4;
+const LOOPS_PER_TASK: usize = 16;
 
 /// Tells which vertices are on the boundary. Around an inner vertex, each neighbour comes once before it in a triangle
 /// and once after, so their hashes cancel; this needs no table of edges.
@@ -18,7 +18,7 @@ pub(super) struct Openness(Vec<AtomicU32>);
 impl Openness {
     pub(super) fn of(draft: &Draft) -> Self {
         let sums = Self(tabulate(draft.vertices.len(), |_| AtomicU32::new(0)));
-        draft.triangles.par_chunks(TASK).for_each(|triangles| {
+        for_each_task(draft.triangles.chunks(TASK), |triangles| {
             // A run's vertices lie close together, so it sums them by itself, and shares only what does not cancel.
             let first = triangles[0][0].saturating_sub(TASK as u32 / 2);
             let mut own = vec![0_u32; 2 * TASK];
@@ -58,7 +58,7 @@ impl Openness {
 }
 
 /// A triangle, seen from a vertex on the boundary.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Corner {
     vertex: u32,
     triangle: u32,
@@ -67,6 +67,10 @@ struct Corner {
 }
 
 impl Corner {
+    fn key(&self) -> u64 {
+        pair_key(self.vertex, self.triangle)
+    }
+
     /// The vertices after and before this one.
     fn others(self, draft: &Draft) -> [u32; 2] {
         [1, 2].map(|step| draft.triangles[self.triangle as usize][(self.place + step) % 3])
@@ -90,7 +94,7 @@ impl Rim {
             .map(|(triangle, place)| Corner { vertex: draft.triangles[triangle as usize][place], triangle, place })
             .filter(|corner| open.at(corner.vertex))
             .collect();
-        corners.par_sort_unstable();
+        sort_by_key(&mut corners, Corner::key);
 
         // The first corner of each fan, whose outgoing edge is on the boundary.
         let mut firsts: Vec<Corner> = Vec::new();
@@ -113,8 +117,8 @@ impl Rim {
         for corner in &corners {
             draft.triangles[corner.triangle as usize][corner.place] = corner.vertex;
         }
-        corners.par_sort_unstable();
-        firsts.par_sort_unstable();
+        sort_by_key(&mut corners, Corner::key);
+        sort_by_key(&mut firsts, Corner::key);
 
         let mut visited = vec![false; firsts.len()];
         let mut loops = Vec::new();
@@ -154,10 +158,10 @@ impl Rim {
                 };
                 self.fan(shared, vertices[at]).all(holds).then_some((vertices[at], to))
             };
-            let of_loop = |vertices: &Vec<u32>| -> Vec<(u32, Vec3)> {
+            let of_loop = |vertices: &[u32]| -> Vec<(u32, Vec3)> {
                 (pass % 2..vertices.len()).step_by(2).filter_map(|at| moved(vertices, at)).collect()
             };
-            let moves: Vec<_> = self.loops.par_iter().map(of_loop).collect();
+            let moves = tabulate_in_runs(self.loops.len(), LOOPS_PER_TASK, |at| of_loop(&self.loops[at]));
             for (vertex, to) in moves.into_iter().flatten() {
                 draft.vertices[vertex as usize].position = to;
             }

@@ -1,13 +1,11 @@
 //! Writes the report: the figures, and what was decided in plain words.
 
-use rayon::prelude::*;
-
 use super::budget::Sampling;
 use super::{Dropped, Method, NormalSource, Options, Prepared, Report};
 use crate::centers::Tuning;
 use crate::field::Layer;
 use crate::prepare::Facing;
-use crate::util::TASK;
+use crate::util::{TASK, tabulate_in_runs};
 
 /// Dropping more than this share of the points as strays deserves a warning.
 const MANY_STRAYS: f64 = 0.1;
@@ -26,8 +24,12 @@ pub(super) fn rounded(value: f64) -> String {
 /// The least and the greatest support.
 pub(super) fn support_range(layer: &Layer) -> (f32, f32) {
     // Positive floats order as their bits do.
-    let supports = layer.balls.par_iter().with_min_len(TASK).map(|ball| (ball.w.to_bits(), ball.w.to_bits()));
-    let (least, greatest) = supports.reduce(|| (u32::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
+    let ranges = tabulate_in_runs(layer.balls.len().div_ceil(TASK), 1, |task| {
+        let supports = layer.balls[task * TASK..].iter().take(TASK).map(|ball| ball.w.to_bits());
+        supports.map(|support| (support, support)).fold((u32::MAX, 0), widen)
+    });
+    let (least, greatest) = ranges.into_iter().fold((u32::MAX, 0), widen);
     (f32::from_bits(least), f32::from_bits(greatest))
 }
 

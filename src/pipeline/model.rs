@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Job, Monitor, Options, Prepared, Reconstruction, Stage, Surface, explain};
 use crate::geometry::Bounds;
 use crate::index::Search;
 use crate::prepare::Policy;
-use crate::util::positions_where;
+use crate::util::{for_each_task, positions_where};
 use crate::{Cloud, Error, ErrorCode, Method, Result, centers};
 
 /// Points in one task of [`Model::field_at`].
@@ -122,16 +121,14 @@ impl Model {
         let Surface { field, recipe, .. } = &self.surface.as_ref().ok_or_else(not_built)?.0;
         let scale = recipe.frame.length_out(1.0) as f32 * recipe.side();
         let mut values = vec![f32::NAN; points.len()];
-        values.par_chunks_mut(SAMPLES_PER_TASK).zip(points.par_chunks(SAMPLES_PER_TASK)).for_each(
-            |(values, points)| {
-                let placed = points.iter().map(|&point| recipe.frame.point_in(point)).enumerate();
-                let (indices, placed): (Vec<usize>, Vec<Vec3>) =
-                    placed.filter(|(_, at)| at.length_squared().is_finite()).unzip();
-                for (at, sample) in indices.into_iter().zip(field.sample(&placed)) {
-                    values[at] = scale * sample.value / sample.confidence;
-                }
-            },
-        );
+        for_each_task(values.chunks_mut(SAMPLES_PER_TASK).zip(points.chunks(SAMPLES_PER_TASK)), |(values, points)| {
+            let placed = points.iter().map(|&point| recipe.frame.point_in(point)).enumerate();
+            let (indices, placed): (Vec<usize>, Vec<Vec3>) =
+                placed.filter(|(_, at)| at.length_squared().is_finite()).unzip();
+            for (at, sample) in indices.into_iter().zip(field.sample(&placed)) {
+                values[at] = scale * sample.value / sample.confidence;
+            }
+        });
         Ok(values)
     }
 }

@@ -1,10 +1,9 @@
 //! Progress and cancellation.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use rayon::prelude::*;
-
+use crate::util::for_each_index;
 use crate::{Error, ErrorCode, Result};
 
 /// A step of a reconstruction, in the order in which they run.
@@ -91,13 +90,17 @@ impl<'a> Progress<'a> {
         Ok(tasks.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect())
     }
 
-    /// Not generic, so that the WebAssembly file holds one copy of the scheduler.
+    #[inline(never)]
     fn for_each(self, count: usize, run: &(dyn Fn(usize) + Sync)) -> Result<()> {
         let started = AtomicUsize::new(0);
-        (0..count).into_par_iter().with_max_len(1).try_for_each(|index| {
-            self.reached(started.fetch_add(1, Ordering::Relaxed) as f32 / count as f32)?;
-            run(index);
-            Ok(())
-        })
+        let failure = OnceLock::new();
+        for_each_index(
+            count,
+            &|index| match self.reached(started.fetch_add(1, Ordering::Relaxed) as f32 / count as f32) {
+                Ok(()) => run(index),
+                Err(error) => drop(failure.set(error)),
+            },
+        );
+        failure.into_inner().map_or(Ok(()), Err)
     }
 }

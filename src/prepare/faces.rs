@@ -8,6 +8,7 @@ use wide::f32x4;
 
 use crate::geometry::Moments;
 use crate::simd::Triple;
+use crate::util::pair_key;
 
 /// The neighbours that judge a plane, at most.
 const VOTERS: usize = 32;
@@ -68,13 +69,17 @@ pub(super) fn own_face(offsets: &mut [Vec3], ray: Vec3) -> Option<Vec3> {
 /// Of too many, the nearest half of [`VOTERS`] and an even choice of the rest. Nearest first.
 fn voters(offsets: &mut [Vec3]) -> &[Vec3] {
     const HALF: usize = VOTERS / 2;
-    let by_distance = |a: &Vec3, b: &Vec3| a.length_squared().total_cmp(&b.length_squared());
     let count = offsets.len();
     if count > VOTERS {
-        offsets.select_nth_unstable_by(HALF, by_distance);
+        offsets.select_nth_unstable_by_key(HALF, |offset| offset.length_squared().to_bits());
         (0..HALF).for_each(|at| offsets[HALF + at] = offsets[HALF + at * (count - HALF) / HALF]);
     }
     let voters = &mut offsets[..count.min(VOTERS)];
-    voters.sort_unstable_by(by_distance);
+    let (mut keys, mut unsorted) = ([0; VOTERS], [Vec3::ZERO; VOTERS]);
+    for (at, &voter) in voters.iter().enumerate() {
+        (keys[at], unsorted[at]) = (pair_key(voter.length_squared().to_bits(), at as u32), voter);
+    }
+    keys[..voters.len()].sort_unstable();
+    voters.iter_mut().zip(keys).for_each(|(voter, key)| *voter = unsorted[key as usize % VOTERS]);
     voters
 }

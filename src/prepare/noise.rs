@@ -9,7 +9,7 @@ use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::Nearest;
 use crate::pipeline::Progress;
-use crate::util::{larger, median, spread};
+use crate::util::{larger, median, sort_by_key, spread};
 
 const PROBES: usize = 512;
 const PROBES_PER_TASK: usize = 32;
@@ -98,7 +98,7 @@ pub(super) fn probe(points: &Points, single_scan: bool, progress: Progress) -> R
     }
     let mut measured: Vec<(f32, f32)> =
         findings().filter_map(|finding| Some((finding.radius, finding.noise?))).collect();
-    measured.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_key(&mut measured, |at| at.0.to_bits().into());
     let medians = |part: &[(f32, f32)]| (median(part.iter().map(|at| at.0)), median(part.iter().map(|at| at.1)));
     let (dense, sparse) = (medians(&measured[..measured.len() / 3]), medians(&measured[measured.len() * 2 / 3..]));
     let grows = single_scan && sparse.1 * dense.0.sqrt() > dense.1 * sparse.0.sqrt();

@@ -1,12 +1,11 @@
 //! Decides what the cloud's normals are worth, and keeps, repairs, refits or replaces them.
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::orient::{self, Facing, Given};
 use super::{Points, Policy, Survey, fit};
 use crate::pipeline::Progress;
-use crate::util::{TASK, pick, positions_where, tabulate};
+use crate::util::{pick, positions_where, tabulate, update_both};
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
 
 /// With a median error above this sine, the given normals are placeholders or belong to other points.
@@ -54,17 +53,17 @@ pub(crate) fn settle_normals(
         |normal: Vec3| normal == Vec3::ZERO || matches!(source, NormalSource::Estimated | NormalSource::Refitted);
     if resizes || missing > 0 || replaces(Vec3::ONE) {
         let fits = fit::planes(points, survey, &|at| resizes || replaces(points.normal(at)), progress.part(0.0, 0.5))?;
-        points.balls.par_iter_mut().zip(&mut points.normals).zip(fits).with_min_len(TASK).for_each(
-            |((ball, normal), fit)| {
-                // Where no plane fits, a given normal is better than none.
-                if replaces(normal.truncate()) && (fit.normal != Vec3::ZERO || source == NormalSource::Estimated) {
-                    *normal = fit.normal.extend(normal.w);
-                }
-                if fit.normal != Vec3::ZERO {
-                    (ball.w, normal.w) = (fit.support, fit.area.unwrap_or(normal.w));
-                }
-            },
-        );
+        update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
+            let fit = fits[at];
+            // Where no plane fits, a given normal is better than none.
+            if replaces(normal.truncate()) && (fit.normal != Vec3::ZERO || source == NormalSource::Estimated) {
+                *normal = fit.normal.extend(normal.w);
+            }
+            if fit.normal != Vec3::ZERO {
+                (ball.w, normal.w) = (fit.support, fit.area.unwrap_or(normal.w));
+            }
+        });
+        drop(fits);
         if let Some(given) = &mut given {
             given.normals = pick(&given.normals, &positions_where(points.len(), |at| has_normal(points, at)));
         }

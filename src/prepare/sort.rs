@@ -22,7 +22,7 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
     };
     let bulk = bulk(cloud);
     let bulk = Bounds::around([bulk.low, bulk.high].map(|corner| frame.point_in(corner.to_array())));
-    let arranged = arrange(count, point, bulk.grown(0.03 * bulk.size().max_element()), true, progress.part(0.0, 0.8))?;
+    let arranged = arrange(count, point, bulk.grown(0.03 * bulk.size().max_element()), progress.part(0.0, 0.8))?;
 
     let mut dropped = Dropped { repeated: arranged.repeated, ..Dropped::default() };
     let unusable = count - arranged.items.len() - arranged.repeated;

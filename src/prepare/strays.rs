@@ -4,7 +4,6 @@
 //! surface, or is part of a sparse fog that fills space.
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::faces::own_face;
 use super::survey::{radius_for_area, radius_of, support_for};
@@ -13,7 +12,7 @@ use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
 use crate::pipeline::Progress;
-use crate::util::{TASK, median, positions_where};
+use crate::util::{median, positions_where, sort_by_key, update};
 
 /// Neighbours that a suspect is judged by.
 const JURY: usize = 20;
@@ -94,14 +93,13 @@ pub(super) fn remove(points: &mut Points, noise: Noise, thorough: bool, progress
         // Where there are many strays, some lie closer to the surface than the first search suspects.
         if round <= 2 && removed > points.len() / MANY {
             suspects.extend(court.suspects(points, SUSPECT[1], progress.part(1.0, 1.0))?);
-            suspects.sort_unstable();
+            sort_by_key(&mut suspects, |&at| at.into());
             suspects.dedup();
         }
     }
     if remeasured {
         // Survivors get their first supports back, lest they reach across what was dropped.
-        let restored = points.balls.par_iter_mut().zip(&points.normals).with_min_len(TASK);
-        restored.for_each(|(ball, normal)| ball.w = support_for(radius_for_area(normal.w)));
+        update(&mut points.balls, |at, ball| ball.w = support_for(radius_for_area(points.normals[at].w)));
     }
     Ok(())
 }

@@ -3,14 +3,13 @@
 use std::f32::consts::PI;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::noise::{self, Scatter};
 use super::{Points, Policy, strays};
 use crate::Result;
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::pipeline::Progress;
-use crate::util::{TASK, positions_where, spread};
+use crate::util::{positions_where, spread, tabulate, update_both};
 
 /// What was found about the cloud as a whole.
 #[derive(Clone, Copy)]
@@ -81,12 +80,11 @@ pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result
         let twin = neighbors.indices.iter().take_while(is_close).any(|&other| (other as usize) < at);
         (neighbors.radius, Signs { flipped: contradicts(points, at, neighbors), twin })
     })?;
-    let points = points.balls.par_iter_mut().zip(&mut points.normals).zip(measured).with_min_len(TASK);
-    let signs = points.map(|((ball, normal), (radius, signs))| {
+    update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
+        let radius = measured[at].0;
         (ball.w, normal.w) = (support_for(radius), PI * radius * radius / NEIGHBORS as f32);
-        signs
     });
-    Ok(signs.collect())
+    Ok(tabulate(measured.len(), |at| measured[at].1))
 }
 
 /// From the distance to a point's eighth neighbour.

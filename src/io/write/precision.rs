@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use crate::Mesh;
 use crate::io::collect::origin::world;
+use crate::util::{float_key, sort_by_key};
 
 /// Rounding that moves no vertex by more than this share of a typical edge loses no detail.
 const HARMLESS_ROUNDING: f64 = 1e-4;
@@ -19,7 +20,7 @@ pub fn floats_suffice(mesh: &Mesh) -> bool {
     let sample = mesh.triangles.iter().step_by(mesh.triangles.len().div_ceil(EDGE_SAMPLE).max(1));
     let corner = |index: u32| Vec3::from(mesh.positions[index as usize]).as_dvec3();
     let mut edges: Vec<f64> = sample.map(|&[a, b, _]| corner(a).distance(corner(b))).collect();
-    edges.sort_unstable_by(f64::total_cmp);
+    sort_by_key(&mut edges, |&length| float_key(length));
     let tolerance = HARMLESS_ROUNDING * edges.get(edges.len() / 2).unwrap_or(&0.0);
     let mut coordinates = mesh.positions.iter().flat_map(|&position| world(position, mesh.origin));
     coordinates.all(|value| (f64::from(value as f32) - value).abs() <= tolerance)

@@ -10,6 +10,7 @@ use glam::DVec3;
 
 use super::Sheet;
 use super::outline::Outline;
+use crate::util::{pair_key, sort_by_key};
 
 /// The rim's slope carries about this many edge lengths into a hole. Without a limit, a curled rim would raise a
 /// dome over a large hole.
@@ -114,7 +115,7 @@ impl Elements {
                 areas[from as usize] += twice_area / 6.0;
             }
         }
-        edges.sort_unstable_by_key(|&([low, high], _)| u64::from(low) << 32 | u64::from(high));
+        sort_by_key(&mut edges, |&([low, high], _)| pair_key(low, high));
         let merge = |uses: &[([u32; 2], f64)]| (uses[0].0, uses.iter().map(|edge| edge.1).sum());
         Self { edges: edges.chunk_by(|a, b| a.0 == b.0).map(merge).collect(), areas, rim }
     }

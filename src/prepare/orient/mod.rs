@@ -9,7 +9,6 @@ mod sets;
 mod sides;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use self::patches::Patches;
 use self::sets::{Link, merge};
@@ -17,7 +16,7 @@ use self::sides::Sides;
 use super::{Points, Survey};
 use crate::Result;
 use crate::pipeline::Progress;
-use crate::util::TASK;
+use crate::util::update;
 
 /// The cloud's own normals.
 pub(super) struct Given {
@@ -71,14 +70,13 @@ pub(super) fn orient(points: &mut Points, survey: Survey, given: Option<Given>, 
     };
 
     let trusted = given.filter(|given| given.trusted).map(|given| given.normals);
-    points.normals.par_iter_mut().zip(&patches.members).enumerate().with_min_len(TASK).for_each(
-        |(at, (normal, member))| {
-            // A normal that the file gave and that was not refitted stays as it is.
-            let kept = trusted.as_ref().is_some_and(|given| given[at] == normal.truncate());
-            if !kept && member.turned() != turned[member.set()] {
-                *normal = (-normal.truncate()).extend(normal.w);
-            }
-        },
-    );
+    update(&mut points.normals, |at, normal| {
+        let member = patches.members[at];
+        // A normal that the file gave and that was not refitted stays as it is.
+        let kept = trusted.as_ref().is_some_and(|given| given[at] == normal.truncate());
+        if !kept && member.turned() != turned[member.set()] {
+            *normal = (-normal.truncate()).extend(normal.w);
+        }
+    });
     Ok(facing)
 }

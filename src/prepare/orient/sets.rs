@@ -1,9 +1,8 @@
 //! Sets whose members know whether they face with or against each other, and their merging by votes.
 
-use rayon::prelude::*;
-
 use crate::Result;
 use crate::pipeline::Progress;
+use crate::util::{pair_key, sort_by_key};
 
 /// A set, and whether a member faces against it, in one word.
 #[derive(Clone, Copy, Default)]
@@ -90,7 +89,7 @@ impl Link {
 
 /// Leaves one link for each pair, with the sum of its votes.
 pub(super) fn add_up(links: &mut Vec<Link>) {
-    links.par_sort_by_key(|link| link.ends);
+    sort_by_key(links, |link| pair_key(link.ends.0, link.ends.1));
     links.dedup_by(|link, first| {
         let same = link.ends == first.ends;
         first.vote += if same { link.vote } else { 0.0 };
