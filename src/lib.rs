@@ -46,6 +46,7 @@ mod mesh;
 mod pipeline;
 mod prepare;
 mod simd;
+mod threads;
 mod util;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]

@@ -1,9 +1,10 @@
-//! Small tools for slices and threads. Work is cut at fixed places, so no result depends on the thread count.
+//! Small tools for slices. Work is cut at fixed places, so no result depends on the thread count.
 
 use std::mem::MaybeUninit;
-use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
+
+use crate::threads::for_each_task;
 
 /// Items in one task of a cheap pass over an array: enough to hide the scheduling.
 pub(crate) const TASK: usize = 1 << 14;
@@ -11,21 +12,6 @@ pub(crate) const TASK: usize = 1 << 14;
 /// Cuts `slice` into consecutive pieces of the given lengths.
 pub(crate) fn split<T>(mut slice: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
     lengths.into_iter().map(|length| slice.split_off_mut(..length).expect("the lengths fit the slice")).collect()
-}
-
-/// Runs tasks on all threads. It is not generic, so that the WebAssembly file holds one copy of the scheduler.
-#[inline(never)]
-pub(crate) fn for_each_index(count: usize, run: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_max_len(1).for_each(run);
-}
-
-/// Runs each task on some thread.
-pub(crate) fn for_each_task<T: Send>(tasks: impl Iterator<Item = T>, run: impl Fn(T) + Sync) {
-    let tasks: Vec<_> = tasks.map(|task| Mutex::new(Some(task))).collect();
-    for_each_index(tasks.len(), &|at| {
-        let task = tasks[at].lock().unwrap_or_else(PoisonError::into_inner).take();
-        task.into_iter().for_each(&run);
-    });
 }
 
 /// Changes each item, with its index, on all threads.

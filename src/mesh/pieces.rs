@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::rim::Openness;
 use super::{Draft, Vertex};
-use crate::util::{TASK, for_each_task, positions_where, tabulate, tabulate_in_runs};
+use crate::threads::for_each_task;
+use crate::util::{TASK, positions_where, tabulate, tabulate_in_runs};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;

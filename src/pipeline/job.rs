@@ -36,8 +36,7 @@ impl<'a> Job<'a> {
         work: impl FnOnce(Progress) -> Result<T> + Send,
     ) -> Result<T> {
         let (progress, started) = (Progress::new(self.monitor, stage), now());
-        // On one of the pool's own threads, a parallel loop starts without a sleep and a wake-up.
-        let result = rayon::scope(|_| work(progress))?;
+        let result = crate::threads::in_pool(|| work(progress))?;
         *match stage {
             Stage::Index => &mut self.seconds.index,
             Stage::Survey => &mut self.seconds.survey,

@@ -9,7 +9,8 @@ use super::{Job, Monitor, Options, Prepared, Reconstruction, Stage, Surface, exp
 use crate::geometry::Bounds;
 use crate::index::Search;
 use crate::prepare::Policy;
-use crate::util::{for_each_task, positions_where};
+use crate::threads::for_each_task;
+use crate::util::positions_where;
 use crate::{Cloud, Error, ErrorCode, Method, Result, centers};
 
 /// Points in one task of [`Model::field_at`].
