@@ -10,8 +10,9 @@ import { count, megabytes, ms, POINTS, percent, run, table, task, times, withTab
 import type { Task, Timing } from "./tab.ts";
 
 const STAGES = ["index", "survey", "normals", "centers", "contour", "clean"] as const;
-/** Vector operations for a lane of corners in the inner loop of src/field/grid.rs, without loads and stores. */
+/** Vector operations for a lane of corners in the inner loop of `sweep` in src/field/grid.rs, without loads and stores. */
 const OPERATIONS_PER_EVALUATION = 16;
+const THREAD_ROUNDS = 4;
 
 const inTab = (task: Task, isolated = true) => withTab((tab) => tab.call("time", task), isolated);
 const label = (normals: boolean): string => (normals ? "with normals" : "without normals");
@@ -57,8 +58,13 @@ export async function speed(): Promise<void> {
 
 export async function threads(): Promise<void> {
   for (const normals of [true, false]) {
-    const one = breakdown(await inTab(task({ normals }, { threads: 1 })));
-    const two = breakdown(await inTab(task({ normals }, { threads: 2 })));
+    const runs: number[][][] = [[], []];
+    // By turns, so that a busy spell of the machine hits both alike.
+    for (let turn = 0; turn < 2 * THREAD_ROUNDS; turn++) {
+      const job = task({ normals }, { threads: 1 + (turn % 2) });
+      runs[turn % 2].push(...(await withTab((tab) => tab.call("timings", job))).map(breakdown));
+    }
+    const [one, two] = runs.map((all) => all[0].map((_, at) => Math.min(...all.map((figures) => figures[at]))));
     // By Amdahl's law, two threads take s + (1 − s) / 2 of one's time.
     const serial = (at: number): number => Math.min(1, Math.max(0, (2 * two[at]) / one[at] - 1));
     const rows = [...STAGES, "copying", "total"].map((name, at) =>

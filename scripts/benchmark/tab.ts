@@ -28,15 +28,24 @@ async function timed<Result>(work: () => Promise<Result>): Promise<[number, Resu
   return [now() - started, result];
 }
 
-/** The fastest of some runs, after one that lets the browser optimise the code and grow the memory. */
-async function best(runs: number, work: () => Promise<Mesh>): Promise<Timing> {
+/** Some runs, after one that lets the browser optimise the code and grow the memory. */
+async function warmed(runs: number, work: () => Promise<Mesh>): Promise<Timing[]> {
   await work();
   const timings: Timing[] = [];
   for (let run = 0; run < runs; run++) {
     const [wall, { report }] = await timed(work);
     timings.push({ wall, report });
   }
-  return timings.sort((a, b) => a.wall - b.wall)[0];
+  return timings;
+}
+
+async function best(runs: number, work: () => Promise<Mesh>): Promise<Timing> {
+  return (await warmed(runs, work)).sort((a, b) => a.wall - b.wall)[0];
+}
+
+export function timings(task: Task): Promise<Timing[]> {
+  const cloud = cloudOf(task);
+  return warmed(task.runs, () => reconstruct(cloud, task.options));
 }
 
 export async function time(task: Task): Promise<Timing & { first: number; memoryBytes: number }> {
@@ -111,7 +120,7 @@ export async function repeat(task: Task): Promise<number> {
   return (await start()).memoryBytes;
 }
 
-/** Pairs of a centre and a lattice corner within its support. */
+/** Pairs of a centre and a lattice corner within its support: the terms that the method calls for. */
 export async function evaluations(task: Task): Promise<number> {
   const model = new Model(cloudOf(task));
   const { cellSize } = (await model.reconstruct(task.options)).report;
