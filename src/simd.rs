@@ -125,18 +125,22 @@ impl Lanes for f32x4 {
 }
 
 /// Calls an `#[inline(always)]` function that is generic in its [`Lanes`] with the widest that the processor has.
+#[cfg(target_arch = "x86_64")]
 macro_rules! widest {
     ($kernel:ident$(::<$constant:tt>)?($($argument:expr),* $(,)?)) => {
-        'chosen: {
-            #[cfg(target_arch = "x86_64")]
-            if let Some(proof) = $crate::simd::avx2::Present::detect() {
-                break 'chosen proof.run(
-                    #[inline(always)]
-                    || $kernel::<$crate::simd::avx2::Eight $(, $constant)?>($($argument),*),
-                );
-            }
-            break 'chosen $kernel::<wide::f32x4 $(, $constant)?>($($argument),*);
+        match $crate::simd::avx2::Present::detect() {
+            Some(proof) => proof.run(
+                #[inline(always)]
+                || $kernel::<$crate::simd::avx2::Eight $(, $constant)?>($($argument),*),
+            ),
+            None => $kernel::<wide::f32x4 $(, $constant)?>($($argument),*),
         }
+    };
+}
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! widest {
+    ($kernel:ident$(::<$constant:tt>)?($($argument:expr),* $(,)?)) => {
+        $kernel::<wide::f32x4 $(, $constant)?>($($argument),*)
     };
 }
 pub(crate) use widest;

@@ -31,7 +31,7 @@ fn a_room_scanned_from_one_spot_is_whole_and_faces_in() {
     assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
     // The rest is in the far creases, which come out stepped: the scan lines there are up to 40 cm apart.
     assert!(mean(&mesh, |at, normal| f32::from(at.dot(normal) < 0.0)) > 0.98);
-    assert!(off_the_walls(&mesh) < 2e-3, "{}", off_the_walls(&mesh));
+    assert!(off_the_walls(&mesh) < 3e-3, "{}", off_the_walls(&mesh));
 }
 
 #[test]

@@ -101,7 +101,7 @@ pub(super) fn add_up(links: &mut Vec<Link>) {
 /// Borůvka's rounds: each set joins the one that it has the strongest vote with, then the votes are summed anew.
 pub(super) fn merge(count: usize, mut links: Vec<Link>, progress: Progress) -> Result<Vec<Member>> {
     let mut sets = Sets::new(count);
-    let mut strongest = vec![0.0_f32; count];
+    let mut strongest = vec![0_u64; count];
     for round in 1.. {
         progress.reached(1.0 - 1.0 / round as f32)?;
         add_up(&mut links);
@@ -109,17 +109,32 @@ pub(super) fn merge(count: usize, mut links: Vec<Link>, progress: Progress) -> R
             break;
         }
         let ends = |link: &Link| [link.ends.0 as usize, link.ends.1 as usize];
-        links.iter().flat_map(ends).for_each(|end| strongest[end] = 0.0);
-        for link in &links {
-            ends(link)
-                .into_iter()
-                .for_each(|end| strongest[end] = crate::util::larger(strongest[end], link.vote.abs()));
+        // Ties go by position. A doubtful point that took two equal links would join their sets by its own doubt.
+        let rank = |at: usize| pair_key(links[at].vote.abs().to_bits(), at as u32);
+        links.iter().flat_map(ends).for_each(|end| strongest[end] = 0);
+        for (at, link) in links.iter().enumerate() {
+            ends(link).into_iter().for_each(|end| strongest[end] = strongest[end].max(rank(at)));
         }
-        for link in links.iter().filter(|link| ends(link).iter().any(|&end| link.vote.abs() >= strongest[end])) {
-            sets.join(ends(link)[0], ends(link)[1], link.vote < 0.0);
+        for (at, link) in links.iter().enumerate() {
+            if ends(link).iter().any(|&end| strongest[end] == rank(at)) {
+                sets.join(ends(link)[0], ends(link)[1], link.vote < 0.0);
+            }
         }
         let renamed = |link: Link| Link::between(sets.find(ends(&link)[0]), sets.find(ends(&link)[1]), link.vote);
         links = links.into_iter().filter_map(renamed).collect();
     }
     Ok((0..count).map(|at| sets.find(at)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Stage;
+
+    #[test]
+    fn equal_weak_links_do_not_overrule_a_strong_one() {
+        let links = vec![Link::new(0, 1, 0.15), Link::new(0, 2, -0.15), Link::new(1, 2, 40.0)];
+        let members = merge(3, links, Progress::new(&(), Stage::Normals)).unwrap();
+        assert_eq!(members[1].turned(), members[2].turned());
+    }
 }

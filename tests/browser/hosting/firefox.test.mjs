@@ -33,7 +33,9 @@ async function user() {
     saved = blobs.get(this.href);
   };
 
-  const input = await until(() => document.querySelector("input[type=file]"));
+  // The picker is in the HTML, and does nothing until the page has drawn itself.
+  await until(() => document.querySelector("[role=status]"));
+  const input = document.querySelector("input[type=file]");
   const chosen = new DataTransfer();
   chosen.items.add(new File([await (await fetch("/ball.ply")).blob()], "ball.ply"));
   input.files = chosen.files;

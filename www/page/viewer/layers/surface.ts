@@ -43,7 +43,7 @@ const material = layerMaterial({
         + vec3(0.18, 0.19, 0.22) * max(dot(n, FILL), 0.0);
       // A scan's colours have its own lighting in them already.
       vec3 color = colored ? vTint * (0.3 + 0.76 * light) : ${glslColor(CLAY)} * light;
-      if (!gl_FrontFacing) color = mix(color, ${glslColor(BACK_FACE)} * light, colored ? 0.55 : 1.0);
+      if (!gl_FrontFacing) color = mix(color, ${glslColor(BACK_FACE)} * light, colored ? 0.85 : 1.0);
       gl_FragColor = vec4(color + 0.07 * pow(max(dot(n, GLINT), 0.0), 36.0), 1.0);
     }`,
 });
