@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use glam::{Vec3, Vec4};
 
 use super::faces::{EDGE_ON, own_face};
+use super::survey::{radius_for_area, support_for};
 use super::{Noise, Points, Survey};
 use crate::Result;
 use crate::geometry::{Bounds, Moments};
@@ -24,6 +25,8 @@ const GROWTHS: usize = 4;
 const GROWN_SHARE: f32 = 0.75;
 /// Points thicker than this share of the support may hold several faces, unless the noise is as thick.
 const BENT: f32 = 0.03;
+/// A support that keeps less than this share of its widening is on points 1.5 times as thick as the noise.
+const FEATURE: f32 = 0.4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Fit {
@@ -97,6 +100,15 @@ pub(super) fn planes(
 fn narrowed(clean: f32, widest: f32, thickness: f32, noise: Noise) -> f32 {
     let excess = larger((thickness / noise.at(clean)).powi(2) - 1.0, 0.0);
     clean + (widest - clean) * (1.0 + excess).powf(-1.1)
+}
+
+/// Whether [`narrowed`] took back most of the widening of a point's support.
+#[inline]
+pub(super) fn found_feature(points: &Points, at: usize, noise: Noise) -> bool {
+    noise.matters() && {
+        let clean = support_for(radius_for_area(points.normals[at].w));
+        points.balls[at].w < clean + FEATURE * (noise.widen(clean) - clean)
+    }
 }
 
 impl Scratch {

@@ -12,9 +12,13 @@ use crate::pipeline::Progress;
 use crate::util::{larger, median, sort_by_key, spread};
 
 const PROBES: usize = 512;
-const PROBES_PER_TASK: usize = 32;
+const PROBES_PER_TASK: usize = 16;
 /// A probe takes more neighbours until they look like a surface.
 const SIZES: [usize; 4] = [24, 72, 216, 648];
+/// Noise of several spacings takes more still. So many are tried only where over a third of the probes need them,
+/// since the trees in a scene do too, and only in a cloud that has `ROOM` times as many points.
+const MORE_SIZES: [usize; 2] = [1944, 5832];
+const ROOM: usize = 16;
 /// They do when the residual is below this share of their radius. Points that fill the ball give about 0.35.
 const SURFACE_LIKE: f32 = 0.18;
 /// No scanner measures with a residual below this share.
@@ -75,24 +79,34 @@ pub(crate) struct Scatter {
     pub(crate) normal_error: f32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Finding {
     noise: Option<f32>,
     /// The radius of the smallest neighbourhood.
     radius: f32,
     starts_as_line: bool,
     stays_a_line: bool,
+    /// The largest neighbourhood was as thick as it was wide.
+    fills_space: bool,
     normal_error: Option<f32>,
 }
 
 /// `single_scan` says that the points were seen from one place, and so cannot show both sides of a thin wall.
 pub(super) fn probe(points: &Points, single_scan: bool, progress: Progress) -> Result<Scatter> {
     let places: Vec<usize> = spread(points.len(), PROBES).collect();
-    let findings = progress.map(places.chunks(PROBES_PER_TASK).collect(), |places| {
-        let mut nearest = Nearest::default();
-        places.iter().map(|&at| examine(points, at, single_scan, &mut nearest)).collect::<Vec<_>>()
-    })?;
-    let findings = || findings.iter().flatten();
+    let look = |sizes: &[usize], progress: Progress| {
+        let findings = progress.map(places.chunks(PROBES_PER_TASK).collect(), |places| {
+            let mut nearest = Nearest::default();
+            places.iter().map(|&at| examine(points, at, sizes, single_scan, &mut nearest)).collect::<Vec<_>>()
+        });
+        findings.map(|findings| findings.concat())
+    };
+    let mut findings = look(&SIZES, progress.part(0.0, 0.5))?;
+    if 3 * findings.iter().filter(|finding| finding.fills_space).count() > places.len() {
+        let sizes = SIZES.into_iter().chain(MORE_SIZES.into_iter().filter(|size| ROOM * size <= points.len()));
+        findings = look(&sizes.collect::<Vec<_>>(), progress.part(0.5, 1.0))?;
+    }
+    let findings = || findings.iter();
     if findings().all(|finding| finding.stays_a_line) {
         return Err(no_surface("they lie along a line"));
     }
@@ -109,9 +123,9 @@ pub(super) fn probe(points: &Points, single_scan: bool, progress: Progress) -> R
     })
 }
 
-fn examine(points: &Points, at: usize, single_scan: bool, nearest: &mut Nearest) -> Finding {
+fn examine(points: &Points, at: usize, sizes: &[usize], single_scan: bool, nearest: &mut Nearest) -> Finding {
     let (place, mut finding) = (points.position(at), Finding::default());
-    for size in SIZES {
+    for &size in sizes {
         let near = nearest.find(&points.tree, &points.balls, place, size);
         let radius = near[near.len() - 1].0.max(1e-15);
         let mut offsets: Vec<Vec3> =
@@ -128,7 +142,8 @@ fn examine(points: &Points, at: usize, single_scan: bool, nearest: &mut Nearest)
         // A crease or a thin wall fits no quadric either, but the point's own face is clean.
         let crisp =
             (!single_scan && size == SIZES[0] && residual > 0.03).then(|| own_face(&mut offsets, Vec3::ZERO)).flatten();
-        if crisp.is_some() || residual < SURFACE_LIKE {
+        finding.fills_space = crisp.is_none() && residual >= SURFACE_LIKE;
+        if !finding.fills_space {
             let given = points.normal(at);
             finding.noise = Some(if crisp.is_some() { 0.0 } else { residual * radius });
             finding.normal_error = (given != Vec3::ZERO).then(|| given.cross(crisp.unwrap_or(plane.normal)).length());

@@ -48,6 +48,13 @@ fn noise_is_measured_and_averaged_out() {
 }
 
 #[test]
+fn noise_of_several_spacings_is_still_one_surface() {
+    let result = run(without_normals(noisy(Shape::Sphere.sample(100_000), 0.04)), |_| ());
+    assert!((0.035..0.045).contains(&result.report.noise), "{}", result.report.noise);
+    assert_is(&result.mesh, Shape::Sphere, 0.01);
+}
+
+#[test]
 fn curvature_and_creases_are_not_taken_for_noise() {
     for shape in [Shape::Torus, Shape::Block(Vec3::new(1.0, 0.2, 0.1))] {
         let report = run(shape.sample(4000), |_| ()).report;

@@ -88,3 +88,12 @@ fn a_scan_faces_its_scanner() {
     cloud.viewpoints = vec![Viewpoint::new(0..cloud.positions.len(), [-2.0, 0.0, 0.0])];
     assert!(mean(&run(cloud, |_| ()).mesh, |at, normal| at.dot(normal)) < -0.99);
 }
+
+#[test]
+fn a_noisy_acute_edge_flips_neither_side() {
+    // A cone whose side meets its base at 63°, and has √5 times its area.
+    let disc = square(300_000).filter(|at| at.length() < 1.0).enumerate();
+    let cone = disc.map(|(index, at)| (at.with_z(if index % 13 < 4 { 0.0 } else { 2.0 - 2.0 * at.length() }), at));
+    let mesh = run(without_normals(noisy(oriented(cone), 0.0022)), |_| ()).mesh;
+    assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
+}

@@ -1,4 +1,6 @@
 //! Small smooth patches whose normals agree beyond doubt, and the votes between them.
+//!
+//! Around a noisy knife edge, fitted normals turn smoothly the wrong way. So a point at such a feature stays alone.
 
 use std::ops::Range;
 
@@ -8,7 +10,7 @@ use super::sets::{Link, Member, Sets, add_up};
 use crate::Result;
 use crate::index::{NEIGHBORS, with_neighbors};
 use crate::pipeline::Progress;
-use crate::prepare::{Noise, Points};
+use crate::prepare::{Noise, Points, fit};
 use crate::util::{larger, split, tabulate};
 
 /// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
@@ -58,10 +60,11 @@ impl Patches {
         let pieces = split(&mut members, spans.iter().map(Range::len));
         let counts = progress.part(0.5, 0.8).map(spans.iter().zip(pieces).collect(), |(span, members)| {
             let mut sets = Sets::new(span.len());
-            for at in span.clone() {
+            let plain: Vec<bool> = span.clone().map(|at| !fit::found_feature(points, at, noise)).collect();
+            for at in span.clone().filter(|at| plain[at - span.start]) {
                 for other in graph[at].iter().map(|&other| other as usize).filter(|other| other / RUN == at / RUN) {
                     let (here, there) = (at - span.start, other - span.start);
-                    if !sets.are_joined(here, there) {
+                    if plain[there] && !sets.are_joined(here, there) {
                         let vote = vote(points, at, other, noise);
                         if vote.abs() > CERTAIN {
                             sets.join(here, there, vote < 0.0);
