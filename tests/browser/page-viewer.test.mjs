@@ -98,6 +98,7 @@ test("the up direction is guessed from the shape, and can be changed", async (t)
     ["y", ground.map(([x, y, z]) => [x, z, y])],
     ["z", sphere(2500).map(([x, y, z]) => [x, y, 2 * z])],
     ["-y", ground.map(([x, y, z]) => [x - 5, y - 5, z + 10])],
+    ["z", sphere(2500).map(([x, y, z]) => [x, y * (1 - z * z), Math.max(z, -0.93)])],
     ["y", bowl(2500)],
   ];
   for (const [index, [up, points]] of cases.entries()) {

@@ -138,6 +138,8 @@ fn a_table_that_would_be_misread_is_refused_with_its_line() {
     assert_refused("a.pwn", format!("1000\n{good}"), Truncated, "200 of 1000 normals");
     assert_refused("commas", "x,y,z\n1,5,2,5,3,5\n", Malformed, "both the decimals and the columns");
     assert_refused("thousands", "1,234;2.5;3.25\n", Malformed, "\"1,234\" on line 1");
+    assert_refused("brackets", "id,x,y,z\n0,0.5,(1.5),2.5\n1,(0.5),(1.5),2.5\n", Malformed, "line 2 is in brackets");
+    assert_refused("no z", "id,x,y\n0,0.5,1.5\n1,2.5,3.5\n", Malformed, "line 1 names x and y but no z");
     assert_refused("turned", "x y z\n1 2 3\ny x z\n1 2 3\n", Malformed, "line 3");
     assert_refused("flat", "1.5 2.5\n3.5 4.5\n", UnknownFormat, "three columns");
     assert_refused("prose", "Dear reader,\nno points here.\n", UnknownFormat, "line 2");

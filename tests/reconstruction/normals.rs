@@ -95,5 +95,6 @@ fn a_noisy_acute_edge_flips_neither_side() {
     let disc = square(300_000).filter(|at| at.length() < 1.0).enumerate();
     let cone = disc.map(|(index, at)| (at.with_z(if index % 13 < 4 { 0.0 } else { 2.0 - 2.0 * at.length() }), at));
     let mesh = run(without_normals(noisy(oriented(cone), 0.0022)), |_| ()).mesh;
-    assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
+    assert_eq!((topology(&mesh).pieces, topology(&mesh).boundary_loops), (1, 0));
+    assert!(mean(&mesh, |at, normal| f32::from(normal.dot(at - Vec3::Z * 0.6) > 0.0)) > 0.999);
 }

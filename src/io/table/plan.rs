@@ -116,6 +116,32 @@ impl<'a> Sample<'a> {
         Some(self.plan(guess.roles, self.width..=widest))
     }
 
+    /// A header that names x and y but no z is not used, and the values may not be read against it.
+    fn check_partial_header(&self, plan: &Plan) -> Result<()> {
+        let mut above = self.lines[..plan.first_row].iter().enumerate();
+        let Some((at, line)) = above.rfind(|(_, line)| !line.trim_ascii().is_empty()) else { return Ok(()) };
+        let named = fields::roles(&self.separator.split(cells::comment(line).unwrap_or(line)).collect::<Vec<_>>());
+        let [x, y, z] = POSITION.map(|role| named.iter().position(|&it| it == role));
+        let read = [0, 1].map(|axis| plan.roles.iter().position(|&it| it == POSITION[axis]));
+        if named.len() == self.width && x.is_some() && y.is_some() && z.is_none() && read != [x, y] {
+            return Err(malformed(format!("line {} names x and y but no z; use the columns option", at + 1)));
+        }
+        Ok(())
+    }
+
+    /// Brackets around a point are punctuation. Around one fraction, they are a spreadsheet's minus sign.
+    fn check_brackets(&self) -> Result<()> {
+        for (at, _) in self.usual().filter(|_| self.separator == Separator::Any) {
+            let opened = self.lines[at].split(|&byte| byte == b'(').skip(1);
+            let mut insides = opened.filter_map(|rest| Some(&rest[..rest.iter().position(|&byte| byte == b')')?]));
+            if let Some(inside) = insides.find(|inside| inside.contains(&b'.') && number::parse(inside).is_some()) {
+                let cause = format!("{} on line {} is in brackets, which may mean negative", quote(inside), at + 1);
+                return Err(malformed(format!("{cause}; save the table with minus signs")));
+            }
+        }
+        Ok(())
+    }
+
     /// `1,234` is a fraction to some and thousands to others. Beside `1.5`, nothing tells which.
     fn check_decimal_marks(&self, plan: &Plan) -> Result<()> {
         let coordinates = || {
@@ -149,6 +175,10 @@ impl Plan {
                 None => sample.by_values(extension, points).ok_or_else(|| no_table(lines))?,
             },
         };
+        if columns.is_none() {
+            sample.check_partial_header(&plan)?;
+        }
+        sample.check_brackets()?;
         sample.check_decimal_marks(&plan)?;
         Ok(plan)
     }

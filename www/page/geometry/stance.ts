@@ -18,6 +18,8 @@ export interface Stance {
 const MAP_OFFSET = 50_000;
 /** The share of the points in one thin level slab that makes it a floor or a base. */
 const FLOOR_SHARE = 0.06;
+/** An object stands on the end whose lowest slab, of this share of its height, holds this many times the points. */
+const FEET = { height: 0.03, ratio: 3 };
 
 /** The extent of the points that lie near the middle 98% of them on every axis. */
 function bulkOf(sorted: Float32Array[]): Box {
@@ -37,6 +39,10 @@ function floorShare(sorted: Float32Array, low: number, height: number): number {
     most = Math.max(most, last - first);
   }
   return most / sorted.length;
+}
+
+function shareBelow(sorted: Float32Array, level: number): number {
+  return sorted.findLastIndex((value) => value < level) / sorted.length;
 }
 
 /** A depth camera's points lie in front of it, around its axis, and fill most of a lens's field of view. */
@@ -62,6 +68,8 @@ function guessUp(sorted: Float32Array[], bounds: Box, origin: Vec3): Up {
   if (ySize < 0.35 * Math.min(width, zSize)) return "y";
   const floor = (axis: Axis): number => floorShare(sorted[axis], bounds.min[axis], size[axis]);
   if (Math.max(floor(1), floor(2)) > FLOOR_SHARE) return floor(2) > floor(1) ? "z" : "y";
+  const feet = (axis: Axis): number => shareBelow(sorted[axis], bounds.min[axis] + FEET.height * size[axis]);
+  if (feet(2) > FEET.ratio * Math.max(feet(1), FEET.height / FEET.ratio)) return "z";
   // With nothing to stand on, a tall object stands on end. Object scanners mostly have Y up.
   return zSize > 1.4 * Math.max(width, ySize) ? "z" : "y";
 }

@@ -38,9 +38,9 @@ const material = layerMaterial({
       // A vertex on a crease has one normal for two faces. Where it strays from the facet's, the facet's is right.
       vec3 blended = normalize(gl_FrontFacing ? vNormal : -vNormal);
       vec3 n = normalize(mix(facet, blended, smoothstep(0.88, 0.98, dot(facet, blended))));
-      vec3 light = vec3(0.33, 0.34, 0.37) + 0.06 * n.y
-        + vec3(0.66, 0.64, 0.60) * max(dot(n, KEY), 0.0)
-        + vec3(0.18, 0.19, 0.22) * max(dot(n, FILL), 0.0);
+      vec3 light = vec3(0.29, 0.30, 0.33) + 0.03 * n.y + 0.2 * max(n.z, 0.0)
+        + vec3(0.56, 0.54, 0.50) * max(dot(n, KEY), 0.0)
+        + vec3(0.14, 0.15, 0.18) * max(dot(n, FILL), 0.0);
       // A scan's colours have its own lighting in them already.
       vec3 color = colored ? vTint * (0.3 + 0.76 * light) : ${glslColor(CLAY)} * light;
       if (!gl_FrontFacing) color = mix(color, ${glslColor(BACK_FACE)} * light, colored ? 0.85 : 1.0);
