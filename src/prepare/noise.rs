@@ -128,8 +128,12 @@ fn examine(points: &Points, at: usize, sizes: &[usize], single_scan: bool, neare
     for &size in sizes {
         let near = nearest.find(&points.tree, &points.balls, place, size);
         let radius = near[near.len() - 1].0.max(1e-15);
-        let mut offsets: Vec<Vec3> =
-            near.iter().map(|found| (points.position(found.1 as usize) - place) / radius).collect();
+        // The far side of a thin wall is not noise, and the cloud's own normals may tell it.
+        let is_alike = |other: &usize| points.normal(*other).dot(points.normal(at)) >= 0.0;
+        let near = near.iter().map(|found| found.1 as usize);
+        let takes_all = near.clone().filter(is_alike).count() < SIZES[0];
+        let near = near.filter(|other| takes_all || is_alike(other));
+        let mut offsets: Vec<Vec3> = near.map(|other| (points.position(other) - place) / radius).collect();
         let plane = Moments::of(offsets.iter().copied()).plane();
         if size == SIZES[0] {
             (finding.radius, finding.starts_as_line) = (radius, plane.spread[1] < LINE_LIKE * plane.spread[2]);

@@ -55,6 +55,14 @@ fn noise_of_several_spacings_is_still_one_surface() {
 }
 
 #[test]
+fn the_far_side_of_a_noisy_wall_is_not_noise() {
+    let shape = Shape::Block(Vec3::new(0.5, 0.5, 0.02));
+    let result = run(noisy(shape.sample(80_000), 0.005), |_| ());
+    assert!(result.report.noise < 0.006, "{}", result.report.noise);
+    assert!(error(&result.mesh, shape) < 0.0025 && (2.0..2.3).contains(&area(&result.mesh)));
+}
+
+#[test]
 fn curvature_and_creases_are_not_taken_for_noise() {
     for shape in [Shape::Torus, Shape::Block(Vec3::new(1.0, 0.2, 0.1))] {
         let report = run(shape.sample(4000), |_| ()).report;
