@@ -43,7 +43,7 @@ impl Corners<'_> {
         let [x, y, z] = cell.coordinates();
         let half = |z: usize| {
             let (([a, b], [u, v]), ([c, d], [w, t])) = (self.grid.pair(x, y, z), self.grid.pair(x, y + 1, z));
-            f32x4::new([a, b, c, d]) / f32x4::new([u, v, w, t])
+            f32x4::from([a, b, c, d]) / f32x4::from([u, v, w, t])
         };
         bytemuck::cast([half(z), half(z + 1)])
     }

@@ -97,7 +97,7 @@ impl Search {
                 let (x, y, z, reach) = (gap(x, 0), gap(y, 1), gap(z, 2), radius * own_share + margin);
                 let near = (x * x + y * y + z * z).simd_lt(reach * reach).to_bitmask();
                 let mask = (near & (present >> (4 * quad)) as u32) as usize % 16;
-                let indices = u32x4::new(PACKED[mask]) + u32x4::splat((leaf.start + 4 * quad) as u32);
+                let indices = u32x4::from(PACKED[mask]) + u32x4::splat((leaf.start + 4 * quad) as u32);
                 found[added..added + 4].copy_from_slice(indices.as_array());
                 // The nibbles of this constant are the bit counts of 0 to 15.
                 added += (0x4332_3221_3221_2110_u64 >> (4 * mask) & 7) as usize;

@@ -75,8 +75,8 @@ impl Tree {
             let child = |node: usize, lane: usize| boxes.get(node * FAN + lane).unwrap_or(&Bounds::EMPTY);
             let count = boxes.len().div_ceil(FAN).max(1);
             levels.push(tabulate_in_runs(count, TASK / LEAF, |node| Node {
-                low: [0, 1, 2].map(|axis| f32x8::new(std::array::from_fn(|lane| child(node, lane).low[axis]))),
-                high: [0, 1, 2].map(|axis| f32x8::new(std::array::from_fn(|lane| child(node, lane).high[axis]))),
+                low: [0, 1, 2].map(|axis| f32x8::from(std::array::from_fn(|lane| child(node, lane).low[axis]))),
+                high: [0, 1, 2].map(|axis| f32x8::from(std::array::from_fn(|lane| child(node, lane).high[axis]))),
             }));
             boxes = tabulate_in_runs(count, TASK / LEAF, |node| {
                 (0..FAN).fold(Bounds::EMPTY, |all, lane| all.union(*child(node, lane)))

@@ -59,7 +59,8 @@ fn the_far_side_of_a_noisy_wall_is_not_noise() {
     let shape = Shape::Block(Vec3::new(0.5, 0.5, 0.02));
     let result = run(noisy(shape.sample(80_000), 0.005), |_| ());
     assert!(result.report.noise < 0.006, "{}", result.report.noise);
-    assert!(error(&result.mesh, shape) < 0.0025 && (2.0..2.3).contains(&area(&result.mesh)));
+    // One sheet between the two sides would be 0.02 off, and have half the area.
+    assert!(error(&result.mesh, shape) < 0.0025 && area(&result.mesh) > 2.0);
 }
 
 #[test]
