@@ -17,10 +17,11 @@ const MAX_FACES: usize = 5;
 const OPPOSED: f32 = -0.6;
 /// Centres are on one face if their normals' cosine with the heaviest's is at least this, which is 16°.
 const SAME_FACE: f32 = 0.96;
-/// The groups are faces if they leave at most this share of the normals' scatter within them.
-const TIGHT: f32 = 0.15;
+/// The groups are faces if they leave at most this share of the normals' scatter within them. From about twice
+/// this, sparse points on a curved surface pass for faces, and pit it.
+const TIGHT: f32 = 0.03;
 /// With less than this they are true planes, and can be followed far.
-const CRISP: f32 = 0.03;
+const CRISP: f32 = 0.01;
 /// How far the field bulges at a crease, in supports.
 const BULGE: f32 = 0.2;
 /// How far a vertex may always leave its cell, in cells.

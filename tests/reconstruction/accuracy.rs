@@ -64,6 +64,14 @@ fn the_far_side_of_a_noisy_wall_is_not_noise() {
 }
 
 #[test]
+fn a_fine_lattice_finds_no_creases_between_sparse_points() {
+    let mesh = run(Shape::Torus.sample(2500), |options| options.detail = Some(4.0)).mesh;
+    let true_normal = |at: Vec3| (at - at.with_z(0.0).normalize()).normalize();
+    let tilted = mean(&mesh, |at, normal| f32::from(normal.dot(true_normal(at)) < 0.9));
+    assert!(tilted < 0.002, "{tilted}");
+}
+
+#[test]
 fn curvature_and_creases_are_not_taken_for_noise() {
     for shape in [Shape::Torus, Shape::Block(Vec3::new(1.0, 0.2, 0.1))] {
         let report = run(shape.sample(4000), |_| ()).report;
