@@ -35,6 +35,7 @@
 
 mod analysis;
 mod centers;
+mod clock;
 mod cloud;
 mod contour;
 mod error;

@@ -3,15 +3,31 @@
 //! A job is a hundred short parallel loops. Rayon puts a thread to sleep within microseconds of its last task, and
 //! waking one can take longer than the next loop, so threads here wait a few milliseconds first.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+
+use crate::clock::now;
 
 /// Fruitless looks for work before a thread may sleep. It comes to a few milliseconds.
 const PATIENCE: u32 = 100_000;
 
+thread_local! {
+    /// The seconds that this thread has spent in the parallel loops that it began.
+    static IN_LOOPS: Cell<f64> = const { Cell::new(0.0) };
+}
+
 /// Runs tasks on all threads. It is not generic, so that the WebAssembly file holds one copy of the scheduler.
 #[inline(never)]
 pub(crate) fn for_each_index(count: usize, run: &(dyn Fn(usize) + Sync)) {
+    let (started, before) = (now(), IN_LOOPS.get());
+    share_out(count, run);
+    if count > 1 {
+        IN_LOOPS.set(before + now() - started);
+    }
+}
+
+fn share_out(count: usize, run: &(dyn Fn(usize) + Sync)) {
     let helpers = rayon::current_num_threads().min(count).saturating_sub(1);
     if helpers == 0 {
         return (0..count).for_each(run);
@@ -40,9 +56,13 @@ pub(crate) fn for_each_task<T: Send>(tasks: impl Iterator<Item = T>, run: impl F
 }
 
 /// Runs `work` on one of the pool's threads, where a parallel loop starts without a sleep and a wake-up.
-pub(crate) fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+/// Also returns the seconds spent in such loops.
+pub(crate) fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> (T, f64) {
     let (mut work, mut result) = (Some(work), None);
-    lead(&mut || result = work.take().map(|work| work()));
+    lead(&mut || {
+        let before = IN_LOOPS.get();
+        result = work.take().map(|work| (work(), IN_LOOPS.get() - before));
+    });
     result.expect("the work ran once")
 }
 

@@ -12,13 +12,21 @@ import type { Task, Timing } from "./tab.ts";
 const STAGES = ["index", "survey", "normals", "centers", "contour", "clean"] as const;
 /** Vector operations for a lane of corners in the inner loop of `sweep` in src/field/grid.rs, without loads and stores. */
 const OPERATIONS_PER_EVALUATION = 16;
-const THREAD_ROUNDS = 4;
+const THREAD_ROUNDS = 3;
 
 const inTab = (task: Task, isolated = true) => withTab((tab) => tab.call("time", task), isolated);
+/** Of each column. */
+const medians = (rows: number[][]): number[] =>
+  rows[0].map((_, at) => rows.map((row) => row[at]).sort((a, b) => a - b)[rows.length >> 1]);
 const label = (normals: boolean): string => (normals ? "with normals" : "without normals");
 const stages = ({ seconds }: Report): number[] => STAGES.map((stage) => seconds[stage]);
 /** The stages, what lies outside them, and the whole. */
 const breakdown = ({ wall, report }: Timing): number[] => [...stages(report), wall - report.seconds.total, wall];
+/** The serial part of each of those. */
+function serialBreakdown({ wall, report }: Timing): number[] {
+  const total = wall - stages(report).reduce((sum, seconds) => sum + seconds) + report.serialSeconds.total;
+  return [...STAGES.map((stage) => report.serialSeconds[stage]), wall - report.seconds.total, total];
+}
 
 export async function speed(): Promise<void> {
   const truth = rig.cloudFile(Math.ceil(POINTS / 5), false, 3);
@@ -58,17 +66,16 @@ export async function speed(): Promise<void> {
 
 export async function threads(): Promise<void> {
   for (const normals of [true, false]) {
-    const runs: number[][][] = [[], []];
+    const runs: Timing[][] = [[], []];
     // By turns, so that a busy spell of the machine hits both alike.
     for (let turn = 0; turn < 2 * THREAD_ROUNDS; turn++) {
       const job = task({ normals }, { threads: 1 + (turn % 2) });
-      runs[turn % 2].push(...(await withTab((tab) => tab.call("timings", job))).map(breakdown));
+      runs[turn % 2].push(...(await withTab((tab) => tab.call("timings", job))));
     }
-    const [one, two] = runs.map((all) => all[0].map((_, at) => Math.min(...all.map((figures) => figures[at]))));
-    // By Amdahl's law, two threads take s + (1 − s) / 2 of one's time.
-    const serial = (at: number): number => Math.min(1, Math.max(0, (2 * two[at]) / one[at] - 1));
+    const [one, two] = runs.map((timings) => medians(timings.map(breakdown)));
+    const serial = medians(runs[0].map(serialBreakdown));
     const rows = [...STAGES, "copying", "total"].map((name, at) =>
-      one[at] < 0.001 ? [] : [name, ms(one[at]), ms(two[at]), times(one[at] / two[at]), percent(serial(at))],
+      one[at] < 0.005 ? [] : [name, ms(one[at]), ms(two[at]), times(one[at] / two[at]), percent(serial[at] / one[at])],
     );
     const header = ["Stage", "one thread, ms", "two threads, ms", "gain", "serial share"];
     table(

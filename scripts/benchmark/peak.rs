@@ -8,14 +8,17 @@ use std::time::Instant;
 const FLOATS: usize = 12 * if cfg!(target_feature = "avx2") { 8 } else { 4 };
 const ROUNDS: usize = 10_000_000;
 
-fn seconds() -> f64 {
-    let (mut values, factor, term) = black_box(([1.0_f32; FLOATS], 0.5_f32, 0.25_f32));
-    let started = Instant::now();
+/// With one constant and no call in sight, the compiler spills nothing.
+#[inline(never)]
+fn spin(values: &mut [f32; FLOATS], constant: f32) {
     for _ in 0..ROUNDS {
-        for value in &mut values {
-            *value = *value * factor + term;
-        }
+        values.iter_mut().for_each(|value| *value = *value * constant + constant);
     }
+}
+
+fn seconds() -> f64 {
+    let (mut values, started) = (black_box([1.0_f32; FLOATS]), Instant::now());
+    spin(&mut values, black_box(0.5));
     black_box(values);
     started.elapsed().as_secs_f64()
 }

@@ -2,11 +2,15 @@
 
 use super::{Monitor, Options, Progress, Seconds, Stage};
 use crate::Result;
+use crate::clock::now;
+use crate::threads::in_pool;
 
 pub(crate) struct Job<'a> {
     monitor: &'a dyn Monitor,
     started: f64,
     seconds: Seconds,
+    /// The part of those outside the parallel loops.
+    serial: Seconds,
 }
 
 impl<'a> Job<'a> {
@@ -17,7 +21,8 @@ impl<'a> Job<'a> {
         work: impl FnOnce(&mut Self) -> Result<T> + Send,
     ) -> Result<T> {
         options.validate()?;
-        let work = || work(&mut Self { monitor, started: now(), seconds: Seconds::default() });
+        let work =
+            || work(&mut Self { monitor, started: now(), seconds: Seconds::default(), serial: Seconds::default() });
         // In WebAssembly the host owns the one pool.
         #[cfg(not(target_arch = "wasm32"))]
         if let Some(threads) = options.threads {
@@ -36,34 +41,27 @@ impl<'a> Job<'a> {
         work: impl FnOnce(Progress) -> Result<T> + Send,
     ) -> Result<T> {
         let (progress, started) = (Progress::new(self.monitor, stage), now());
-        let result = crate::threads::in_pool(|| work(progress))?;
-        *match stage {
-            Stage::Index => &mut self.seconds.index,
-            Stage::Survey => &mut self.seconds.survey,
-            Stage::Normals => &mut self.seconds.normals,
-            Stage::Centers => &mut self.seconds.centers,
-            Stage::Contour => &mut self.seconds.contour,
-            Stage::Clean => &mut self.seconds.clean,
-        } += now() - started;
-        Ok(result)
+        let (result, parallel) = in_pool(|| work(progress));
+        let elapsed = now() - started;
+        for (seconds, added) in [(&mut self.seconds, elapsed), (&mut self.serial, (elapsed - parallel).max(0.0))] {
+            *match stage {
+                Stage::Index => &mut seconds.index,
+                Stage::Survey => &mut seconds.survey,
+                Stage::Normals => &mut seconds.normals,
+                Stage::Centers => &mut seconds.centers,
+                Stage::Contour => &mut seconds.contour,
+                Stage::Clean => &mut seconds.clean,
+            } += added;
+            seconds.total += added;
+        }
+        result
     }
 
     pub(crate) fn seconds(&self) -> Seconds {
         Seconds { total: now() - self.started, ..self.seconds }
     }
-}
 
-/// Seconds since some moment.
-#[cfg(not(target_arch = "wasm32"))]
-fn now() -> f64 {
-    static EPOCH: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
-    EPOCH.elapsed().as_secs_f64()
-}
-
-/// Seconds since some moment, which differs from worker to worker.
-#[cfg(target_arch = "wasm32")]
-fn now() -> f64 {
-    use wasm_bindgen::JsCast;
-    let clock = js_sys::Reflect::get(&js_sys::global(), &"performance".into()).ok().filter(|clock| clock.is_object());
-    clock.map_or_else(js_sys::Date::now, |clock| clock.unchecked_into::<web_sys::Performance>().now()) / 1000.0
+    pub(crate) fn serial_seconds(&self) -> Seconds {
+        self.serial
+    }
 }

@@ -45,6 +45,8 @@ pub struct Report {
     pub simd: &'static str,
     /// Time by stage.
     pub seconds: Seconds,
+    /// The part of each stage outside its parallel loops, which more threads would not shorten.
+    pub serial_seconds: Seconds,
     /// What was decided, one plain sentence each.
     pub decisions: Vec<String>,
     /// What the user should know, one plain sentence each.

@@ -121,7 +121,14 @@ impl Recipe {
             })
         })?;
         let (vertices, triangles, threads) = (mesh.positions.len(), mesh.triangles.len(), rayon::current_num_threads());
-        let report = Report { vertices, triangles, threads, seconds: job.seconds(), ..self.report.clone() };
+        let report = Report {
+            vertices,
+            triangles,
+            threads,
+            seconds: job.seconds(),
+            serial_seconds: job.serial_seconds(),
+            ..self.report.clone()
+        };
         Ok(Reconstruction { mesh, report })
     }
 

@@ -87,3 +87,12 @@ fn a_cancel_at_any_stage_leaves_the_model_usable() {
     assert!(model.add_points(torus_part(|at| at.x > 0.0), &CancelAt(Stage::Contour, false.into())).is_err());
     assert!(model.mesh(&()).unwrap().mesh == mesh);
 }
+
+#[test]
+fn the_serial_time_is_a_part_of_each_stage() {
+    let report = run(without_normals(Shape::Sphere.sample(40_000)), |_| ()).report;
+    let (all, serial) = (report.seconds, report.serial_seconds);
+    for (all, serial) in [(all.survey, serial.survey), (all.contour, serial.contour), (all.total, serial.total)] {
+        assert!(0.0 < serial && serial < all, "{serial} of {all}");
+    }
+}

@@ -104,7 +104,7 @@ export interface Watchable extends Abortable {
 }
 
 export interface ReconstructOptions extends Options, Watchable {
-  /** For a cloud of over 150,000 points, first meshes a sample of 30,000 and passes that coarse mesh here. */
+  /** For a cloud of over 150,000 points, first meshes a sample of 20,000 and passes that coarse mesh here. */
   onPreview?: (mesh: Mesh) => void;
 }
 
@@ -150,6 +150,8 @@ export interface Report {
   simd: string;
   /** Time by stage, without the copying in and out. A stage whose earlier result was reused takes none. */
   seconds: Record<Exclude<Stage, "read"> | "total", number>;
+  /** The part of each stage outside its parallel loops, which more threads would not shorten. */
+  serialSeconds: Report["seconds"];
   /** What was decided, a sentence each. */
   decisions: string[];
   /** What the user should know, a sentence each. */

@@ -5,9 +5,9 @@ import type { Cloud, Mesh, Options, ReconstructOptions } from "../types.js";
 import { checkCallback, enqueue, type Job, poolSize } from "./queue.js";
 import { layoutOf, send } from "./shapes.js";
 
-const PREVIEW_POINTS = 30_000;
+const PREVIEW_POINTS = 20_000;
 /** A smaller cloud's own mesh comes so soon that a preview would only delay it. */
-const LEAST_POINTS = 5 * PREVIEW_POINTS;
+const LEAST_POINTS = 150_000;
 
 /** Queues a reconstruction: first the preview, if one is asked for, and then `work`. */
 export function meshWithPreview(
