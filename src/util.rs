@@ -1,6 +1,7 @@
 //! Small tools for slices. Work is cut at fixed places, so no result depends on the thread count.
 
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -44,6 +45,11 @@ pub(crate) fn tabulate_in_runs<T: Send>(length: usize, run: usize, make: impl Fn
     items
 }
 
+/// A value for each run of [`TASK`] indices below `length`, computed on all threads.
+pub(crate) fn map_runs<T: Send>(length: usize, make: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+    tabulate_in_runs(length.div_ceil(TASK), 1, |task| make(task * TASK..length.min((task + 1) * TASK)))
+}
+
 /// The pieces, joined on all threads.
 pub(crate) fn concat<T: Copy + Send + Sync>(pieces: &[impl AsRef<[T]>]) -> Vec<T> {
     let mut joined = Vec::new();
@@ -65,9 +71,9 @@ pub(crate) fn append<T: Copy + Send + Sync>(items: &mut Vec<T>, pieces: &[&[T]])
 
 /// The indices below `length` that pass the test, in order.
 pub(crate) fn positions_where(length: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
-    let pieces = tabulate_in_runs(length.div_ceil(TASK), 1, |task| {
+    let pieces = map_runs(length, |run| {
         let mut found = Vec::new();
-        (task * TASK..length.min((task + 1) * TASK)).filter(|&at| test(at)).for_each(|at| found.push(at as u32));
+        run.filter(|&at| test(at)).for_each(|at| found.push(at as u32));
         found
     });
     concat(&pieces)

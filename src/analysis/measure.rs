@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{area, check_mesh, corners};
+use crate::util::pair_key;
 use crate::{Mesh, Result};
 
 /// The size and the topology of a mesh, in its own units.
@@ -57,7 +58,7 @@ pub fn measure(mesh: &Mesh) -> Result<Measures> {
 /// The boundary edges, and whether all edges are paired with one that runs the other way.
 fn boundary(mesh: &Mesh) -> (Vec<[u32; 2]>, bool) {
     let mut edges: Vec<[u32; 2]> = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
-    let undirected = |&[from, to]: &[u32; 2]| u64::from(from.min(to)) << 32 | u64::from(from.max(to));
+    let undirected = |&[from, to]: &[u32; 2]| pair_key(from.min(to), from.max(to));
     edges.par_sort_unstable_by_key(undirected);
     let (mut open, mut paired) = (Vec::new(), true);
     for uses in edges.chunk_by(|a, b| undirected(a) == undirected(b)) {

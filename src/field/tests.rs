@@ -104,7 +104,12 @@ fn narrow_supports_lose_only_their_fringe_under_auto() {
 
 #[test]
 fn two_blocks_get_the_same_bits_for_the_corners_that_they_share() {
-    let (field, lattice, step) = (random_field(Method::Auto), Lattice { cell: 0.037 }, 13);
+    // At the coarser cell, some supports are stamped.
+    [0.017, 0.037].into_iter().for_each(assert_shared_corners_agree);
+}
+
+fn assert_shared_corners_agree(cell: f32) {
+    let (field, lattice, step) = (random_field(Method::Auto), Lattice { cell }, 13);
     let (mut low, mut high) = (Grid::new(), Grid::new());
     low.fill(&field, lattice, IVec3::ZERO);
     high.fill(&field, lattice, IVec3::splat(step as i32));

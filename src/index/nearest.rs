@@ -6,6 +6,7 @@ use glam::{Vec3, Vec4};
 use wide::f32x8;
 
 use super::{FAN, Tree};
+use crate::util::pair_key;
 
 /// Buffers that one thread reuses from query to query.
 #[derive(Default)]
@@ -57,7 +58,7 @@ impl Nearest {
         if squared >= self.limit {
             return;
         }
-        let key = u64::from(squared.to_bits()) << 32 | index as u64;
+        let key = pair_key(squared.to_bits(), index as u32);
         if self.heap.len() < count {
             self.heap.push(key);
         } else if let Some(mut farthest) = self.heap.peek_mut() {

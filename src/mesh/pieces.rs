@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use super::rim::Openness;
 use super::{Draft, Vertex};
 use crate::threads::for_each_task;
-use crate::util::{TASK, positions_where, tabulate, tabulate_in_runs};
+use crate::util::{TASK, map_runs, positions_where, tabulate};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;
@@ -100,8 +100,8 @@ pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
             share * share * f32::from(vertex.confidence.min(100)) / (100.0 * VERTICES_PER_CELL)
         }
     };
-    let runs: Vec<Vec<(u32, f32, usize)>> = tabulate_in_runs(count.div_ceil(TASK), 1, |task| {
-        let (names, mut vertices) = (&names[task * TASK..count.min((task + 1) * TASK)], &draft.vertices[task * TASK..]);
+    let runs: Vec<Vec<(u32, f32, usize)>> = map_runs(count, |span| {
+        let (names, mut vertices) = (&names[span.clone()], &draft.vertices[span]);
         let mut total = |run: &[u32]| vertices.split_off(..run.len()).into_iter().flatten().map(evidence).sum();
         names.chunk_by(u32::eq).map(|run| (run[0], total(run), run.len())).collect()
     });

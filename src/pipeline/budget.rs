@@ -4,7 +4,7 @@ use super::explain::rounded;
 use super::{Method, Options};
 use crate::field::{Lattice, Layer};
 use crate::prepare::{Frame, Points};
-use crate::util::{TASK, median, quantile, spread, tabulate_in_runs};
+use crate::util::{map_runs, median, quantile, spread};
 use crate::{Error, ErrorCode, Result};
 
 /// An unasked cell is this many point spacings wide, which gives about a vertex for each point.
@@ -158,6 +158,5 @@ impl Sampling {
 
 /// In fixed runs, so that the rounding does not depend on the thread count.
 fn sum(count: usize, term: impl Fn(usize) -> f32 + Sync) -> f64 {
-    let run = |run: usize| (run * TASK..count.min((run + 1) * TASK)).map(|at| f64::from(term(at))).sum::<f64>();
-    tabulate_in_runs(count.div_ceil(TASK), 1, run).into_iter().sum()
+    map_runs(count, |run| run.map(|at| f64::from(term(at))).sum::<f64>()).into_iter().sum()
 }

@@ -5,7 +5,7 @@ use super::{Dropped, Method, NormalSource, Options, Prepared, Report};
 use crate::centers::Tuning;
 use crate::field::Layer;
 use crate::prepare::Facing;
-use crate::util::{TASK, tabulate_in_runs};
+use crate::util::map_runs;
 
 /// Dropping more than this share of the points as strays deserves a warning.
 const MANY_STRAYS: f64 = 0.1;
@@ -25,8 +25,8 @@ pub(super) fn rounded(value: f64) -> String {
 pub(super) fn support_range(layer: &Layer) -> (f32, f32) {
     // Positive floats order as their bits do.
     let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
-    let ranges = tabulate_in_runs(layer.balls.len().div_ceil(TASK), 1, |task| {
-        let supports = layer.balls[task * TASK..].iter().take(TASK).map(|ball| ball.w.to_bits());
+    let ranges = map_runs(layer.balls.len(), |run| {
+        let supports = layer.balls[run].iter().map(|ball| ball.w.to_bits());
         supports.map(|support| (support, support)).fold((u32::MAX, 0), widen)
     });
     let (least, greatest) = ranges.into_iter().fold((u32::MAX, 0), widen);

@@ -15,12 +15,12 @@ const PROBES: usize = 512;
 const PROBES_PER_TASK: usize = 16;
 /// A probe takes more neighbours until they look like a surface.
 const SIZES: [usize; 4] = [24, 72, 216, 648];
-/// Noise of several spacings takes more still. So many are tried only where over a third of the probes need them,
+/// They do when the residual is below this share of their radius. Points that fill the ball give about 0.35.
+const SURFACE_LIKE: f32 = 0.18;
+/// Noise of several spacings takes more neighbours still. So many are tried only where over a third of the probes need them,
 /// since the trees in a scene do too, and only in a cloud that has `ROOM` times as many points.
 const MORE_SIZES: [usize; 2] = [1944, 5832];
 const ROOM: usize = 16;
-/// They do when the residual is below this share of their radius. Points that fill the ball give about 0.35.
-const SURFACE_LIKE: f32 = 0.18;
 /// No scanner measures with a residual below this share.
 const PERFECT: f32 = 1e-3;
 /// They are a line when their width is below this share of their length.
@@ -102,9 +102,9 @@ pub(super) fn probe(points: &Points, single_scan: bool, progress: Progress) -> R
         findings.map(|findings| findings.concat())
     };
     let mut findings = look(&SIZES, progress.part(0.0, 0.5))?;
-    if 3 * findings.iter().filter(|finding| finding.fills_space).count() > places.len() {
-        let sizes = SIZES.into_iter().chain(MORE_SIZES.into_iter().filter(|size| ROOM * size <= points.len()));
-        findings = look(&sizes.collect::<Vec<_>>(), progress.part(0.5, 1.0))?;
+    let more = &MORE_SIZES[..MORE_SIZES.partition_point(|size| ROOM * size <= points.len())];
+    if !more.is_empty() && 3 * findings.iter().filter(|finding| finding.fills_space).count() > places.len() {
+        findings = look(&[&SIZES[..], more].concat(), progress.part(0.5, 1.0))?;
     }
     let findings = || findings.iter();
     if findings().all(|finding| finding.stays_a_line) {

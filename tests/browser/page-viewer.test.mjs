@@ -135,7 +135,7 @@ test("a large cloud shows a preview and its stages, can be cancelled, and is dra
   const statuses = await ui.page.evaluate(() => window.statuses);
   // Which stages are seen depends on when the page is free to look.
   assert.match(statuses.join("\n"), /Cancelled.*Coarse preview/s);
-  assert.match(statuses.join("\n"), /(points|noise|normals|field|surface|mesh)…/);
+  assert.match(statuses.join("\n"), /preview · .*(points|noise|normals|field|surface|mesh)…/);
 
   await ui.choose("Both");
   const whole = await ui.picture();
