@@ -34,6 +34,7 @@
 //! - Triangles may cross each other where two sheets pass within a cell.
 
 mod analysis;
+mod bits;
 mod centers;
 mod clock;
 mod cloud;
@@ -44,18 +45,26 @@ mod geometry;
 mod index;
 pub mod io;
 mod mesh;
+mod options;
+mod parallel;
 mod pipeline;
 mod prepare;
+mod progress;
+mod report;
 mod simd;
+mod sorting;
+mod statistics;
 mod threads;
-mod util;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]
 pub mod wasm;
 
 pub use analysis::{Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, verify};
+pub use centers::Centers;
 pub use cloud::{Cloud, Viewpoint};
 pub use error::{Error, ErrorCode, Result};
 pub use mesh::Mesh;
-pub use pipeline::{CenterChoice, CloseHoles, Dropped, Method, Monitor, NormalChoice, NormalSource};
-pub use pipeline::{Centers, Model, Options, Reconstruction, Report, Seconds, Stage, Update, reconstruct};
+pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options};
+pub use pipeline::{Model, Reconstruction, Update, reconstruct};
+pub use progress::{Monitor, Stage};
+pub use report::{Dropped, NormalSource, Report, Seconds};

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{area, check_mesh, corners};
-use crate::util::pair_key;
+use crate::sorting::pair_key;
 use crate::{Mesh, Result};
 
 /// The size and the topology of a mesh, in its own units.

@@ -2,7 +2,6 @@
 //! the exact solution.
 
 mod distance;
-pub(crate) mod exact;
 mod measure;
 mod nearest;
 mod verify;

@@ -9,11 +9,12 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use super::exact::{System, Vector, largest};
 use crate::centers::Tuning;
+use crate::centers::exact::{System, Vector, largest};
 use crate::centers::published::row_sum_bound;
 use crate::field::Layer;
-use crate::pipeline::{Job, Prepared, Progress, Surface};
+use crate::pipeline::{Job, Prepared, Surface};
+use crate::progress::Progress;
 use crate::{Cloud, Method, Monitor, Options, Result, Stage};
 
 /// The solve's relative residual. It is far below any error worth printing.

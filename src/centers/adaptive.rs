@@ -4,11 +4,13 @@ use std::f32::consts::PI;
 
 use super::{Request, Rule, Tuning, merge, offsets};
 use crate::Result;
+use crate::bits::larger;
 use crate::field::Layer;
 use crate::index::Extent;
-use crate::pipeline::Progress;
+use crate::parallel::{tabulate, update};
 use crate::prepare::{Noise, Points};
-use crate::util::{larger, median, spread, tabulate, update};
+use crate::progress::Progress;
+use crate::statistics::{median, spread};
 
 /// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
 const LEAST_CELLS: f32 = 1.85;

@@ -11,11 +11,11 @@
 //! The paper tests q itself, which is a squared length, against the length q_err·L.
 
 use crate::Result;
+use crate::bits::{larger, mix};
 use crate::geometry::Bounds;
 use crate::index::{Nearest, Search};
-use crate::pipeline::Progress;
 use crate::prepare::Points;
-use crate::util::{larger, mix};
+use crate::progress::Progress;
 
 /// g_min.
 const ENOUGH_COVERAGE: f32 = 1.5;
@@ -65,7 +65,7 @@ pub(super) fn cover(points: &Points, progress: Progress) -> Result<Vec<Sphere>> 
             progress.part(0.4, 1.0).reached(covered as f32 / points.len() as f32)?;
         }
     }
-    crate::util::sort_by_key(&mut spheres, |sphere| sphere.center.into());
+    crate::sorting::sort_by_key(&mut spheres, |sphere| sphere.center.into());
     Ok(spheres)
 }
 
@@ -164,13 +164,11 @@ impl Fit<'_> {
 
 #[cfg(test)]
 mod tests {
-    use std::borrow::Cow;
-
     use glam::Vec3;
 
     use super::*;
-    use crate::pipeline::{Job, Prepared};
-    use crate::{Cloud, Method, Options, Stage};
+    use crate::prepare::{Frame, measure_spacing, sort};
+    use crate::{Cloud, Stage};
 
     /// A square that is flat where x < 0 and rippled beyond.
     fn half_rippled() -> Points {
@@ -183,8 +181,10 @@ mod tests {
             normals.push([0.24 * phase.sin(), 0.0, 1.0]);
         }
         cloud.normals = Some(normals);
-        let options = Options { method: Method::Paper, ..Options::default() };
-        Job::run(&options, &(), |job| Prepared::new(Cow::Owned(cloud), &options, job)).unwrap().points
+        let progress = Progress::new(&(), Stage::Index);
+        let mut points = sort(&cloud, Frame::of(&cloud).unwrap(), progress).unwrap();
+        measure_spacing(&mut points, progress).unwrap();
+        points
     }
 
     #[test]

@@ -5,12 +5,14 @@ use glam::{Vec3, Vec4};
 
 use super::adaptive::Supports;
 use crate::Result;
+use crate::bits::set_bits;
 use crate::field::Layer;
 use crate::geometry::Bounds;
 use crate::index::{Extent, Item, LEAF, Task, Tree, split_into_leaves};
-use crate::pipeline::Progress;
+use crate::parallel::append;
 use crate::prepare::Points;
-use crate::util::{append, set_bits, spread};
+use crate::progress::Progress;
+use crate::statistics::spread;
 
 /// Groups that a point is offered to: the latest ones, which the leaf order makes the nearest.
 const WINDOW: usize = 16;

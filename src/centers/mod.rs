@@ -2,15 +2,30 @@
 
 mod adaptive;
 mod cover;
+pub(crate) mod exact;
 mod merge;
 mod offsets;
 pub(crate) mod published;
 mod solved;
 
 use crate::field::{Field, Layer};
-use crate::pipeline::Progress;
 use crate::prepare::{Noise, Points};
+use crate::progress::Progress;
 use crate::{Method, Result};
+
+/// The centres of a field.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Centers {
+    /// The origin of the cloud.
+    pub origin: [f64; 3],
+    /// Relative to `origin`.
+    pub positions: Vec<[f32; 3]>,
+    /// Unit length, or zero.
+    pub normals: Vec<[f32; 3]>,
+    /// The supports.
+    pub radii: Vec<f32>,
+}
 
 /// What the caller asked for, with lengths in the working frame.
 #[derive(Clone, Copy)]

@@ -8,11 +8,12 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use glam::Vec3A;
 
 use crate::Result;
+use crate::bits::larger;
 use crate::field::{FRINGE, Layer, Probe};
 use crate::index::{Columns, LEAF, columns, row};
-use crate::pipeline::Progress;
+use crate::parallel::update_both;
+use crate::progress::Progress;
 use crate::simd::{Lanes, Triple, widest};
-use crate::util::{larger, update_both};
 
 /// Two centres face the same way if the cosine between their normals exceeds this, which is about 50°.
 const ALIKE: f32 = 0.65;

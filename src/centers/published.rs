@@ -10,9 +10,11 @@ use super::{Request, Rule, Tuning, solved};
 use crate::field::Layer;
 use crate::geometry::Bounds;
 use crate::index::{Extent, Nearest, Search};
-use crate::pipeline::Progress;
+use crate::parallel::{pick, tabulate};
 use crate::prepare::{Points, measure_spacing};
-use crate::util::{median, pick, sort_by_key, spread, tabulate};
+use crate::progress::Progress;
+use crate::sorting::sort_by_key;
+use crate::statistics::{median, spread};
 use crate::{Error, ErrorCode, Method, Result};
 
 /// The most points in a leaf of the octree. The paper leaves it open; its authors' program uses this.

@@ -4,13 +4,13 @@
 
 use glam::Vec4Swizzles;
 
+use super::exact::System;
 use super::{Request, Tuning};
 use crate::Result;
-use crate::analysis::exact::System;
 use crate::field::Layer;
-use crate::pipeline::Progress;
 use crate::prepare::Points;
-use crate::util::{quantile, spread};
+use crate::progress::Progress;
+use crate::statistics::{quantile, spread};
 
 /// The support suits the spacing of all but the sparsest 2% of the points.
 const SPARSE_QUANTILE: f32 = 0.98;

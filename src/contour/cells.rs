@@ -4,8 +4,8 @@
 
 use super::BLOCK;
 use super::cases::{CASES, Case, SWAPPED};
+use crate::bits::set_bits;
 use crate::field::CORNERS;
-use crate::util::set_bits;
 
 /// For each z and y, a bit for each x.
 pub(super) type Bits = [[u64; CORNERS]; CORNERS];

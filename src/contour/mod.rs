@@ -19,8 +19,8 @@ use self::cells::{Cells, Seam};
 use crate::field::{CORNERS, Field, Grid, Lattice, Layer};
 use crate::geometry::Bounds;
 use crate::mesh::Vertex;
-use crate::pipeline::Progress;
-use crate::util::sort_by_key;
+use crate::progress::Progress;
+use crate::sorting::sort_by_key;
 use crate::{Method, Result};
 
 /// Cells along one side of a block. Its grid also holds a layer of its neighbours' cells all round.

@@ -5,8 +5,8 @@ use super::cells::{Cell, Foreign};
 use super::{BLOCK, Blocks};
 use crate::Result;
 use crate::mesh::{Draft, Vertex};
-use crate::pipeline::Progress;
-use crate::util::{concat, split, tabulate};
+use crate::parallel::{concat, split, tabulate};
+use crate::progress::Progress;
 
 impl Blocks {
     pub(crate) fn weld(&self, progress: Progress) -> Result<Draft> {

@@ -23,8 +23,8 @@ pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
 
 use crate::Result;
 use crate::geometry::Bounds;
-use crate::pipeline::Progress;
-use crate::util::{TASK, split, tabulate, tabulate_in_runs};
+use crate::parallel::{TASK, split, tabulate, tabulate_in_runs};
+use crate::progress::Progress;
 
 /// The most points in a leaf.
 pub(crate) const LEAF: usize = 16;

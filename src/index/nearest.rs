@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 use wide::f32x8;
 
 use super::{FAN, Tree};
-use crate::util::pair_key;
+use crate::sorting::pair_key;
 
 /// Buffers that one thread reuses from query to query.
 #[derive(Default)]

@@ -9,9 +9,9 @@ use glam::Vec3;
 
 use self::rim::{Openness, Rim};
 use crate::Result;
-use crate::pipeline::Progress;
+use crate::parallel::{TASK, positions_where};
+use crate::progress::Progress;
 use crate::threads::for_each_task;
-use crate::util::{TASK, positions_where};
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::rim::Openness;
 use super::{Draft, Vertex};
+use crate::parallel::{TASK, map_runs, positions_where, tabulate};
 use crate::threads::for_each_task;
-use crate::util::{TASK, map_runs, positions_where, tabulate};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;

@@ -1,11 +1,11 @@
 //! Chooses the cell size, and refuses beforehand what would not fit in memory or would never end.
 
 use super::explain::rounded;
-use super::{Method, Options};
 use crate::field::{Lattice, Layer};
+use crate::parallel::map_runs;
 use crate::prepare::{Frame, Points};
-use crate::util::{map_runs, median, quantile, spread};
-use crate::{Error, ErrorCode, Result};
+use crate::statistics::{median, quantile, spread};
+use crate::{Error, ErrorCode, Method, Options, Result};
 
 /// An unasked cell is this many point spacings wide, which gives about a vertex for each point.
 const CELL_PER_SPACING: f32 = 1.2;

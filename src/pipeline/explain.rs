@@ -1,11 +1,12 @@
 //! Writes the report: the figures, and what was decided in plain words.
 
+use super::Prepared;
 use super::budget::Sampling;
-use super::{Dropped, Method, NormalSource, Options, Prepared, Report};
 use crate::centers::Tuning;
 use crate::field::Layer;
+use crate::parallel::map_runs;
 use crate::prepare::Facing;
-use crate::util::map_runs;
+use crate::{Dropped, Method, NormalSource, Options, Report};
 
 /// Dropping more than this share of the points as strays deserves a warning.
 const MANY_STRAYS: f64 = 0.1;

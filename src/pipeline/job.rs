@@ -1,9 +1,9 @@
 //! One call's threads, monitor and clock.
 
-use super::{Monitor, Options, Progress, Seconds, Stage};
-use crate::Result;
 use crate::clock::now;
+use crate::progress::Progress;
 use crate::threads::in_pool;
+use crate::{Monitor, Options, Result, Seconds, Stage};
 
 pub(crate) struct Job<'a> {
     monitor: &'a dyn Monitor,

@@ -4,20 +4,13 @@ mod budget;
 mod explain;
 mod job;
 mod model;
-mod options;
-mod progress;
-mod report;
 mod stages;
 
-pub use model::{Centers, Model, Update};
-pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options};
-pub(crate) use progress::Progress;
-pub use progress::{Monitor, Stage};
-pub use report::{Dropped, NormalSource, Report, Seconds};
+pub use model::{Model, Update};
 
 pub(crate) use self::job::Job;
 pub(crate) use self::stages::{Prepared, Surface};
-use crate::{Cloud, Mesh, Result};
+use crate::{Cloud, Mesh, Monitor, Options, Report, Result, Stage};
 
 /// A mesh, and the account of how it was made.
 #[derive(Clone, Debug)]

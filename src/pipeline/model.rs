@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
-use super::{Job, Monitor, Options, Prepared, Reconstruction, Stage, Surface, explain};
+use super::{Job, Prepared, Reconstruction, Surface, explain};
 use crate::geometry::Bounds;
 use crate::index::Search;
+use crate::parallel::positions_where;
 use crate::prepare::Policy;
 use crate::threads::for_each_task;
-use crate::util::positions_where;
-use crate::{Cloud, Error, ErrorCode, Method, Result, centers};
+use crate::{Centers, Cloud, Error, ErrorCode, Method, Monitor, Options, Result, Stage, centers};
 
 /// Points in one task of [`Model::field_at`].
 const SAMPLES_PER_TASK: usize = 4096;
@@ -38,20 +38,6 @@ pub struct Update {
     pub blocks: usize,
     /// Wall-clock time.
     pub seconds: f64,
-}
-
-/// The centres of a field.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Centers {
-    /// The origin of the cloud.
-    pub origin: [f64; 3],
-    /// Relative to `origin`.
-    pub positions: Vec<[f32; 3]>,
-    /// Unit length, or zero.
-    pub normals: Vec<[f32; 3]>,
-    /// The supports.
-    pub radii: Vec<f32>,
 }
 
 impl Model {

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::budget::{self, Sampling};
-use super::{CenterChoice, CloseHoles, Job, Method, Options, Reconstruction, Report, Stage, explain};
+use super::{Job, Reconstruction, explain};
 use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Lattice};
 use crate::mesh::{Cleaning, Draft};
+use crate::parallel::tabulate;
 use crate::prepare::{self, Facing, Frame, Noise, Points, Policy};
-use crate::util::tabulate;
-use crate::{Cloud, Mesh, NormalSource, Result};
+use crate::{CenterChoice, CloseHoles, Cloud, Mesh, Method, NormalSource, Options, Report, Result, Stage};
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
 pub(crate) struct Prepared {

@@ -8,7 +8,7 @@ use wide::f32x4;
 
 use crate::geometry::Moments;
 use crate::simd::Triple;
-use crate::util::pair_key;
+use crate::sorting::pair_key;
 
 /// The neighbours that judge a plane, at most.
 const VOTERS: usize = 32;

@@ -8,11 +8,11 @@ use super::faces::{EDGE_ON, own_face};
 use super::survey::{radius_for_area, support_for};
 use super::{Noise, Points, Survey};
 use crate::Result;
+use crate::bits::{larger, set_bits};
 use crate::geometry::{Bounds, Moments};
 use crate::index::{Columns, LEAF, Search, columns, row};
-use crate::pipeline::Progress;
+use crate::progress::Progress;
 use crate::simd::{Lanes, MAX_LANES, Triple, widest};
-use crate::util::{larger, set_bits};
 
 /// Leaves that one fit draws on, at most. More would add cost and no accuracy.
 const MAX_LEAVES: usize = 160;

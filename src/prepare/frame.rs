@@ -4,7 +4,7 @@ use glam::{DVec3, Vec3};
 
 use super::no_surface;
 use crate::geometry::Bounds;
-use crate::util::{quantile, spread};
+use crate::statistics::{quantile, spread};
 use crate::{Cloud, Error, ErrorCode, Result};
 
 /// Points that the frame is judged from.

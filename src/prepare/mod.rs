@@ -21,7 +21,8 @@ pub(crate) use sort::sort;
 pub(crate) use survey::{Survey, measure_spacing, survey};
 
 use crate::index::{NEIGHBORS, Tree};
-use crate::util::{median, pick, positions_where, spread};
+use crate::parallel::{pick, positions_where};
+use crate::statistics::{median, spread};
 use crate::{Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Viewpoint};
 
 /// Points in leaf order, in the working [`Frame`].

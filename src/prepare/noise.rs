@@ -6,10 +6,12 @@ use glam::Vec3;
 use super::faces::own_face;
 use super::{Points, no_surface};
 use crate::Result;
+use crate::bits::larger;
 use crate::geometry::{Moments, Plane};
 use crate::index::Nearest;
-use crate::pipeline::Progress;
-use crate::util::{larger, median, sort_by_key, spread};
+use crate::progress::Progress;
+use crate::sorting::sort_by_key;
+use crate::statistics::{median, spread};
 
 const PROBES: usize = 512;
 const PROBES_PER_TASK: usize = 16;

@@ -4,8 +4,8 @@ use glam::Vec3;
 
 use super::orient::{self, Facing, Given};
 use super::{Points, Policy, Survey, fit};
-use crate::pipeline::Progress;
-use crate::util::{pick, positions_where, tabulate, update_both};
+use crate::parallel::{pick, positions_where, tabulate, update_both};
+use crate::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
 
 /// With a median error above this sine, the given normals are placeholders or belong to other points.

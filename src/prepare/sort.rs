@@ -6,8 +6,8 @@ use super::frame::bulk;
 use super::{Frame, Points};
 use crate::geometry::Bounds;
 use crate::index::{Extent, Tree, arrange};
-use crate::pipeline::Progress;
-use crate::util::{TASK, pick, positions_where, tabulate};
+use crate::parallel::{TASK, pick, positions_where, tabulate};
+use crate::progress::Progress;
 use crate::{Cloud, Dropped, Result, Viewpoint};
 
 /// A point this many times the cloud's size away is a stray, and its square would swamp every sum.

@@ -11,8 +11,10 @@ use super::{Noise, Points};
 use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
-use crate::pipeline::Progress;
-use crate::util::{median, positions_where, sort_by_key, update};
+use crate::parallel::{positions_where, update};
+use crate::progress::Progress;
+use crate::sorting::sort_by_key;
+use crate::statistics::median;
 
 /// Neighbours that a suspect is judged by.
 const JURY: usize = 20;

@@ -8,8 +8,9 @@ use super::noise::{self, Scatter};
 use super::{Points, Policy, strays};
 use crate::Result;
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
-use crate::pipeline::Progress;
-use crate::util::{positions_where, spread, tabulate, update_both};
+use crate::parallel::{positions_where, tabulate, update_both};
+use crate::progress::Progress;
+use crate::statistics::spread;
 
 /// What was found about the cloud as a whole.
 #[derive(Clone, Copy)]

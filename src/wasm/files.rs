@@ -8,7 +8,8 @@ use wasm_bindgen::prelude::*;
 use super::values::{Record, invalid, parse};
 use super::{Shape, Signals};
 use crate::io::{ReadOptions, Skipped, limits};
-use crate::util::{pick, spread};
+use crate::parallel::pick;
+use crate::statistics::spread;
 use crate::{Centers, Cloud, Error, ErrorCode, Monitor, Result};
 
 /// Merges files into one cloud.

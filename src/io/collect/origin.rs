@@ -19,7 +19,7 @@ impl Bulk {
         let mut extent: f64 = 0.0;
         let median = [0, 1, 2].map(|axis| {
             let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
-            crate::util::sort_by_key(&mut values, |&value| crate::util::float_key(value));
+            crate::sorting::sort_by_key(&mut values, |&value| crate::sorting::float_key(value));
             let tail = values.len() / 20;
             extent = extent.max(values[values.len() - 1 - tail] - values[tail]);
             values[values.len() / 2]

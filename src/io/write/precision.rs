@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use crate::Mesh;
 use crate::io::collect::origin::world;
-use crate::util::{float_key, sort_by_key};
+use crate::sorting::{float_key, sort_by_key};
 
 /// Rounding that moves no vertex by more than this share of a typical edge loses no detail.
 const HARMLESS_ROUNDING: f64 = 1e-4;

@@ -15,8 +15,8 @@ use self::sets::{Link, merge};
 use self::sides::Sides;
 use super::{Points, Survey};
 use crate::Result;
-use crate::pipeline::Progress;
-use crate::util::update;
+use crate::parallel::update;
+use crate::progress::Progress;
 
 /// The cloud's own normals.
 pub(super) struct Given {

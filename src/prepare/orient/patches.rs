@@ -8,10 +8,11 @@ use glam::Vec3;
 
 use super::sets::{Link, Member, Sets, add_up};
 use crate::Result;
+use crate::bits::larger;
 use crate::index::{NEIGHBORS, with_neighbors};
-use crate::pipeline::Progress;
+use crate::parallel::{split, tabulate};
 use crate::prepare::{Noise, Points, fit};
-use crate::util::{larger, split, tabulate};
+use crate::progress::Progress;
 
 /// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
 const RUN: usize = 512;

@@ -1,8 +1,8 @@
 //! Sets whose members know whether they face with or against each other, and their merging by votes.
 
 use crate::Result;
-use crate::pipeline::Progress;
-use crate::util::{pair_key, sort_by_key};
+use crate::progress::Progress;
+use crate::sorting::{pair_key, sort_by_key};
 
 /// A set, and whether a member faces against it, in one word.
 #[derive(Clone, Copy, Default)]

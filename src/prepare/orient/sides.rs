@@ -6,8 +6,8 @@ use super::patches::Patches;
 use super::sets::Member;
 use super::{Facing, Given};
 use crate::Result;
-use crate::pipeline::Progress;
 use crate::prepare::Points;
+use crate::progress::Progress;
 
 /// A cloud is a height field along an axis if its normals' mean square along it exceeds this. A sphere gives 1/3.
 const HEIGHT_FIELD: f64 = 0.45;

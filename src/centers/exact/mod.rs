@@ -21,7 +21,7 @@ use crate::centers::Tuning;
 use crate::field::Layer;
 use crate::geometry::Bounds;
 use crate::index::{Search, Tree};
-use crate::pipeline::Progress;
+use crate::progress::Progress;
 use crate::{Error, ErrorCode, Result};
 
 /// Rows in one task.

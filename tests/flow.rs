@@ -1,0 +1,58 @@
+//! The crate's modules import from one direction only.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+/// From the bottom up. A module may name only those before it.
+#[rustfmt::skip]
+const ORDER: &[&str] = &[
+    "bits", "clock", "threads", "parallel", "sorting", "statistics", "simd", "geometry", // tools
+    "error", "options", "report", "progress", "cloud", // vocabulary
+    "index", "prepare", "field", "centers", "mesh", "contour", // stages
+    "io", "pipeline", "analysis", "wasm",
+];
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| !word.is_empty())
+}
+
+/// The first name of each path that starts at the crate's root.
+fn named_from_root(source: &str) -> Vec<String> {
+    let code: String = source.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    let firsts = |path: &str| -> Vec<String> {
+        let list = path.strip_prefix('{').map_or(path.split(',').next(), |list| list.split("};").next());
+        list.unwrap().split(',').filter_map(|item| words(item).next()).map(String::from).collect()
+    };
+    code.split("crate::").skip(1).flat_map(firsts).collect()
+}
+
+fn sources(path: &Path) -> String {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) => fs::read_to_string(path.with_extension("rs")).unwrap(),
+    }
+}
+
+#[test]
+fn no_module_imports_from_one_above_it() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let library = sources(&root.join("lib"));
+    let mut homes: BTreeMap<&str, &str> = ORDER.iter().map(|&module| (module, module)).collect();
+    for line in library.lines() {
+        match words(line).collect::<Vec<_>>()[..] {
+            ["pub", "use", module, ref names @ ..] => homes.extend(names.iter().map(|&name| (name, module))),
+            ["mod", module] | ["pub", "mod", module] => assert!(ORDER.contains(&module), "{module} has no place"),
+            _ => (),
+        }
+    }
+    let mut seen = 0;
+    for (rank, module) in ORDER.iter().enumerate() {
+        for name in named_from_root(&sources(&root.join(module))) {
+            let home = homes[name.as_str()];
+            assert!(ORDER[..=rank].contains(&home), "{module} imports {name} from {home}, which is above it");
+            seen += 1;
+        }
+    }
+    assert!(seen > 200, "only {seen} imports were found");
+}
