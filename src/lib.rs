@@ -53,6 +53,7 @@ mod progress;
 mod report;
 mod simd;
 mod sorting;
+mod stance;
 mod statistics;
 mod threads;
 #[cfg(target_arch = "wasm32")]
@@ -64,7 +65,8 @@ pub use centers::Centers;
 pub use cloud::{Cloud, Viewpoint};
 pub use error::{Error, ErrorCode, Result};
 pub use mesh::Mesh;
-pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options};
+pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
 pub use pipeline::{Model, Reconstruction, Update, reconstruct};
 pub use progress::{Monitor, Stage};
 pub use report::{Dropped, NormalSource, Report, Seconds};
+pub use stance::guess_up;

@@ -29,6 +29,12 @@ pub struct Options {
     pub centers: CenterChoice,
     /// Where the normals come from.
     pub normals: NormalChoice,
+    /// Where the scanner stood, in world coordinates, for points whose file does not say. Surface faces the places
+    /// that can see it.
+    #[serde(deserialize_with = "one_or_many")]
+    pub viewpoint: Vec<[f64; 3]>,
+    /// The cloud's up axis. When absent, that of [`guess_up`](crate::guess_up).
+    pub up: Option<Up>,
     /// Turns the result inside out.
     pub flip: bool,
     /// Which holes to close, beyond the gaps between samples.
@@ -79,6 +85,46 @@ pub enum NormalChoice {
     Estimate,
 }
 
+/// The axis that points at the sky.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub enum Up {
+    /// As in most object scanners and phones.
+    #[serde(rename = "y")]
+    Y,
+    /// As in surveys.
+    #[default]
+    #[serde(rename = "z")]
+    Z,
+    /// As in a camera's frame.
+    #[serde(rename = "-y")]
+    MinusY,
+}
+
+impl Up {
+    pub(crate) fn vector(self) -> glam::Vec3 {
+        match self {
+            Self::Y => glam::Vec3::Y,
+            Self::Z => glam::Vec3::Z,
+            Self::MinusY => glam::Vec3::NEG_Y,
+        }
+    }
+}
+
+fn one_or_many<'de, D: de::Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<[f64; 3]>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Written {
+        One([f64; 3]),
+        Many(Vec<[f64; 3]>),
+    }
+    match Written::deserialize(deserializer) {
+        Ok(Written::One(place)) => Ok(vec![place]),
+        Ok(Written::Many(places)) => Ok(places),
+        Err(_) => Err(de::Error::custom("viewpoint must be [x, y, z], or a list of those")),
+    }
+}
+
 /// Which holes to close with smooth patches.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -127,6 +173,9 @@ impl Options {
                 return Err(Error::new(ErrorCode::InvalidOption, format!("{name} must be {range}, not {value}")));
             }
         }
-        Ok(())
+        match self.viewpoint.iter().flatten().find(|coordinate| !coordinate.is_finite()) {
+            Some(value) => Err(Error::new(ErrorCode::InvalidOption, format!("viewpoint must be finite, not {value}"))),
+            None => Ok(()),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::Method;
+use crate::{Method, Up};
 
 /// The account of one reconstruction. Lengths are in the cloud's own units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -27,6 +27,8 @@ pub struct Report {
     pub noise: f64,
     /// What became of the normals.
     pub normals: NormalSource,
+    /// The up axis, as given or guessed.
+    pub up: Up,
     /// The voxel width w.
     pub cell_size: f64,
     /// The amplifier s.
@@ -62,8 +64,10 @@ pub struct Dropped {
     pub not_finite: usize,
     /// Another point is in the same place.
     pub repeated: usize,
-    /// Off every surface.
+    /// Off every surface: strays, veils at depth jumps and false matches.
     pub stray: usize,
+    /// Inside a volume of points, of which only the skin is meshed.
+    pub interior: usize,
     /// No usable normal, under `NormalChoice::Given`.
     pub no_normal: usize,
 }

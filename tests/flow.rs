@@ -9,7 +9,7 @@ use std::path::Path;
 const ORDER: &[&str] = &[
     "bits", "clock", "threads", "parallel", "sorting", "statistics", "simd", "geometry", // tools
     "error", "options", "report", "progress", "cloud", // vocabulary
-    "index", "prepare", "field", "centers", "mesh", "contour", // stages
+    "stance", "index", "prepare", "field", "centers", "mesh", "contour", // stages
     "io", "pipeline", "analysis", "wasm",
 ];
 

@@ -1,0 +1,92 @@
+//! Which way is up in a cloud, judged from a few thousand of its points.
+
+use glam::{DVec3, Vec3};
+
+use crate::statistics::spread;
+use crate::{Cloud, Up};
+
+const SAMPLES: usize = 4096;
+/// Map coordinates (UTM, state plane) are at least this far from zero, and have Z up.
+const MAP_OFFSET: f64 = 50_000.0;
+/// The share of the points in one thin level slab that makes it a floor or a base. Even points give 2%.
+const FLOOR_SHARE: f64 = 0.06;
+/// Ground is at most this share as high as it is wide.
+const LOW: f64 = 0.35;
+/// An object stands on the end whose lowest slab, of this share of its height, holds three times the points.
+const FEET: f64 = 0.03;
+/// The tangents of a lens's half angles.
+const LENS: std::ops::Range<f64> = 0.1..1.2;
+
+/// The cloud's most likely up axis. [`Up::MinusY`] means that it is a camera's frame, seen from zero along +Z.
+pub fn guess_up(cloud: &Cloud) -> Up {
+    let sampled = spread(cloud.positions.len(), SAMPLES).map(|at| Vec3::from(cloud.positions[at]).as_dvec3());
+    let points: Vec<DVec3> = sampled.map(|at| at + DVec3::from(cloud.origin)).filter(|at| at.is_finite()).collect();
+    if points.is_empty() {
+        return Up::Z;
+    }
+    let [x, y, z] = [0, 1, 2].map(|axis| Values::of(points.iter().map(|at| at[axis])));
+    if is_camera_frame(&points, &x, &z) {
+        return Up::MinusY;
+    }
+    let (y_floor, z_floor) = (y.floor_share(), z.floor_share());
+    let is_z = if x.low().abs().min(y.low().abs()) > MAP_OFFSET || z.size() < LOW * x.size().min(y.size()) {
+        true
+    } else if y_floor.max(z_floor) > FLOOR_SHARE {
+        z_floor >= y_floor
+    } else if y.size() < LOW * x.size().min(z.size()) {
+        false
+    } else {
+        // With nothing to stand on, a tall object stands on end. Object scanners mostly have Y up.
+        z.feet() > (3.0 * y.feet()).max(FEET) || z.size() > 1.4 * x.size().max(y.size())
+    };
+    if is_z { Up::Z } else { Up::Y }
+}
+
+/// A depth camera's points fill a lens's field of view. So does level ground above zero, but it neither lies in
+/// columns of pixels nor varies as much in depth.
+fn is_camera_frame(points: &[DVec3], x: &Values, z: &Values) -> bool {
+    let [across, down] = [0, 1].map(|axis| Values::of(points.iter().map(|at| at[axis] / at.z)));
+    let fills = |slopes: &Values| LENS.contains(&-slopes.0[0]) && LENS.contains(&slopes.0[slopes.0.len() - 1]);
+    z.0[0] > 0.0 && fills(&across) && fills(&down) && (z.size() > 0.5 * z.low() || 2 * across.distinct() < x.distinct())
+}
+
+/// One coordinate of the points, ascending.
+struct Values(Vec<f64>);
+
+impl Values {
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        let mut values: Vec<f64> = values.collect();
+        crate::sorting::sort_by_key(&mut values, |&value| crate::sorting::float_key(value));
+        Self(values)
+    }
+
+    /// Without the outermost hundredth, which may be strays.
+    fn low(&self) -> f64 {
+        self.0[self.0.len() / 100]
+    }
+
+    fn size(&self) -> f64 {
+        self.0[self.0.len() - 1 - self.0.len() / 100] - self.low()
+    }
+
+    fn share_below(&self, level: f64) -> f64 {
+        self.0.partition_point(|&value| value <= level) as f64 / self.0.len() as f64
+    }
+
+    fn feet(&self) -> f64 {
+        self.share_below(self.low() + FEET * self.size())
+    }
+
+    /// The largest share of the points in a slab 2% of the height thick, in the lower third.
+    fn floor_share(&self) -> f64 {
+        let lower = self.0.iter().take_while(|&&value| value <= self.low() + self.size() / 3.0);
+        let slab =
+            |(at, value): (usize, &f64)| self.share_below(value + self.size() / 50.0) - at as f64 / self.0.len() as f64;
+        lower.enumerate().map(slab).fold(0.0, f64::max)
+    }
+
+    /// How many differ by more than a float's rounding.
+    fn distinct(&self) -> usize {
+        self.0.windows(2).filter(|pair| pair[1] - pair[0] > 1e-6 * self.size()).count()
+    }
+}
