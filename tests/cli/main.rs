@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 use std::fs;
+use std::io::Cursor;
 use std::process::Command;
 
 use serde_json::{Value, json};
@@ -133,6 +134,33 @@ fn flags_reach_the_method_and_the_report_covers_the_reading_too() {
 }
 
 #[test]
+fn viewpoints_and_up_decide_the_side() {
+    let folder = Folder::new();
+    let volume_sign = |flags: &str| {
+        let report = folder.report(flags);
+        let mesh = hermesh::io::read_mesh(Cursor::new(folder.read("ball.ply")), "ball.ply").unwrap();
+        (hermesh::measure(&mesh).unwrap().volume.unwrap().signum(), report["up"].clone())
+    };
+    assert_eq!(volume_sign("--up -y"), (1.0, json!("-y")));
+    assert_eq!(volume_sign("--viewpoint 5e5,4e6,-0.5 --viewpoint=500000,4000000,0.5 --up z"), (-1.0, json!("z")));
+}
+
+#[test]
+fn a_viewpoint_may_start_with_a_minus_and_warnings_name_flags() {
+    let folder = Folder::new();
+    let row = |index: u32| format!("0,{},{}\n", f64::from(index % 70) / 35.0, f64::from(index / 70) / 20.0);
+    folder.write("wall.csv", &format!("x,y,z\n{}", (0..4900).map(row).collect::<String>()));
+    let guessed = folder.succeed("reconstruct wall.csv -o wall.ply --up z").stderr;
+    assert!(guessed.lines().any(|line| line.starts_with("warning: ") && line.contains("--viewpoint")), "{guessed}");
+    assert!(!guessed.contains('`'), "{guessed}");
+    for (flags, side) in [("--viewpoint -3,-1,1 --viewpoint -.5,1,1", -1.0), ("--viewpoint 3,-1,1", 1.0)] {
+        let told = folder.succeed(&format!("reconstruct wall.csv -o wall.ply {flags}")).stderr;
+        let normals = hermesh::io::read_mesh(Cursor::new(folder.read("wall.ply")), "wall.ply").unwrap().normals;
+        assert!(normals[0][0] * side > 0.9 && !told.contains("--viewpoint"), "{flags}: {:?}, {told}", normals[0]);
+    }
+}
+
+#[test]
 fn close_holes_caps_a_bowl() {
     let folder = Folder::new();
     let size = |flags: &str| {
@@ -157,6 +185,10 @@ fn a_wrong_call_ends_with_2_and_names_the_flag() {
         "--close-holes -2",
         "--method poisson",
         "--normals none",
+        "--viewpoint 1,2",
+        "--viewpoint 1,2,3,4",
+        "--viewpoint 1,nan,3",
+        "--up x",
         "--columns x,y",
         "--max-points 0",
         "--export-centers a.txt",

@@ -7,20 +7,9 @@ use std::process::ExitCode;
 
 use hermesh::ErrorCode;
 
+use crate::names::{with_flags, with_leading_flag};
+
 pub type Result<T> = std::result::Result<T, Failure>;
-
-/// Options whose names are plain words too. They stand for the flag only at the start of a message about an option.
-const PLAIN_OPTIONS: [&str; 9] =
-    ["method", "detail", "support", "eta", "centers", "normals", "flip", "threads", "columns"];
-
-/// Names that stand for a flag wherever the library's messages use them.
-const FLAGS: [(&str, &str); 5] = [
-    ("cellSize", "--cell-size"),
-    ("supportScale", "--support-scale"),
-    ("closeHoles", "--close-holes"),
-    ("maxPoints", "--max-points"),
-    ("the columns option", "--columns"),
-];
 
 #[derive(Debug)]
 pub enum Failure {
@@ -50,17 +39,11 @@ impl Failure {
 impl From<hermesh::Error> for Failure {
     fn from(error: hermesh::Error) -> Self {
         let message = with_flags(&error.to_string());
-        if error.code() != ErrorCode::InvalidOption {
-            return Self::Refused(message);
+        match error.code() {
+            ErrorCode::InvalidOption => Self::Usage(with_leading_flag(message)),
+            _ => Self::Refused(message),
         }
-        let names_option = message.split_once(' ').is_some_and(|(first, _)| PLAIN_OPTIONS.contains(&first));
-        Self::Usage(if names_option { format!("--{message}") } else { message })
     }
-}
-
-/// A message of the library's, with options called by their flags.
-pub fn with_flags(message: &str) -> String {
-    FLAGS.iter().fold(message.to_owned(), |message, (option, flag)| message.replace(option, flag))
 }
 
 /// Writes a line to stderr. Control characters, which a file's name may hold, do not reach the terminal.

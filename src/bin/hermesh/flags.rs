@@ -1,7 +1,7 @@
 //! The options of a reconstruction, as flags.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use hermesh::{CenterChoice, CloseHoles, Method, NormalChoice, Options};
+use hermesh::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
 use serde::de::{DeserializeOwned, IntoDeserializer, value};
 
 use crate::failure::Result;
@@ -33,6 +33,12 @@ pub struct MethodFlags {
     /// auto keeps good normals and estimates the rest
     #[arg(long, default_value = "auto", value_parser = choice::<NormalChoice>(&["auto", "given", "estimate"]))]
     normals: NormalChoice,
+    /// Where the scanner stood, for files that do not say; repeat it for several places
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = place)]
+    viewpoint: Vec<[f64; 3]>,
+    /// The axis that points at the sky [default: guessed]
+    #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = choice::<Up>(&["y", "z", "-y"]))]
+    up: Option<Up>,
     /// Turn the result inside out
     #[arg(long)]
     flip: bool,
@@ -56,6 +62,8 @@ impl MethodFlags {
         options.eta = self.eta;
         options.centers = self.centers;
         options.normals = self.normals;
+        options.viewpoint.clone_from(&self.viewpoint);
+        options.up = self.up;
         options.flip = self.flip;
         options.close_holes = self.close_holes;
         options.threads = self.threads;
@@ -71,6 +79,11 @@ where
 {
     PossibleValuesParser::new(words)
         .try_map(|word| T::deserialize(IntoDeserializer::<value::Error>::into_deserializer(word)))
+}
+
+fn place(text: &str) -> std::result::Result<[f64; 3], &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give three numbers with commas, such as 2,-0.5,1.6")
 }
 
 fn close_holes(text: &str) -> std::result::Result<CloseHoles, &'static str> {

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::failure::{self, Result};
 use crate::files::ReadFlags;
+use crate::names::with_flags;
 
 /// Describe a point cloud
 #[derive(clap::Args)]
@@ -63,7 +64,7 @@ impl Summary {
             centroid: world(sum / count),
             mean_color: cloud.colors.as_ref().map(|colors| (total(colors) / count).to_array()),
             viewpoints: cloud.viewpoints.iter().map(|it| world(Vec3::from(it.position).as_dvec3())).collect(),
-            warnings: warnings.iter().map(|warning| failure::with_flags(warning)).collect(),
+            warnings: warnings.iter().map(|warning| with_flags(warning)).collect(),
         }
     }
 

@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod flags;
 mod info;
+mod names;
 mod output;
 mod progress;
 mod reconstruct;

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use crate::failure::{self, Failure, Result};
 use crate::files::{Merged, ReadFlags};
 use crate::flags::MethodFlags;
+use crate::names::with_flags;
 use crate::output::{self, Pending};
 use crate::progress::Progress;
 
@@ -121,6 +122,8 @@ fn full_report(report: &Report, dropped_while_reading: &[io::Skipped], warnings:
             *total = json!(total.as_u64().unwrap_or(0) + count.as_u64().unwrap_or(0));
         }
     }
-    full["warnings"] = warnings.iter().map(|warning| failure::with_flags(warning)).collect();
+    for (key, sentences) in [("decisions", report.decisions.as_slice()), ("warnings", warnings)] {
+        full[key] = sentences.iter().map(|sentence| with_flags(sentence)).collect();
+    }
     full
 }

@@ -12,7 +12,7 @@ use crate::progress::Progress;
 /// Compare the paper's closed form with the exact solution
 ///
 /// The field is always tuned as by --method paper, and no mesh is made. Of the reconstruction's flags, only
-/// --support-scale, --support, --eta, --centers, --normals and --threads matter.
+/// --support-scale, --support, --eta, --centers, --normals, --viewpoint, --up and --threads matter.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A cloud or a mesh
