@@ -1,16 +1,13 @@
 """Prints the error beside Screened Poisson's, on clean and spoiled samples. Usage: accuracy.py HERMESH [MESH...]"""
 
-import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import open3d
 
-Mesh = open3d.geometry.TriangleMesh
-Cloud = open3d.geometry.PointCloud
+from rig import Cloud, Mesh, cloud_of, distances, prepare_open3d, reconstruct, surface_of
 
 POINTS = 300_000
 SAMPLES = 200_000
@@ -21,28 +18,24 @@ CELL = 2.2 / 2 ** DEPTHS[-1]
 
 def rippled_ball() -> Mesh:
     ball = Mesh.create_icosahedron().subdivide_midpoint(7)
-    directions = np.asarray(ball.vertices) / np.linalg.norm(ball.vertices, axis=1, keepdims=True)
+    corners = np.asarray(ball.vertices)
+    directions = corners / np.linalg.norm(corners, axis=1, keepdims=True)
     waves = {(4, 3, -2): 0.06, (-3, 5, 4): 0.05, (23, 11, -17): 0.008, (-13, 29, 7): 0.008, (31, -37, 41): 0.003}
-    radii = 0.8 + sum(height * np.sin(directions @ wave) for wave, height in waves.items())
+    radii = 0.8 + np.sum([height * np.sin(directions @ wave) for wave, height in waves.items()], axis=0)
     return Mesh(open3d.utility.Vector3dVector(directions * radii[:, None]), ball.triangles)
 
 
 def nut() -> Mesh:
     """A ring with six flat sides and a square section, turned off the axes."""
     ring = Mesh.create_torus(1.0, 0.45, radial_resolution=6, tubular_resolution=4)
-    return ring.rotate(ring.get_rotation_matrix_from_xyz((0.4, 0.7, 0.2)))
+    ring.rotate(ring.get_rotation_matrix_from_xyz((0.4, 0.7, 0.2)))
+    return ring
 
 
 def in_unit_box(mesh: Mesh) -> Mesh:
     box = mesh.get_axis_aligned_bounding_box()
-    return mesh.translate(-box.get_center()).scale(2 / box.get_max_extent(), np.zeros(3))
-
-
-def cloud_of(points: np.ndarray, normals: np.ndarray | None = None) -> Cloud:
-    cloud = Cloud(open3d.utility.Vector3dVector(points))
-    if normals is not None:
-        cloud.normals = open3d.utility.Vector3dVector(normals)
-    return cloud
+    mesh.translate(-box.get_center()).scale(2 / box.get_max_extent(), np.zeros(3))
+    return mesh
 
 
 def cases(truth: Mesh) -> Iterator[tuple[Cloud, dict[str, Cloud]]]:
@@ -51,12 +44,15 @@ def cases(truth: Mesh) -> Iterator[tuple[Cloud, dict[str, Cloud]]]:
     clean = truth.sample_points_uniformly(POINTS, use_triangle_normal=True)
     points, normals = np.asarray(clean.points), np.asarray(clean.normals)
     strays = random.uniform(points.min(0), points.max(0), (POINTS // 50, 3))
-    yield clean, {
-        "clean": clean,
-        "no normals": cloud_of(points),
-        "half the normals flipped": cloud_of(points, normals * random.choice([-1, 1], (POINTS, 1))),
-        "2% outliers": clean + cloud_of(strays, random.normal(size=strays.shape)),
-    }
+    yield (
+        clean,
+        {
+            "clean": clean,
+            "no normals": cloud_of(points),
+            "half the normals flipped": cloud_of(points, normals * random.choice([-1, 1], (POINTS, 1))),
+            "2% outliers": clean + cloud_of(strays, random.normal(size=strays.shape)),
+        },
+    )
     for sigma in (0.002, 0.005):
         noisy = cloud_of(points + random.normal(0, sigma, points.shape), normals)
         noisy.estimate_normals(open3d.geometry.KDTreeSearchParamKNN(30))
@@ -68,26 +64,14 @@ def cases(truth: Mesh) -> Iterator[tuple[Cloud, dict[str, Cloud]]]:
 
 def error(mesh: Mesh, truth: Mesh) -> float:
     def one_way(start: Mesh, end: Mesh) -> float:
-        scene = open3d.t.geometry.RaycastingScene()
-        scene.add_triangles(open3d.t.geometry.TriangleMesh.from_legacy(end))
-        samples = np.asarray(start.sample_points_uniformly(SAMPLES).points, np.float32)
-        return float(scene.compute_distance(samples).numpy().mean())
+        return float(distances(np.asarray(start.sample_points_uniformly(SAMPLES).points), surface_of(end)).mean())
 
     return (one_way(mesh, truth) + one_way(truth, mesh)) / 2
 
 
-def reconstruct(hermesh: str, cloud: Cloud, *flags: str) -> Mesh:
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = f"{folder}/cloud.ply", f"{folder}/mesh.ply"
-        open3d.io.write_point_cloud(source, cloud)
-        subprocess.run([hermesh, "reconstruct", source, "-o", target, *flags], check=True, capture_output=True)
-        return open3d.io.read_triangle_mesh(target)
-
-
 def main(hermesh: str, *paths: str) -> None:
-    open3d.utility.random.seed(1)
-    open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
-    named = {Path(path).stem: open3d.io.read_triangle_mesh(path) for path in paths}
+    prepare_open3d()
+    named = {Path(path).stem: open3d.io.read_triangle_mesh(Path(path)) for path in paths}
     print("| Shape | Cloud | Hermesh | Poisson | Its depth | Ratio | Triangles | Poisson's |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     for name, truth in (named or {"rippled ball": rippled_ball(), "nut": nut()}).items():

@@ -180,8 +180,13 @@ export async function reading(): Promise<void> {
   console.log(`### Reading\n\n${run(rig.PYTHON, "scripts/benchmark/reading.py", rig.HERMESH, 2 * POINTS)}`);
 }
 
+export async function scans(): Promise<void> {
+  console.log(`### Simulated scans\n\n${run(rig.PYTHON, "scripts/benchmark/scans.py", rig.HERMESH)}`);
+}
+
 export async function accuracy(): Promise<void> {
   const meshes = (process.env.MESHES ?? "").split("\n").filter(Boolean);
+  if (meshes.length === 0) await scans();
   const rows = run(rig.PYTHON, "scripts/benchmark/accuracy.py", rig.HERMESH, ...meshes);
   console.log(`### Mean error, in millionths\n\n${rows}`);
 }

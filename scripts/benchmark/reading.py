@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import open3d as o3d
@@ -19,7 +20,7 @@ import open3d as o3d
 RUNS = 3
 
 # Each file's label and name, and how Open3D is to write it. PLY and PCD hold normals and colours too.
-FILES: list[tuple[str, str, dict[str, bool]]] = [
+FILES: list[tuple[str, str, dict[str, Any]]] = [
     ("Binary PLY", "binary.ply", {}),
     ("ASCII PLY", "ascii.ply", {"write_ascii": True}),
     ("XYZ", "plain.xyz", {}),
@@ -43,7 +44,7 @@ def hermesh_points(hermesh: str, path: Path) -> int:
 
 
 def open3d_points(path: Path) -> int:
-    return len(o3d.io.read_point_cloud(str(path)).points)
+    return len(o3d.io.read_point_cloud(path).points)
 
 
 def rate(read: Callable[[], int], count: int) -> float:
@@ -66,8 +67,9 @@ def main(hermesh: str, points: str = "1000000") -> None:
     with tempfile.TemporaryDirectory() as folder:
         for label, name, settings in FILES:
             path = Path(folder) / name
-            o3d.io.write_point_cloud(str(path), cloud, **settings)
-            ours, theirs = rate(partial(hermesh_points, hermesh, path), count), rate(partial(open3d_points, path), count)
+            o3d.io.write_point_cloud(path, cloud, **settings)
+            ours = rate(partial(hermesh_points, hermesh, path), count)
+            theirs = rate(partial(open3d_points, path), count)
             print(f"| {label} | {path.stat().st_size / 1e6:.0f} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.1f}× |")
 
 
