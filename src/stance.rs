@@ -73,8 +73,9 @@ impl Values {
         self.0.partition_point(|&value| value <= level) as f64 / self.0.len() as f64
     }
 
+    /// The share of the points in the lowest slab, without those beneath it.
     fn feet(&self) -> f64 {
-        self.share_below(self.low() + FEET * self.size())
+        self.share_below(self.low() + FEET * self.size()) - self.share_below(self.low().next_down())
     }
 
     /// The largest share of the points in a slab 2% of the height thick, in the lower third.
