@@ -25,6 +25,12 @@ pub fn reconstruct(cloud: Shape, options: &Object) -> Result<JsValue> {
     Ok(crate::reconstruct(cloud.into_cloud(), &parse(options)?, &Signals)?.into())
 }
 
+/// A cloud's most likely up axis.
+#[wasm_bindgen(js_name = guessUp)]
+pub fn guess_up(cloud: Shape) -> JsValue {
+    Record::of(&crate::guess_up(&cloud.into_cloud())).into()
+}
+
 /// Holds the closed form against the exact solution.
 #[wasm_bindgen]
 pub fn verify(cloud: Shape, options: &Object) -> Result<JsValue> {

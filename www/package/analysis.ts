@@ -8,6 +8,7 @@ import type {
   Measures,
   Options,
   Triangles,
+  Up,
   Verification,
   Watchable,
 } from "./types.js";
@@ -35,6 +36,14 @@ export async function measure(mesh: Triangles, { signal }: Abortable = {}): Prom
   return enqueue({ signal }, async (job) => {
     await sendMesh(job, bare(mesh));
     return job.call("measure");
+  });
+}
+
+/** The up axis that `reconstruct` takes for this cloud when the option `up` is absent. */
+export async function guessUp(cloud: Cloud, { signal }: Abortable = {}): Promise<Up> {
+  return enqueue({ signal, name: cloud?.name }, async (job) => {
+    await send(job, bare(cloud));
+    return job.call("guessUp");
   });
 }
 

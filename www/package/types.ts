@@ -58,6 +58,9 @@ export interface Mesh extends Triangles {
 
 export type Method = "auto" | "paper" | "exact";
 
+/** The axis that points at the sky. `-y` is that of a camera's frame. */
+export type Up = "y" | "z" | "-y";
+
 /** The settings of a reconstruction. An unknown one, or a value out of range, is an error that names it. */
 export interface Options {
   /** `paper`: the published field and tuning. `exact`: the solved system. `auto`, the default: Hermesh's best. */
@@ -76,6 +79,10 @@ export interface Options {
   centers?: "auto" | "all" | "select";
   /** `auto` keeps the cloud's own normals where they are good, and repairs or estimates the rest. */
   normals?: "auto" | "given" | "estimate";
+  /** Where the scanner stood, for points whose cloud does not say: one place or several, in world coordinates. */
+  viewpoint?: Vec3 | Vec3[];
+  /** The cloud's up axis. That of `guessUp` by default. */
+  up?: Up;
   /** Turns the result inside out. */
   flip?: boolean;
   /** Closes holes up to this diameter, or all of them. Gaps between samples are closed without it. */
@@ -128,8 +135,8 @@ export interface Report {
   method: Method;
   /** Points that were used. */
   points: number;
-  /** Points that were not, by reason. */
-  dropped: { notFinite: number; repeated: number; stray: number; noNormal: number };
+  /** Points that were not, by reason. `interior` ones lie inside a volume of points, whose skin alone is meshed. */
+  dropped: { notFinite: number; repeated: number; stray: number; interior: number; noNormal: number };
   centers: number;
   vertices: number;
   triangles: number;
@@ -138,6 +145,8 @@ export interface Report {
   /** The scatter of the points about their surface, as a standard deviation. */
   noise: number;
   normals: "kept" | "repaired" | "refitted" | "estimated";
+  /** The up axis, as given or guessed. */
+  up: Up;
   cellSize: number;
   supportScale: number;
   supportMin: number;
@@ -154,7 +163,7 @@ export interface Report {
   serialSeconds: Report["seconds"];
   /** What was decided, a sentence each. */
   decisions: string[];
-  /** What the user should know, a sentence each. */
+  /** What the user should know, a sentence each. An option that may help is named in backticks. */
   warnings: string[];
 }
 

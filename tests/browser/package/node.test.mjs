@@ -6,7 +6,7 @@ import { PACKAGE } from "../support/browser.mjs";
 import { fingerprint, offSphere, plyOf, sphere } from "../support/clouds.mjs";
 
 const hermesh = await import(`${PACKAGE}/index.js`);
-const { compare, measure, Model, readCloud, readMesh, reconstruct, verify, writeCenters, writeMesh } = hermesh;
+const { compare, guessUp, measure, Model, readCloud, readMesh, reconstruct, verify, writeCenters, writeMesh } = hermesh;
 
 const near = (actual, expected, slack) =>
   assert.ok(Math.abs(actual - expected) <= slack, `${actual} is not within ${slack} of ${expected}`);
@@ -81,6 +81,43 @@ describe("reconstruct", () => {
     const mesh = await reconstruct({ ...sphere(160_000), viewpoints }, { onPreview });
     assert.equal(previews.length, 1);
     assert.ok(previews[0].report.triangles < mesh.report.triangles / 3 && offSphere(previews[0]) < 0.01);
+  });
+});
+
+describe("sides", () => {
+  const origin = [5e5, 5e6, 300];
+  const ball = (count) => ({ ...sphere(count, { normals: false }), origin });
+  const facesIn = ({ positions, normals }) => positions.reduce((sum, value, at) => sum + value * normals[at], 0) < 0;
+
+  test("a viewpoint is in world coordinates, alone or in a list, and turns an open model", async () => {
+    const model = new Model(ball(5000));
+    assert.equal(facesIn(await model.reconstruct()), false);
+    assert.equal(facesIn(await model.reconstruct({ viewpoint: origin })), true);
+    assert.equal(facesIn(await model.reconstruct()), false);
+    model.close();
+    assert.equal(facesIn(await reconstruct(ball(5000), { viewpoint: [origin, [5e5, 5e6, 300.5]] })), true);
+  });
+
+  test("a preview takes the viewpoint and the up axis", async () => {
+    const previews = [];
+    const options = { viewpoint: origin, up: "-y", detail: 0.3, onPreview: (mesh) => previews.push(mesh) };
+    const { report } = await reconstruct(ball(160_000), options);
+    assert.deepEqual([facesIn(previews[0]), previews[0].report.up, report.up], [true, "-y", "-y"]);
+  });
+
+  test("guessUp minds the origin, and the report agrees with it", async () => {
+    const local = sphere(5000);
+    assert.deepEqual([await guessUp(local), await guessUp(ball(5000))], ["y", "z"]);
+    const { report } = await reconstruct(local);
+    assert.deepEqual([report.up, report.dropped.interior], ["y", 0]);
+    await assert.rejects(guessUp({ positions: [0, 0, 0] }), { code: "malformed" });
+  });
+
+  test("a wrong viewpoint or axis is named", async () => {
+    for (const options of [{ viewpoint: [1, 2] }, { viewpoint: [[0, Number.NaN, 0]] }, { up: "x" }]) {
+      const message = new RegExp(`^${Object.keys(options)[0]}`);
+      await assert.rejects(reconstruct(upper, options), { code: "invalid-option", message });
+    }
   });
 });
 

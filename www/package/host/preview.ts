@@ -26,12 +26,12 @@ export function meshWithPreview(
 }
 
 /** Lengths that suit the whole cloud do not suit a sample, so only the choice of side carries over. */
-async function preview(job: Job, cloud: Cloud, { flip, normals }: Options): Promise<Mesh | undefined> {
+async function preview(job: Job, cloud: Cloud, { flip, normals, viewpoint, up }: Options): Promise<Mesh | undefined> {
   const { onProgress } = job.engine;
   job.engine.onProgress = undefined;
   try {
     await send(job, sample(cloud));
-    return await job.call("reconstruct", { flip, normals });
+    return await job.call("reconstruct", { flip, normals, viewpoint, up });
   } catch (error) {
     // Whatever is wrong with the sample, the whole cloud gives the better account of it.
     if (error instanceof HermeshError && job.engine.alive && !job.aborted) return undefined;

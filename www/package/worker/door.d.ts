@@ -25,6 +25,7 @@ declare module "hermesh-door" {
   }
 
   export function reconstruct(cloud: Shape, options: Options): Mesh;
+  export function guessUp(cloud: Shape): import("../types.js").Up;
   export function verify(cloud: Shape, options: Options): import("../types.js").Verification;
   export function distances(from: Shape, to: Shape): import("../types.js").Distances;
   export function measure(mesh: Shape): import("../types.js").Measures;

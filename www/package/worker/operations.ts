@@ -2,7 +2,7 @@
 
 import * as door from "hermesh-door";
 import type { Layout } from "../protocol.js";
-import type { Centers, Distances, Measures, Mesh, MeshFormat, Options, Update, Verification } from "../types.js";
+import type { Centers, Distances, Measures, Mesh, MeshFormat, Options, Up, Update, Verification } from "../types.js";
 import { collect, readCloud, readMesh } from "./files.js";
 
 const MEDIA_TYPES: Record<MeshFormat, string> = {
@@ -40,6 +40,7 @@ export const operations = {
   },
 
   reconstruct: (options: Options): Mesh => door.reconstruct(shape(), options),
+  guessUp: (): Up => door.guessUp(shape()),
   verify: (options: Options): Verification => door.verify(shape(), options),
   distances: (): Distances => door.distances(shape(), shape()),
   measure: (): Measures => door.measure(shape()),
