@@ -97,7 +97,7 @@ test("the up direction is guessed from the shape, and can be changed", async (t)
     ["z", ground],
     ["y", ground.map(([x, y, z]) => [x, z, y])],
     ["z", sphere(2500).map(([x, y, z]) => [x, y, 2 * z])],
-    ["-y", ground.map(([x, y, z]) => [x - 5, y - 5, z + 10])],
+    ["-y", ground.map(([x, y, z]) => [x / 10 - 0.5, y / 10 - 0.5, 1].map((slope) => slope * (z + 10)))],
     ["z", sphere(2500).map(([x, y, z]) => [x, y * (1 - z * z), Math.max(z, -0.93)])],
     ["y", bowl(2500)],
   ];

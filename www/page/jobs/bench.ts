@@ -28,7 +28,9 @@ export class Bench {
 
   async reconstruct(options: Options, watching: Watching): Promise<Mesh> {
     const open = Bench.open?.bench === this ? Bench.open : await this.openModel(watching.signal);
-    const mesh = await open.model.reconstruct({ ...options, ...watching });
+    // A guess from other points than the view's might be another axis than the one on screen.
+    const up = options.up ?? (this.crop || this.scan.added.length > 0 ? this.scan.up : undefined);
+    const mesh = await open.model.reconstruct({ ...options, up, ...watching });
     open.hasSurface = true;
     this.options = options;
     return mesh;

@@ -1,9 +1,9 @@
 // A scan as the page holds it, and how one is loaded from files, addresses or a generator.
 
-import { type Cloud, type LoadedCloud, readCloud, type Vec3 } from "hermesh";
+import { type Cloud, guessUp, type LoadedCloud, readCloud, type Up, type Vec3 } from "hermesh";
 import { type Box, contains, diagonalOf, padded, shifted, ZERO } from "../geometry/box.ts";
+import { bulkOf } from "../geometry/bulk.ts";
 import { type PointSample, samplePoints } from "../geometry/scatter.ts";
-import { type Stance, stanceOf } from "../geometry/stance.ts";
 import { fetchFile } from "../io/fetch-file.ts";
 import { SAMPLES } from "../samples/catalog.ts";
 import type { Settings } from "../state/address.ts";
@@ -15,7 +15,7 @@ export interface Source extends Pick<Settings, "url" | "sample" | "columns" | "m
   files?: File[];
 }
 
-export interface Scan extends Stance, Partial<Pick<LoadedCloud, "dropped" | "format">> {
+export interface Scan extends Partial<Pick<LoadedCloud, "dropped" | "format">> {
   name: string;
   /** That of the first scan, when others were added to it. */
   source: Source;
@@ -26,6 +26,10 @@ export interface Scan extends Stance, Partial<Pick<LoadedCloud, "dropped" | "for
   points: number;
   /** A small sample, which is ready at once. */
   glimpse: PointSample;
+  /** The guessed up axis: that of the first scan, when others were added to it. */
+  up: Up;
+  /** Around the points, without far strays. */
+  bounds: Box;
   /** `bounds` with a margin: the range of the crop box and the section plane. */
   limits: Box;
   /** What the readers assumed. */
@@ -35,12 +39,12 @@ export interface Scan extends Stance, Partial<Pick<LoadedCloud, "dropped" | "for
 /** Few enough to sort on the page's thread within a frame. */
 const GLIMPSE_POINTS = 20_000;
 
-function placed(cloud: Cloud, name: string): Omit<Scan, "source" | "added" | "warnings"> {
+function placed(cloud: Cloud, name: string, up: Up): Omit<Scan, "source" | "added" | "warnings"> {
   const origin = cloud.origin ?? ZERO;
   const glimpse = samplePoints(cloud, GLIMPSE_POINTS);
-  const stance = stanceOf(glimpse.positions, origin);
-  const limits = padded(stance.bounds, diagonalOf(stance.bounds) / 50 || 1);
-  return { ...stance, name, cloud: { ...cloud, name }, origin, points: cloud.positions.length / 3, glimpse, limits };
+  const bounds = bulkOf(glimpse.positions);
+  const limits = padded(bounds, diagonalOf(bounds) / 50 || 1);
+  return { name, cloud: { ...cloud, name }, origin, points: cloud.positions.length / 3, glimpse, up, bounds, limits };
 }
 
 export function nameOf({ files, sample, url }: Source): string {
@@ -52,7 +56,7 @@ export function nameOf({ files, sample, url }: Source): string {
 export async function loadScan(source: Source, signal: AbortSignal): Promise<Scan> {
   if (source.sample) {
     const cloud = await inWorker(signal, "generate", source.sample);
-    return { ...placed(cloud, nameOf(source)), source, added: [], warnings: [] };
+    return { ...placed(cloud, nameOf(source), await guessUp(cloud, { signal })), source, added: [], warnings: [] };
   }
   if (!source.files) {
     const files: File[] = [];
@@ -66,7 +70,8 @@ export async function loadScan(source: Source, signal: AbortSignal): Promise<Sca
   const { columns, maxPoints } = source;
   const cloud = await readCloud(source.files, { columns, maxPoints, signal, onProgress: (at) => advance(at.fraction) });
   const { dropped, format, warnings } = cloud;
-  return { ...placed(cloud, cloud.name), source, added: [], dropped, format, warnings };
+  const up = await guessUp(cloud, { signal });
+  return { ...placed(cloud, cloud.name, up), source, added: [], dropped, format, warnings };
 }
 
 function advance(fraction: number): void {
@@ -78,8 +83,7 @@ export async function joinScans(first: Scan, second: Scan, signal: AbortSignal):
   const sum = (reason: keyof LoadedCloud["dropped"]): number =>
     (first.dropped?.[reason] ?? 0) + (second.dropped?.[reason] ?? 0);
   return {
-    ...placed(await inWorker(signal, "joined", first.cloud, second.cloud), first.name),
-    up: first.up,
+    ...placed(await inWorker(signal, "joined", first.cloud, second.cloud), first.name, first.up),
     source: first.source,
     added: [...first.added, second.name],
     dropped: {

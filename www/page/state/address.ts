@@ -1,6 +1,7 @@
 // The settings as the address's query holds them. People store addresses: a name or a value here may be added to,
 // but never renamed or given another meaning. Those that the package also has keep the package's names.
 
+import type { Vec3 } from "hermesh";
 import { AXIS_NAMES, type Axis, type Box } from "../geometry/box.ts";
 
 interface Codec<T> {
@@ -42,10 +43,20 @@ const holeSize: Codec<number | "all"> = {
   write: String,
 };
 
+function coordinates(value: string, count: number): number[] | undefined {
+  const numbers = value.split(",").map(numberIn(-Number.MAX_VALUE, Number.MAX_VALUE).read);
+  return numbers.length === count && numbers.every((number) => number !== undefined) ? numbers : undefined;
+}
+
+/** The place that text such as `2,-0.5,1.6` gives. */
+export function parsePlace(value: string): Vec3 | undefined {
+  return coordinates(value, 3) as Vec3 | undefined;
+}
+
 const box: Codec<Box> = {
   read(value) {
-    const numbers = value.split(",").map(numberIn(-Number.MAX_VALUE, Number.MAX_VALUE).read);
-    if (numbers.length !== 6 || !numbers.every((number) => number !== undefined)) return undefined;
+    const numbers = coordinates(value, 6);
+    if (!numbers) return undefined;
     const [x0, y0, z0, x1, y1, z1] = numbers;
     return x0 <= x1 && y0 <= y1 && z0 <= z1 ? { min: [x0, y0, z0], max: [x1, y1, z1] } : undefined;
   },
@@ -90,8 +101,8 @@ const CODECS = {
 
 type Single = { [Name in keyof typeof CODECS]?: (typeof CODECS)[Name] extends Codec<infer T> ? T : never };
 
-/** A setting that is absent is automatic. `url` alone may be given several times. */
-export type Settings = Single & { url?: string[] };
+/** A setting that is absent is automatic. `url` and `viewpoint` may be given several times. */
+export type Settings = Single & { url?: string[]; viewpoint?: Vec3[] };
 
 export type SampleName = NonNullable<Settings["sample"]>;
 
@@ -114,18 +125,24 @@ export function readQuery(query: string): { settings: Settings; refused: string[
     if (value === undefined) refused.push(`${name}=${written}`);
     else Object.assign(settings, { [name]: value });
   }
+  for (const written of parameters.getAll("viewpoint")) {
+    const place = parsePlace(written);
+    if (place) settings.viewpoint = [...(settings.viewpoint ?? []), place];
+    else refused.push(`viewpoint=${written}`);
+  }
   return { settings, refused };
 }
 
 /** `query` with its settings replaced. Parameters that are not ours stay. */
 export function writeQuery(query: string, settings: Settings): string {
   const parameters = new URLSearchParams(query);
-  for (const name of ["url", ...NAMES]) parameters.delete(name);
+  for (const name of ["url", "viewpoint", ...NAMES]) parameters.delete(name);
   for (const url of settings.url ?? []) parameters.append("url", url);
   for (const name of NAMES) {
     const value = settings[name];
     if (value !== undefined) parameters.set(name, (CODECS[name] as Codec<unknown>).write(value));
   }
+  for (const place of settings.viewpoint ?? []) parameters.append("viewpoint", place.join(","));
   // These three need no escape in a query, and read better without.
   const written = parameters.toString().replace(/%(2C|2F|3A)/g, decodeURIComponent);
   return written && `?${written}`;

@@ -2,6 +2,7 @@
 
 import { signal } from "@preact/signals";
 import { type ErrorCode, HermeshError } from "hermesh";
+import { withLabels } from "../ui/labels.ts";
 import { withFullStop } from "../ui/words.ts";
 
 export interface Notice {
@@ -62,7 +63,7 @@ export function announceError(error: unknown, subject: string, offers?: Pick<Not
   const foreseen = code !== undefined || error instanceof PageError;
   announce({
     tone: "error",
-    text: withFullStop(foreseen ? cause : `${subject}: ${cause}`),
+    text: withFullStop(foreseen ? withLabels(cause) : `${subject}: ${cause}`),
     advice: error instanceof PageError ? error.advice : ADVICE[code ?? "crashed"],
     ...offers,
   });

@@ -18,6 +18,8 @@ const SHAPING = [
   "eta",
   "centers",
   "normals",
+  "viewpoint",
+  "up",
 ] as const;
 
 /** The settings that the mesh depends on. */

@@ -1,6 +1,7 @@
 // How the scan is shown: the settings, with what stands in for those that are absent.
 
-import { computed } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
+import type { Vec3 } from "hermesh";
 import { facingOf } from "../geometry/facing.ts";
 import { deviation } from "../jobs/findings.ts";
 import { preview, result, scan } from "../jobs/session.ts";
@@ -9,6 +10,9 @@ import { settings } from "./settings.ts";
 export const view = computed(() => settings.value.view ?? "mesh");
 export const up = computed(() => settings.value.up ?? scan.value?.up ?? "y");
 export const outlined = computed(() => settings.value.outline === true);
+
+/** Gives the camera's place, relative to the scan's origin. Absent where there is no view. */
+export const locateCamera = signal<(() => Vec3) | undefined>(undefined);
 
 /** Of the mesh or its preview. A flip should be seen to happen, so the view does not adapt to a flipped one. */
 export const facing = computed(() => {

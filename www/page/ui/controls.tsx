@@ -74,16 +74,19 @@ export function SelectField<T extends string>(props: Control<T> & { choices: Cho
   );
 }
 
-interface NumberFieldProps extends Control<number | undefined> {
+interface TextFieldProps<T> extends Omit<Control<T | undefined>, "value"> {
+  /** The present value, written out. */
+  text: string | undefined;
+  inputMode?: "decimal";
   /** What an empty field stands for. */
   placeholder?: string;
-  parse: (text: string) => number | undefined;
+  parse: (text: string) => T | undefined;
   /** What the field takes, as in "Enter a length above 0". */
   expects: string;
 }
 
 /** Applies on Enter or on leaving the field. */
-export function NumberField(props: NumberFieldProps): VNode {
+export function TextField<T>(props: TextFieldProps<T>): VNode {
   const id = useId();
   const [draft, setDraft] = useState<string>();
   const [refused, setRefused] = useState(false);
@@ -91,7 +94,7 @@ export function NumberField(props: NumberFieldProps): VNode {
     setDraft(undefined);
     setRefused(false);
   };
-  useEffect(settle, [props.value]);
+  useEffect(settle, [props.text]);
   const apply = (text: string): void => {
     const value = props.parse(text);
     if (value === undefined && text.trim() !== "") {
@@ -107,9 +110,9 @@ export function NumberField(props: NumberFieldProps): VNode {
       <input
         id={id}
         type="text"
-        inputMode="decimal"
+        inputMode={props.inputMode}
         autocomplete="off"
-        value={draft ?? props.value ?? ""}
+        value={draft ?? props.text ?? ""}
         placeholder={props.placeholder}
         aria-invalid={refused}
         aria-describedby={refused ? `${id}-problem` : undefined}

@@ -5,6 +5,7 @@ import { activity, runtime } from "../jobs/activity.ts";
 import { finalMesh, saving, simplified, simplifying } from "../jobs/export.ts";
 import { cancel, cancelled, preview, rebuild, result, scan } from "../jobs/session.ts";
 import { change } from "../state/settings.ts";
+import { CautionsLink } from "./panel/account.tsx";
 import { count, counted, duration } from "./words.ts";
 
 const ONE_THREAD =
@@ -56,6 +57,7 @@ export function StatusBar(): VNode {
           {working ? "Cancel" : "Try again"}
         </button>
       )}
+      {!working && <CautionsLink />}
       <Threads />
     </div>
   );

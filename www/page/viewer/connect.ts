@@ -1,13 +1,12 @@
 // Keeps a viewer showing the page's state.
 
 import { effect, untracked } from "@preact/signals";
-import type { Vec3 } from "hermesh";
+import type { Up, Vec3 } from "hermesh";
 import { intersection, padded, sizeOf } from "../geometry/box.ts";
-import type { Up } from "../geometry/stance.ts";
 import { plane, planeFocus } from "../jobs/findings.ts";
 import type { Scan } from "../jobs/scan.ts";
 import { scan } from "../jobs/session.ts";
-import { facing, up } from "../state/viewing.ts";
+import { facing, locateCamera, up } from "../state/viewing.ts";
 import { currentLayers, localCrop, shadeByDepth } from "./contents.ts";
 import { exposeFor } from "./shared.ts";
 import type { Viewer } from "./viewer.ts";
@@ -16,9 +15,9 @@ import type { Viewer } from "./viewer.ts";
 const REFOCUS_MS = 250;
 
 /** Ground reads best from high up, and a depth camera's frame from near where it was taken. */
-function steepnessFor({ bounds, cameraFrame }: Scan, upward: Up): number {
+function steepnessFor({ bounds, up: guessed }: Scan, upward: Up): number {
   const size = sizeOf(bounds);
-  return cameraFrame ? 0.1 : size[upward === "z" ? 2 : 1] < 0.4 * Math.max(...size) ? 0.8 : 0.36;
+  return guessed === "-y" ? 0.1 : size[upward === "z" ? 2 : 1] < 0.4 * Math.max(...size) ? 0.8 : 0.36;
 }
 
 /**
@@ -62,6 +61,7 @@ function followPlane(viewer: Viewer): void {
 
 export function connect(viewer: Viewer): void {
   effect(() => exposeFor(scan.value?.glimpse.colors));
+  locateCamera.value = () => viewer.rig.camera.position.toArray();
   followScan(viewer);
   followPlane(viewer);
   effect(() => {

@@ -1,10 +1,9 @@
 // The camera, and the ways to move it: mouse, touch and keys.
 
-import type { Vec3 } from "hermesh";
+import type { Up, Vec3 } from "hermesh";
 import { Box3, PerspectiveCamera, Vector3 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { type Box, clamp } from "../geometry/box.ts";
-import type { Up } from "../geometry/stance.ts";
 
 /** What the camera frames. */
 export interface Subject {

@@ -1,14 +1,16 @@
 // What the readers and the reconstruction assumed, decided and left out.
 
+import { computed } from "@preact/signals";
 import type { LoadedCloud, Report } from "hermesh";
 import { TriangleAlert } from "lucide-preact";
-import type { VNode } from "preact";
+import { createRef, type VNode } from "preact";
 import { sizeOf } from "../../geometry/box.ts";
 import type { Scan } from "../../jobs/scan.ts";
 import { open, result, scan } from "../../jobs/session.ts";
 import { ColumnsForm } from "../columns-form.tsx";
 import { Disclosure, Facts, Sentences } from "../controls.tsx";
-import { count, dimensions } from "../words.ts";
+import { withLabels } from "../labels.ts";
+import { count, counted, dimensions } from "../words.ts";
 
 type Reason = keyof Report["dropped"] | keyof LoadedCloud["dropped"];
 
@@ -19,6 +21,7 @@ const LEFT_OUT: Record<Reason, string> = {
   thinned: "Points thinned out",
   repeated: "Repeated points",
   stray: "Stray points",
+  interior: "Points inside a solid",
   noNormal: "Points with no normal",
 };
 
@@ -35,12 +38,32 @@ function Columns({ scan: { source, format, added } }: { scan: Scan }): VNode | n
   return <ColumnsForm key={source} columns={source.columns} onSubmit={(columns) => open({ ...source, columns })} />;
 }
 
+/** The mesh's warnings, then the readers'. */
+const warnings = computed(() => [
+  ...new Set([...(result.value?.mesh.report.warnings.map(withLabels) ?? []), ...(scan.value?.warnings ?? [])]),
+]);
+const cautions = createRef<HTMLElement>();
+
+/** Leads to the warnings, which may have scrolled out of sight. */
+export function CautionsLink(): VNode | null {
+  if (warnings.value.length === 0) return null;
+  const show = (): void => {
+    cautions.current?.scrollIntoView();
+    cautions.current?.focus();
+  };
+  return (
+    <button type="button" class="link cautions-link" onClick={show}>
+      <TriangleAlert />
+      {counted(warnings.value.length, "warning")}
+    </button>
+  );
+}
+
 export function Cautions(): VNode | null {
-  const current = scan.value;
-  const lines = [...(current?.warnings ?? []), ...(result.value?.mesh.report.warnings ?? [])];
+  const [current, lines] = [scan.value, warnings.value];
   if (!current || lines.length === 0) return null;
   return (
-    <section class="cautions">
+    <section class="cautions" ref={cautions} tabIndex={-1}>
       <h2>
         <TriangleAlert />
         Worth knowing
@@ -56,7 +79,7 @@ export function Account(): VNode | null {
   if (!current) return null;
   return (
     <Disclosure title="What Hermesh decided" open>
-      {report && <Sentences lines={report.decisions} />}
+      {report && <Sentences lines={report.decisions.map(withLabels)} />}
       <Facts
         rows={[["Size of the scan", dimensions(sizeOf(current.bounds))], ...leftOut(current.dropped, report?.dropped)]}
       />

@@ -7,7 +7,8 @@ import { downloadCenters } from "../../jobs/export.ts";
 import { result } from "../../jobs/session.ts";
 import { parseSetting } from "../../state/address.ts";
 import { change, settings } from "../../state/settings.ts";
-import { Disclosure, Facts, NumberField, SelectField } from "../controls.tsx";
+import { Disclosure, Facts, SelectField, TextField } from "../controls.tsx";
+import { LABELS } from "../labels.ts";
 import { amount, count, duration } from "../words.ts";
 
 const METHODS = [
@@ -28,10 +29,10 @@ const NORMALS = [
 
 const LENGTH = "a length above 0";
 const NUMBERS = [
-  { name: "cellSize", label: "Voxel width w", expects: LENGTH },
+  { name: "cellSize", label: LABELS.cellSize, expects: LENGTH },
   { name: "supportScale", label: "Amplifier s", expects: "a number from 0.25 to 16" },
-  { name: "support", label: "One support size ρ", expects: LENGTH },
-  { name: "eta", label: "Regularisation η", expects: "a number from 0 to 1e30" },
+  { name: "support", label: LABELS.support, expects: LENGTH },
+  { name: "eta", label: LABELS.eta, expects: "a number from 0 to 1e30" },
 ] as const;
 
 function chosen(report: Report, name: (typeof NUMBERS)[number]["name"]): string {
@@ -73,29 +74,30 @@ export function Advanced(): VNode {
   return (
     <Disclosure title="Advanced">
       <SelectField
-        label="Method"
+        label={LABELS.method}
         choices={METHODS}
         value={all.method ?? "auto"}
         onChange={(value) => change({ method: unlessAuto(value) })}
       />
       <SelectField
-        label="Centres"
+        label={LABELS.centers}
         choices={CENTERS}
         value={all.centers ?? "auto"}
         onChange={(value) => change({ centers: unlessAuto(value) })}
       />
       <SelectField
-        label="Normals"
+        label={LABELS.normals}
         choices={NORMALS}
         value={all.normals ?? "auto"}
         onChange={(value) => change({ normals: unlessAuto(value) })}
       />
       {NUMBERS.map(({ name, label, expects }) => (
-        <NumberField
+        <TextField
           key={name}
           label={label}
           expects={expects}
-          value={all[name]}
+          inputMode="decimal"
+          text={all[name]?.toString()}
           placeholder={report && chosen(report, name)}
           parse={(text) => parseSetting(name, withDecimalPoint(text))}
           onChange={(value) => change({ [name]: value })}

@@ -5,7 +5,7 @@ import { addedError, simplified, simplifying } from "../../jobs/export.ts";
 import { result } from "../../jobs/session.ts";
 import { parseSetting } from "../../state/address.ts";
 import { change, settings } from "../../state/settings.ts";
-import { Facts, NumberField, Switch } from "../controls.tsx";
+import { Facts, Switch, TextField } from "../controls.tsx";
 import { amount, count } from "../words.ts";
 
 /** The budget that the switch starts with: this share of the mesh, or a round guess before there is one. */
@@ -41,9 +41,10 @@ export function Simplify(): VNode {
       value={maxTriangles !== undefined}
       onChange={(on) => change({ maxTriangles: on ? first : undefined })}
     >
-      <NumberField
+      <TextField
         label="Triangle budget"
-        value={maxTriangles}
+        inputMode="decimal"
+        text={maxTriangles?.toString()}
         parse={(text) => parseSetting("maxTriangles", text.replace(/[\s,]/g, ""))}
         expects="a whole number, 4 or more"
         onChange={(budget) => change({ maxTriangles: budget ?? first })}

@@ -5,17 +5,26 @@ import { useRef } from "preact/hooks";
 import { diagonalOf } from "../../geometry/box.ts";
 import { result, scan } from "../../jobs/session.ts";
 import { change, resetShaping, settings, shapingOf } from "../../state/settings.ts";
-import { Switch } from "../controls.tsx";
+import { up } from "../../state/viewing.ts";
+import { SelectField, Switch } from "../controls.tsx";
+import { LABELS } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
 import { amount } from "../words.ts";
 import { Crop } from "./crop.tsx";
 import { Simplify } from "./simplify.tsx";
+import { Viewpoints } from "./viewpoints.tsx";
 
 // These sliders run over powers of two, so that each step is the same ratio.
 const DETAIL = { min: -2, max: 2, step: 0.125 };
 const SMOOTHNESS = { min: -0.5, max: 2.5, step: 0.125 };
 /** Of the scan's diagonal. The top stands for every hole. */
 const HOLE_SIZE = { min: -8, max: 0, step: 0.25 };
+
+const UPS = [
+  ["y", "Y up"],
+  ["z", "Z up"],
+  ["-y", "Y down"],
+] as const;
 
 function rounded(value: number): number {
   return Number(value.toPrecision(3));
@@ -26,7 +35,7 @@ function Detail(): VNode {
   const automatic = detail === undefined && cellSize === undefined;
   return (
     <Slider
-      label="Detail"
+      label={LABELS.detail}
       title="More detail gives smaller triangles, and more of them"
       scale={DETAIL}
       value={Math.log2(detail ?? 1)}
@@ -43,7 +52,7 @@ function Smoothness(): VNode {
   const scale = supportScale ?? result.value?.mesh.report.supportScale ?? 1;
   return (
     <Slider
-      label="Smoothness"
+      label={LABELS.supportScale}
       title="More smoothness hides noise and bridges wider gaps, and softens fine detail"
       scale={SMOOTHNESS}
       value={Math.log2(scale)}
@@ -60,7 +69,7 @@ function CloseHoles(): VNode {
   const limit = typeof closeHoles === "number" ? closeHoles : undefined;
   return (
     <Switch
-      label="Close holes"
+      label={LABELS.closeHoles}
       value={closeHoles !== undefined}
       onChange={(on) => change({ closeHoles: on ? "all" : undefined })}
     >
@@ -97,12 +106,14 @@ export function Surface(): VNode {
       <Smoothness />
       <CloseHoles />
       <Switch
-        label="Flip inside and outside"
+        label={LABELS.flip}
         value={settings.value.flip === true}
         onChange={(on) => change({ flip: on || undefined })}
       />
       <Crop />
       <Simplify />
+      <SelectField label={LABELS.up} choices={UPS} value={up.value} onChange={(up) => change({ up })} />
+      <Viewpoints />
     </section>
   );
 }

@@ -5,10 +5,10 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { scan } from "../../jobs/session.ts";
 import { change } from "../../state/settings.ts";
-import { shading, up, view } from "../../state/viewing.ts";
+import { shading, view } from "../../state/viewing.ts";
 import { connect } from "../../viewer/connect.ts";
 import { Viewer } from "../../viewer/viewer.ts";
-import { Segments, Select } from "../controls.tsx";
+import { Segments } from "../controls.tsx";
 import { CropHandles } from "./crop-handles.tsx";
 import { Legends } from "./legends.tsx";
 
@@ -22,11 +22,6 @@ const SHADINGS = [
   ["colors", "Colours"],
   ["clay", "Clay"],
   ["wireframe", "Wireframe"],
-] as const;
-const UPS = [
-  ["y", "Y up"],
-  ["z", "Z up"],
-  ["-y", "Y down"],
 ] as const;
 
 const KEYS = "Arrow keys turn it, Shift with arrow keys moves it, plus and minus zoom, and F fits it to the view.";
@@ -45,7 +40,6 @@ function Toolbar({ viewer }: { viewer: Viewer }): VNode {
       />
       <Legends />
       <div class="camera-tools">
-        <Select label="Up direction" choices={UPS} value={up.value} onChange={(up) => change({ up })} />
         <button
           type="button"
           class="button icon"

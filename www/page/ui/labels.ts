@@ -1,0 +1,31 @@
+// The labels of the controls that set the package's options.
+
+import type { Options } from "hermesh";
+
+const SURFACE = {
+  detail: "Detail",
+  supportScale: "Smoothness",
+  closeHoles: "Close holes",
+  flip: "Flip inside and outside",
+  viewpoint: "Scanner position",
+  up: "Up direction",
+} as const;
+
+const ADVANCED = {
+  method: "Method",
+  centers: "Centres",
+  normals: "Normals",
+  cellSize: "Voxel width w",
+  support: "One support size ρ",
+  eta: "Regularisation η",
+} as const;
+
+export const LABELS = { ...SURFACE, ...ADVANCED } satisfies { [Name in keyof Options]: string };
+
+/** A sentence of the package's, with each option that it names in backticks called by its control's label. */
+export function withLabels(sentence: string): string {
+  return Object.entries(LABELS).reduce(
+    (text, [name, label]) => text.replaceAll(`\`${name}\``, `“${label}”${name in ADVANCED ? " under Advanced" : ""}`),
+    sentence,
+  );
+}
