@@ -3,14 +3,15 @@
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import open3d
 from numpy.typing import NDArray
 
-Mesh = open3d.geometry.TriangleMesh
-Cloud = open3d.geometry.PointCloud
-Surface = open3d.t.geometry.RaycastingScene
+Mesh: TypeAlias = open3d.geometry.TriangleMesh
+Cloud: TypeAlias = open3d.geometry.PointCloud
+Surface: TypeAlias = open3d.t.geometry.RaycastingScene
 Floats = NDArray[np.floating]
 
 

@@ -12,6 +12,8 @@ cd "$ROOT"
 
 WASM_PACK_VERSION=0.15.1
 NODE_VERSION=20.19
+PYTHON_LINTERS=$TOOLS/python
+PYTHON_PACKAGES=(ruff==0.17.8 mypy==2.5.0 numpy==2.4.6)
 
 say() { printf '==> %s\n' "$*" >&2; }
 fail() {
@@ -67,6 +69,16 @@ need_node() {
     (cd www && npm ci --include=dev --no-fund --no-audit >&2)
     cp www/package-lock.json www/node_modules/.installed-lock
   fi
+}
+
+need_python_linters() {
+  [ "$(cat "$PYTHON_LINTERS/installed" 2>/dev/null)" != "${PYTHON_PACKAGES[*]}" ] || return 0
+  python3 -c "import ensurepip" 2>/dev/null || apt_install python3-venv ||
+    fail "Python 3.11 or later is needed, with venv. Install it and run this again."
+  say "Installing ${PYTHON_PACKAGES[*]} into $PYTHON_LINTERS"
+  python3 -m venv --clear "$PYTHON_LINTERS"
+  "$PYTHON_LINTERS/bin/pip" install --quiet "${PYTHON_PACKAGES[@]}" >&2
+  echo "${PYTHON_PACKAGES[*]}" >"$PYTHON_LINTERS/installed"
 }
 
 need_chromium() {

@@ -44,7 +44,9 @@ SEEDS: dict[str, list[bytes]] = {
         ply("ascii", XYZ + properties("float", "f_dc_0 f_dc_1 f_dc_2 opacity"), b"1 2 3 0 1 0 -4\n4 5 6 1 1 1 2\n" * 2),
         ply("binary_little_endian", XYZ + FACE, CORNERS + struct.pack("<B3i", 3, 0, 1, 2)),
         ply("binary_big_endian", XYZ + properties("short", "nx ny nz red green blue"), CORNERS * 2),
-        ply("ascii", XYZ + "element camera 1\n" + properties("int", "view_px view_py view_pz"), f"{ROWS}1 2 3".encode()),
+        ply(
+            "ascii", XYZ + "element camera 1\n" + properties("int", "view_px view_py view_pz"), f"{ROWS}1 2 3".encode()
+        ),
         gzip.compress(ply("binary_little_endian", XYZ, CORNERS)),
         b"v 0 0 0 1 0 0\nv 1 0 0\nv 0 1 \\\n0\nvn 0 0 1\nf 1//1 2/1/1 -1\n",
         b"solid\nfacet\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendfacet\nendsolid\n",
