@@ -51,6 +51,7 @@ mod pipeline;
 mod prepare;
 mod progress;
 mod report;
+mod sets;
 mod simd;
 mod sorting;
 mod stance;

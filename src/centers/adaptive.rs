@@ -8,7 +8,7 @@ use crate::bits::larger;
 use crate::field::Layer;
 use crate::index::Extent;
 use crate::parallel::{tabulate, update};
-use crate::prepare::{Noise, Points};
+use crate::prepare::Points;
 use crate::progress::Progress;
 use crate::statistics::{median, spread};
 
@@ -34,11 +34,10 @@ impl Supports {
 pub(super) fn build(
     points: &Points,
     request: Request,
-    noise: Noise,
+    natural: f32,
     cell: f32,
     progress: Progress,
 ) -> Result<(Layer, Tuning)> {
-    let natural = noise.amplifier(points);
     let support_scale = request.support_scale.unwrap_or(natural);
     let supports = Supports { gain: support_scale / natural, uniform: request.support, cell };
     let (eta, to_unit_box) = (request.eta.unwrap_or(0.0), super::to_unit_box(points));

@@ -9,7 +9,7 @@ pub(crate) mod published;
 mod solved;
 
 use crate::field::{Field, Layer};
-use crate::prepare::{Noise, Points};
+use crate::prepare::Points;
 use crate::progress::Progress;
 use crate::{Method, Result};
 
@@ -68,11 +68,12 @@ impl Tuning {
     }
 }
 
-/// The first layer of a field. `cell` is the width that it will be contoured at.
+/// The first layer of a field. `cell` is the width that it will be contoured at, and `natural` the amplifier that
+/// the points were prepared with.
 pub(crate) fn build(
     points: &Points,
     request: Request,
-    noise: Noise,
+    natural: f32,
     cell: f32,
     progress: Progress,
 ) -> Result<(Layer, Tuning)> {
@@ -80,7 +81,7 @@ pub(crate) fn build(
     let (points, progress) =
         selected.as_ref().map_or((points, progress), |selected| (selected, progress.part(0.5, 1.0)));
     match request.method {
-        Method::Auto => adaptive::build(points, request, noise, cell, progress),
+        Method::Auto => adaptive::build(points, request, natural, cell, progress),
         Method::Paper | Method::Exact => published::build(points, request, progress),
     }
 }

@@ -105,7 +105,7 @@ fn random_signs_with_undefined_corners_clean_into_a_manifold() {
         let signs: Vec<_> = (0..SIDE.pow(3)).map(|_| (random.f32() > 0.04).then(|| random.bool())).collect();
         let mut draft = contour(IVec3::splat(-6), SIDE, |at| signs[at.dot(IVec3::new(1, SIDE, SIDE * SIDE)) as usize]);
         let close_all = seed % 2 == 1;
-        let cleaning = Cleaning { tidy: true, close_holes: if close_all { f32::INFINITY } else { 0.0 } };
+        let cleaning = Cleaning { tidy: true, close_holes: if close_all { f32::INFINITY } else { 0.0 }, widening: 1.0 };
         draft.clean(cleaning, Progress::new(&(), Stage::Clean)).unwrap();
         assert!(draft.triangles.len() > 500);
         assert_eq!(open_fans(&draft) == 0, close_all);

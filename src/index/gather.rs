@@ -1,6 +1,6 @@
 //! Finds the balls near a box.
 
-use glam::{Vec3A, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
 use super::{Extent, FAN, LEAF, Tree};
@@ -47,6 +47,33 @@ impl Search {
             self.nodes.truncate(leaves);
         }
         self.filter_leaves(tree, balls, bounds, margin)
+    }
+
+    /// An even choice of the centres within a ball, from about `most` candidates, and how many each stands for.
+    pub(crate) fn scatter(
+        &mut self,
+        tree: &Tree,
+        balls: &[Vec4],
+        center: Vec3,
+        radius: f32,
+        most: usize,
+    ) -> (&[u32], usize) {
+        let bounds = Bounds::around([center]);
+        self.find_leaves(tree, bounds.grown(radius));
+        // An odd stride takes a different place in each leaf.
+        let stride = (self.nodes.len() * LEAF / most) | 1;
+        if stride == 1 {
+            return (self.filter_leaves(tree, balls, bounds, radius), 1);
+        }
+        self.children.clear();
+        for slot in (0..self.nodes.len() * LEAF).step_by(stride) {
+            let leaf = tree.leaf(self.nodes[slot / LEAF] as usize);
+            let at = leaf.start + slot % LEAF;
+            if at < leaf.end && balls[at].truncate().distance_squared(center) < radius * radius {
+                self.children.push(at as u32);
+            }
+        }
+        (&self.children, stride)
     }
 
     fn find_leaves(&mut self, tree: &Tree, bounds: Bounds) {

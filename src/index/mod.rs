@@ -9,6 +9,7 @@ mod gather;
 mod leaves;
 mod nearest;
 mod neighbors;
+mod ray;
 
 use std::ops::Range;
 

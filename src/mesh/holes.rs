@@ -11,6 +11,8 @@ use crate::statistics::{quantile, spread};
 
 /// A loop whose patch would face against the surface by more than this cosine is an outer edge, not a hole.
 const OUTER_EDGE: f32 = -0.7;
+/// A patch that faces against the surface at all would be a face of its own that nobody scanned.
+const CARRIES_ON: f32 = 0.0;
 /// A hole up to this many supports across is a gap between samples.
 const GAP: f32 = 2.5;
 /// So is a slit up to this many supports long and wide, as opens along a step in density.
@@ -18,7 +20,8 @@ const SLIT: [f32; 2] = [10.0, 1.25];
 /// Rim vertices that a patch takes its colours from, at most.
 const COLOR_SOURCES: usize = 48;
 
-pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: Progress) -> Result<()> {
+/// Returns whether each of the rim's loops was closed.
+pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: Progress) -> Result<Vec<bool>> {
     let patches = progress.map(rim.loops.iter().collect(), |ring| {
         // A patch's edges run against the mesh's.
         let ring: Vec<u32> = ring.iter().rev().copied().collect();
@@ -33,6 +36,7 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
             (positions.into_iter().zip(normals).map(inner).collect::<Vec<_>>(), triangles, ring)
         })
     })?;
+    let closed = patches.iter().map(Option::is_some).collect();
     // Exactly, since doubling would briefly hold the largest arrays three times over.
     draft.vertices.reserve_exact(patches.iter().flatten().map(|patch| patch.0.len()).sum());
     draft.triangles.reserve_exact(patches.iter().flatten().map(|patch| patch.1.len()).sum());
@@ -42,7 +46,7 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
         draft.triangles.extend(triangles.into_iter().map(|triangle| triangle.map(global)));
         draft.vertices.extend(vertices);
     }
-    Ok(())
+    Ok(closed)
 }
 
 fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
@@ -61,12 +65,14 @@ fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
     let normal = ring.iter().map(|vertex| vertex.normal).sum::<Vec3>() / ring.len() as f32;
     let diameter = end.distance(farthest(end));
     // A loop within one support has no inside to be the outer edge of: its piece would have been a fragment.
-    let is_hole = diameter < support || area.normalize_or_zero().dot(normal) > OUTER_EDGE;
+    let faces_along = |cosine: f32| diameter < support || area.normalize_or_zero().dot(normal) > cosine;
     let perimeter: f32 = ring.windows(2).map(|edge| edge[0].position.distance(edge[1].position)).sum();
     // Four times the area over the perimeter: a disc's diameter, and twice a long strip's width.
     let width = 2.0 * area.length() / perimeter;
-    let is_gap = diameter <= GAP * support || diameter <= SLIT[0] * support && width <= SLIT[1] * support;
-    (cleaning.tidy && is_gap || diameter <= cleaning.close_holes) && is_hole
+    // Widened supports bridge the gaps between samples by themselves, so most of what they leave open is a true opening.
+    let scale = support / cleaning.widening.sqrt();
+    let is_gap = diameter <= GAP * scale || diameter <= SLIT[0] * scale && width <= SLIT[1] * scale;
+    cleaning.tidy && is_gap && faces_along(CARRIES_ON) || diameter <= cleaning.close_holes && faces_along(OUTER_EDGE)
 }
 
 /// Blends the rim's colours by inverse distance to the fourth power.
@@ -90,7 +96,7 @@ mod tests {
             let (sin, cos) = (f32::from(step) * std::f32::consts::TAU / 40.0).sin_cos();
             Vertex::new(Vec3::new(length * cos, width * sin, 0.0) / 2.0, Vec3::Z, 1.0, 1.0)
         };
-        is_to_close(&(0..40).map(vertex).collect::<Vec<_>>(), Cleaning { tidy: true, close_holes: 0.0 })
+        is_to_close(&(0..40).map(vertex).collect::<Vec<_>>(), Cleaning { tidy: true, close_holes: 0.0, widening: 1.0 })
     }
 
     #[test]

@@ -4,9 +4,11 @@ mod holes;
 mod patch;
 mod pieces;
 mod rim;
+mod trim;
 
 use glam::Vec3;
 
+use self::pieces::Pieces;
 use self::rim::{Openness, Rim};
 use crate::Result;
 use crate::parallel::{TASK, positions_where};
@@ -63,30 +65,47 @@ pub(crate) struct Cleaning {
     pub(crate) tidy: bool,
     /// Close holes up to this diameter. Infinity also closes the outer edge of an open surface.
     pub(crate) close_holes: f32,
+    /// How many times wider the supports are than the points' spacing alone would make them.
+    pub(crate) widening: f32,
+}
+
+/// What the cleaning found.
+#[derive(Clone, Copy)]
+pub(crate) struct Condition {
+    /// Pieces that were dropped.
+    pub(crate) scraps: usize,
+    /// Boundary loops that are left.
+    pub(crate) openings: usize,
+    /// Their length over the mesh's area, both in supports. A strip that is w supports wide gives 2/w.
+    pub(crate) raggedness: f32,
 }
 
 impl Draft {
     /// Leaves an edge- and vertex-manifold mesh with no unused vertex.
-    pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<()> {
+    pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<Condition> {
         let open = Openness::of(self);
         progress.reached(0.2)?;
         if cleaning.tidy {
-            pieces::trim(self, &open);
+            trim::trim(self, &open, cleaning.widening);
         }
         progress.reached(0.4)?;
         let mut rim = Rim::unpinch(self, &open);
         drop(open);
         progress.reached(0.6)?;
-        let mut kept = pieces::without_fragments(self);
+        let Pieces { mut kept, scraps, evidence } = pieces::choose(self, cleaning.tidy);
         rim.loops.retain(|vertices| kept[vertices[0] as usize]);
         progress.reached(0.8)?;
         if cleaning.tidy {
             rim.smooth(self);
         }
-        holes::close(self, &rim, cleaning, progress.part(0.8, 0.9))?;
+        let closed = holes::close(self, &rim, cleaning, progress.part(0.8, 0.9))?;
+        let openings = || rim.loops.iter().zip(&closed).filter(|(_, closed)| !**closed).map(|(ring, _)| ring);
+        let edge = |&vertex: &u32| self.cell / self.vertices[vertex as usize].support.max(self.cell);
+        let raggedness = openings().flatten().map(edge).sum::<f32>() / evidence.max(1.0);
+        let condition = Condition { scraps, openings: openings().count(), raggedness };
         kept.resize(self.vertices.len(), true);
         self.keep_vertices(&kept);
-        progress.reached(1.0)
+        progress.reached(1.0).map(|()| condition)
     }
 
     /// The ascending indices of the triangles with a vertex that passes the test.

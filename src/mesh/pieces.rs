@@ -1,85 +1,73 @@
-//! Drops what the points do not bear out: surface past the scan's edge, and isolated fragments.
+//! Drops the pieces that the points do not bear out: fragments, and the flakes around a well-seen object.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::collections::BTreeMap;
 
-use super::rim::Openness;
+use glam::Vec3;
+
 use super::{Draft, Vertex};
-use crate::parallel::{TASK, map_runs, positions_where, tabulate};
+use crate::parallel::{TASK, map_runs, tabulate};
+use crate::sets::Sets;
 use crate::threads::for_each_task;
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;
-/// In hundredths. At a scan's straight edge the confidence is a half, so this cuts just beyond the last points.
-const LEAST_CONFIDENCE: u8 = 30;
 /// A piece of less area than this, in squared supports, is a fragment.
 const LEAST_EVIDENCE: f32 = 2.0;
+/// A piece encloses something if its mean normal is shorter than this. A hemisphere gives 0.5, and a ball 0.
+const ENCLOSING: f32 = 0.3;
+/// An object that was seen from all round hides nothing, so an open piece under this share of it is a false return.
+const FLAKE: f32 = 0.01;
 
-/// Sets of vertices that threads join without locks. A set's name is its least member, whatever the order of joins.
-struct Sets(Vec<AtomicU32>);
+/// Sums over a piece's vertices.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    vertices: f32,
+    /// The area in squared supports, of which each holds about nine points.
+    evidence: f32,
+    normal: Vec3,
+    position: Vec3,
+    /// Of position · normal.
+    flux: f32,
+}
 
-impl Sets {
-    fn new(count: usize) -> Self {
-        Self(tabulate(count, |vertex| AtomicU32::new(vertex as u32)))
-    }
-
-    #[inline(always)]
-    fn parent(&self, vertex: u32) -> u32 {
-        self.0[vertex as usize].load(Relaxed)
-    }
-
-    #[inline(always)]
-    fn name(&self, mut vertex: u32) -> u32 {
-        loop {
-            let parent = self.parent(vertex);
-            let grandparent = self.parent(parent);
-            if parent == grandparent {
-                return parent;
-            }
-            // Any ancestor is a valid parent, so a race here costs only time.
-            self.0[vertex as usize].store(grandparent, Relaxed);
-            vertex = grandparent;
-        }
+impl Piece {
+    #[inline]
+    fn of(vertex: &Vertex, cell: f32) -> Self {
+        let Vertex { position, normal, support, confidence, .. } = *vertex;
+        let share = cell / (support + f32::MIN_POSITIVE);
+        let area = if confidence == 0 { 0.0 } else { share * share / VERTICES_PER_CELL };
+        let evidence = area * f32::from(confidence.min(100)) / 100.0;
+        Self { vertices: 1.0, evidence, normal, position, flux: position.dot(normal) }
     }
 
     #[inline]
-    fn join(&self, mut a: u32, mut b: u32) {
-        loop {
-            (a, b) = (self.name(a), self.name(b));
-            if a == b || self.0[a.max(b) as usize].compare_exchange(a.max(b), a.min(b), Relaxed, Relaxed).is_ok() {
-                return;
-            }
+    fn plus(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices + other.vertices,
+            evidence: self.evidence + other.evidence,
+            normal: self.normal + other.normal,
+            position: self.position + other.position,
+            flux: self.flux + other.flux,
         }
+    }
+
+    /// Whether it goes round something and faces away from it, as a room does not.
+    fn is_object(&self) -> bool {
+        self.normal.length() < ENCLOSING * self.vertices && self.flux > self.normal.dot(self.position / self.vertices)
     }
 }
 
-/// Removes each region of low confidence that reaches the boundary. A region that confident surface surrounds is a gap
-/// between samples, and stays.
-pub(super) fn trim(draft: &mut Draft, open: &Openness) {
-    let count = draft.vertices.len();
-    let is_weak = |vertex: usize| draft.vertices[vertex].confidence < LEAST_CONFIDENCE;
-    let seeds = positions_where(count, |vertex| open.at(vertex as u32) && is_weak(vertex));
-    if seeds.is_empty() {
-        return;
-    }
-    let (weak, sets) = (tabulate(count, is_weak), Sets::new(count));
-    let mut doubtful = draft.triangles_with(|vertex| weak[vertex as usize]);
-    for_each_task(doubtful.chunks(TASK), |run| {
-        let triangles = run.iter().map(|&at| draft.triangles[at as usize]);
-        for (from, to) in triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]) {
-            if weak[from as usize] && weak[to as usize] {
-                sets.join(from, to);
-            }
-        }
-    });
-    let mut outer = vec![false; count];
-    seeds.iter().for_each(|&seed| outer[sets.name(seed) as usize] = true);
-    doubtful.retain(|&at| draft.triangles[at as usize].iter().any(|&vertex| outer[sets.name(vertex) as usize]));
-    doubtful.iter().for_each(|&at| open.remove(draft.triangles[at as usize]));
-    draft.drop_triangles(&doubtful);
+pub(super) struct Pieces {
+    /// Whether each vertex is in a piece that stays. The best piece always does.
+    pub(super) kept: Vec<bool>,
+    /// How many go.
+    pub(super) scraps: usize,
+    /// The area of those that stay, in squared supports.
+    pub(super) evidence: f32,
 }
 
-/// Whether each vertex is in a piece that stands on enough points. The best piece always is.
-pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
+/// Without `tidy`, only fragments go.
+pub(super) fn choose(draft: &Draft, tidy: bool) -> Pieces {
     let count = draft.vertices.len();
     let sets = Sets::new(count);
     for_each_task(draft.triangles.chunks(TASK), |triangles| {
@@ -91,30 +79,27 @@ pub(super) fn without_fragments(draft: &Draft) -> Vec<bool> {
         }
     });
     let names = tabulate(count, |vertex| sets.name(vertex as u32));
-    // A vertex's area in squared supports, of which each holds about nine points.
-    let evidence = |vertex: &Vertex| {
-        let share = draft.cell / (vertex.support + f32::MIN_POSITIVE);
-        if vertex.confidence == 0 {
-            0.0
-        } else {
-            share * share * f32::from(vertex.confidence.min(100)) / (100.0 * VERTICES_PER_CELL)
-        }
-    };
-    let runs: Vec<Vec<(u32, f32, usize)>> = map_runs(count, |span| {
+    let runs: Vec<Vec<(u32, Piece)>> = map_runs(count, |span| {
         let (names, mut vertices) = (&names[span.clone()], &draft.vertices[span]);
-        let mut total = |run: &[u32]| vertices.split_off(..run.len()).into_iter().flatten().map(evidence).sum();
-        names.chunk_by(u32::eq).map(|run| (run[0], total(run), run.len())).collect()
+        let mut total = |run: &[u32]| {
+            let members = vertices.split_off(..run.len()).into_iter().flatten();
+            members.fold(Piece::default(), |sum, vertex| sum.plus(Piece::of(vertex, draft.cell)))
+        };
+        names.chunk_by(u32::eq).map(|run| (run[0], total(run))).collect()
     });
-    let mut pieces = std::collections::BTreeMap::<u32, (f32, usize)>::new();
-    for (name, evidence, size) in runs.into_iter().flatten() {
-        let piece = pieces.entry(name).or_default();
-        *piece = (piece.0 + evidence, piece.1 + size);
+    let mut pieces = BTreeMap::<u32, Piece>::new();
+    for (name, part) in runs.into_iter().flatten() {
+        pieces.entry(name).and_modify(|piece| *piece = piece.plus(part)).or_insert(part);
     }
-    pieces.retain(|_, (_, size)| *size >= 3);
-    let best = pieces.values().fold(0.0, |best, piece| piece.0.max(best));
+    pieces.retain(|_, piece| piece.vertices >= 3.0);
+
+    let total = |pieces: &BTreeMap<u32, Piece>| pieces.values().map(|piece| piece.evidence).sum::<f32>();
+    let best = pieces.values().copied().max_by(|a, b| a.evidence.total_cmp(&b.evidence)).unwrap_or_default();
+    let (all, is_one_object) = (pieces.len(), tidy && best.is_object() && best.evidence > 0.9 * total(&pieces));
+    let is_flake = |piece: &Piece| is_one_object && piece.evidence < FLAKE * best.evidence && !piece.is_object();
+    pieces.retain(|_, piece| piece.evidence >= best.evidence.min(LEAST_EVIDENCE) && !is_flake(piece));
     let mut kept = vec![false; count];
-    for (name, (evidence, _)) in pieces {
-        kept[name as usize] = evidence >= best.min(LEAST_EVIDENCE);
-    }
-    tabulate(count, |vertex| kept[names[vertex] as usize])
+    pieces.keys().for_each(|&name| kept[name as usize] = true);
+    let kept = tabulate(count, |vertex| kept[names[vertex] as usize]);
+    Pieces { kept, scraps: all - pieces.len(), evidence: total(&pieces) }
 }

@@ -11,6 +11,8 @@ use crate::{Error, ErrorCode, Method, Options, Result};
 const CELL_PER_SPACING: f32 = 1.2;
 /// Where noise has widened the supports, smaller cells than this share of them would show nothing more.
 const CELLS_PER_SUPPORT: f32 = 3.5;
+/// A support is this many spacings wide where nothing widens it.
+const SPACINGS_PER_SUPPORT: f32 = 3.0;
 /// Triangles for each cell's face of area, over all directions of a surface.
 const TRIANGLES_PER_CELL: f64 = 3.0;
 /// An unasked mesh has no more triangles than this for each point, however uneven the cloud.
@@ -104,12 +106,18 @@ impl Sampling {
     pub(super) fn of(points: &Points) -> Self {
         let sampled = spread(points.len(), 4096);
         Self {
-            spacing: median(sampled.map(|at| points.normals[at].w.sqrt())),
+            spacing: median(sampled.map(|at| (points.normals[at].w / points.count(at) as f32).sqrt())),
             support: points.typical_support(),
             area: sum(points.len(), |at| points.normals[at].w),
-            count: points.len() as f64,
+            count: points.used() as f64,
             reach: points.tree.bounds().reach(),
         }
+    }
+
+    /// How many times wider a layer's supports are than the spacing alone would make them.
+    pub(super) fn widening(&self, layer: &Layer) -> f32 {
+        let support = median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w));
+        (support / (SPACINGS_PER_SUPPORT * self.spacing)).max(1.0)
     }
 
     fn cell_for(&self, triangles: f64) -> f32 {

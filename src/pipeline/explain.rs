@@ -5,13 +5,8 @@ use super::budget::Sampling;
 use crate::centers::Tuning;
 use crate::field::Layer;
 use crate::parallel::map_runs;
-use crate::prepare::Facing;
+use crate::prepare::{Facing, Scatter};
 use crate::{Dropped, Method, NormalSource, Options, Report};
-
-/// Dropping more than this share of the points as strays deserves a warning.
-const MANY_STRAYS: f64 = 0.1;
-/// Below this many clean points the exact solve takes well under a second, and its error is several times smaller.
-const FEW_POINTS: usize = 1500;
 
 /// To three significant digits, with an exponent only if it is very small or large.
 pub(super) fn rounded(value: f64) -> String {
@@ -45,11 +40,12 @@ pub(super) fn report(
     let (frame, supports) = (prepared.frame, support_range(layer));
     let mut report = Report {
         method: options.method,
-        points: prepared.points.len(),
+        points: prepared.points.used(),
         dropped: prepared.points.dropped,
         centers: layer.balls.len(),
         spacing: frame.length_out(sampling.spacing),
-        noise: frame.length_out(prepared.noise.typical),
+        noise: frame.length_out(prepared.scatter.noise),
+        up: prepared.up,
         normals: prepared.normals,
         cell_size: options.cell_size.unwrap_or(frame.length_out(cell)),
         support_scale: options.support_scale.unwrap_or(tuning.support_scale.into()),
@@ -60,23 +56,28 @@ pub(super) fn report(
         simd: crate::simd::name(),
         ..Report::default()
     };
-    let noisy = prepared.noise.matters();
     report.decisions =
-        [noise(&report, noisy), normals(report.normals, prepared.facing), sizes(&report, options)].into();
+        [noise(&report, prepared.scatter), normals(report.normals, prepared.sides.facing), sizes(&report, options)]
+            .into();
     report.decisions.extend(dropped(report.dropped));
-    report.warnings = warnings(&report, noisy);
     report
 }
 
-fn noise(report: &Report, noisy: bool) -> String {
+fn noise(report: &Report, scatter: Scatter) -> String {
     let (spacing, noise) = (rounded(report.spacing), rounded(report.noise));
-    match (noisy, report.method) {
-        (false, _) => format!("The points are about {spacing} apart, with little or no noise."),
-        (true, Method::Auto) => {
-            format!("The points are about {spacing} apart, with noise of about {noise}, which is averaged out.")
-        }
-        (true, _) => format!("The points are about {spacing} apart, with noise of about {noise}."),
-    }
+    let found = if scatter.in_volumes > 0.5 {
+        return format!("The points are about {spacing} apart and fill a volume.");
+    } else if scatter.rounded > 0.5 {
+        format!("noise of about {noise} from coordinates in steps")
+    } else if scatter.is_noisy() {
+        format!("noise of about {noise}")
+    } else if scatter.noisy > 0.25 {
+        "noise in places".into()
+    } else {
+        return format!("The points are about {spacing} apart, with little or no noise.");
+    };
+    let fate = if report.method == Method::Auto { ", which is averaged out" } else { "" };
+    format!("The points are about {spacing} apart, with {found}{fate}.")
 }
 
 fn normals(source: NormalSource, facing: Facing) -> String {
@@ -85,6 +86,7 @@ fn normals(source: NormalSource, facing: Facing) -> String {
         Facing::Scanner => "the scanner",
         Facing::ScannerAtZero => "the point (0, 0, 0), where the scanner seems to have stood",
         Facing::Up => "up, or towards the side that it seems to be scanned from",
+        Facing::Inward => "inward, since the cloud seems to be a room or a passage",
         Facing::Outward => "outward",
     };
     match source {
@@ -109,6 +111,7 @@ fn dropped(dropped: Dropped) -> Option<String> {
     let reasons = [
         (dropped.repeated, "repeated"),
         (dropped.stray, "off every surface"),
+        (dropped.interior, "inside a volume of points"),
         (dropped.not_finite, "not finite"),
         (dropped.no_normal, "without a normal"),
     ];
@@ -117,19 +120,6 @@ fn dropped(dropped: Dropped) -> Option<String> {
     (!parts.is_empty()).then(|| format!("Points left out: {}.", parts.join(", ")))
 }
 
-fn warnings(report: &Report, noisy: bool) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let strays = report.dropped.stray as f64 / (report.points + report.dropped.stray) as f64;
-    if strays > MANY_STRAYS {
-        let percent = (100.0 * strays).round();
-        warnings.push(format!("{percent}% of the points lie on no surface dense enough to mesh. Scanning those parts more closely would bring them in."));
-    }
-    if report.method != Method::Auto && report.support_min < 3.0_f64.sqrt() * report.cell_size {
-        warnings.push("Some supports are narrower than a cell's diagonal, so holes may open. Use a smaller cell size or more smoothing.".into());
-    }
-    if report.method == Method::Auto && report.normals == NormalSource::Kept && report.points < FEW_POINTS && !noisy {
-        warnings
-            .push("The cloud has few points and good normals, so the exact method may follow it more closely.".into());
-    }
-    warnings
+pub(super) fn scraps(count: usize) -> Option<String> {
+    (count > 0).then(|| format!("Scraps of surface left out, with too few points to bear them out: {count}."))
 }

@@ -1,6 +1,7 @@
 //! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh.
 
 mod budget;
+mod doubts;
 mod explain;
 mod job;
 mod model;

@@ -47,7 +47,8 @@ impl Model {
     }
 
     /// Meshes all the points so far, like [`reconstruct`](crate::reconstruct). The index and the normals are reused
-    /// unless points were added, or `normals` changed, or `method` changed to or from `Auto`.
+    /// unless points were added, or an option changed that they depend on: `normals`, `viewpoint`, `up`, `method` to or
+    /// from `Auto`, and on a noisy cloud `centers` or a `support_scale` below the automatic one.
     pub fn reconstruct(&mut self, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
         Job::run(options, monitor, |job| {
             self.surface = None;
@@ -55,7 +56,11 @@ impl Model {
                 self.prepared = None;
                 self.added.drain(..).for_each(|cloud| self.cloud.append(&cloud));
             }
-            let prepared = match self.prepared.take().filter(|prepared| prepared.policy == Policy::of(options)) {
+            let prepared = match self
+                .prepared
+                .take()
+                .filter(|prepared| prepared.policy.agrees_with(&Policy::of(options), prepared.scatter))
+            {
                 Some(prepared) => prepared,
                 None => Prepared::new(Cow::Borrowed(&self.cloud), options, job)?,
             };
@@ -150,7 +155,8 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     let known = joint.positions.len();
     joint.append(cloud);
 
-    let points = Prepared::in_frame(frame, Cow::Owned(joint), Policy::of(options), job)?.points;
+    let policy = Policy { thin: false, up: Some(recipe.report.up), ..Policy::of(options) };
+    let points = Prepared::in_frame(frame, Cow::Owned(joint), policy, job)?.points;
     let added = positions_where(points.len(), |at| points.sources[at] as usize >= known);
     let mut blocks_recomputed = 0;
     if !added.is_empty() {
@@ -171,9 +177,12 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     report.dropped.not_finite += dropped.not_finite;
     report.dropped.no_normal += dropped.no_normal;
     // Old centres that fell out of the joint cloud are still in the field, so they are not counted.
-    let repeated = dropped.repeated.min(left_out - dropped.not_finite - dropped.no_normal);
+    let usable = left_out - dropped.not_finite - dropped.no_normal;
+    let repeated = dropped.repeated.min(usable);
+    let interior = dropped.interior.min(usable - repeated);
     report.dropped.repeated += repeated;
-    report.dropped.stray += left_out - dropped.not_finite - dropped.no_normal - repeated;
+    report.dropped.interior += interior;
+    report.dropped.stray += usable - repeated - interior;
     Ok(Update { points: added.len(), blocks_recomputed, blocks: blocks.len(), seconds: job.seconds().total })
 }
 

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::budget::{self, Sampling};
-use super::{Job, Reconstruction, explain};
+use super::{Job, Reconstruction, doubts, explain};
 use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Lattice};
 use crate::mesh::{Cleaning, Draft};
 use crate::parallel::tabulate;
-use crate::prepare::{self, Facing, Frame, Noise, Points, Policy};
-use crate::{CenterChoice, CloseHoles, Cloud, Mesh, Method, NormalSource, Options, Report, Result, Stage};
+use crate::prepare::{self, Frame, Points, Policy, Scatter, Sides, Stance};
+use crate::{CenterChoice, CloseHoles, Cloud, Mesh, Method, NormalSource, Options, Report, Result, Stage, Up};
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
 pub(crate) struct Prepared {
@@ -18,25 +18,31 @@ pub(crate) struct Prepared {
     pub(crate) origin: [f64; 3],
     pub(crate) frame: Frame,
     pub(crate) points: Points,
-    pub(crate) noise: Noise,
+    pub(crate) scatter: Scatter,
+    pub(crate) up: Up,
     pub(crate) normals: NormalSource,
-    pub(crate) facing: Facing,
+    pub(crate) sides: Sides,
+    /// The distance between two groups of its points that cannot be of one scene.
+    pub(super) apart: Option<f64>,
 }
 
 impl Prepared {
     /// An owned cloud is freed once it is sorted.
     pub(crate) fn new(cloud: Cow<Cloud>, options: &Options, job: &mut Job) -> Result<Self> {
         budget::admit(cloud.positions.len())?;
-        Self::in_frame(Frame::of(&cloud)?, cloud, Policy::of(options), job)
+        let apart = prepare::far_apart(&cloud);
+        let prepared = Self::in_frame(Frame::of(&cloud)?, cloud, Policy::of(options), job);
+        Ok(Self { apart, ..prepared.map_err(|error| doubts::diagnosed(error, apart))? })
     }
 
     pub(super) fn in_frame(frame: Frame, cloud: Cow<Cloud>, policy: Policy, job: &mut Job) -> Result<Self> {
-        let (origin, zero) = (cloud.origin, frame.world_zero(cloud.origin));
+        let (origin, stance) = (cloud.origin, Stance::of(&cloud, frame, &policy));
+        let up = stance.up;
         let mut points = job.stage(Stage::Index, move |progress| prepare::sort(&cloud, frame, progress))?;
-        let survey = job.stage(Stage::Survey, |progress| prepare::survey(&mut points, policy, zero, progress))?;
-        let (normals, facing) =
-            job.stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, survey, policy, progress))?;
-        Ok(Self { policy, origin, frame, points, noise: survey.scatter.noise, normals, facing })
+        let survey = job.stage(Stage::Survey, |progress| prepare::survey(&mut points, &policy, stance, progress))?;
+        let (normals, sides) =
+            job.stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, &survey, &policy, progress))?;
+        Ok(Self { policy, origin, frame, points, scatter: survey.scatter(), up, normals, sides, apart: None })
     }
 }
 
@@ -51,7 +57,8 @@ pub(crate) struct Surface {
 impl Surface {
     /// Builds the field and settles the cell size. There are no blocks until [`Self::contour`].
     pub(crate) fn plan(prepared: &Prepared, options: &Options, job: &mut Job) -> Result<Self> {
-        let Prepared { frame, points, noise, .. } = prepared;
+        let Prepared { frame, points, scatter, policy, .. } = prepared;
+        let natural = policy.support_scale.map_or(scatter.amplifier, |scale| scale.min(scatter.amplifier));
         budget::admit_support(points, options, *frame)?;
         let request = Request {
             method: options.method,
@@ -64,11 +71,14 @@ impl Surface {
         let (sampling, layer, tuning, cell) = job.stage(Stage::Centers, |progress| {
             let sampling = Sampling::of(points);
             let cell = sampling.cell(options, *frame);
-            let (layer, tuning) = centers::build(points, request, *noise, cell, progress)?;
+            let (layer, tuning) = centers::build(points, request, natural, cell, progress)?;
             let cell = sampling.settle(cell, &layer, options, *frame)?;
             Ok((sampling, layer, tuning, cell))
         })?;
-        let report = explain::report(prepared, options, &sampling, &layer, &tuning, cell);
+        let mut report = explain::report(prepared, options, &sampling, &layer, &tuning, cell);
+        let widening = sampling.widening(&layer);
+        let (colored, field) = (layer.colors.is_some(), Field::new(options.method, layer));
+        report.warnings = doubts::of_field(prepared, options, &field, &report);
         let close_holes = match options.close_holes {
             None => 0.0,
             Some(CloseHoles::UpTo(diameter)) => frame.length_in(diameter),
@@ -77,12 +87,14 @@ impl Surface {
         let recipe = Recipe {
             origin: prepared.origin,
             frame: *frame,
-            colored: layer.colors.is_some(),
+            colored,
+            apart: prepared.apart,
+            remedy: doubts::remedy_for_tatters(prepared, options),
             flip: options.flip,
-            cleaning: Cleaning { tidy: options.method == Method::Auto, close_holes },
+            cleaning: Cleaning { tidy: options.method == Method::Auto, close_holes, widening },
             report,
         };
-        Ok(Self { field: Field::new(options.method, layer), tuning, blocks: Blocks::new(Lattice { cell }), recipe })
+        Ok(Self { field, tuning, blocks: Blocks::new(Lattice { cell }), recipe })
     }
 
     pub(super) fn contour(&mut self, job: &mut Job) -> Result<usize> {
@@ -97,31 +109,38 @@ pub(super) struct Recipe {
     pub(super) flip: bool,
     colored: bool,
     cleaning: Cleaning,
+    apart: Option<f64>,
+    /// What would help if the mesh were in tatters.
+    remedy: &'static str,
     /// Complete but for the mesh's counts and the times.
     pub(super) report: Report,
 }
 
 impl Recipe {
     pub(super) fn finish(&self, mut draft: Draft, job: &mut Job) -> Result<Reconstruction> {
-        let mesh = job.stage(Stage::Clean, |progress| {
-            draft.clean(self.cleaning, progress.part(0.4, 1.0))?;
+        let (mesh, condition) = job.stage(Stage::Clean, |progress| {
+            let condition = draft.clean(self.cleaning, progress.part(0.4, 1.0))?;
             let Draft { vertices, mut triangles, .. } = draft;
             if triangles.is_empty() {
-                return Err(prepare::no_surface("none was found at this cell size and support"));
+                return Err(doubts::diagnosed(
+                    prepare::no_surface("none was found at this cell size and support"),
+                    self.apart,
+                ));
             }
             if self.flip {
                 triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
             }
-            Ok(Mesh {
+            let mesh = Mesh {
                 origin: self.origin,
                 positions: tabulate(vertices.len(), |at| self.frame.point_out(vertices[at].position)),
                 normals: tabulate(vertices.len(), |at| (vertices[at].normal * self.side()).to_array()),
                 colors: self.colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
                 triangles,
-            })
+            };
+            Ok((mesh, condition))
         })?;
         let (vertices, triangles, threads) = (mesh.positions.len(), mesh.triangles.len(), rayon::current_num_threads());
-        let report = Report {
+        let mut report = Report {
             vertices,
             triangles,
             threads,
@@ -129,6 +148,8 @@ impl Recipe {
             serial_seconds: job.serial_seconds(),
             ..self.report.clone()
         };
+        report.decisions.extend(explain::scraps(condition.scraps));
+        report.warnings.extend(doubts::of_mesh(condition, self.remedy));
         Ok(Reconstruction { mesh, report })
     }
 

@@ -4,6 +4,7 @@ use glam::{DVec3, Vec3};
 
 use super::no_surface;
 use crate::geometry::Bounds;
+use crate::sorting::{float_key, sort_by_key};
 use crate::statistics::{quantile, spread};
 use crate::{Cloud, Error, ErrorCode, Result};
 
@@ -11,6 +12,8 @@ use crate::{Cloud, Error, ErrorCode, Result};
 const SAMPLES: usize = 2048;
 /// The share of points at each end of each axis that may be strays without moving the frame.
 const TAIL: f32 = 0.01;
+/// Groups of points that lie this many times their own size apart are not of one scene.
+const APART: f64 = 200.0;
 
 /// working = (position − shift) · scale. The scale is a power of two, so that it costs no digits.
 #[derive(Clone, Copy, Debug)]
@@ -56,16 +59,35 @@ impl Frame {
         f64::from(length) / f64::from(self.scale)
     }
 
-    /// Where the world's zero is, for a cloud with this origin.
-    pub(crate) fn world_zero(self, origin: [f64; 3]) -> Vec3 {
-        self.point_in((-DVec3::from(origin)).as_vec3().to_array())
+    /// Where a place of the world is, for a cloud with this origin.
+    pub(crate) fn world_in(self, place: [f64; 3], origin: [f64; 3]) -> Vec3 {
+        self.point_in((DVec3::from(place) - DVec3::from(origin)).as_vec3().to_array())
     }
+}
+
+/// The gap between two groups of points that lie so far apart, for their size, that floats cannot hold both in detail.
+pub(crate) fn far_apart(cloud: &Cloud) -> Option<f64> {
+    let sampled = sample(cloud);
+    let gap = |axis: usize| {
+        let mut values: Vec<f64> = sampled.iter().map(|at| at[axis].into()).collect();
+        sort_by_key(&mut values, |&value| float_key(value));
+        let tail = (TAIL * values.len() as f32).ceil() as usize;
+        let values = values.get(tail..values.len().checked_sub(tail)?)?;
+        Some((values.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::max)?, values.last()? - values[0]))
+    };
+    let (gaps, extents) =
+        (0..3).filter_map(gap).fold((0.0, 0.0), |all, (gap, extent)| (gap.hypot(all.0), (extent - gap).hypot(all.1)));
+    (extents > 0.0 && gaps > APART * extents).then_some(gaps)
+}
+
+fn sample(cloud: &Cloud) -> Vec<Vec3> {
+    let sampled = spread(cloud.positions.len(), SAMPLES).map(|at| Vec3::from(cloud.positions[at]));
+    sampled.filter(|at| at.is_finite()).collect()
 }
 
 /// The box that holds all but the outermost finite points, in the cloud's own coordinates.
 pub(super) fn bulk(cloud: &Cloud) -> Bounds {
-    let sampled = spread(cloud.positions.len(), SAMPLES).map(|at| Vec3::from(cloud.positions[at]));
-    let sampled: Vec<Vec3> = sampled.filter(|at| at.is_finite()).collect();
+    let sampled = sample(cloud);
     let corner =
         |share: f32| [0, 1, 2].map(|axis| quantile(&mut sampled.iter().map(|at| at[axis]).collect::<Vec<_>>(), share));
     Bounds { low: corner(TAIL).into(), high: corner(1.0 - TAIL).into() }

@@ -1,29 +1,34 @@
 //! From a cloud as it came to points that a field can stand on: sorted, measured, cleaned, with oriented normals.
 //! Nothing here depends on the cell size or the smoothness, so a change of those reuses it all.
 
+mod discs;
 mod faces;
 mod fit;
 mod frame;
-mod noise;
+mod layers;
 mod normals;
 mod orient;
+mod quadric;
+mod scale;
+mod scraps;
 mod sort;
 mod strays;
 mod survey;
+mod thin;
 
 use glam::{Vec3, Vec4};
 
-pub(crate) use frame::Frame;
-pub(crate) use noise::Noise;
+pub(crate) use frame::{Frame, far_apart};
 pub(crate) use normals::settle_normals;
-pub(crate) use orient::Facing;
+pub(crate) use orient::{Facing, Sides};
+pub(crate) use scale::Scatter;
 pub(crate) use sort::sort;
-pub(crate) use survey::{Survey, measure_spacing, survey};
+pub(crate) use survey::{Stance, Survey, measure_spacing, survey};
 
 use crate::index::{NEIGHBORS, Tree};
 use crate::parallel::{pick, positions_where};
 use crate::statistics::{median, spread};
-use crate::{Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Viewpoint};
+use crate::{CenterChoice, Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Up, Viewpoint};
 
 /// Points in leaf order, in the working [`Frame`].
 #[derive(Clone)]
@@ -37,6 +42,8 @@ pub(crate) struct Points {
     pub(crate) colors: Option<Vec<[u8; 3]>>,
     /// Each point's index in the cloud.
     pub(crate) sources: Vec<u32>,
+    /// How many of the cloud's points each stands for, if any were averaged.
+    counts: Option<Vec<u32>>,
     /// By index in the cloud, with positions in the frame.
     pub(crate) viewpoints: Vec<Viewpoint>,
     pub(crate) dropped: Dropped,
@@ -57,6 +64,16 @@ impl Points {
         self.normals[index].truncate()
     }
 
+    #[inline]
+    pub(crate) fn count(&self, index: usize) -> u32 {
+        self.counts.as_ref().map_or(1, |counts| counts[index])
+    }
+
+    /// How many of the cloud's points these stand for.
+    pub(crate) fn used(&self) -> usize {
+        self.counts.as_ref().map_or(self.len(), |counts| counts.iter().map(|&count| count as usize).sum())
+    }
+
     /// The median support.
     pub(crate) fn typical_support(&self) -> f32 {
         median(spread(self.len(), 4096).map(|at| self.balls[at].w))
@@ -71,6 +88,7 @@ impl Points {
             normals: pick(&self.normals, kept),
             colors: self.colors.as_ref().map(|colors| pick(colors, kept)),
             sources: pick(&self.sources, kept),
+            counts: self.counts.as_ref().map(|counts| pick(counts, kept)),
             viewpoints: self.viewpoints.clone(),
             dropped: self.dropped,
         }
@@ -83,15 +101,16 @@ impl Points {
 
     /// Drops all but the points at some ascending indices, and returns how many. One array at a time is held twice.
     fn keep(&mut self, kept: &[u32]) -> usize {
-        let dropped = self.len() - kept.len();
-        if dropped > 0 {
+        let before = self.used();
+        if kept.len() < self.len() {
+            self.counts = self.counts.as_ref().map(|counts| pick(counts, kept));
             self.balls = pick(&self.balls, kept);
             self.normals = pick(&self.normals, kept);
             self.colors = self.colors.as_ref().map(|colors| pick(colors, kept));
             self.sources = pick(&self.sources, kept);
             self.tree = self.tree.thinned(kept, &self.balls);
         }
-        dropped
+        before - self.used()
     }
 
     /// Refuses too few points to have neighbours.
@@ -105,16 +124,40 @@ impl Points {
 }
 
 /// The options that preparation depends on.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Policy {
     pub(crate) normals: NormalChoice,
-    /// Off for the published methods, which take the cloud's normals as they are and lose only far strays.
+    /// Off for the published methods, which take the cloud's points and normals as they are and lose only far strays.
     pub(crate) repair: bool,
+    /// Whether crowded points may be averaged.
+    pub(crate) thin: bool,
+    /// It counts only where it is less than the noise calls for. More smoothing is left to the field.
+    pub(crate) support_scale: Option<f32>,
+    pub(crate) viewpoint: Vec<[f64; 3]>,
+    pub(crate) up: Option<Up>,
 }
 
 impl Policy {
     pub(crate) fn of(options: &Options) -> Self {
-        Self { normals: options.normals, repair: options.method == Method::Auto }
+        let repair = options.method == Method::Auto;
+        Self {
+            normals: options.normals,
+            repair,
+            thin: repair && options.centers != CenterChoice::All,
+            support_scale: options.support_scale.filter(|_| repair).map(|scale| (scale as f32).max(1.0)),
+            viewpoint: options.viewpoint.clone(),
+            up: options.up,
+        }
+    }
+
+    /// Whether both prepare a cloud of this scatter alike.
+    pub(crate) fn agrees_with(&self, other: &Self, scatter: Scatter) -> bool {
+        let in_effect = |policy: &Self| Self {
+            thin: policy.thin && scatter.noisy > 0.0,
+            support_scale: policy.support_scale.filter(|&scale| scale < scatter.amplifier),
+            ..policy.clone()
+        };
+        in_effect(self) == in_effect(other)
     }
 }
 

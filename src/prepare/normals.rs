@@ -2,8 +2,12 @@
 
 use glam::Vec3;
 
-use super::orient::{self, Facing, Given};
-use super::{Points, Policy, Survey, fit};
+use super::fit::{self, Fit, Kind};
+use super::orient::{self, Evidence, Sides};
+use super::survey::measure_spacing;
+use super::{Points, Policy, Survey, scraps, thin};
+use crate::bits::larger;
+use crate::index::Extent;
 use crate::parallel::{pick, positions_where, tabulate, update_both};
 use crate::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
@@ -12,16 +16,16 @@ use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
 const MEANINGLESS: f32 = 0.6;
 /// With one above this, they are rougher than fitted ones even on a clean cloud.
 const ROUGH: f32 = 0.2;
-/// With more than this share of points on scan lines, supports grow to reach the next line even if normals are given.
-const LINED: f32 = 0.03;
+/// Noise, volumes or scan lines in a smaller share of the regions than this are sharp features that fooled the probes.
+const NOTABLE: f32 = 0.03;
 
-/// Leaves every point with a unit normal.
+/// Leaves every point on its surface, with a unit normal.
 pub(crate) fn settle_normals(
     points: &mut Points,
-    survey: Survey,
-    policy: Policy,
+    survey: &Survey,
+    policy: &Policy,
     progress: Progress,
-) -> Result<(NormalSource, Facing)> {
+) -> Result<(NormalSource, Sides)> {
     let has_normal = |points: &Points, at: usize| points.normal(at) != Vec3::ZERO;
     if policy.normals == NormalChoice::Given {
         points.dropped.no_normal += points.retain(has_normal);
@@ -29,49 +33,91 @@ pub(crate) fn settle_normals(
             return Err(Error::new(ErrorCode::InvalidOption, "normals is \"given\", but the cloud has none"));
         }
     }
-    let may_repair = policy.repair && policy.normals == NormalChoice::Auto;
-    let (missing, error) =
-        (positions_where(points.len(), |at| !has_normal(points, at)).len(), survey.scatter.normal_error);
-    let noisy = survey.scatter.noise.matters();
-    let source =
-        if policy.normals == NormalChoice::Estimate || missing == points.len() || may_repair && error > MEANINGLESS {
-            NormalSource::Estimated
-        } else if may_repair && (error > ROUGH || noisy) {
-            NormalSource::Refitted
-        } else if missing > 0 || may_repair && survey.flipped {
-            NormalSource::Repaired
-        } else {
-            NormalSource::Kept
-        };
+    let (scatter, may_repair) = (survey.scales.scatter, policy.repair && policy.normals == NormalChoice::Auto);
+    let missing = positions_where(points.len(), |at| !has_normal(points, at)).len();
+    let noisy = policy.repair && scatter.noisy.max(scatter.in_volumes) > NOTABLE;
+    let worthless = missing == points.len() || may_repair && scatter.normal_error > MEANINGLESS;
+    let source = if policy.normals == NormalChoice::Estimate || worthless {
+        NormalSource::Estimated
+    } else if may_repair && (scatter.normal_error > ROUGH || noisy) {
+        NormalSource::Refitted
+    } else if missing > 0 || may_repair && survey.flipped {
+        NormalSource::Repaired
+    } else {
+        NormalSource::Kept
+    };
 
-    let mut given = matches!(source, NormalSource::Repaired | NormalSource::Refitted).then(|| Given {
-        normals: tabulate(points.len(), |at| points.normal(at)),
-        trusted: !(may_repair && survey.flipped),
-    });
-    let resizes = policy.repair && (noisy || survey.scatter.in_lines > LINED);
-    let replaces =
-        |normal: Vec3| normal == Vec3::ZERO || matches!(source, NormalSource::Estimated | NormalSource::Refitted);
-    if resizes || missing > 0 || replaces(Vec3::ONE) {
-        let fits = fit::planes(points, survey, &|at| resizes || replaces(points.normal(at)), progress.part(0.0, 0.5))?;
-        update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-            let fit = fits[at];
-            // Where no plane fits, a given normal is better than none.
-            if replaces(normal.truncate()) && (fit.normal != Vec3::ZERO || source == NormalSource::Estimated) {
-                *normal = fit.normal.extend(normal.w);
-            }
-            if fit.normal != Vec3::ZERO {
-                (ball.w, normal.w) = (fit.support, fit.area.unwrap_or(normal.w));
-            }
-        });
-        drop(fits);
-        if let Some(given) = &mut given {
-            given.normals = pick(&given.normals, &positions_where(points.len(), |at| has_normal(points, at)));
+    let refits = matches!(source, NormalSource::Estimated | NormalSource::Refitted);
+    if noisy && refits && policy.thin && policy.support_scale.is_none_or(|scale| scale >= scatter.amplifier) {
+        thin::thin(points, &survey.scales, progress.part(0.0, 0.1))?;
+    }
+    let mut given = matches!(source, NormalSource::Repaired | NormalSource::Refitted)
+        .then(|| tabulate(points.len(), |at| points.normal(at)));
+    let mut kinds = Vec::new();
+    let resizes = noisy || policy.repair && scatter.in_lines > NOTABLE;
+    if resizes || refits || missing > 0 {
+        let smoothing = policy.support_scale.map_or(1.0, |scale| (scale / scatter.amplifier).min(1.0));
+        let wanted = |at: usize| resizes || refits || !has_normal(points, at);
+        let mut fits = fit::fit(points, survey, smoothing, &wanted, progress.part(0.1, 0.5))?;
+        if policy.repair && refits {
+            scraps::mark(points, survey, &mut fits, progress.part(0.5, 0.55))?;
         }
-        points.dropped.stray += points.retain(has_normal);
+        let kept;
+        (kept, kinds) = apply(points, fits, refits, noisy && refits, progress.part(0.55, 0.65))?;
+        given = given.map(|given| pick(&given, &kept));
     }
     points.require_enough()?;
-    match source {
-        NormalSource::Kept => Ok((source, Facing::AsGiven)),
-        _ => Ok((source, orient::orient(points, survey, given, progress.part(0.5, 1.0))?)),
+    if source == NormalSource::Kept {
+        return Ok((source, Sides::AS_GIVEN));
     }
+    let evidence = Evidence { given: given.as_deref(), kinds: &kinds, survey, may_drop: policy.repair };
+    Ok((source, orient::orient(points, evidence, progress.part(0.65, 1.0))?))
+}
+
+/// Gives the points their fits, and drops those on no surface. Returns the indices and kinds of the others.
+/// Normals that the cloud has are replaced only if it `refits`, and points move only if it `moves`.
+fn apply(
+    points: &mut Points,
+    fits: Vec<Fit>,
+    refits: bool,
+    moves: bool,
+    progress: Progress,
+) -> Result<(Vec<u32>, Vec<Kind>)> {
+    let is_left_out = |at: usize| match fits[at].kind {
+        Kind::Stray | Kind::Interior => refits || points.normal(at) == Vec3::ZERO,
+        _ => false,
+    };
+    let kept = positions_where(points.len(), |at| !is_left_out(at));
+    let interior = positions_where(points.len(), |at| fits[at].kind == Kind::Interior && is_left_out(at));
+    let interior: usize = interior.iter().map(|&at| points.count(at as usize) as usize).sum();
+    points.dropped.stray += points.keep(&kept) - interior;
+    points.dropped.interior += interior;
+    points.require_enough()?;
+    let fit = |at: usize| &fits[kept[at] as usize];
+    update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
+        if refits || normal.truncate() == Vec3::ZERO {
+            *normal = fit(at).normal.extend(normal.w);
+        }
+        if moves {
+            *ball = fit(at).position.extend(ball.w);
+        }
+    });
+    if moves {
+        points.tree = points.tree.refitted(&points.balls, Extent::Centers);
+        // Noise made the points seem further apart. But none may reach across those that were dropped.
+        let before = tabulate(points.len(), |at| (points.balls[at].w, points.normals[at].w));
+        measure_spacing(points, progress)?;
+        update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
+            (ball.w, normal.w) = (ball.w.min(before[at].0), normal.w.min(before[at].1));
+        });
+    }
+    // Points that stay in their noise need the field to average it.
+    let widening = if moves { 1.0 } else { 2.0 };
+    update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
+        let Fit { support, area, .. } = *fit(at);
+        (ball.w, normal.w) =
+            (larger(ball.w, if area > 0.0 { support } else { widening * support }), larger(normal.w, area));
+    });
+    let kinds = tabulate(kept.len(), |at| fit(at).kind);
+    Ok((kept, kinds))
 }

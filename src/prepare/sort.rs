@@ -47,6 +47,7 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
         normals,
         colors: cloud.colors.as_ref().map(|colors| pick(colors, &sources)),
         sources,
+        counts: None,
         viewpoints: cloud.viewpoints.iter().map(placed).filter(|view| Vec3::from(view.position).is_finite()).collect(),
         dropped,
     })

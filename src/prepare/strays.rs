@@ -5,9 +5,10 @@
 
 use glam::Vec3;
 
+use super::Points;
 use super::faces::own_face;
+use super::scale::Scales;
 use super::survey::{radius_for_area, radius_of, support_for};
-use super::{Noise, Points};
 use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
@@ -50,15 +51,15 @@ enum Verdict {
     Foggy,
 }
 
-struct Court {
-    noise: Noise,
+struct Court<'a> {
+    scales: &'a Scales,
     typical: f32,
     thorough: bool,
 }
 
 /// With `thorough` off, only points that are far from all others go.
-pub(super) fn remove(points: &mut Points, noise: Noise, thorough: bool, progress: Progress) -> Result<()> {
-    let court = Court { noise, typical: points.typical_support(), thorough };
+pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progress: Progress) -> Result<()> {
+    let court = Court { scales, typical: points.typical_support(), thorough };
     let mut suspects = court.suspects(points, SUSPECT[0], progress.part(0.0, 0.1))?;
     let mut remeasured = false;
     for round in 1..=ROUNDS {
@@ -123,7 +124,7 @@ fn plane_of(points: &Points, members: impl IntoIterator<Item = usize>, about: us
     Moments::of(members.into_iter().map(|at| points.position(at) - points.position(about))).plane()
 }
 
-impl Court {
+impl Court<'_> {
     /// The points that are sparse for their leaf or for the cloud. In a flat leaf, they must be very sparse for it.
     fn suspects(&self, points: &Points, excess: f32, progress: Progress) -> Result<Vec<u32>> {
         let sparse = SPARSE * self.typical;
@@ -147,12 +148,13 @@ impl Court {
     }
 
     fn judge(&self, points: &Points, at: usize, nearest: &mut Nearest) -> (Verdict, [u32; NEIGHBORS]) {
+        let noise = self.scales.near(points.position(at), nearest).noise;
         let found = &nearest.find(&points.tree, &points.balls, points.position(at), JURY + 1)[1..];
         let jury = found.iter().map(|found| found.1 as usize);
-        (self.verdict(points, at, jury), std::array::from_fn(|rank| found[rank].1))
+        (self.verdict(points, at, noise, jury), std::array::from_fn(|rank| found[rank].1))
     }
 
-    fn verdict(&self, points: &Points, at: usize, jury: impl Iterator<Item = usize> + Clone) -> Verdict {
+    fn verdict(&self, points: &Points, at: usize, noise: f32, jury: impl Iterator<Item = usize> + Clone) -> Verdict {
         let support = |at: usize| points.balls[at].w;
         let is_denser = |other: &usize| DENSER * support(*other) < support(at);
         let (denser, peers) = (jury.clone().filter(is_denser), jury.clone().filter(|other| !is_denser(other)));
@@ -176,7 +178,7 @@ impl Court {
         if denser.clone().count() >= QUORUM {
             let theirs = median(denser.clone().map(support));
             let plane = plane_of(points, denser, at);
-            let scatter = 3.5 * self.noise.at(theirs).max(plane.spread[0]);
+            let scatter = 3.5 * noise.max(plane.spread[0]);
             let clearance = scatter.max(0.7 * radius_of(theirs)).max(0.4 * plane.mean.length());
             // Far from a rough surface, the nearest points are a clump with no plane to hover over.
             let apart = support(at) > 3.0 * theirs && plane.spread[0] > 0.2 * plane.spread[2];

@@ -4,18 +4,45 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
-use super::noise::{self, Scatter};
-use super::{Points, Policy, strays};
-use crate::Result;
+use super::scale::{Scales, Scatter};
+use super::{Frame, Points, Policy, strays};
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::parallel::{positions_where, tabulate, update_both};
 use crate::progress::Progress;
 use crate::statistics::spread;
+use crate::{Cloud, Result, Up, guess_up};
 
-/// What was found about the cloud as a whole.
-#[derive(Clone, Copy)]
+/// How the cloud stands in the world, in the working frame.
+pub(crate) struct Stance {
+    pub(crate) up: Up,
+    /// The world's zero. Single scans often keep the scanner's own coordinates.
+    zero: Vec3,
+    /// Whether the points fill a camera's view from there.
+    is_camera_frame: bool,
+    /// Where the caller says that the scanner stood.
+    pub(super) eyes: Vec<Vec3>,
+    /// The length of the cloud's own unit.
+    pub(super) unit: f32,
+}
+
+impl Stance {
+    pub(crate) fn of(cloud: &Cloud, frame: Frame, policy: &Policy) -> Self {
+        let (guess, eyes) = (guess_up(cloud), policy.viewpoint.iter().map(|&eye| frame.world_in(eye, cloud.origin)));
+        let up = policy.up.unwrap_or(guess);
+        Self {
+            up,
+            zero: frame.world_in([0.0; 3], cloud.origin),
+            is_camera_frame: guess == Up::MinusY && up == guess,
+            eyes: eyes.filter(|eye| eye.length_squared().is_finite()).collect(),
+            unit: frame.length_in(1.0),
+        }
+    }
+}
+
+/// What was found about the cloud.
 pub(crate) struct Survey {
-    pub(crate) scatter: Scatter,
+    pub(super) scales: Scales,
+    pub(super) stance: Stance,
     /// Whether some normals point against their neighbours' on a flat piece of surface.
     pub(crate) flipped: bool,
     /// Where the scanner stood, if the file does not say but the spacing shows it.
@@ -23,6 +50,10 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
+    pub(crate) fn scatter(&self) -> Scatter {
+        self.scales.scatter
+    }
+
     /// The unit direction from a point to its scanner, or zero if that is unknown.
     pub(super) fn towards_scanner(&self, points: &Points, at: usize) -> Vec3 {
         let source = points.sources[at] as usize;
@@ -44,8 +75,7 @@ const TWIN: f32 = 0.1;
 /// would then seem denser than its gaps are, so twins count as repeats.
 const MANY_TWINS: usize = 5;
 
-/// Single scans often keep the scanner's own coordinates, so `world_zero` is tested as its place.
-pub(crate) fn survey(points: &mut Points, policy: Policy, world_zero: Vec3, progress: Progress) -> Result<Survey> {
+pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progress: Progress) -> Result<Survey> {
     points.require_enough()?;
     let mut signs = measure_spacing(points, progress.part(0.0, 0.75))?;
     if policy.repair
@@ -56,12 +86,13 @@ pub(crate) fn survey(points: &mut Points, policy: Policy, world_zero: Vec3, prog
         signs = measure_spacing(points, progress.part(0.75, 0.8))?;
     }
     let flips = positions_where(signs.len(), |at| signs[at].flipped).len();
-    let scanner = (points.viewpoints.is_empty() && thins_out_from(points, world_zero)).then_some(world_zero);
+    let unsaid = points.viewpoints.is_empty() && stance.eyes.is_empty();
+    let scanner = (unsaid && (stance.is_camera_frame || thins_out_from(points, stance.zero))).then_some(stance.zero);
     let single_scan = scanner.is_some() || points.viewpoints.len() == 1;
-    let scatter = noise::probe(points, single_scan, progress.part(0.8, 0.85))?;
-    strays::remove(points, scatter.noise, policy.repair, progress.part(0.85, 1.0))?;
+    let scales = Scales::of(points, single_scan, stance.is_camera_frame, progress.part(0.8, 0.85))?;
+    strays::remove(points, &scales, policy.repair, progress.part(0.85, 1.0))?;
     points.require_enough()?;
-    Ok(Survey { scatter, scanner, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })
+    Ok(Survey { scales, stance, scanner, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })
 }
 
 /// What a point's neighbours say of it.
@@ -113,8 +144,15 @@ fn contradicts(points: &Points, at: usize, neighbors: &Neighbors) -> bool {
     let height = |other: &u32| normal.dot(points.position(*other as usize) - points.position(at)).abs();
     let in_plane = |other: &u32| agreement(other).abs() > PARALLEL && height(other) < FLAT * neighbors.radius;
     let known = |other: &&u32| agreement(other) != 0.0;
-    neighbors.indices[..3].iter().any(|other| agreement(other) < -PARALLEL)
-        && neighbors.indices.iter().filter(known).all(in_plane)
+    // Across a crease, each point is below the other's plane, or each above.
+    let is_twisted = |other: &u32| {
+        let chord = (points.position(*other as usize) - points.position(at)).normalize_or_zero();
+        agreement(other).abs() < PARALLEL && chord.dot(normal) * chord.dot(points.normal(*other as usize)) > FLAT
+    };
+    neighbors.indices[..3].iter().any(|other| agreement(other) < PARALLEL)
+        && (neighbors.indices[..3].iter().any(is_twisted)
+            || neighbors.indices[..3].iter().any(|other| agreement(other) < -PARALLEL)
+                && neighbors.indices.iter().filter(known).all(in_plane))
 }
 
 /// Whether the spacing grows in step with the distance from a place, as it does from a scanner.

@@ -1,12 +1,13 @@
 //! There is surface only where the scanner saw some.
 
 use glam::Vec3;
+use hermesh::Report;
 
 use crate::judge::{area, run};
 use crate::measures::*;
 use crate::scanner::{Flaws, Return, Scan, Station};
 use crate::scenes::*;
-use crate::shapes::{gaussian, in_cube};
+use crate::shapes::{bare, gaussian, in_cube};
 use crate::solids::{ball, block, gap};
 
 #[test]
@@ -35,16 +36,16 @@ fn the_sparse_far_parts_of_a_sweep_grow_no_sheets() {
     assert_below("the share invented indoors", invented(&indoors, &scan, 0.15), 0.01);
 }
 
-/// The false points give no surface, most are counted, and the true ones keep theirs.
+/// The false points give no surface, and the true ones keep theirs. Returns the report and the count of false points.
 #[track_caller]
-fn assert_cleared(scan: &Scan, clearance: f32) {
+fn assert_cleared(scan: &Scan, clearance: f32) -> (Report, f32) {
     let result = run(scan.cloud(), |_| ());
     let astray = area(&part(&result.mesh, |at| gap(scan.solid, at) > clearance)) / area(&result.mesh);
     assert_below("the share off the true surface", astray, 0.002);
     let false_points = scan.returns.iter().filter(|point| gap(scan.solid, point.at) > clearance).count();
     assert_above("the count of false points", false_points as f32, 300.0);
-    assert_above("the count of strays", result.report.dropped.stray as f32, 0.5 * false_points as f32);
     assert_above("the share of the seen points that is meshed", covered(&result.mesh, &scan.truth(), clearance), 0.97);
+    (result.report, false_points as f32)
 }
 
 #[test]
@@ -54,7 +55,9 @@ fn veils_at_depth_jumps_go_and_are_counted() {
         things.min(2.0 - at.z)
     };
     let camera = Station::camera([0.0; 3], [0.0, 0.0, 2.0], [2.2, 1.65], [280, 210]);
-    assert_cleared(&Scan::new(desk, [camera], Flaws { mixed: 0.9, ..Flaws::noise(0.002) }), 0.03);
+    let scan = Scan::new(desk, [camera], Flaws { mixed: 0.9, ..Flaws::noise(0.002) });
+    let (report, false_points) = assert_cleared(&scan, 0.03);
+    assert_above("the count of strays", report.dropped.stray as f32, 0.5 * false_points);
 }
 
 #[test]
@@ -69,5 +72,39 @@ fn scraps_around_a_well_seen_object_go_and_are_counted() {
         let flake = (0..60).map(|_| in_cube(&mut random)).map(|at| middle + 0.07 * (at.x * across + at.y * along));
         scan.returns.extend(flake.map(|at| Return { at, truth: None, ..beneath }));
     }
-    assert_cleared(&scan, 0.05);
+    let (report, _) = assert_cleared(&scan, 0.05);
+    let counted = report.decisions.iter().find(|decision| decision.starts_with("Scraps")).expect("a count of scraps");
+    let count = counted.trim_end_matches('.').rsplit(' ').next().unwrap();
+    assert_above("the count of scraps", count.parse().unwrap(), 7.5);
+}
+
+#[test]
+fn shreds_among_shreds_go_and_a_set_of_shelves_stays() {
+    let shelves = |at: Vec3| {
+        let board =
+            |level: u8| block(at, [2.0, 0.0, 0.4 * f32::from(level) - 0.02], [2.4, 0.8, 0.4 * f32::from(level)]);
+        (1..=4).map(board).fold(at.z, f32::min)
+    };
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut square = |corner: Vec3, [across, along]: [Vec3; 2]| -> Vec<Vec3> {
+        let count = (2500.0 * across.cross(along).length()) as usize;
+        (0..count)
+            .map(|_| corner + random.f32() * across + random.f32() * along + 0.001 * gaussian(&mut random))
+            .collect()
+    };
+    let floor = square(Vec3::new(-2.0, -2.0, 0.0), [5.0 * Vec3::X, 4.0 * Vec3::Y]);
+    let board = |level: u8| square(Vec3::new(2.0, 0.0, 0.4 * f32::from(level)), [0.4 * Vec3::X, 0.8 * Vec3::Y]);
+    let boards: Vec<Vec3> = (1..=4).flat_map(board).collect();
+    // Spray: each of 16 sweeps cuts a slice through it, in patches.
+    let patch = |index: u8| {
+        let [slice, column, row] = [index % 16, index / 16 % 3, index / 48].map(f32::from);
+        let corner = Vec3::new(0.13 * slice - 1.5, 0.45 * column + 0.02 * (slice % 3.0), 0.5 + 0.45 * row);
+        square(corner, [0.3 * Vec3::Y, 0.3 * Vec3::Z])
+    };
+    let spray: Vec<Vec3> = (0..96).flat_map(patch).collect();
+
+    let result = run(bare([floor, boards.clone(), spray.clone()].concat()), |_| ());
+    assert_below("the area of the spray", area(&part(&result.mesh, |at| gap(shelves, at) > 0.1)), 0.5);
+    assert_above("the count of strays", result.report.dropped.stray as f32, 0.9 * spray.len() as f32);
+    assert_above("the share of the shelves that is meshed", covered(&result.mesh, &bare(boards), 0.01), 0.95);
 }

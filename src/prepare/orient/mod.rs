@@ -1,82 +1,98 @@
-//! Gives the normals consistent signs.
+//! Gives the normals their signs.
 //!
-//! Neighbouring points vote on whether their normals agree. Points with certain votes form small patches, in parallel.
-//! Patches then merge along their summed votes, strongest first, so that no single bad link flips a region. What is
-//! known of the outside (a scanner's place, the file's own normals) votes too, as one more patch.
+//! Neighbouring points vote on whether their normals agree, and those with certain votes form small patches. Patches
+//! join into regions only along long, unanimous seams. Evidence about space then votes on each region, as one more
+//! region that is the outside: what the file states, or failing that what rays from the region meet.
 
 mod patches;
 mod sets;
-mod sides;
+mod setting;
+mod sight;
+mod thickets;
 
 use glam::Vec3;
 
 use self::patches::Patches;
-use self::sets::{Link, merge};
-use self::sides::Sides;
+use self::sets::{Regions, Tally};
+use super::fit::Kind;
 use super::{Points, Survey};
 use crate::Result;
 use crate::parallel::update;
 use crate::progress::Progress;
 
-/// The cloud's own normals.
-pub(super) struct Given {
-    /// Zero where a point has none.
-    pub(super) normals: Vec<Vec3>,
-    /// Whether their signs agree with each other.
-    pub(super) trusted: bool,
+/// A seam joins two regions if its votes come to this times the root of the smaller one's points, first at the
+/// higher figure. One side of a flat square gives 5, and a crease 0.75.
+const SEAMS: [f32; 2] = [3.0, 2.2];
+
+#[derive(Clone, Copy)]
+pub(super) struct Evidence<'a> {
+    /// The cloud's own normals: zero where a point has none.
+    pub(super) given: Option<&'a [Vec3]>,
+    /// One for each point, or none if nothing was fitted.
+    pub(super) kinds: &'a [Kind],
+    pub(super) survey: &'a Survey,
+    /// Whether thickets may be left out.
+    pub(super) may_drop: bool,
 }
 
-/// What settled which side is the outside.
+impl Evidence<'_> {
+    #[inline]
+    fn is(&self, at: usize, kind: Kind) -> bool {
+        self.kinds.get(at) == Some(&kind)
+    }
+}
+
+/// What settled which side is the outside, for most of the points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Facing {
     AsGiven,
-    /// The file says where the scanner stood.
+    /// The file or the caller says where the scanner stood.
     Scanner,
-    /// The points thin out with distance from the world's zero, as they do from a scanner.
+    /// The points thin out with distance from the world's zero, or fill a camera's view from there.
     ScannerAtZero,
     Up,
+    Inward,
     Outward,
 }
 
-/// How much a point's view of the outside counts beside a certain vote between two neighbours.
-const OUTSIDE_WEIGHT: f32 = 0.5;
+#[derive(Clone, Copy)]
+pub(crate) struct Sides {
+    pub(crate) facing: Facing,
+    /// Whether the side of most points rests on next to no evidence.
+    pub(crate) guessed: bool,
+}
 
-pub(super) fn orient(points: &mut Points, survey: Survey, given: Option<Given>, progress: Progress) -> Result<Facing> {
-    let patches = Patches::grow(points, survey.scatter.noise, progress.part(0.0, 0.8))?;
-    let settle = |outside: Option<&(dyn Fn(usize) -> Vec3 + Sync)>, progress: Progress| {
-        let mut links = patches.links.clone();
-        if let Some(outside) = outside {
-            let add = |sum: &mut f32, at: usize, normal: Vec3| *sum += OUTSIDE_WEIGHT * normal.dot(outside(at));
-            let votes = patches.sum(points, progress.part(0.0, 0.2), add)?;
-            links.extend((0..).zip(votes).map(|(patch, vote)| Link::new(patch, patches.count as u32, vote)));
-        }
-        let pieces = merge(patches.count + 1, links, progress.part(0.2, 0.7))?;
-        sides::choose(points, &patches, &pieces, given.as_ref(), progress.part(0.7, 1.0))
-    };
-    let towards_scanner = |at: usize| survey.towards_scanner(points, at);
-    let (first, second) = (progress.part(0.8, 0.9), progress.part(0.9, 1.0));
-    let (turned, facing) = if let Some(Given { normals, trusted: true }) = &given {
-        let outside = |at: usize| if normals[at] == Vec3::ZERO { towards_scanner(at) } else { normals[at] };
-        (settle(Some(&outside), first)?.turned, Facing::AsGiven)
-    } else if survey.scanner.is_some() || !points.viewpoints.is_empty() {
-        let facing = if survey.scanner.is_some() { Facing::ScannerAtZero } else { Facing::Scanner };
-        (settle(Some(&towards_scanner), first)?.turned, facing)
-    } else {
-        match settle(None, first)? {
-            // Terrain was scanned from the sky, which also settles its trees and roofs.
-            Sides { sky: Some(up), facing, .. } => (settle(Some(&|_| up), second)?.turned, facing),
-            Sides { turned, facing, .. } => (turned, facing),
-        }
-    };
+impl Sides {
+    pub(super) const AS_GIVEN: Self = Self { facing: Facing::AsGiven, guessed: false };
+}
 
-    let trusted = given.filter(|given| given.trusted).map(|given| given.normals);
+pub(super) fn orient(points: &mut Points, evidence: Evidence, progress: Progress) -> Result<Sides> {
+    let patches = Patches::grow(points, evidence, progress.part(0.0, 0.6))?;
+    let tallies = patches.sum(points, progress.part(0.6, 0.65), |tally: &mut Tally, at, normal| {
+        if !evidence.is(at, Kind::Skin) {
+            tally.points += 1.0;
+            tally.walled += if evidence.is(at, Kind::Wall) { points.normal(at).dot(normal) } else { 0.0 };
+            tally.given += evidence.given.map_or(0.0, |given| given[at].dot(normal));
+            tally.seen += evidence.survey.towards_scanner(points, at).dot(normal);
+        }
+    })?;
+    let mut regions = Regions::new(tallies, patches.links.clone());
+    for least in SEAMS {
+        regions.join_along_seams(least, progress.part(0.65, 0.75))?;
+    }
+    let sight::Sight { links, sides, tangled } =
+        sight::look(points, &patches, &mut regions, evidence, progress.part(0.75, 0.9))?;
+    let turned = regions.settle(links, progress.part(0.9, 1.0))?;
     update(&mut points.normals, |at, normal| {
         let member = patches.members[at];
-        // A normal that the file gave and that was not refitted stays as it is.
-        let kept = trusted.as_ref().is_some_and(|given| given[at] == normal.truncate());
-        if !kept && member.turned() != turned[member.set()] {
+        if member.turned() != turned[member.set()] && !evidence.is(at, Kind::Skin) {
             *normal = (-normal.truncate()).extend(normal.w);
         }
     });
-    Ok(facing)
+    if evidence.may_drop && tangled.contains(&true) {
+        let strays = points.retain(|_, at| !tangled[patches.members[at].set()] || evidence.is(at, Kind::Skin));
+        points.dropped.stray += strays;
+        points.require_enough()?;
+    }
+    Ok(sides)
 }

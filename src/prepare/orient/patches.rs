@@ -6,12 +6,14 @@ use std::ops::Range;
 
 use glam::Vec3;
 
+use super::Evidence;
 use super::sets::{Link, Member, Sets, add_up};
 use crate::Result;
 use crate::bits::larger;
-use crate::index::{NEIGHBORS, with_neighbors};
+use crate::index::{NEIGHBORS, Search, with_neighbors};
 use crate::parallel::{split, tabulate};
-use crate::prepare::{Noise, Points, fit};
+use crate::prepare::Points;
+use crate::prepare::fit::Kind;
 use crate::progress::Progress;
 
 /// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
@@ -20,15 +22,19 @@ const RUN: usize = 512;
 const RUNS_PER_TASK: usize = 8;
 /// How much the heights count in a vote. At 4 they overrule parallel normals once the chord is 30° off both planes.
 const STEEP: f32 = 4.0;
-/// What the least certain vote counts.
-const LEAST_CERTAINTY: f32 = 0.15;
+/// Heights within this share of a support are what the fit left of the noise.
+const ROUGHNESS: f32 = 0.03;
+/// What the least certain vote counts: at a feature, and between two well fitted faces.
+const LEAST_CERTAINTY: [f32; 2] = [0.15, 0.4];
+/// A point whose support is this many times as wide as its neighbours reach also votes across it. One in so many does.
+const FAR: f32 = 2.5;
+const FAR_EVERY: usize = 8;
 /// A stronger vote than this joins two points into one patch.
 const CERTAIN: f32 = 0.9;
 
 pub(super) struct Patches {
     /// Each point's patch.
     pub(super) members: Vec<Member>,
-    pub(super) count: usize,
     pub(super) links: Vec<Link>,
     /// Each task's points and patches.
     tasks: Vec<(Range<usize>, Range<usize>)>,
@@ -39,20 +45,21 @@ pub(super) struct Patches {
 /// On a smooth surface or across a crease, each point is below the other's plane, or each above. So the heights' product
 /// tells where the normals' own product cannot: at a right angle, and between the two sides of a thin wall.
 #[inline(always)]
-fn vote(points: &Points, a: usize, b: usize, noise: Noise) -> f32 {
+fn vote(points: &Points, evidence: Evidence, a: usize, b: usize) -> f32 {
     let (chord, first, second) = (points.position(b) - points.position(a), points.normal(a), points.normal(b));
-    let noise = noise.at(points.balls[a].w);
-    let beyond_noise = |height: f32| larger(height.abs() - 3.0 * noise, 0.0).copysign(height);
+    let noise = ROUGHNESS * points.balls[a].w;
+    let beyond_noise = |height: f32| larger(height.abs() - noise, 0.0).copysign(height);
     let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
     let parallel = first.dot(second);
     let vote = (parallel - STEEP * steep).clamp(-1.0, 1.0);
     // Only a flat, parallel pair gets near 1.
     let certainty = parallel * parallel * larger(1.0 - 8.0 * steep.abs(), 0.0);
-    vote * larger(certainty, LEAST_CERTAINTY)
+    let is_plain = !evidence.is(a, Kind::Feature) && !evidence.is(b, Kind::Feature);
+    vote * larger(certainty, LEAST_CERTAINTY[usize::from(is_plain)])
 }
 
 impl Patches {
-    pub(super) fn grow(points: &Points, noise: Noise, progress: Progress) -> Result<Self> {
+    pub(super) fn grow(points: &Points, evidence: Evidence, progress: Progress) -> Result<Self> {
         let graph: Vec<[u32; NEIGHBORS]> =
             with_neighbors(&points.tree, &points.balls, progress.part(0.0, 0.5), |_, neighbors| neighbors.indices)?;
         let starts = (0..points.len()).step_by(RUN * RUNS_PER_TASK);
@@ -61,12 +68,13 @@ impl Patches {
         let pieces = split(&mut members, spans.iter().map(Range::len));
         let counts = progress.part(0.5, 0.8).map(spans.iter().zip(pieces).collect(), |(span, members)| {
             let mut sets = Sets::new(span.len());
-            let plain: Vec<bool> = span.clone().map(|at| !fit::found_feature(points, at, noise)).collect();
+            let plain: Vec<bool> =
+                span.clone().map(|at| !evidence.is(at, Kind::Feature) && !evidence.is(at, Kind::Skin)).collect();
             for at in span.clone().filter(|at| plain[at - span.start]) {
                 for other in graph[at].iter().map(|&other| other as usize).filter(|other| other / RUN == at / RUN) {
                     let (here, there) = (at - span.start, other - span.start);
                     if plain[there] && !sets.are_joined(here, there) {
-                        let vote = vote(points, at, other, noise);
+                        let vote = vote(points, evidence, at, other);
                         if vote.abs() > CERTAIN {
                             sets.join(here, there, vote < 0.0);
                         }
@@ -96,15 +104,29 @@ impl Patches {
             let mut links = Vec::new();
             for at in span.clone() {
                 for other in graph[at].map(|other| other as usize) {
-                    if members[at].set() != members[other].set() {
-                        links.extend(Link::between(members[at], members[other], vote(points, at, other, noise)));
+                    let is_skin = evidence.is(at, Kind::Skin) || evidence.is(other, Kind::Skin);
+                    if members[at].set() != members[other].set() && !is_skin {
+                        links.extend(Link::between(members[at], members[other], vote(points, evidence, at, other)));
+                    }
+                }
+            }
+            // Along a scan line the nearest neighbours are all on that line, but the support reaches the next.
+            let mut search = Search::default();
+            for at in span.clone().step_by(FAR_EVERY).filter(|&at| !evidence.is(at, Kind::Skin)) {
+                let (place, support) = (points.position(at), points.balls[at].w);
+                if support > FAR * place.distance(points.position(graph[at][NEIGHBORS - 1] as usize)) {
+                    for &other in search.scatter(&points.tree, &points.balls, place, support, 4 * NEIGHBORS).0 {
+                        let (other, vote) = (other as usize, vote(points, evidence, at, other as usize));
+                        if vote.abs() > CERTAIN && !evidence.is(other, Kind::Skin) {
+                            links.extend(Link::between(members[at], members[other], vote));
+                        }
                     }
                 }
             }
             add_up(&mut links);
             links
         })?;
-        Ok(Self { members, count: tasks.last().map_or(0, |task| task.1.end), links: links.concat(), tasks })
+        Ok(Self { members, links: links.concat(), tasks })
     }
 
     /// A sum for each patch. `add` gets each point with its normal turned the patch's way.

@@ -24,9 +24,14 @@ impl Member {
         self.0 & 1 == 1
     }
 
+    #[inline]
+    pub(super) fn sign(self) -> f32 {
+        if self.turned() { -1.0 } else { 1.0 }
+    }
+
     /// This member, given where its set belongs.
     #[inline]
-    fn within(self, outer: Self) -> Self {
+    pub(super) fn within(self, outer: Self) -> Self {
         Self(outer.0 ^ (self.0 & 1))
     }
 }
@@ -98,32 +103,108 @@ pub(super) fn add_up(links: &mut Vec<Link>) {
     links.retain(|link| link.vote != 0.0);
 }
 
-/// Borůvka's rounds: each set joins the one that it has the strongest vote with, then the votes are summed anew.
-pub(super) fn merge(count: usize, mut links: Vec<Link>, progress: Progress) -> Result<Vec<Member>> {
-    let mut sets = Sets::new(count);
-    let mut strongest = vec![0_u64; count];
-    for round in 1.. {
-        progress.reached(1.0 - 1.0 / round as f32)?;
-        add_up(&mut links);
-        if links.is_empty() {
-            break;
+/// Sums over a set's points.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub(super) points: f32,
+    /// How far their normals agree with the cloud's own.
+    pub(super) given: f32,
+    /// How far they face their scanners.
+    pub(super) seen: f32,
+    /// How far those on thin walls face away from the wall.
+    pub(super) walled: f32,
+}
+
+impl Tally {
+    /// The vote of what the file states. Its normals count as far as they agree with each other.
+    pub(super) fn stated(&self) -> f32 {
+        self.given * (self.given / self.points.max(1.0)).powi(2) + self.seen / 2.0
+    }
+}
+
+/// Sets of patches, with the links between them. One more set, the last, is the outside.
+pub(super) struct Regions {
+    sets: Sets,
+    /// Valid for each set's first patch.
+    pub(super) tallies: Vec<Tally>,
+    links: Vec<Link>,
+}
+
+impl Regions {
+    pub(super) fn new(mut tallies: Vec<Tally>, links: Vec<Link>) -> Self {
+        tallies.push(Tally::default());
+        Self { sets: Sets::new(tallies.len()), tallies, links }
+    }
+
+    pub(super) fn outside(&self) -> Member {
+        Member::new(self.tallies.len() - 1, false)
+    }
+
+    /// Each patch's region.
+    pub(super) fn members(&mut self) -> Vec<Member> {
+        (0..self.tallies.len() - 1).map(|patch| self.sets.find(patch)).collect()
+    }
+
+    /// Joins the regions whose votes come to `least` times the root of the smaller one's points.
+    pub(super) fn join_along_seams(&mut self, least: f32, progress: Progress) -> Result<()> {
+        let strength = |vote: f32, a: &Tally, b: &Tally| {
+            let opposed = |a: f32, b: f32| if vote * a * b < 0.0 { a.abs().min(b.abs()) } else { 0.0 };
+            // Scanners' places are never wrong about both. A file's normals may be, but it takes more to show it.
+            let needed = a.points.min(b.points).sqrt()
+                + 0.4 * opposed(a.given, b.given).sqrt()
+                + 2.0 * opposed(a.walled, b.walled).sqrt()
+                + opposed(a.seen, b.seen);
+            vote.abs() / needed
+        };
+        while self.round(least, &strength) >= least {
+            progress.reached(0.0)?;
         }
+        Ok(())
+    }
+
+    /// Joins everything, by these links too, strongest first. Returns whether each patch faces against the outside.
+    pub(super) fn settle(mut self, links: Vec<Link>, progress: Progress) -> Result<Vec<bool>> {
+        self.links.extend(links);
+        let mut least = f32::INFINITY;
+        while !self.links.is_empty() {
+            progress.reached(0.5)?;
+            least = least.min(self.round(least, &|vote, _, _| vote.abs()) / 3.0);
+        }
+        let outside = self.sets.find(self.outside().set());
+        Ok(self.members().iter().map(|member| member.turned() != outside.turned()).collect())
+    }
+
+    /// One of Borůvka's rounds: each set joins the one that its strongest link leads to, if that is at least `least`.
+    /// Returns the greatest strength.
+    fn round(&mut self, least: f32, strength: &dyn Fn(f32, &Tally, &Tally) -> f32) -> f32 {
+        let Self { sets, tallies, links } = self;
+        add_up(links);
         let ends = |link: &Link| [link.ends.0 as usize, link.ends.1 as usize];
+        let strengths: Vec<f32> =
+            links.iter().map(|link| strength(link.vote, &tallies[ends(link)[0]], &tallies[ends(link)[1]])).collect();
         // Ties go by position. A doubtful point that took two equal links would join their sets by its own doubt.
-        let rank = |at: usize| pair_key(links[at].vote.abs().to_bits(), at as u32);
-        links.iter().flat_map(ends).for_each(|end| strongest[end] = 0);
-        for (at, link) in links.iter().enumerate() {
-            ends(link).into_iter().for_each(|end| strongest[end] = strongest[end].max(rank(at)));
+        let rank = |at: usize| pair_key(strengths[at].to_bits(), at as u32);
+        let strong = || (0..links.len()).filter(|&at| strengths[at] >= least);
+        let mut strongest = vec![0_u64; tallies.len()];
+        for at in strong() {
+            ends(&links[at]).into_iter().for_each(|end| strongest[end] = strongest[end].max(rank(at)));
         }
-        for (at, link) in links.iter().enumerate() {
-            if ends(link).iter().any(|&end| strongest[end] == rank(at)) {
-                sets.join(ends(link)[0], ends(link)[1], link.vote < 0.0);
+        for at in strong().filter(|&at| ends(&links[at]).iter().any(|&end| strongest[end] == rank(at))) {
+            let [a, b] = ends(&links[at]);
+            let (kept, gone) = (sets.find(a).set().min(sets.find(b).set()), sets.find(a).set().max(sets.find(b).set()));
+            sets.join(a, b, links[at].vote < 0.0);
+            if kept != gone {
+                let (theirs, sign) = (tallies[gone], sets.find(gone).sign());
+                let Tally { points, given, seen, walled } = &mut tallies[kept];
+                *walled += sign * theirs.walled;
+                (*points, *given, *seen) =
+                    (*points + theirs.points, *given + sign * theirs.given, *seen + sign * theirs.seen);
             }
         }
-        let renamed = |link: Link| Link::between(sets.find(ends(&link)[0]), sets.find(ends(&link)[1]), link.vote);
-        links = links.into_iter().filter_map(renamed).collect();
+        let renamed = |link: &Link| Link::between(sets.find(ends(link)[0]), sets.find(ends(link)[1]), link.vote);
+        *links = links.iter().filter_map(renamed).collect();
+        strengths.into_iter().fold(0.0, f32::max)
     }
-    Ok((0..count).map(|at| sets.find(at)).collect())
 }
 
 #[cfg(test)]
@@ -134,7 +215,8 @@ mod tests {
     #[test]
     fn equal_weak_links_do_not_overrule_a_strong_one() {
         let links = vec![Link::new(0, 1, 0.15), Link::new(0, 2, -0.15), Link::new(1, 2, 40.0)];
-        let members = merge(3, links, Progress::new(&(), Stage::Normals)).unwrap();
-        assert_eq!(members[1].turned(), members[2].turned());
+        let regions = Regions::new(vec![Tally::default(); 3], links);
+        let turned = regions.settle(Vec::new(), Progress::new(&(), Stage::Normals)).unwrap();
+        assert_eq!(turned[1], turned[2]);
     }
 }

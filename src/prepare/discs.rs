@@ -1,0 +1,63 @@
+//! Points as small discs that stop rays: enough of a surface to ask what can be seen from where.
+
+use glam::{Vec3, Vec4};
+
+use crate::bits::mix;
+use crate::index::{Extent, Tree};
+
+/// A disc whose plane passes within this share of its radius of a ray's start is of the surface that the ray leaves.
+const OWN_SURFACE: f32 = 0.2;
+
+pub(super) struct Discs<'a> {
+    tree: Tree,
+    /// Centres and radii.
+    balls: Vec<Vec4>,
+    normals: &'a [Vec4],
+}
+
+impl<'a> Discs<'a> {
+    /// The balls are in the order of `tree`. One of no radius stops nothing.
+    pub(super) fn new(tree: &Tree, balls: Vec<Vec4>, normals: &'a [Vec4]) -> Self {
+        Self { tree: tree.refitted(&balls, Extent::Balls), balls, normals }
+    }
+
+    /// The distance and index of the first disc within `reach` along a unit direction.
+    pub(super) fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(f32, usize)> {
+        self.tree.cast(origin, direction, reach, &|at| {
+            let (ball, normal) = (self.balls[at], self.normals[at].truncate());
+            let offset = ball.truncate() - origin;
+            let height = offset.dot(normal);
+            let distance = height / direction.dot(normal);
+            let within = (direction * distance - offset).length_squared() < ball.w * ball.w;
+            if within && distance > 0.0 && height.abs() > OWN_SURFACE * ball.w { distance } else { f32::INFINITY }
+        })
+    }
+
+    /// The discs within `reach` along a unit direction, one for each sheet.
+    pub(super) fn pierce(&self, origin: Vec3, direction: Vec3, reach: f32) -> impl Iterator<Item = usize> {
+        let mut gone = 0.0;
+        std::iter::from_fn(move || {
+            let (distance, at) = self.cast(origin + direction * gone, direction, reach - gone)?;
+            gone += distance + OWN_SURFACE * self.balls[at].w;
+            Some(at)
+        })
+    }
+
+    pub(super) fn escapes(&self, origin: Vec3, direction: Vec3) -> bool {
+        self.cast(origin, direction, f32::MAX).is_none()
+    }
+}
+
+/// A repeatable random direction on the side of `normal`, the likelier the nearer to it, as light leaves a matt surface.
+pub(super) fn direction_from(normal: Vec3, seed: usize) -> Vec3 {
+    let mut bits = seed as u32;
+    loop {
+        bits = mix(bits.wrapping_add(0x9E37_79B9));
+        let [x, y] = [bits & 0xffff, bits >> 16].map(|half| half as f32 / 32_768.0 - 1.0);
+        // Grazing rays only meet the roughness of their own surface.
+        if x * x + y * y < 0.9 {
+            let (across, along) = normal.any_orthonormal_pair();
+            return across * x + along * y + normal * (1.0 - x * x - y * y).sqrt();
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The weighted sums over the surroundings of a leaf's points, one point in each vector lane.
+
+use glam::{Vec3, Vec4};
+
+use crate::bits::{larger, set_bits};
+use crate::geometry::{Bounds, Moments};
+use crate::index::{Columns, LEAF, Search, columns, row};
+use crate::prepare::Points;
+use crate::prepare::quadric::{Quadric, Sums};
+use crate::simd::{Lanes, MAX_LANES, Triple, widest};
+
+/// Leaves that one fit draws on, at most. More would add cost and no accuracy.
+const MAX_LEAVES: usize = 160;
+
+/// Three coordinates of a neighbour as a vector of points sees it, and its weights.
+type Weighted = [[f32; MAX_LANES]; 4];
+
+/// Up to [`LEAF`] balls, of which those with a bit in `lanes` count. A point in one weighs (1 − r²/R²)².
+#[derive(Clone, Copy)]
+pub(super) struct Balls {
+    pub(super) centers: [Vec3; LEAF],
+    pub(super) radii: [f32; LEAF],
+    pub(super) lanes: u64,
+}
+
+/// Buffers that one thread reuses from leaf to leaf.
+#[derive(Default)]
+pub(super) struct Near {
+    search: Search,
+    /// Positions, with the number of points that each stands for.
+    points: Vec<[f32; 4]>,
+    weighted: Vec<Weighted>,
+}
+
+impl Near {
+    pub(super) fn gather(&mut self, points: &Points, balls: &Balls) {
+        let bounds = Bounds::around(set_bits(balls.lanes).map(|lane| balls.centers[lane]));
+        let margin = set_bits(balls.lanes).fold(0.0, |margin, lane| larger(margin, balls.radii[lane]));
+        let near = self.search.sample(&points.tree, &points.balls, bounds, margin, MAX_LEAVES);
+        let counted = |at: usize| points.position(at).extend(points.count(at) as f32).to_array();
+        self.points.clear();
+        self.points.extend(near.iter().map(|&at| counted(at as usize)));
+        self.weighted.resize(self.points.len().max(self.weighted.len()), [[0.0; MAX_LANES]; 4]);
+    }
+
+    /// Relative to each ball's centre.
+    pub(super) fn moments(&mut self, balls: &Balls) -> [Moments; LEAF] {
+        widest!(moments(balls, &self.points, &mut self.weighted))
+    }
+
+    /// Of the heights along `normals`, over their `any_orthonormal_pair`. `chance` is that of [`Sums::solve`].
+    pub(super) fn quadrics(
+        &mut self,
+        balls: &Balls,
+        normals: &[Vec3; LEAF],
+        chance: &[f32; LEAF],
+    ) -> [Quadric<f32>; LEAF] {
+        let pairs = normals.map(|normal| normal.any_orthonormal_pair());
+        let axes = [columns(pairs.map(|pair| pair.0)), columns(pairs.map(|pair| pair.1)), columns(*normals)];
+        widest!(quadrics(balls, &axes, chance, &self.points, &mut self.weighted))
+    }
+
+    /// The gathered points within one ball, in its radii, with their weights.
+    pub(super) fn within(&self, center: Vec3, radius: f32) -> impl Iterator<Item = Vec4> {
+        self.points.iter().filter_map(move |&[x, y, z, count]| {
+            let offset = (Vec3::new(x, y, z) - center) * (1.0 / radius);
+            let root = 1.0 - offset.length_squared();
+            (root > 0.0).then(|| offset.extend(root * root * count))
+        })
+    }
+}
+
+#[inline(always)]
+fn vectors<L: Lanes>(lanes: u64) -> impl Iterator<Item = usize> {
+    (0..LEAF).step_by(L::COUNT).filter(move |lane| lanes >> lane & ((1 << L::COUNT) - 1) != 0)
+}
+
+/// The offsets and weights of the points that are in any of one vector's balls.
+#[inline(always)]
+fn weigh<'a, L: Lanes>(
+    balls: &Balls,
+    lane: usize,
+    near: &[[f32; 4]],
+    weighted: &'a mut [Weighted],
+) -> &'a mut [Weighted] {
+    let (center, radius) = (Triple::<L>::load(&columns(balls.centers), lane), L::load(&balls.radii[lane..]));
+    let one = L::held(1.0);
+    let (inverse, mut count) = (one / (radius * radius), 0);
+    for [position @ .., points] in near {
+        let offset = Triple::splat(position).minus(center);
+        let reach = offset.dot(offset) * inverse;
+        let (root, [x, y, z, weight]) = (one - reach.min(one), &mut weighted[count]);
+        offset.0[0].store(x);
+        offset.0[1].store(y);
+        offset.0[2].store(z);
+        (root * root * L::splat(*points)).store(weight);
+        count += usize::from(reach.less(one).sign_bits() != 0);
+    }
+    &mut weighted[..count]
+}
+
+#[inline(always)]
+fn load<L: Lanes>([x, y, z, weight]: &Weighted) -> [L; 4] {
+    [L::load(x), L::load(y), L::load(z), L::load(weight)]
+}
+
+#[inline(always)]
+fn moments<L: Lanes>(balls: &Balls, near: &[[f32; 4]], weighted: &mut [Weighted]) -> [Moments; LEAF] {
+    let (mut weights, mut sums, zero) = ([0.0; LEAF], [Columns::default(); 3], L::splat(0.0));
+    for lane in vectors::<L>(balls.lanes) {
+        let (mut total, [mut first, mut squares, mut products]) = (zero, [Triple([zero; 3]); 3]);
+        for neighbor in weigh::<L>(balls, lane, near, weighted) {
+            let [x, y, z, weight] = load::<L>(neighbor);
+            let (wx, wy, wz) = (x * weight, y * weight, z * weight);
+            total = total + weight;
+            first = Triple([first.0[0] + wx, first.0[1] + wy, first.0[2] + wz]);
+            squares = Triple([squares.0[0] + wx * x, squares.0[1] + wy * y, squares.0[2] + wz * z]);
+            products = Triple([products.0[0] + wx * y, products.0[1] + wy * z, products.0[2] + wz * x]);
+        }
+        total.store(&mut weights[lane..]);
+        first.store(&mut sums[0], lane);
+        squares.store(&mut sums[1], lane);
+        products.store(&mut sums[2], lane);
+    }
+    std::array::from_fn(|lane| {
+        let [first, squares, products] = [0, 1, 2].map(|sum| row(&sums[sum], lane));
+        Moments { weight: weights[lane], first, squares, products }
+    })
+}
+
+#[inline(always)]
+fn quadrics<L: Lanes>(
+    balls: &Balls,
+    axes: &[Columns; 3],
+    chance: &[f32; LEAF],
+    near: &[[f32; 4]],
+    weighted: &mut [Weighted],
+) -> [Quadric<f32>; LEAF] {
+    let mut solved = Quadric::<[f32; LEAF]>::default();
+    for lane in vectors::<L>(balls.lanes) {
+        let (none, inverse) = (Triple([L::splat(0.0); 3]), L::splat(1.0) / L::load(&balls.radii[lane..]));
+        let across = none.plus_scaled(Triple::load(&axes[0], lane), inverse);
+        let along = none.plus_scaled(Triple::load(&axes[1], lane), inverse);
+        let normal = none.plus_scaled(Triple::load(&axes[2], lane), inverse);
+        let samples = weigh::<L>(balls, lane, near, weighted);
+        for [x, y, z, _] in &mut *samples {
+            let offset = Triple([L::load(x), L::load(y), L::load(z)]);
+            offset.dot(across).store(x);
+            offset.dot(along).store(y);
+            offset.dot(normal).store(z);
+        }
+        let quadric = Sums::of(samples, load::<L>).solve(L::load(&chance[lane..]));
+        for (term, terms) in quadric.terms.into_iter().zip(&mut solved.terms) {
+            term.store(&mut terms[lane..]);
+        }
+        quadric.variance.store(&mut solved.variance[lane..]);
+        quadric.weight.store(&mut solved.weight[lane..]);
+    }
+    std::array::from_fn(|lane| Quadric {
+        terms: solved.terms.each_ref().map(|term| term[lane]),
+        variance: solved.variance[lane],
+        weight: solved.weight[lane],
+    })
+}

@@ -1,0 +1,161 @@
+//! The votes on each region's side: what the file states, which eyes see it, and what rays from it meet.
+//!
+//! Two sides that see each other face the same space, so a separate piece agrees with its surroundings. A ray that
+//! meets nothing says what the [`Setting`] makes of it.
+
+use super::patches::Patches;
+use super::sets::{Link, Member, Regions};
+use super::setting::{Setting, is_storey};
+use super::{Evidence, Facing, Sides, thickets};
+use crate::Result;
+use crate::bits::mix;
+use crate::parallel::{positions_where, tabulate};
+use crate::prepare::Points;
+use crate::prepare::discs::{Discs, direction_from};
+use crate::prepare::fit::Kind;
+use crate::progress::Progress;
+use crate::statistics::spread;
+
+/// A disc's radius over its point's support. About ten discs then cover each place.
+const DISC: f32 = 0.6;
+/// A region of n points is looked from at this times √n of them, unless that makes over `MOST_SAMPLES` in all.
+const SAMPLES_PER_ROOT: f32 = 4.0;
+const MOST_SAMPLES: f32 = 30_000.0;
+const SAMPLES_PER_TASK: usize = 128;
+/// Points that the setting is judged from.
+const SETTING_SAMPLES: usize = 768;
+/// What one point's view counts beside a certain vote between two neighbours: by any rays, and of a stated eye.
+const SIGHT: f32 = 0.2;
+const EYE: f32 = 10.0;
+/// Beside a ray's vote: the leaning that settles a side when nothing else does.
+const LEANING: f32 = 0.1;
+/// Beside it too: a place's level surface faces up if nothing lies under it, or too little room for it to be a ceiling.
+const LOW: [f32; 2] = [2.0, 1.5];
+/// A ray that ends within this many supports counts for less: it may have met its own surface's relief.
+const CLEAR_VIEW: f32 = 12.0;
+/// A region needs no rays if what the file states comes to this share of its points.
+const STATED: f32 = 0.1;
+/// A side is a guess if no more than this share of the rays favour it.
+const THIN: f32 = 0.05;
+/// Stated eyes that one point is tried against, at most.
+const EYES: usize = 16;
+
+/// What one point saw.
+struct View {
+    region: Member,
+    links: Vec<Link>,
+    /// The part of its vote with the outside that is more than a leaning.
+    vote: f32,
+    weight: f32,
+    /// Whether it lies in a thicket.
+    is_tangled: bool,
+}
+
+pub(super) struct Sight {
+    pub(super) links: Vec<Link>,
+    pub(super) sides: Sides,
+    /// Whether each patch is in a thicket. Empty if none was looked at.
+    pub(super) tangled: Vec<bool>,
+}
+
+pub(super) fn look(
+    points: &Points,
+    patches: &Patches,
+    regions: &mut Regions,
+    evidence: Evidence,
+    progress: Progress,
+) -> Result<Sight> {
+    let (members, outside, survey) = (regions.members(), regions.outside(), evidence.survey);
+    let firsts = || (0..members.len()).filter(|&patch| members[patch].set() == patch);
+    let tallies = &regions.tallies;
+    let stated = |region: usize| {
+        Link::between(Member::new(region, false), outside, tallies[region].stated() + SIGHT * tallies[region].walled)
+    };
+    let mut links: Vec<Link> = firsts().filter_map(stated).collect();
+    let is_open = |region: usize| tallies[region].stated().abs() < STATED * tallies[region].points;
+    let sum = |term: &dyn Fn(usize) -> f32| firsts().map(term).sum::<f32>();
+    let (all, open) = (sum(&|at| tallies[at].points), sum(&|at| tallies[at].points * f32::from(is_open(at))));
+    let mut sides = Sides::AS_GIVEN;
+    if all == 0.0 {
+        sides.facing = Facing::Outward;
+    } else if sum(&|at| tallies[at].seen.abs() / 2.0 - tallies[at].given.abs()) > 0.0 {
+        sides.facing = if survey.scanner.is_some() { Facing::ScannerAtZero } else { Facing::Scanner };
+    }
+    if open == 0.0 {
+        return Ok(Sight { links, sides, tangled: Vec::new() });
+    }
+
+    let is_skin = |at: usize| evidence.is(at, Kind::Skin);
+    let disc = |at: usize| points.position(at).extend(if is_skin(at) { 0.0 } else { DISC * points.balls[at].w });
+    let discs = Discs::new(&points.tree, tabulate(points.len(), disc), &points.normals);
+    let samples: Vec<usize> = spread(points.len(), SETTING_SAMPLES).filter(|&at| !is_skin(at)).collect();
+    let setting = Setting::of(points, &discs, &samples, &survey.stance);
+
+    let region = |at: usize| patches.members[at].within(members[patches.members[at].set()]);
+    let per_root = SAMPLES_PER_ROOT.min(MOST_SAMPLES / sum(&|at| tallies[at].points.sqrt() * f32::from(is_open(at))));
+    // The points that a sample stands for.
+    let weight = |region: Member| (tallies[region.set()].points.sqrt() / per_root).max(1.0);
+    let is_sample =
+        |at: usize| is_open(region(at).set()) && (mix(at as u32) as f32) * weight(region(at)) <= u32::MAX as f32;
+    let small_region = |at: usize| Some(region(at).set()).filter(|&set| tallies[set].points < thickets::SMALL * all);
+    let view = |at: usize| {
+        let (place, normal, own) = (points.position(at), points.normal(at), region(at));
+        let is_tangled = thickets::holds(points, &discs, at, &small_region);
+        let mut view = View { region: own, links: Vec::new(), vote: 0.0, weight: weight(own), is_tangled };
+        let (direction, share) = (direction_from(normal, at), SIGHT * view.weight / 2.0);
+        view.links.extend(Link::between(own, outside, 2.0 * share * setting.lean.dot(direction) * LEANING));
+        let up = survey.stance.up.vector();
+        if setting.facing != Facing::Outward {
+            let lowness = discs
+                .cast(place, -up, f32::MAX)
+                .map_or(LOW[0], |hit| LOW[1] * f32::from(!is_storey(hit.0, &survey.stance)));
+            view.links.extend(Link::between(own, outside, lowness * share * normal.dot(up)));
+        }
+        for side in [1.0, -1.0] {
+            let ray = direction * side;
+            match discs.cast(place, ray, f32::MAX) {
+                Some((distance, other)) => {
+                    let room = (distance / (CLEAR_VIEW * points.balls[at].w)).min(1.0);
+                    let vote = room * share.min(SIGHT * tallies[region(other).set()].points);
+                    view.links.extend(Link::between(
+                        own,
+                        region(other),
+                        -side * vote * ray.dot(points.normal(other)).signum(),
+                    ));
+                }
+                None => {
+                    view.links.extend(Link::between(own, outside, side * share * setting.openness(ray)));
+                    view.vote +=
+                        side * view.weight * if setting.escape == 0.0 { setting.lean.dot(ray) } else { setting.escape };
+                }
+            }
+        }
+        let eyes = &survey.stance.eyes;
+        for eye in (0..eyes.len().min(EYES)).map(|eye| eyes[(at + eye * eyes.len().div_ceil(EYES)) % eyes.len()]) {
+            let (ray, distance) = (eye - place).normalize_and_length();
+            if discs.cast(place, ray, distance).is_none() {
+                let vote = EYE * view.weight * ray.dot(normal);
+                view.links.extend(Link::between(own, outside, vote));
+                view.vote += vote;
+            }
+        }
+        view
+    };
+    let samples = positions_where(points.len(), is_sample);
+    let views = progress.map(samples.chunks(SAMPLES_PER_TASK).collect(), |samples| {
+        samples.iter().map(|&at| view(at as usize)).collect::<Vec<_>>()
+    })?;
+
+    let (mut votes, mut tangles) = (vec![0.0; members.len()], vec![0.0; members.len()]);
+    for view in views.into_iter().flatten() {
+        votes[view.region.set()] += view.region.sign() * view.vote;
+        tangles[view.region.set()] += f32::from(view.is_tangled) - thickets::SHARE;
+        links.extend(view.links);
+    }
+    if 2.0 * open > all {
+        let has_eyes = !survey.stance.eyes.is_empty();
+        sides.facing = if has_eyes { Facing::Scanner } else { setting.facing };
+        sides.guessed = sum(&|at| votes[at].abs()) < THIN * open || setting.doubtful && !has_eyes;
+    }
+    Ok(Sight { links, sides, tangled: members.iter().map(|member| tangles[member.set()] > 0.0).collect() })
+}

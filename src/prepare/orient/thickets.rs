@@ -1,0 +1,35 @@
+//! Tells the regions that have no side: shreds among shreds, as a scanner's sweeps leave in leaves, spray or steam.
+//!
+//! Each is a sheet when seen from close by. But it ends within a few supports, and many more lie before and behind it.
+
+use crate::prepare::Points;
+use crate::prepare::discs::{Discs, direction_from};
+
+/// Only a region with less than this share of the cloud can be a shred.
+pub(super) const SMALL: f32 = 0.02;
+/// It is one if this share of its samples lie in a thicket. Of a sheet ten supports wide, fewer are near its edge.
+pub(super) const SHARE: f32 = 0.2;
+/// A point is near its region's edge if that has ended this many supports away.
+const NEAR_EDGE: f32 = 3.0;
+/// It is among others if its normal's line meets this many within `REACH` supports. A set of shelves has fewer.
+const OTHERS: usize = 5;
+const REACH: f32 = 60.0;
+
+/// Whether a point lies in a thicket. `small_region` gives a point's region, if that is small.
+pub(super) fn holds(points: &Points, discs: &Discs, at: usize, small_region: &dyn Fn(usize) -> Option<usize>) -> bool {
+    let Some(own) = small_region(at) else { return false };
+    let (place, normal, support) = (points.position(at), points.normal(at), points.balls[at].w);
+    let aside = direction_from(normal, at).reject_from_normalized(normal).normalize_or_zero() * NEAR_EDGE;
+    let mut beside = discs.pierce(place + (aside + normal) * support, -normal, 2.0 * support);
+    if beside.any(|other| small_region(other) == Some(own)) {
+        return false;
+    }
+    let mut met = vec![own];
+    let stack = [normal, -normal].into_iter().flat_map(|side| discs.pierce(place, side, REACH * support));
+    stack.filter_map(small_region).any(|region| {
+        if !met.contains(&region) {
+            met.push(region);
+        }
+        met.len() > OTHERS
+    })
+}
