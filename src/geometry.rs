@@ -35,6 +35,16 @@ impl Bounds {
     }
 
     #[inline]
+    pub(crate) fn meets(self, other: Self) -> bool {
+        (self.low.cmple(other.high) & other.low.cmple(self.high)).all()
+    }
+
+    #[inline]
+    pub(crate) fn distance(self, point: Vec3) -> f32 {
+        Vec3A::from(point).clamp(self.low, self.high).distance(point.into())
+    }
+
+    #[inline]
     pub(crate) fn grown(self, margin: f32) -> Self {
         Self { low: self.low - margin, high: self.high + margin }
     }

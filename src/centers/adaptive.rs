@@ -2,11 +2,14 @@
 
 use std::f32::consts::PI;
 
+use glam::Vec4;
+
 use super::{Request, Rule, Tuning, merge, offsets};
 use crate::Result;
 use crate::bits::larger;
-use crate::field::Layer;
-use crate::index::Extent;
+use crate::field::{Layer, Levels};
+use crate::geometry::Bounds;
+use crate::index::{Extent, LEAF};
 use crate::parallel::{tabulate, update};
 use crate::prepare::Points;
 use crate::progress::Progress;
@@ -21,13 +24,32 @@ pub(crate) struct Supports {
     /// The chosen amplifier over the natural one.
     gain: f32,
     uniform: Option<f32>,
-    cell: f32,
 }
 
 impl Supports {
+    /// `natural` is the amplifier that the points were prepared with.
+    pub(crate) fn new(request: Request, natural: f32) -> Self {
+        Self { gain: request.support_scale.unwrap_or(natural) / natural, uniform: request.support }
+    }
+
+    /// Before the cells have their say.
     #[inline]
-    pub(super) fn of(self, natural: f32) -> f32 {
-        larger(self.uniform.unwrap_or(self.gain * natural), LEAST_CELLS * self.cell)
+    pub(crate) fn asked(self, natural: f32) -> f32 {
+        self.uniform.unwrap_or(self.gain * natural)
+    }
+
+    /// For each point of a leaf, wide enough for every cell that it reaches.
+    #[inline]
+    pub(super) fn of(self, balls: &[Vec4], levels: &Levels) -> [f32; LEAF] {
+        let reach = |ball: &Vec4| Bounds::of_ball(ball.with_w(self.asked(ball.w)));
+        let [narrowest, widest] = levels.cells_in(|| balls.iter().map(reach).fold(Bounds::EMPTY, Bounds::union));
+        let mut supports = [0.0; LEAF];
+        for (support, ball) in supports.iter_mut().zip(balls) {
+            let is_plain = narrowest == widest || self.asked(ball.w) >= LEAST_CELLS * widest;
+            let cell = if is_plain { widest } else { levels.cells_in(|| reach(ball))[1] };
+            *support = larger(self.asked(ball.w), LEAST_CELLS * cell);
+        }
+        supports
     }
 }
 
@@ -35,14 +57,14 @@ pub(super) fn build(
     points: &Points,
     request: Request,
     natural: f32,
-    cell: f32,
+    levels: &Levels,
     progress: Progress,
 ) -> Result<(Layer, Tuning)> {
     let support_scale = request.support_scale.unwrap_or(natural);
-    let supports = Supports { gain: support_scale / natural, uniform: request.support, cell };
+    let supports = Supports::new(request, natural);
     let (eta, to_unit_box) = (request.eta.unwrap_or(0.0), super::to_unit_box(points));
     let tuning = Tuning { request, support_scale, m: 0, eta, to_unit_box, rule: Rule::Adaptive(supports) };
-    let (layer, m) = layer(points, supports, &tuning, &[], progress)?;
+    let (layer, m) = layer(points, supports, &tuning, &[], levels, progress)?;
     Ok((layer, Tuning { m, ..tuning }))
 }
 
@@ -52,13 +74,17 @@ pub(super) fn layer(
     supports: Supports,
     tuning: &Tuning,
     earlier: &[Layer],
+    levels: &Levels,
     progress: Progress,
 ) -> Result<(Layer, usize)> {
     // Until its last step, a layer's weights hold areas.
-    let mut layer = if !tuning.request.all && merge::pays(points, supports) {
-        merge::merged(points, supports, progress.part(0.0, 0.3))?
+    let mut layer = if !tuning.request.all && merge::pays(points, supports, levels) {
+        merge::merged(points, supports, levels, progress.part(0.0, 0.3))?
     } else {
-        let balls = tabulate(points.len(), |at| points.position(at).extend(supports.of(points.balls[at].w)));
+        let balls = points.tree.map_leaves(progress.part(0.0, 0.1), |(): &mut (), leaf, balls: &mut [Vec4]| {
+            let members = points.balls[leaf.clone()].iter().zip(supports.of(&points.balls[leaf], levels));
+            balls.iter_mut().zip(members).for_each(|(ball, (point, support))| *ball = point.with_w(support));
+        })?;
         Layer {
             tree: points.tree.refitted(&balls, Extent::Balls),
             balls,
@@ -75,6 +101,6 @@ pub(super) fn layer(
         let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };
         *weight *= regularised * 10.0 / (PI * ball.w * ball.w) / (ball.w * ball.w);
     });
-    let m = offsets::correct(&mut layer, earlier, supports.cell, progress.part(0.3, 1.0))?;
+    let m = offsets::correct(&mut layer, earlier, levels, progress.part(0.3, 1.0))?;
     Ok((layer, m))
 }

@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 use super::adaptive::Supports;
 use crate::Result;
 use crate::bits::set_bits;
-use crate::field::Layer;
+use crate::field::{Layer, Levels};
 use crate::geometry::Bounds;
 use crate::index::{Extent, Item, LEAF, Task, Tree, split_into_leaves};
 use crate::parallel::append;
@@ -30,9 +30,10 @@ fn is_crowded(support: f32, area: f32) -> bool {
 }
 
 /// Whether enough points would merge to pay for the pass.
-pub(super) fn pays(points: &Points, supports: Supports) -> bool {
+pub(super) fn pays(points: &Points, supports: Supports, levels: &Levels) -> bool {
     let sampled = spread(points.len(), 1024);
-    let crowded = sampled.clone().filter(|&at| is_crowded(supports.of(points.balls[at].w), points.normals[at].w));
+    let crowded =
+        sampled.clone().filter(|&at| is_crowded(supports.of(&points.balls[at..=at], levels)[0], points.normals[at].w));
     4 * crowded.count() > sampled.count()
 }
 
@@ -67,7 +68,7 @@ struct Piece {
     leaves: Vec<u8>,
 }
 
-pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) -> Result<Layer> {
+pub(super) fn merged(points: &Points, supports: Supports, levels: &Levels, progress: Progress) -> Result<Layer> {
     // Room for the most that there can be, since growing would hold an array twice.
     let (mut balls, mut planes) = (Vec::with_capacity(points.len()), Vec::with_capacity(points.len()));
     let mut weights = Vec::with_capacity(points.len());
@@ -76,7 +77,7 @@ pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) ->
     let share = TASKS_PER_BATCH as f32 / tasks.len().next_multiple_of(TASKS_PER_BATCH) as f32;
     for (batch, tasks) in tasks.chunks(TASKS_PER_BATCH).enumerate() {
         let progress = progress.part(batch as f32 * share, (batch + 1) as f32 * share);
-        let pieces = progress.map(tasks.to_vec(), |task| piece(points, supports, task))?;
+        let pieces = progress.map(tasks.to_vec(), |task| piece(points, supports, levels, task))?;
         append(&mut balls, &pieces.iter().map(|piece| &*piece.balls).collect::<Vec<_>>());
         append(&mut planes, &pieces.iter().map(|piece| &*piece.planes).collect::<Vec<_>>());
         append(&mut weights, &pieces.iter().map(|piece| &*piece.areas).collect::<Vec<_>>());
@@ -94,8 +95,8 @@ pub(super) fn merged(points: &Points, supports: Supports, progress: Progress) ->
     Ok(Layer { tree: Tree::new(starts, &balls, Extent::Balls), balls, planes, weights, colors })
 }
 
-fn piece(points: &Points, supports: Supports, task: Task) -> Piece {
-    let (groups, runs) = group(points, supports, task);
+fn piece(points: &Points, supports: Supports, levels: &Levels, task: Task) -> Piece {
+    let (groups, runs) = group(points, supports, levels, task);
     let balls: Vec<Vec4> = groups.iter().map(Group::ball).collect();
     let mut items: Vec<Item> =
         (0..).zip(&balls).map(|(source, ball)| Item { position: ball.truncate().into(), source }).collect();
@@ -118,19 +119,19 @@ fn piece(points: &Points, supports: Supports, task: Task) -> Piece {
 
 /// The task's groups, and the ends of the runs of them that hang together. The order of the points jumps here and
 /// there, and a leaf across a jump would have a vast box.
-fn group(points: &Points, supports: Supports, task: Task) -> (Vec<Group>, Vec<usize>) {
+fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (Vec<Group>, Vec<usize>) {
     let (mut groups, mut runs, mut run) = (Vec::<Group>::with_capacity(task.balls().len()), Vec::new(), Bounds::EMPTY);
     let (mut seeds, mut directions) = ([[1e18_f32; WINDOW]; 3], [Vec3::ZERO; WINDOW]);
     for leaf in task.leaves() {
         let bounds = Bounds::of_centers(&points.balls[leaf.clone()]);
-        if (run.low - bounds.high).max(bounds.low - run.high).max_element() > supports.of(points.balls[leaf.start].w) {
+        let supports = supports.of(&points.balls[leaf.clone()], levels);
+        if (run.low - bounds.high).max(bounds.low - run.high).max_element() > supports[0] {
             runs.push(groups.len());
             run = Bounds::EMPTY;
         }
         run = run.union(bounds);
-        for at in leaf {
+        for (at, support) in leaf.zip(supports) {
             let (position, normal, area) = (points.position(at), points.normal(at), points.normals[at].w);
-            let support = supports.of(points.balls[at].w);
             let reach = if is_crowded(support, area) { support / GROUPS_PER_SUPPORT } else { 0.0 };
             let slot = set_bits(within(&seeds, position, reach)).find(|&slot| directions[slot].dot(normal) > PARALLEL);
             let index = slot.map_or(groups.len(), |slot| groups.len() - 1 - (groups.len() - 1 - slot) % WINDOW);

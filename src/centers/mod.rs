@@ -8,7 +8,9 @@ mod offsets;
 pub(crate) mod published;
 mod solved;
 
-use crate::field::{Field, Layer};
+pub(crate) use adaptive::Supports;
+
+use crate::field::{Field, Layer, Levels};
 use crate::prepare::Points;
 use crate::progress::Progress;
 use crate::{Method, Result};
@@ -68,20 +70,20 @@ impl Tuning {
     }
 }
 
-/// The first layer of a field. `cell` is the width that it will be contoured at, and `natural` the amplifier that
+/// The first layer of a field. `levels` are those that it will be contoured on, and `natural` the amplifier that
 /// the points were prepared with.
 pub(crate) fn build(
     points: &Points,
     request: Request,
     natural: f32,
-    cell: f32,
+    levels: &Levels,
     progress: Progress,
 ) -> Result<(Layer, Tuning)> {
     let selected = request.select.then(|| published::selected(points, progress.part(0.0, 0.5))).transpose()?;
     let (points, progress) =
         selected.as_ref().map_or((points, progress), |selected| (selected, progress.part(0.5, 1.0)));
     match request.method {
-        Method::Auto => adaptive::build(points, request, natural, cell, progress),
+        Method::Auto => adaptive::build(points, request, natural, levels, progress),
         Method::Paper | Method::Exact => published::build(points, request, progress),
     }
 }
@@ -92,11 +94,12 @@ pub(crate) fn extend(
     tuning: &Tuning,
     points: &Points,
     added: &[u32],
+    levels: &Levels,
     progress: Progress,
 ) -> Result<Layer> {
     match tuning.rule {
         Rule::Adaptive(supports) => {
-            Ok(adaptive::layer(&points.subset(added), supports, tuning, field.layers(), progress)?.0)
+            Ok(adaptive::layer(&points.subset(added), supports, tuning, field.layers(), levels, progress)?.0)
         }
         Rule::Published(supports) => published::extend(points, added, supports, tuning, progress),
     }

@@ -9,7 +9,7 @@ use glam::Vec3A;
 
 use crate::Result;
 use crate::bits::larger;
-use crate::field::{FRINGE, Layer, Probe};
+use crate::field::{FRINGE, Layer, Levels, Probe};
 use crate::index::{Columns, LEAF, columns, row};
 use crate::parallel::update_both;
 use crate::progress::Progress;
@@ -36,10 +36,11 @@ struct Correction {
 }
 
 /// Sets the layer's offsets, and returns the most other supports over any of its centres.
-pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], cell: f32, progress: Progress) -> Result<usize> {
+pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], levels: &Levels, progress: Progress) -> Result<usize> {
     let most = AtomicU32::new(0);
     let corrections = layer.tree.map_leaves(progress, |probe: &mut Probe, leaf, corrections: &mut [Correction]| {
         let balls = &layer.balls[leaf.clone()];
+        let cell = levels.cell_at(balls[0].truncate());
         probe.place(earlier.iter().chain([&*layer]), balls.iter().map(|&ball| Vec3A::from_vec4(ball)), FRINGE * cell);
         let normals = columns(layer.planes[leaf.clone()].iter().map(|plane| plane.truncate()));
         let (sums, counts) = widest!(sums(probe, &normals));

@@ -47,6 +47,12 @@ pub(super) const ENDS: [[usize; 2]; 12] = {
 };
 
 impl Case {
+    /// A bit for each crossed edge.
+    #[inline]
+    pub(super) fn crossed(&self) -> u16 {
+        self.edges.iter().sum()
+    }
+
     /// `cut_off` marks the corners that ambiguous faces separate.
     fn new(cut_off: u8) -> Self {
         let marked = |corner: usize| cut_off >> corner & 1 == 1;

@@ -2,10 +2,10 @@
 //!
 //! Cells are numbered from the block's grid: its own run from 1 to [`BLOCK`] on each axis.
 
-use super::BLOCK;
+use super::borders::Neighbors;
 use super::cases::{CASES, Case, SWAPPED};
 use crate::bits::set_bits;
-use crate::field::CORNERS;
+use crate::field::{BLOCK, CORNERS};
 
 /// For each z and y, a bit for each x.
 pub(super) type Bits = [[u64; CORNERS]; CORNERS];
@@ -47,11 +47,20 @@ impl Slot {
     /// The vertex whose sheet crosses the edge.
     #[inline]
     pub(super) fn vertex(self, edge: usize, cases: &[Case; 512]) -> u32 {
-        (self.0 >> 9) + u32::from(cases[self.0 as usize % 512].sheet_of_edge[edge])
+        (self.0 >> 9) + u32::from(self.case(cases).sheet_of_edge[edge])
+    }
+
+    #[inline]
+    pub(super) fn case(self, cases: &[Case; 512]) -> &Case {
+        &cases[self.0 as usize % 512]
+    }
+
+    pub(super) fn is_inside(self, corner: usize) -> bool {
+        self.0 >> corner & 1 == 1
     }
 }
 
-/// A crossed cell on one of the block's high sides.
+/// A crossed cell on one of the block's sides.
 pub(super) type Seam = (Cell, Slot);
 
 /// A quad corner that belongs to a lower neighbour: the sheet at some edge of a cell with a coordinate of 0.
@@ -84,7 +93,8 @@ impl Cells {
         Self { sheets: Vec::new(), quads: Vec::new(), seam: Vec::new(), slots: vec![Slot(0); 2 << 12] }
     }
 
-    pub(super) fn find(&mut self, defined: &Bits, inside: &Bits) {
+    /// It leaves out the quads that would reach into a block of another level.
+    pub(super) fn find(&mut self, defined: &Bits, inside: &Bits, neighbors: Neighbors) {
         const OWN: u64 = ((1 << BLOCK) - 1) << 1;
         self.sheets.clear();
         self.quads.clear();
@@ -95,7 +105,7 @@ impl Cells {
         let mask = |[a, b, c, d]: [u64; 4], x: usize| {
             (a >> x & 3 | (b >> x & 3) << 2 | (c >> x & 3) << 4 | (d >> x & 3) << 6) as usize
         };
-        let whole = |y: usize, z: usize| all(rows(defined, y, z));
+        let whole = |y: usize, z: usize| all(rows(defined, y, z)) & neighbors.level_cells(y, z);
         for z in 1..=BLOCK {
             for y in 1..=BLOCK {
                 let (signs, here) = (rows(inside, y, z), whole(y, z));
@@ -135,10 +145,10 @@ impl Cells {
         for &edges in &cases[case].edges[..usize::from(cases[case].sheets)] {
             self.sheets.push(Sheet { cell, edges });
         }
-        if at.contains(&BLOCK) {
+        let near_seam = at.contains(&1);
+        if near_seam || at.contains(&BLOCK) {
             self.seam.push((cell, slot));
         }
-        let near_seam = at.contains(&1);
         for axis in set_bits(axes) {
             let (back_u, back_v) = [(1 << 6, 1 << 12), (1 << 12, 1), (1, 1 << 6)][axis];
             let corner = |back: u32, edge: usize| {

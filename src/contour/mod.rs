@@ -1,11 +1,13 @@
-//! Dual contouring of the field where it is defined, in blocks of one global lattice.
+//! Dual contouring of the field where it is defined, in blocks of nested lattices.
 //!
 //! A block depends only on the centres whose supports reach it. So blocks run on any thread in any order with the
 //! same result, and new centres leave the blocks that they do not reach as they are.
 
+mod borders;
 mod cases;
 mod cells;
 mod crease;
+mod joints;
 mod place;
 mod published;
 mod qef;
@@ -13,120 +15,146 @@ mod weld;
 
 use std::sync::{Mutex, PoisonError};
 
-use glam::{IVec3, Vec3, Vec4};
+use glam::Vec4;
 
-use self::cells::{Cells, Seam};
-use crate::field::{CORNERS, Field, Grid, Lattice, Layer};
+use self::borders::{Neighbors, first_corner};
+use self::cells::{Cell, Cells, Seam, Slot};
+use crate::field::{Cube, Field, Grid, Layer, Levels};
 use crate::geometry::Bounds;
+use crate::index::LONGEST_LEAF;
 use crate::mesh::Vertex;
 use crate::progress::Progress;
 use crate::sorting::sort_by_key;
 use crate::{Method, Result};
 
-/// Cells along one side of a block. Its grid also holds a layer of its neighbours' cells all round.
-pub(crate) const BLOCK: usize = CORNERS - 3;
-
-/// A block's place, in blocks, as z, y, x, so that keys sort in the order of cells within a block.
-type Key = [i32; 3];
-
-/// Orders as the keys do. [`Lattice::REACH`] keeps each coordinate within 21 bits.
-fn packed(key: &Key) -> u64 {
-    key.iter().fold(0, |packed, &at| packed << 21 | (at + (1 << 20)) as u64)
-}
+/// A block depends on the field this many of its cells beyond it: on one layer, and on the coarser corners around that.
+const HALO: f32 = 2.01;
 
 /// One block's share of the surface.
 struct Block {
     vertices: Vec<Vertex>,
     /// Anticlockwise from outside. A corner is an index into `vertices`, or a [`cells::Foreign`].
     quads: Vec<[u32; 4]>,
-    /// The cells that other blocks' quads may name, in ascending order.
+    /// The cells that other blocks' polygons may name, in ascending order.
     seam: Vec<Seam>,
+    neighbors: Neighbors,
+}
+
+impl Block {
+    fn slot(&self, cell: Cell) -> Option<Slot> {
+        Some(self.seam[self.seam.binary_search_by_key(&cell, |entry| entry.0).ok()?].1)
+    }
+}
+
+/// Buffers that one thread reuses from block to block.
+struct Scratch {
+    grid: Box<Grid>,
+    /// For the coarser lattice.
+    spare: Option<Box<Grid>>,
+    cells: Cells,
+}
+
+impl Scratch {
+    fn contour(&mut self, field: &Field, levels: &Levels, cube: Cube) -> Block {
+        let Self { grid, spare, cells } = self;
+        let (lattice, first, neighbors) = (levels.lattice(cube.level), first_corner(cube), Neighbors::of(cube, levels));
+        grid.fill(field, lattice, first, Grid::WHOLE);
+        if neighbors.has_coarser() {
+            borders::conform(grid, spare.get_or_insert_with(|| Box::new(Grid::new())), field, levels, cube, neighbors);
+        }
+        cells.find(&grid.defined, &grid.inside, neighbors);
+        let corners = place::Corners { grid, lattice, first };
+        let vertices = match field.method {
+            Method::Auto => place::vertices(field, &corners, &cells.sheets),
+            _ => published::vertices(field, &corners, &cells.sheets),
+        };
+        Block { vertices, quads: cells.quads.clone(), seam: cells.seam.clone(), neighbors }
+    }
 }
 
 /// The surface, block by block.
 pub(crate) struct Blocks {
-    lattice: Lattice,
-    /// Those with a vertex, in ascending order.
-    blocks: Vec<(Key, Block)>,
+    levels: Levels,
+    /// Those with a vertex, ascending by key.
+    blocks: Vec<(Cube, Block)>,
 }
 
 impl Blocks {
-    pub(crate) fn new(lattice: Lattice) -> Self {
-        Self { lattice, blocks: Vec::new() }
+    pub(crate) fn new(levels: Levels) -> Self {
+        Self { levels, blocks: Vec::new() }
     }
 
-    pub(crate) fn lattice(&self) -> Lattice {
-        self.lattice
+    pub(crate) fn levels(&self) -> &Levels {
+        &self.levels
     }
 
     pub(crate) fn len(&self) -> usize {
         self.blocks.len()
     }
 
-    /// Recomputes the blocks that some of the field's layers reach, and returns how many there were.
-    /// A failure changes nothing.
-    pub(crate) fn update(&mut self, field: &Field, changed: &[Layer], progress: Progress) -> Result<usize> {
-        let lattice = self.lattice;
-        let keys = reached(changed, lattice, progress.part(0.0, 0.02))?;
+    fn find(&self, cube: Cube) -> Option<usize> {
+        self.blocks.binary_search_by_key(&cube.key(), |(other, _)| other.key()).ok()
+    }
+
+    /// Takes on `levels`, which may be finer than its own. Recomputes the blocks that this changes or that some of the
+    /// field's layers reach, and returns how many of them hold surface. A failure changes nothing.
+    pub(crate) fn update(
+        &mut self,
+        field: &Field,
+        changed: &[Layer],
+        levels: Levels,
+        progress: Progress,
+    ) -> Result<usize> {
+        let mut cubes = reached(changed, &levels, progress.part(0.0, 0.02))?;
+        for split in levels.split_since(&self.levels) {
+            levels.blocks(levels.bounds(split), HALO, &mut |cube| cubes.push(cube));
+        }
+        sort_by_key(&mut cubes, |cube| cube.key());
+        cubes.dedup();
         let spare = Mutex::new(Vec::new());
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let made = progress.part(0.02, 1.0).map(keys.clone(), |key| {
+        let made = progress.part(0.02, 1.0).map(cubes.clone(), |cube| {
             let reused = spare().pop();
-            let (mut grid, mut cells) = reused.unwrap_or_else(|| (Box::new(Grid::new()), Cells::new()));
-            let first = IVec3::new(key[2], key[1], key[0]) * BLOCK as i32 - 1;
-            grid.fill(field, lattice, first);
-            cells.find(&grid.defined, &grid.inside);
-            let corners = place::Corners { grid: &grid, lattice, first };
-            let vertices = match field.method {
-                Method::Auto => place::vertices(field, &corners, &cells.sheets),
-                _ => published::vertices(field, &corners, &cells.sheets),
-            };
-            let block = Block { vertices, quads: cells.quads.clone(), seam: cells.seam.clone() };
-            spare().push((grid, cells));
-            (key, block)
+            let mut scratch =
+                reused.unwrap_or_else(|| Scratch { grid: Box::new(Grid::new()), spare: None, cells: Cells::new() });
+            let block = scratch.contour(field, &levels, cube);
+            spare().push(scratch);
+            (cube, block)
         })?;
-        self.blocks.retain(|(key, _)| keys.binary_search(key).is_err());
+        let is_remade = |cube: Cube| cubes.binary_search_by_key(&cube.key(), |other| other.key()).is_ok();
+        self.blocks.retain(|&(cube, _)| !is_remade(cube) && !levels.is_split(cube));
+        let untouched = self.blocks.len();
         self.blocks.extend(made.into_iter().filter(|(_, block)| !block.vertices.is_empty()));
-        sort_by_key(&mut self.blocks, |(key, _)| packed(key));
-        Ok(keys.len())
+        sort_by_key(&mut self.blocks, |(cube, _)| cube.key());
+        self.levels = levels;
+        Ok(self.blocks.len() - untouched)
     }
 }
 
-/// The blocks with a corner in one of the layers' supports, and a few more, in ascending order.
-fn reached(layers: &[Layer], lattice: Lattice, progress: Progress) -> Result<Vec<Key>> {
-    let range = |bounds: Bounds| {
-        let bounds = bounds.grown(lattice.cell + lattice.slack(bounds));
-        let block = |at: Vec3| {
-            (lattice.to_cells(at).clamp(Vec3::splat(-Lattice::REACH), Vec3::splat(Lattice::REACH)) / BLOCK as f32)
-                .floor()
-        };
-        (block(bounds.low.into()).as_ivec3(), block(bounds.high.into()).as_ivec3())
-    };
+/// The blocks that depend on one of the layers' supports, and a few more. One may come several times.
+fn reached(layers: &[Layer], levels: &Levels, progress: Progress) -> Result<Vec<Cube>> {
     let tasks = layers.iter().flat_map(|layer| layer.tree.tasks().into_iter().map(move |task| (layer, task)));
     let found = progress.map(tasks.collect(), |(layer, task)| {
-        let mut ranges = Vec::new();
+        let mut cubes: Vec<Cube> = Vec::new();
+        let mut add = |bounds: Bounds| {
+            levels.blocks(bounds.grown(8.0 * f32::EPSILON * bounds.reach()), HALO, &mut |cube| {
+                if !cubes.iter().rev().take(32).any(|&known| known == cube) {
+                    cubes.push(cube);
+                }
+            });
+        };
         for balls in task.leaves().map(|leaf| &layer.balls[leaf]) {
             let of_ball = |ball: &Vec4| Bounds::of_ball(*ball);
-            let (low, high) = range(balls.iter().map(of_ball).fold(Bounds::EMPTY, Bounds::union));
-            if (high - low).max_element() <= 1 {
-                ranges.push((low, high));
+            let bounds = balls.iter().map(of_ball).fold(Bounds::EMPTY, Bounds::union);
+            if bounds.size().max_element() < LONGEST_LEAF * balls[0].w {
+                add(bounds);
             } else {
-                ranges.extend(balls.iter().map(of_ball).map(range));
+                balls.iter().map(of_ball).for_each(&mut add);
             }
         }
-        ranges.dedup();
-        let mut keys = std::collections::BTreeSet::new();
-        for (low, high) in ranges {
-            for z in low.z..=high.z {
-                (low.y..=high.y).for_each(|y| keys.extend((low.x..=high.x).map(|x| [z, y, x])));
-            }
-        }
-        keys
+        cubes
     })?;
-    let mut keys: Vec<Key> = found.into_iter().flatten().collect();
-    sort_by_key(&mut keys, packed);
-    keys.dedup();
-    Ok(keys)
+    Ok(found.concat())
 }
 
 #[cfg(test)]

@@ -124,7 +124,7 @@ pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Ve
             });
             // Under `auto`, W goes with the inverse square of the support.
             vertices[at] =
-                Vertex::new(position, normal, blend.confidence * blend.support * blend.support, blend.support);
+                Vertex::new(position, normal, blend.confidence * blend.support * blend.support, blend.support, cell);
         }
         paint(field, probe, members, &mut vertices);
     });

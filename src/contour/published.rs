@@ -70,13 +70,14 @@ pub(super) fn vertices(field: &Field, corners: &Corners, sheets: &[Sheet]) -> Ve
             qef.add(normal, brackets[at].root());
             normals += normal;
         }
-        Vertex::new(qef.solve(corners.bounds(sheet.cell), DAMPING), normals.normalize_or(Vec3::Z), 0.0, 0.0)
+        Vertex::new(qef.solve(corners.bounds(sheet.cell), DAMPING), normals.normalize_or(Vec3::Z), 0.0, 0.0, 0.0)
     };
     let mut vertices: Vec<Vertex> = sheets.iter().map(place).collect();
     let positions: Vec<Vec3> = vertices.iter().map(|vertex| vertex.position).collect();
     Probe::visit(field, &positions, 0.0, |probe, members| {
         for (&at, blend) in members.iter().zip(probe.blends()) {
-            vertices[at] = Vertex::new(positions[at], vertices[at].normal, blend.confidence, blend.support);
+            vertices[at] =
+                Vertex::new(positions[at], vertices[at].normal, blend.confidence, blend.support, corners.lattice.cell);
         }
         paint(field, probe, members, &mut vertices);
     });

@@ -1,35 +1,62 @@
-//! Manifoldness for any signs at all, within a block and across its seams.
+//! Manifoldness for any signs at all, within a block, across its seams and between levels.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use glam::{IVec3, Vec3};
+
+use super::borders::{corners_in, interpolated, shared_corners};
 use super::cases::{CASES, ENDS};
-use super::cells::Bits;
 use super::*;
 use crate::Stage;
+use crate::bits::mix;
 use crate::mesh::{Cleaning, Draft};
+
+const CLOSE_ALL: Cleaning = Cleaning { tidy: false, close_holes: f32::INFINITY, widening: 1.0 };
+
+/// Contours the blocks around zero. `distance` is at a corner of a level's lattice, and NaN where undefined.
+fn contour_levels(levels: Levels, distance: impl Fn(i32, IVec3) -> f32) -> Draft {
+    let (mut cubes, mut cells, mut grid) = (Vec::new(), Cells::new(), Box::new(Grid::new()));
+    levels.blocks(Bounds::of_ball(Vec4::W * 8.0), 0.0, &mut |cube| cubes.push(cube));
+    cubes.sort_by_key(|cube| cube.key());
+    let mut blocks = Vec::new();
+    for cube in cubes {
+        let (first, neighbors) = (first_corner(cube), Neighbors::of(cube, &levels));
+        corners_in([first, first + Grid::WHOLE]).for_each(|at| grid.set(at - first, distance(cube.level, at)));
+        for at in shared_corners(cube, neighbors).flat_map(corners_in) {
+            grid.set(at - first, interpolated(at, |coarse| distance(cube.level + 1, coarse)));
+        }
+        cells.find(&grid.defined, &grid.inside, neighbors);
+        let vertex = |sheet: &cells::Sheet| {
+            let cell = first + IVec3::from(sheet.cell.coordinates().map(|at| at as i32));
+            Vertex::new(cell.as_vec3() * (1 << cube.level) as f32, Vec3::Z, 1.0, 1e-3, 1.0)
+        };
+        let vertices = cells.sheets.iter().map(vertex).collect();
+        blocks.push((cube, Block { vertices, quads: cells.quads.clone(), seam: cells.seam.clone(), neighbors }));
+    }
+    Blocks { levels, blocks }.weld(Progress::new(&(), Stage::Clean)).unwrap()
+}
 
 /// Contours the corners in the cube of this side from `low`. `sign` says inside or not, or `None` for undefined.
 fn contour(low: IVec3, side: i32, sign: impl Fn(IVec3) -> Option<bool>) -> Draft {
-    let (mut blocks, mut cells) = (Blocks::new(Lattice { cell: 1.0 }), Cells::new());
-    for key in (0..8).map(|at| [(at >> 2) - 1, (at >> 1 & 1) - 1, (at & 1) - 1]) {
-        let first = IVec3::new(key[2], key[1], key[0]) * BLOCK as i32 - 1;
-        let (mut defined, mut inside): (Bits, Bits) = ([[0; CORNERS]; CORNERS], [[0; CORNERS]; CORNERS]);
-        for within in (0..side.pow(3)).map(|at| IVec3::new(at % side, at / side % side, at / side / side)) {
-            let [x, y, z] = (low + within - first).to_array().map(|at| at as usize);
-            if let Some(sign) = sign(within).filter(|_| x.max(y).max(z) < CORNERS) {
-                defined[z][y] |= 1 << x;
-                inside[z][y] |= u64::from(sign) << x;
-            }
+    contour_levels(Levels::uniform(1.0), |_, at| {
+        let within = Some(at - low).filter(|at| at.min_element() >= 0 && at.max_element() < side);
+        within.and_then(&sign).map_or(f32::NAN, |inside| if inside { -1.0 } else { 1.0 })
+    })
+}
+
+/// Random distances around zero, where the eight blocks are of level 0 or 1 as the bits of `split` say.
+fn contour_at_random(split: usize, undefined: u32) -> Draft {
+    let mut levels = Levels::coarse(1.0, 2.0);
+    let octants = corners_in([IVec3::NEG_ONE, IVec3::ZERO]).enumerate().filter(|(at, _)| split >> at & 1 == 1);
+    levels.split_balanced(vec![octants.map(|(_, place)| Cube { level: 1, place }).collect()]);
+    contour_levels(levels, |level, at| match (at << level).abs().max_element() {
+        ..6 => {
+            let bits = at.to_array().iter().fold(split as u32 + 256 * level as u32, |bits, &at| mix(bits ^ at as u32));
+            if mix(bits) % 100 < undefined { f32::NAN } else { bits as i32 as f32 / i32::MAX as f32 }
         }
-        cells.find(&defined, &inside);
-        let vertex = |sheet: &cells::Sheet| {
-            let cell = first + IVec3::from(sheet.cell.coordinates().map(|at| at as i32));
-            Vertex::new(cell.as_vec3(), Vec3::Z, 1.0, 1e-3)
-        };
-        let vertices = cells.sheets.iter().map(vertex).collect();
-        blocks.blocks.push((key, Block { vertices, quads: cells.quads.clone(), seam: cells.seam.clone() }));
-    }
-    blocks.weld(Progress::new(&(), Stage::Clean)).unwrap()
+        6..12 => 1.0,
+        _ => f32::NAN,
+    })
 }
 
 /// Asserts that each directed edge comes once and each vertex has one fan, and returns the number of open fans.
@@ -109,5 +136,29 @@ fn random_signs_with_undefined_corners_clean_into_a_manifold() {
         draft.clean(cleaning, Progress::new(&(), Stage::Clean)).unwrap();
         assert!(draft.triangles.len() > 500);
         assert_eq!(open_fans(&draft) == 0, close_all);
+    }
+}
+
+#[test]
+fn levels_join_into_a_closed_manifold_in_every_arrangement() {
+    let mut with_gaps = 0;
+    for split in 0..256 {
+        let mut draft = contour_at_random(split, 0);
+        assert!(draft.triangles.len() > 200);
+        let count = draft.triangles.len();
+        draft.clean(CLOSE_ALL, Progress::new(&(), Stage::Clean)).unwrap();
+        assert_eq!(open_fans(&draft), 0, "{split}");
+        with_gaps += usize::from(draft.triangles.len() != count);
+    }
+    // Only sheets that meet twice leave a gap to close, which is rare even among random signs.
+    assert!(with_gaps < 256 / 10, "{with_gaps}");
+}
+
+#[test]
+fn levels_with_undefined_corners_clean_into_a_manifold() {
+    for split in (1..256).step_by(5) {
+        let mut draft = contour_at_random(split, 3);
+        draft.clean(CLOSE_ALL, Progress::new(&(), Stage::Clean)).unwrap();
+        assert_eq!(open_fans(&draft), 0, "{split}");
     }
 }

@@ -1,9 +1,12 @@
 //! Joins the blocks into one indexed mesh, and cuts its quads into triangles.
 
+use glam::IVec3;
+
+use super::Blocks;
 use super::cases::CASES;
 use super::cells::{Cell, Foreign};
-use super::{BLOCK, Blocks};
 use crate::Result;
+use crate::field::BLOCK;
 use crate::mesh::{Draft, Vertex};
 use crate::parallel::{concat, split, tabulate};
 use crate::progress::Progress;
@@ -13,30 +16,40 @@ impl Blocks {
         let vertices = concat(&self.blocks.iter().map(|(_, block)| &block.vertices).collect::<Vec<_>>());
         let mut firsts = vec![0];
         self.blocks.iter().for_each(|(_, block)| firsts.push(firsts[firsts.len() - 1] + block.vertices.len() as u32));
-        let counts = || self.blocks.iter().map(|(_, block)| 2 * block.quads.len());
-        let mut triangles = tabulate(counts().sum(), |_| [0; 3]);
-        progress.map(split(&mut triangles, counts()).into_iter().enumerate().collect(), |(index, triangles)| {
-            let ((key, block), cases) = (&self.blocks[index], &*CASES);
-            // By a bit for each axis along which the neighbour is one lower.
-            let neighbors: [usize; 8] = std::array::from_fn(|lower| {
-                let [x, y, z] = [0, 1, 2].map(|axis| (lower >> axis & 1) as i32);
-                self.blocks.partition_point(|(other, _)| *other < [key[0] - z, key[1] - y, key[2] - x])
-            });
-            let global = |corner: u32| {
-                let Some(Foreign(cell, edge)) = Foreign::decode(corner) else { return firsts[index] + corner };
-                let at = cell.coordinates();
-                let neighbor = neighbors[(0..3).map(|axis| usize::from(at[axis] == 0) << axis).sum::<usize>()];
-                let seam = &self.blocks[neighbor].1.seam;
-                let cell = Cell::new(at.map(|coordinate| if coordinate == 0 { BLOCK } else { coordinate }));
-                let found = seam.binary_search_by_key(&cell, |entry| entry.0);
-                firsts[neighbor]
-                    + seam[found.expect("blocks agree on the corners that they share")].1.vertex(edge, cases)
+        let joints = progress.part(0.0, 0.2).map((0..self.blocks.len()).collect(), |index| {
+            let cut = |joint: [u32; 4]| match (0..4).find(|&at| joint[at] == joint[(at + 1) % 4]) {
+                Some(twice) => [Some([1, 2, 3].map(|step| joint[(twice + step) % 4])), None],
+                None => halves(joint, &vertices).map(Some),
             };
-            for (quad, pair) in block.quads.iter().zip(triangles.as_chunks_mut::<2>().0) {
-                *pair = halves([global(quad[0]), global(quad[1]), global(quad[2]), global(quad[3])], &vertices);
-            }
+            self.joints(index, &firsts).into_iter().flat_map(cut).flatten().collect::<Vec<_>>()
         })?;
-        Ok(Draft { vertices, triangles, cell: self.lattice.cell })
+        let counts =
+            || self.blocks.iter().zip(&joints).map(|((_, block), joints)| 2 * block.quads.len() + joints.len());
+        let mut triangles = tabulate(counts().sum(), |_| [0; 3]);
+        progress.part(0.2, 1.0).map(
+            split(&mut triangles, counts()).into_iter().enumerate().collect(),
+            |(index, triangles)| {
+                let ((cube, block), cases) = (&self.blocks[index], &*CASES);
+                // By a bit for each axis along which the neighbour is one lower.
+                let neighbors: [Option<usize>; 8] = std::array::from_fn(|lower| {
+                    self.find(cube.beside(-IVec3::from([0, 1, 2].map(|axis| (lower >> axis & 1) as i32))))
+                });
+                let global = |corner: u32| {
+                    let Some(Foreign(cell, edge)) = Foreign::decode(corner) else { return firsts[index] + corner };
+                    let at = cell.coordinates();
+                    let neighbor = neighbors[(0..3).map(|axis| usize::from(at[axis] == 0) << axis).sum::<usize>()];
+                    let cell = Cell::new(at.map(|coordinate| if coordinate == 0 { BLOCK } else { coordinate }));
+                    let vertex =
+                        |index: usize| Some(firsts[index] + self.blocks[index].1.slot(cell)?.vertex(edge, cases));
+                    neighbor.and_then(vertex).expect("blocks agree on the corners that they share")
+                };
+                triangles[2 * block.quads.len()..].copy_from_slice(&joints[index]);
+                for (quad, pair) in block.quads.iter().zip(triangles.as_chunks_mut::<2>().0) {
+                    *pair = halves([global(quad[0]), global(quad[1]), global(quad[2]), global(quad[3])], &vertices);
+                }
+            },
+        )?;
+        Ok(Draft { vertices, triangles })
     }
 }
 

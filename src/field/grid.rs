@@ -3,10 +3,10 @@
 //! Each centre adds itself to the rows of corners in its support, so no corner searches for centres. Offsets are
 //! taken from global integer coordinates, so two blocks get the same bits for a corner that they share.
 
-use glam::{IVec3, Vec3, Vec3A, Vec4};
+use glam::{IVec3, Vec3A, Vec4};
 use wide::f32x4;
 
-use super::{Field, Layer};
+use super::{Field, Lattice, Layer};
 use crate::Method;
 use crate::bits::{set_bits, whole};
 use crate::geometry::Bounds;
@@ -24,35 +24,6 @@ const ROW: usize = (MARGIN + CORNERS + MAX_LANES - 1).next_multiple_of(8);
 /// those its weight is under 4%, and the vertices are placed on the whole field anyway.
 const STAMPED: f32 = 3.0;
 const STEPS: [f32; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
-/// Where corner (0, 0, 0) lies, in cells. It keeps the corners off the round numbers that generated points lie on.
-const PHASE: Vec3 = Vec3::new(0.381_966, 0.414_214, 0.442_25);
-
-/// The one lattice that all blocks share.
-#[derive(Clone, Copy)]
-pub(crate) struct Lattice {
-    /// The cell width w.
-    pub(crate) cell: f32,
-}
-
-impl Lattice {
-    /// Corners this far from zero, in cells, are the last that a float resolves.
-    pub(crate) const REACH: f32 = (1 << 22) as f32;
-
-    #[inline(always)]
-    pub(crate) fn to_cells(self, position: Vec3) -> Vec3 {
-        position * (1.0 / self.cell) - PHASE
-    }
-
-    #[inline(always)]
-    pub(crate) fn to_position(self, cells: Vec3) -> Vec3 {
-        (cells + PHASE) * self.cell
-    }
-
-    /// More than the rounding error of a coordinate in this box.
-    pub(crate) fn slack(self, bounds: Bounds) -> f32 {
-        0.01 * self.cell + 8.0 * f32::EPSILON * bounds.reach()
-    }
-}
 
 /// One row of corners along x: f (in cells), and W.
 #[derive(Clone, Copy)]
@@ -85,6 +56,8 @@ struct Placement {
     lattice: Lattice,
     /// Its lowest corner, in cells.
     first: Vec3A,
+    /// Its highest, from there.
+    size: Vec3A,
     /// The widest support that is stamped, in cells.
     stamped: f32,
 }
@@ -103,6 +76,7 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    pub(crate) const WHOLE: IVec3 = IVec3::splat(CORNERS as i32 - 1);
     const BLANK: Row = Row { values: [0.0; ROW], weights: [0.0; ROW] };
 
     pub(crate) fn new() -> Self {
@@ -111,14 +85,14 @@ impl Grid {
         Self { rows, touched: [0; SIDE], defined: bits, inside: bits, search: Search::default() }
     }
 
-    /// Evaluates the corners from `first` on.
-    pub(crate) fn fill(&mut self, field: &Field, lattice: Lattice, first: IVec3) {
+    /// Evaluates the corners from `first` to `first + size`, which is at most [`Self::WHOLE`].
+    pub(crate) fn fill(&mut self, field: &Field, lattice: Lattice, first: IVec3, size: IVec3) {
         for (slice, touched) in self.rows.iter_mut().zip(&mut self.touched) {
             set_bits(std::mem::take(touched)).for_each(|y| slice[y].clear());
         }
         let stamped = if field.method == Method::Auto { STAMPED } else { 0.0 };
-        let block = Placement { lattice, first: first.as_vec3a(), stamped };
-        let bounds = Bounds::around([first, first + (CORNERS as i32 - 1)].map(|at| lattice.to_position(at.as_vec3())));
+        let block = Placement { lattice, first: first.as_vec3a(), size: size.as_vec3a(), stamped };
+        let bounds = Bounds::around([first, first + size].map(|at| lattice.to_position(at.as_vec3())));
         let slack = lattice.slack(bounds);
         let mut search = std::mem::take(&mut self.search);
         for layer in field.layers_near(bounds.grown(slack)) {
@@ -132,6 +106,28 @@ impl Grid {
         widest!(read_signs(self));
     }
 
+    /// f/W at a corner, in cells, or NaN where the field is undefined.
+    #[inline]
+    pub(crate) fn distance(&self, corner: IVec3) -> f32 {
+        let [x, y, z] = corner.to_array().map(|at| at as usize);
+        let (values, weights) = self.pair(x, y, z);
+        if weights[0] > 0.0 { values[0] / weights[0] } else { f32::NAN }
+    }
+
+    /// Replaces a corner's [`Self::distance`].
+    #[inline]
+    pub(crate) fn set(&mut self, corner: IVec3, distance: f32) {
+        let [x, y, z] = corner.to_array().map(|at| at as usize);
+        let mark = |row: &mut u64, bit: bool| *row = *row & !(1 << x) | u64::from(bit) << x;
+        mark(&mut self.defined[z][y], !distance.is_nan());
+        if !distance.is_nan() {
+            mark(&mut self.inside[z][y], distance.is_sign_negative());
+            let row = &mut self.rows[MARGIN + z][MARGIN + y];
+            (row.values[MARGIN + x], row.weights[MARGIN + x]) = (distance, 1.0);
+            self.touched[MARGIN + z] |= 1 << (MARGIN + y);
+        }
+    }
+
     /// f and W at the corners (x, y, z) and (x + 1, y, z).
     #[inline(always)]
     pub(crate) fn pair(&self, x: usize, y: usize, z: usize) -> ([f32; 2], [f32; 2]) {
@@ -141,6 +137,7 @@ impl Grid {
 }
 
 /// A centre, in cells.
+#[derive(Clone, Copy)]
 struct Source {
     center: Vec3A,
     radius: f32,
@@ -155,7 +152,7 @@ fn scatter<L: Lanes, const SOLVED: bool>(grid: &mut Grid, layer: &Layer, near: &
     for &index in near {
         let (ball, plane): (Vec4, Vec4) = (layer.balls[index as usize], layer.planes[index as usize]);
         let source = Source {
-            center: Vec3A::from_vec4(ball) * per_cell - Vec3A::from(PHASE),
+            center: block.lattice.to_cells(Vec3A::from_vec4(ball)),
             radius: ball.w * per_cell,
             plane: plane * Vec4::new(1.0, 1.0, 1.0, per_cell),
             weight: layer.weights[index as usize],
@@ -163,7 +160,7 @@ fn scatter<L: Lanes, const SOLVED: bool>(grid: &mut Grid, layer: &Layer, near: &
         if !SOLVED && source.radius <= block.stamped {
             stamp(grid, &source, block.first, ones);
         } else {
-            sweep::<L, SOLVED>(grid, &source, block.first, one);
+            sweep::<L, SOLVED>(grid, &source, block, one);
         }
     }
 }
@@ -198,12 +195,12 @@ fn stamp(grid: &mut Grid, source: &Source, first: Vec3A, one: f32x4) {
 
 /// Adds a centre to every corner in its support.
 #[inline(always)]
-fn sweep<L: Lanes, const SOLVED: bool>(grid: &mut Grid, source: &Source, first: Vec3A, one: L) {
-    let Source { center, plane, .. } = *source;
+fn sweep<L: Lanes, const SOLVED: bool>(grid: &mut Grid, source: &Source, block: Placement, one: L) {
+    let (Source { center, plane, .. }, Placement { first, size, .. }) = (*source, block);
     // A little wide, so that every corner with t > 0 is in range whatever the rounding.
     let radius = source.radius * 1.0001;
     let low = ((center - radius).ceil() - first).max(Vec3A::ZERO);
-    let high = ((center + radius).floor() - first).min(Vec3A::splat((CORNERS - 1) as f32));
+    let high = ((center + radius).floor() - first).min(size);
     if low.cmpgt(high).any() {
         return;
     }

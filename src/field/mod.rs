@@ -11,13 +11,17 @@
 //! centres, so a sum does not depend on the thread that makes it.
 
 mod grid;
+mod lattice;
+mod levels;
 mod probe;
 
 use glam::{Vec3, Vec4};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-pub(crate) use grid::{CORNERS, Grid, Lattice};
+pub(crate) use grid::{CORNERS, Grid};
+pub(crate) use lattice::Lattice;
+pub(crate) use levels::{BLOCK, Cube, Levels, Wish};
 pub(crate) use probe::{Probe, Sample, Term};
 
 use crate::Method;

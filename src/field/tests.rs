@@ -72,9 +72,9 @@ fn blends_match_samples() {
 
 #[test]
 fn a_grid_matches_a_plain_sum_in_doubles() {
-    let (lattice, first, mut grid) = (Lattice { cell: 0.031 }, IVec3::new(-3, 2, 5), Grid::new());
+    let (lattice, first, mut grid) = (Lattice::new(0.031), IVec3::new(-3, 2, 5), Grid::new());
     for field in [Method::Paper, Method::Exact].map(random_field) {
-        grid.fill(&field, lattice, first);
+        grid.fill(&field, lattice, first, Grid::WHOLE);
         for index in (0..CORNERS.pow(3)).step_by(17) {
             let [x, y, z] = [1, CORNERS, CORNERS * CORNERS].map(|stride| index / stride % CORNERS);
             let place = lattice.to_position((first + IVec3::new(x as i32, y as i32, z as i32)).as_vec3());
@@ -89,9 +89,9 @@ fn a_grid_matches_a_plain_sum_in_doubles() {
 
 #[test]
 fn narrow_supports_lose_only_their_fringe_under_auto() {
-    let (mut whole, mut stamped, lattice) = (Grid::new(), Grid::new(), Lattice { cell: 0.11 });
-    whole.fill(&random_field(Method::Paper), lattice, IVec3::ONE);
-    stamped.fill(&random_field(Method::Auto), lattice, IVec3::ONE);
+    let (mut whole, mut stamped, lattice) = (Grid::new(), Grid::new(), Lattice::new(0.11));
+    whole.fill(&random_field(Method::Paper), lattice, IVec3::ONE, Grid::WHOLE);
+    stamped.fill(&random_field(Method::Auto), lattice, IVec3::ONE, Grid::WHOLE);
     let (mut lost, mut total) = (0.0, 0.0);
     for [x, y, z] in (0..12 * 12 * 12).map(|index| [1, 12, 144].map(|stride| index / stride % 12)) {
         let ((value, weight), (kept_value, kept_weight)) = (whole.pair(x, y, z), stamped.pair(x, y, z));
@@ -109,10 +109,10 @@ fn two_blocks_get_the_same_bits_for_the_corners_that_they_share() {
 }
 
 fn assert_shared_corners_agree(cell: f32) {
-    let (field, lattice, step) = (random_field(Method::Auto), Lattice { cell }, 13);
+    let (field, lattice, step) = (random_field(Method::Auto), Lattice::new(cell), 13);
     let (mut low, mut high) = (Grid::new(), Grid::new());
-    low.fill(&field, lattice, IVec3::ZERO);
-    high.fill(&field, lattice, IVec3::splat(step as i32));
+    low.fill(&field, lattice, IVec3::ZERO, Grid::WHOLE);
+    high.fill(&field, lattice, IVec3::splat(step as i32), Grid::WHOLE);
     let shared = CORNERS - 1 - step;
     for index in 0..shared.pow(3) {
         let [x, y, z] = [1, shared, shared * shared].map(|stride| index / stride % shared);

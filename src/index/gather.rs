@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec3A, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
-use super::{Extent, FAN, LEAF, Tree};
+use super::{Extent, FAN, LEAF, Tree, whole_leaf};
 use crate::bits::set_bits;
 use crate::geometry::Bounds;
 use crate::simd::Lanes;
@@ -105,16 +105,8 @@ impl Search {
         let mut count = 0;
         for &leaf in &self.nodes {
             let leaf = tree.leaf(leaf as usize);
-            // A short leaf borrows its neighbour's balls or, at the very end, zeros; `present` masks them out.
-            let mut padded;
-            let members: &[Vec4; LEAF] = match balls[leaf.start..].first_chunk() {
-                Some(members) => members,
-                None => {
-                    padded = [Vec4::ZERO; LEAF];
-                    padded[..leaf.len()].copy_from_slice(&balls[leaf.clone()]);
-                    &padded
-                }
-            };
+            let mut padded = None;
+            let members = whole_leaf(balls, leaf.clone(), &mut padded);
             let present = (1_u64 << leaf.len()) - 1;
             let found = &mut self.found[count..count + LEAF + 4];
             let mut added = 0;

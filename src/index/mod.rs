@@ -29,6 +29,8 @@ use crate::progress::Progress;
 
 /// The most points in a leaf.
 pub(crate) const LEAF: usize = 16;
+/// A leaf that is more supports long than this has a gap in it, so its box says little of where its points are.
+pub(crate) const LONGEST_LEAF: f32 = 12.0;
 /// Leaves in one task of a pass.
 const LEAVES_PER_TASK: usize = 128;
 /// Children of a node.
@@ -141,6 +143,20 @@ impl Tree {
         })?;
         Ok(())
     }
+}
+
+/// A leaf's balls. A short leaf borrows its neighbour's or, at the very end, zeros.
+#[inline(always)]
+pub(crate) fn whole_leaf<'a>(
+    balls: &'a [Vec4],
+    leaf: Range<usize>,
+    padded: &'a mut Option<[Vec4; LEAF]>,
+) -> &'a [Vec4; LEAF] {
+    balls[leaf.start..].first_chunk().unwrap_or_else(|| {
+        let padded = padded.insert([Vec4::ZERO; LEAF]);
+        padded[..leaf.len()].copy_from_slice(&balls[leaf]);
+        padded
+    })
 }
 
 /// A run of leaves.

@@ -1,19 +1,20 @@
 //! The exact k nearest points to one place, for any k. Whole passes use the faster `neighbors`.
 
-use std::collections::BinaryHeap;
-
 use glam::{Vec3, Vec4};
-use wide::f32x8;
+use wide::{f32x4, f32x8};
 
-use super::{FAN, Tree};
+use super::{FAN, LEAF, Tree};
+use crate::bits::set_bits;
+use crate::simd::Triple;
 use crate::sorting::pair_key;
 
 /// Buffers that one thread reuses from query to query.
 #[derive(Default)]
 pub(crate) struct Nearest {
-    /// A squared distance's bits above an index, which orders as the distance does.
-    heap: BinaryHeap<u64>,
-    sorted: Vec<(f32, u32)>,
+    /// Squared distances, which order as their bits do, above their indices.
+    keys: Vec<u64>,
+    best: Vec<(f32, u32)>,
+    count: usize,
     /// The squared distance to beat.
     limit: f32,
 }
@@ -21,51 +22,73 @@ pub(crate) struct Nearest {
 impl Nearest {
     /// The distances and indices of the `count` nearest centres, nearest first. One at `place` itself counts.
     pub(crate) fn find(&mut self, tree: &Tree, balls: &[Vec4], place: Vec3, count: usize) -> &[(f32, u32)] {
-        self.limit = f32::INFINITY;
-        self.visit(tree, balls, place, count, tree.levels.len() - 1, 0);
-        let mut keys = std::mem::take(&mut self.heap).into_vec();
-        keys.sort_unstable();
-        self.sorted.clear();
-        self.sorted.extend(keys.drain(..).map(|key| (f32::from_bits((key >> 32) as u32).sqrt(), key as u32)));
-        self.heap = keys.into();
-        &self.sorted
+        self.find_about(tree, balls, place, count, f32::INFINITY)
     }
 
-    fn visit(&mut self, tree: &Tree, balls: &[Vec4], place: Vec3, count: usize, level: usize, index: usize) {
+    /// [`Self::find`], which is much faster if they all lie within `guess`.
+    pub(crate) fn find_about(
+        &mut self,
+        tree: &Tree,
+        balls: &[Vec4],
+        place: Vec3,
+        count: usize,
+        guess: f32,
+    ) -> &[(f32, u32)] {
+        for limit in [guess * guess, 4.0 * guess * guess, f32::INFINITY] {
+            (self.count, self.limit) = (count, limit);
+            self.keys.clear();
+            self.visit(tree, balls, place, tree.levels.len() - 1, 0);
+            if self.keys.len() >= count {
+                break;
+            }
+        }
+        self.keys.sort_unstable();
+        self.best.clear();
+        self.best.extend(self.keys.iter().take(count).map(|&key| (square_of(key).sqrt(), key as u32)));
+        &self.best
+    }
+
+    fn visit(&mut self, tree: &Tree, balls: &[Vec4], place: Vec3, level: usize, index: usize) {
         let node = &tree.levels[level][index];
         let gap = |axis: usize| {
             let at = f32x8::splat(place[axis]);
             let gap = (node.low[axis] - at).fast_max(at - node.high[axis]).fast_max(f32x8::ZERO);
             gap * gap
         };
-        let mut gaps = (gap(0) + gap(1) + gap(2)).to_array();
-        loop {
-            let lane = (1..FAN).fold(0, |best, lane| if gaps[lane] < gaps[best] { lane } else { best });
-            if gaps[lane] >= self.limit {
-                return;
-            }
-            gaps[lane] = f32::INFINITY;
+        let gaps = gap(0) + gap(1) + gap(2);
+        let mut open = u64::from(gaps.simd_lt(f32x8::splat(self.limit)).to_bitmask());
+        // Distances order as their bits do, and the lane rides below them.
+        let key = |lane: usize| u64::from(gaps.as_array()[lane % FAN].to_bits()) << 3 | lane as u64;
+        while let Some(lane) = set_bits(open).map(key).min().map(|key| key as usize % FAN) {
             match level {
-                0 => tree.leaf(index * FAN + lane).for_each(|at| self.offer(balls[at].truncate() - place, at, count)),
-                _ => self.visit(tree, balls, place, count, level - 1, index * FAN + lane),
+                0 => self.scan(tree.leaf(index * FAN + lane), balls, place),
+                _ => self.visit(tree, balls, place, level - 1, index * FAN + lane),
             }
+            open &= !(1 << lane) & u64::from(gaps.simd_lt(f32x8::splat(self.limit)).to_bitmask());
         }
     }
 
     #[inline]
-    fn offer(&mut self, offset: Vec3, index: usize, count: usize) {
-        let squared = offset.length_squared();
-        if squared >= self.limit {
-            return;
+    fn scan(&mut self, leaf: std::ops::Range<usize>, balls: &[Vec4], place: Vec3) {
+        let (mut squares, mut near, mut padded) = ([f32x4::ZERO; LEAF / 4], 0, None);
+        for (quad, four) in super::whole_leaf(balls, leaf.clone(), &mut padded).as_chunks::<4>().0.iter().enumerate() {
+            let [x, y, z, _] = f32x4::transpose(bytemuck::cast(*four));
+            let offset = Triple([x, y, z]).minus(Triple::splat(place.as_ref()));
+            squares[quad] = offset.dot(offset);
+            near |= u64::from(squares[quad].simd_lt(f32x4::splat(self.limit)).to_bitmask()) << (4 * quad);
         }
-        let key = pair_key(squared.to_bits(), index as u32);
-        if self.heap.len() < count {
-            self.heap.push(key);
-        } else if let Some(mut farthest) = self.heap.peek_mut() {
-            *farthest = key;
-        }
-        if let Some(farthest) = self.heap.peek().filter(|_| self.heap.len() == count) {
-            self.limit = f32::from_bits((farthest >> 32) as u32);
+        let squares: [f32; LEAF] = bytemuck::cast(squares);
+        let key = |lane: usize| pair_key(squares[lane % LEAF].to_bits(), (leaf.start + lane) as u32);
+        self.keys.extend(set_bits(near & ((1 << leaf.len()) - 1)).map(key));
+        // Keeping them in order all the time would cost more than a few spare ones do.
+        if self.keys.len() >= if self.limit.is_finite() { 2 * self.count } else { self.count } {
+            self.limit = square_of(*self.keys.select_nth_unstable(self.count - 1).1);
+            self.keys.truncate(self.count);
         }
     }
+}
+
+#[inline]
+fn square_of(key: u64) -> f32 {
+    f32::from_bits((key >> 32) as u32)
 }

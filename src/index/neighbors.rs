@@ -81,7 +81,8 @@ impl Scratch {
             if usable && neighbors.radius <= TOLERATED * margin {
                 neighbors.indices = std::array::from_fn(|rank| indices[(best[rank][lane].to_bits() & TAG) as usize]);
             } else {
-                let exact = &self.nearest.find(tree, balls, ball.truncate(), NEIGHBORS + 1)[1..];
+                let guess = if usable { 1.01 * neighbors.radius } else { f32::INFINITY };
+                let exact = &self.nearest.find_about(tree, balls, ball.truncate(), NEIGHBORS + 1, guess)[1..];
                 *neighbors =
                     Neighbors { indices: std::array::from_fn(|rank| exact[rank].1), radius: exact[NEIGHBORS - 1].0 };
             }

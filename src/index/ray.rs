@@ -1,9 +1,11 @@
 //! The first thing that a ray meets.
 
+use std::ops::Range;
+
 use glam::Vec3;
 use wide::f32x8;
 
-use super::{FAN, Tree};
+use super::{FAN, LEAF, Tree};
 use crate::bits::set_bits;
 
 /// A ray on its way through a tree.
@@ -13,18 +15,18 @@ struct Walk<'a> {
     /// The distance to beat.
     reach: f32,
     first: Option<usize>,
-    meets: &'a dyn Fn(usize) -> f32,
+    meets: &'a dyn Fn(Range<usize>) -> [f32; LEAF],
 }
 
 impl Tree {
     /// The distance and index of the first ball's contents that a ray meets within `reach`. The tree must be over whole
-    /// balls. `meets` gives the distance to what a ball holds, or infinity.
+    /// balls. `meets` gives the distance to what each ball of a leaf holds, or infinity.
     pub(crate) fn cast(
         &self,
         origin: Vec3,
         direction: Vec3,
         reach: f32,
-        meets: &dyn Fn(usize) -> f32,
+        meets: &dyn Fn(Range<usize>) -> [f32; LEAF],
     ) -> Option<(f32, usize)> {
         // A finite inverse keeps NaN out of the boxes' tests.
         let inverse = direction.to_array().map(|step| f32x8::splat(1.0 / step.abs().max(1e-12).copysign(step)));
@@ -54,8 +56,8 @@ impl Walk<'_> {
                 self.visit(tree, level - 1, index * FAN + lane);
                 continue;
             }
-            for at in tree.leaf(index * FAN + lane) {
-                let distance = (self.meets)(at);
+            let leaf = tree.leaf(index * FAN + lane);
+            for (at, distance) in leaf.clone().zip((self.meets)(leaf)) {
                 if distance < self.reach {
                     (self.reach, self.first) = (distance, Some(at));
                 }

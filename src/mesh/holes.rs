@@ -7,12 +7,14 @@ use super::rim::Rim;
 use super::{Cleaning, Draft, Vertex};
 use crate::Result;
 use crate::progress::Progress;
-use crate::statistics::{quantile, spread};
+use crate::statistics::{median, quantile, spread};
 
 /// A loop whose patch would face against the surface by more than this cosine is an outer edge, not a hole.
 const OUTER_EDGE: f32 = -0.7;
 /// A patch that faces against the surface at all would be a face of its own that nobody scanned.
 const CARRIES_ON: f32 = 0.0;
+/// So would one whose mean normal is shorter than this. A patch across a right angle has 0.7.
+const UNFOLDED: f32 = 0.5;
 /// A hole up to this many supports across is a gap between samples.
 const GAP: f32 = 2.5;
 /// So is a slit up to this many supports long and wide, as opens along a step in density.
@@ -26,14 +28,14 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
         // A patch's edges run against the mesh's.
         let ring: Vec<u32> = ring.iter().rev().copied().collect();
         let vertices: Vec<Vertex> = ring.iter().map(|&at| draft.vertices[at as usize]).collect();
-        is_to_close(&vertices, cleaning).then(|| {
-            let (positions, normals): (Vec<Vec3>, Vec<Vec3>) =
-                vertices.iter().map(|at| (at.position, at.normal)).unzip();
-            let joined = |a: usize, b: usize| rim.fan(draft, ring[a]).any(|others| others.contains(&ring[b]));
-            let Patch { positions, normals, triangles } = patch(&positions, &normals, draft.cell, &joined);
+        let least_evenness = least_evenness(&vertices, cleaning)?;
+        let (positions, normals): (Vec<Vec3>, Vec<Vec3>) = vertices.iter().map(|at| (at.position, at.normal)).unzip();
+        let joined = |a: usize, b: usize| rim.fan(draft, ring[a]).any(|others| others.contains(&ring[b]));
+        let patch = patch(&positions, &normals, median(vertices.iter().map(Vertex::cell)), &joined);
+        (evenness(&positions, &patch) >= least_evenness).then(|| {
             let inner =
                 |(position, normal)| Vertex { position, normal, color: color_at(position, &vertices), ..vertices[0] };
-            (positions.into_iter().zip(normals).map(inner).collect::<Vec<_>>(), triangles, ring)
+            (patch.positions.into_iter().zip(patch.normals).map(inner).collect::<Vec<_>>(), patch.triangles, ring)
         })
     })?;
     let closed = patches.iter().map(Option::is_some).collect();
@@ -49,9 +51,17 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
     Ok(closed)
 }
 
-fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
+/// The length of the triangles' mean normal: 1 on a plane, and near 0 where they fold back over each other.
+fn evenness(ring: &[Vec3], patch: &Patch) -> f32 {
+    let position = |at: u32| ring.get(at as usize).unwrap_or_else(|| &patch.positions[at as usize - ring.len()]);
+    let areas = patch.triangles.iter().map(|triangle| triangle.map(position)).map(|[a, b, c]| (b - a).cross(c - a));
+    areas.clone().sum::<Vec3>().length() / areas.map(Vec3::length).sum::<f32>().max(f32::MIN_POSITIVE)
+}
+
+/// What a patch over this loop must reach, unless the loop stays open anyway.
+fn least_evenness(ring: &[Vertex], cleaning: Cleaning) -> Option<f32> {
     if cleaning.close_holes == f32::INFINITY {
-        return true;
+        return Some(0.0);
     }
     let start = ring[0].position;
     let farthest = |from: Vec3| {
@@ -60,7 +70,7 @@ fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
     };
     let end = farthest(start);
     // Where sparse points meet dense ones, the gaps are those of the sparse side.
-    let support = quantile(&mut ring.iter().map(|vertex| vertex.support).collect::<Vec<_>>(), 0.75);
+    let support = quantile(&mut ring.iter().map(Vertex::support).collect::<Vec<_>>(), 0.75);
     let area: Vec3 = ring.windows(2).map(|edge| (edge[0].position - start).cross(edge[1].position - start)).sum();
     let normal = ring.iter().map(|vertex| vertex.normal).sum::<Vec3>() / ring.len() as f32;
     let diameter = end.distance(farthest(end));
@@ -72,7 +82,10 @@ fn is_to_close(ring: &[Vertex], cleaning: Cleaning) -> bool {
     // Widened supports bridge the gaps between samples by themselves, so most of what they leave open is a true opening.
     let scale = support / cleaning.widening.sqrt();
     let is_gap = diameter <= GAP * scale || diameter <= SLIT[0] * scale && width <= SLIT[1] * scale;
-    cleaning.tidy && is_gap && faces_along(CARRIES_ON) || diameter <= cleaning.close_holes && faces_along(OUTER_EDGE)
+    if diameter <= cleaning.close_holes && faces_along(OUTER_EDGE) {
+        return Some(0.0);
+    }
+    (cleaning.tidy && is_gap && faces_along(CARRIES_ON)).then_some(if diameter < support { 0.0 } else { UNFOLDED })
 }
 
 /// Blends the rim's colours by inverse distance to the fourth power.
@@ -94,9 +107,10 @@ mod tests {
     fn is_gap(length: f32, width: f32) -> bool {
         let vertex = |step: u8| {
             let (sin, cos) = (f32::from(step) * std::f32::consts::TAU / 40.0).sin_cos();
-            Vertex::new(Vec3::new(length * cos, width * sin, 0.0) / 2.0, Vec3::Z, 1.0, 1.0)
+            Vertex::new(Vec3::new(length * cos, width * sin, 0.0) / 2.0, Vec3::Z, 1.0, 1.0, 0.4)
         };
-        is_to_close(&(0..40).map(vertex).collect::<Vec<_>>(), Cleaning { tidy: true, close_holes: 0.0, widening: 1.0 })
+        let cleaning = Cleaning { tidy: true, close_holes: 0.0, widening: 1.0 };
+        least_evenness(&(0..40).map(vertex).collect::<Vec<_>>(), cleaning).is_some()
     }
 
     #[test]

@@ -1,10 +1,12 @@
 //! The output mesh, and the steps that clean it.
 
+mod crossings;
 mod holes;
 mod patch;
 mod pieces;
 mod rim;
 mod trim;
+mod untangle;
 
 use glam::Vec3;
 
@@ -36,8 +38,8 @@ pub struct Mesh {
 pub(crate) struct Vertex {
     pub(crate) position: Vec3,
     pub(crate) normal: Vec3,
-    /// The size of the supports here, which is the scale of the local sampling.
-    pub(crate) support: f32,
+    /// The upper halves of two floats, which keep a vertex within 32 bytes.
+    sizes: [u16; 2],
     pub(crate) color: [u8; 3],
     /// The field's confidence W in hundredths, up to 2.55.
     pub(crate) confidence: u8,
@@ -45,8 +47,21 @@ pub(crate) struct Vertex {
 
 impl Vertex {
     #[inline]
-    pub(crate) fn new(position: Vec3, normal: Vec3, confidence: f32, support: f32) -> Self {
-        Self { position, normal, support, color: [0; 3], confidence: (confidence * 100.0) as u8 }
+    pub(crate) fn new(position: Vec3, normal: Vec3, confidence: f32, support: f32, cell: f32) -> Self {
+        let sizes = [support, cell].map(|size| ((size.to_bits() + 0x8000) >> 16) as u16);
+        Self { position, normal, sizes, color: [0; 3], confidence: (confidence * 100.0) as u8 }
+    }
+
+    /// The size of the supports here, which is the scale of the local sampling.
+    #[inline]
+    pub(crate) fn support(&self) -> f32 {
+        f32::from_bits(u32::from(self.sizes[0]) << 16)
+    }
+
+    /// The width of its cell, which is about the length of an edge.
+    #[inline]
+    pub(crate) fn cell(&self) -> f32 {
+        f32::from_bits(u32::from(self.sizes[1]) << 16)
     }
 }
 
@@ -54,8 +69,6 @@ impl Vertex {
 pub(crate) struct Draft {
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) triangles: Vec<[u32; 3]>,
-    /// The lattice's cell width, which is about the length of an edge.
-    pub(crate) cell: f32,
 }
 
 /// What to do beyond making the mesh manifold and dropping fragments.
@@ -98,14 +111,24 @@ impl Draft {
         if cleaning.tidy {
             rim.smooth(self);
         }
-        let closed = holes::close(self, &rim, cleaning, progress.part(0.8, 0.9))?;
+        let unpatched = self.triangles.len();
+        let closed = holes::close(self, &rim, cleaning, progress.part(0.8, 0.85))?;
+        if cleaning.tidy {
+            untangle::untangle(self, unpatched, progress.part(0.85, 0.95))?;
+        }
         let openings = || rim.loops.iter().zip(&closed).filter(|(_, closed)| !**closed).map(|(ring, _)| ring);
-        let edge = |&vertex: &u32| self.cell / self.vertices[vertex as usize].support.max(self.cell);
-        let raggedness = openings().flatten().map(edge).sum::<f32>() / evidence.max(1.0);
+        let edge = |vertex: &Vertex| vertex.cell() / vertex.support().max(vertex.cell());
+        let raggedness =
+            openings().flatten().map(|&at| edge(&self.vertices[at as usize])).sum::<f32>() / evidence.max(1.0);
         let condition = Condition { scraps, openings: openings().count(), raggedness };
         kept.resize(self.vertices.len(), true);
         self.keep_vertices(&kept);
         progress.reached(1.0).map(|()| condition)
+    }
+
+    #[inline]
+    fn corners(&self, triangle: u32) -> [Vec3; 3] {
+        self.triangles[triangle as usize].map(|vertex| self.vertices[vertex as usize].position)
     }
 
     /// The ascending indices of the triangles with a vertex that passes the test.

@@ -12,7 +12,7 @@ use crate::threads::for_each_task;
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;
 /// A piece of less area than this, in squared supports, is a fragment.
-const LEAST_EVIDENCE: f32 = 2.0;
+const LEAST_EVIDENCE: f32 = 1.5;
 /// A piece encloses something if its mean normal is shorter than this. A hemisphere gives 0.5, and a ball 0.
 const ENCLOSING: f32 = 0.3;
 /// An object that was seen from all round hides nothing, so an open piece under this share of it is a false return.
@@ -32,9 +32,9 @@ struct Piece {
 
 impl Piece {
     #[inline]
-    fn of(vertex: &Vertex, cell: f32) -> Self {
-        let Vertex { position, normal, support, confidence, .. } = *vertex;
-        let share = cell / (support + f32::MIN_POSITIVE);
+    fn of(vertex: &Vertex) -> Self {
+        let Vertex { position, normal, confidence, .. } = *vertex;
+        let share = vertex.cell() / (vertex.support() + f32::MIN_POSITIVE);
         let area = if confidence == 0 { 0.0 } else { share * share / VERTICES_PER_CELL };
         let evidence = area * f32::from(confidence.min(100)) / 100.0;
         Self { vertices: 1.0, evidence, normal, position, flux: position.dot(normal) }
@@ -83,7 +83,7 @@ pub(super) fn choose(draft: &Draft, tidy: bool) -> Pieces {
         let (names, mut vertices) = (&names[span.clone()], &draft.vertices[span]);
         let mut total = |run: &[u32]| {
             let members = vertices.split_off(..run.len()).into_iter().flatten();
-            members.fold(Piece::default(), |sum, vertex| sum.plus(Piece::of(vertex, draft.cell)))
+            members.fold(Piece::default(), |sum, vertex| sum.plus(Piece::of(vertex)))
         };
         names.chunk_by(u32::eq).map(|run| (run[0], total(run))).collect()
     });

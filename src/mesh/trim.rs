@@ -10,12 +10,19 @@ use crate::threads::for_each_task;
 const AT_EDGE: f32 = 50.0;
 /// It falls by this much in a third of a spacing, where the cut is. Wider supports make it fall more slowly.
 const FALL: f32 = 20.0;
+/// A vertex takes its triangles with it, and so half a cell of the surface before it. The confidence falls by this
+/// much in half a support.
+const LOST_WITH_CELL: f32 = 60.0;
 
 /// Removes each region of low confidence that reaches the boundary. A region that confident surface surrounds is a gap
 /// between samples, and stays.
 pub(super) fn trim(draft: &mut Draft, open: &Openness, widening: f32) {
     let (count, least) = (draft.vertices.len(), (AT_EDGE - FALL / widening.sqrt()) as u8);
-    let is_weak = |vertex: usize| draft.vertices[vertex].confidence < least;
+    let is_weak = |at: usize| {
+        let vertex = &draft.vertices[at];
+        vertex.confidence < least
+            && (AT_EDGE - f32::from(vertex.confidence)) * vertex.support() >= LOST_WITH_CELL * vertex.cell()
+    };
     let seeds = positions_where(count, |vertex| open.at(vertex as u32) && is_weak(vertex));
     if seeds.is_empty() {
         return;

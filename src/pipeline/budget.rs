@@ -1,16 +1,15 @@
 //! Chooses the cell size, and refuses beforehand what would not fit in memory or would never end.
 
 use super::explain::rounded;
-use crate::field::{Lattice, Layer};
+use super::sizing::{self, Sizing, natural_cell};
+use crate::centers::Supports;
+use crate::field::{Lattice, Layer, Levels, Wish};
 use crate::parallel::map_runs;
 use crate::prepare::{Frame, Points};
+use crate::progress::Progress;
 use crate::statistics::{median, quantile, spread};
-use crate::{Error, ErrorCode, Method, Options, Result};
+use crate::{Error, ErrorCode, Options, Result};
 
-/// An unasked cell is this many point spacings wide, which gives about a vertex for each point.
-const CELL_PER_SPACING: f32 = 1.2;
-/// Where noise has widened the supports, smaller cells than this share of them would show nothing more.
-const CELLS_PER_SUPPORT: f32 = 3.5;
 /// A support is this many spacings wide where nothing widens it.
 const SPACINGS_PER_SUPPORT: f32 = 3.0;
 /// Triangles for each cell's face of area, over all directions of a surface.
@@ -73,13 +72,25 @@ pub(super) fn admit_support(points: &Points, options: &Options, frame: Frame) ->
     }
 }
 
-/// Refuses added points that are too sparse or too far away for a frozen lattice.
-pub(super) fn admit_layer(layer: &Layer, lattice: Lattice) -> Result<()> {
+/// The smallest cell whose lattice floats resolve this far from zero.
+pub(super) fn resolved(reach: f32) -> f32 {
+    2.0 * reach / Lattice::REACH
+}
+
+fn triangles_for(wishes: &[Wish]) -> f64 {
+    TRIANGLES_PER_CELL * sum(wishes.len(), |at| wishes[at].area / wishes[at].cell.powi(2))
+}
+
+/// Refuses added points that are too sparse or too far away for the widest cells of a model.
+pub(super) fn admit_added(points: &Points, levels: &Levels) -> Result<()> {
+    let (cell, supports) = (levels.widest_cell(), |at: usize| points.balls[at].w);
     // A support holds about nine points' worth of area.
-    let area = sum(layer.balls.len(), |at| layer.balls[at].w.powi(2) / 9.0);
-    let bytes = BYTES_PER_TRIANGLE * TRIANGLES_PER_CELL * area / f64::from(lattice.cell).powi(2);
-    let resolved = 2.0 * layer.tree.bounds().reach() / Lattice::REACH;
-    if lattice.cell >= cell_for_work(layer, MAX_WORK).max(resolved) && bytes < memory() / 2.0 {
+    let triangles = TRIANGLES_PER_CELL * sum(points.len(), |at| (supports(at) / cell).powi(2) / 9.0);
+    let work = sum(points.len(), |at| (2.0 * supports(at) / cell).powi(3));
+    if work <= MAX_WORK
+        && BYTES_PER_TRIANGLE * triangles < memory() / 2.0
+        && cell >= resolved(points.tree.bounds().reach())
+    {
         return Ok(());
     }
     Err(Error::new(ErrorCode::TooLarge, "the new points are too sparse or too far away for the model's cell size"))
@@ -124,30 +135,54 @@ impl Sampling {
         (TRIANGLES_PER_CELL * self.area / triangles).sqrt() as f32
     }
 
-    /// The smallest cell whose mesh fits in memory and whose lattice floats resolve.
-    fn smallest_cell(&self) -> f32 {
-        let room = memory() - BYTES_PER_KEPT_POINT * self.count;
-        self.cell_for(room / BYTES_PER_TRIANGLE).max(2.0 * self.reach / Lattice::REACH)
+    /// The most triangles that fit in memory.
+    fn room(&self) -> f64 {
+        (memory() - BYTES_PER_KEPT_POINT * self.count) / BYTES_PER_TRIANGLE
     }
 
-    /// The cell size asked for, or else one that gives about a vertex for each point, where noise and budget allow.
+    /// The smallest cell whose mesh fits in memory and whose lattice floats resolve.
+    fn smallest_cell(&self) -> f32 {
+        self.cell_for(self.room()).max(resolved(self.reach))
+    }
+
+    /// Cells that follow the local scale, all widened alike if the mesh would be too large.
+    pub(super) fn levels(
+        &self,
+        points: &Points,
+        options: &Options,
+        supports: Supports,
+        progress: Progress,
+    ) -> Result<(Levels, Sizing)> {
+        let detail = options.detail.unwrap_or(1.0);
+        let work = (WORK_PER_POINT * detail.max(1.0).powi(3)).min(MAX_WORK / self.count);
+        let mut sizing = Sizing { factor: 1.0 / detail as f32, most_cells: work.cbrt() as f32 / 2.0, supports };
+        let mut wishes = sizing.wishes(points, progress.part(0.0, 0.4))?;
+        // A level may give up to twice the triangles that were wished for.
+        let excess = triangles_for(&wishes) / (UNASKED_TRIANGLES * detail * detail).min(self.room() / 2.0);
+        if excess > 1.0 {
+            sizing.factor *= excess.sqrt() as f32;
+            sizing.most_cells /= excess.sqrt() as f32;
+            wishes = sizing.wishes(points, progress.part(0.4, 0.7))?;
+        }
+        let (cell, least) = (sizing.cell(self.spacing, self.support), resolved(self.reach));
+        Ok((sizing::levels(&wishes, cell.max(least), least, progress.part(0.7, 1.0))?, sizing))
+    }
+
+    /// For one lattice: the cell size asked for, or else one that gives about a vertex for each point, where noise and budget allow.
     pub(super) fn cell(&self, options: &Options, frame: Frame) -> f32 {
         let affordable = self.cell_for((TRIANGLES_PER_POINT * self.count).min(UNASKED_TRIANGLES));
-        let natural = (CELL_PER_SPACING * self.spacing).max(self.support / CELLS_PER_SUPPORT).max(affordable);
+        let natural = natural_cell(self.spacing, self.support).max(affordable);
         let chosen = (natural / options.detail.unwrap_or(1.0) as f32).max(self.smallest_cell());
         options.cell_size.map_or(chosen, |size| frame.length_in(size))
     }
 
-    /// The cell size to contour a layer at. One that was asked for is kept or refused; any other gives way.
+    /// The one cell size to contour a layer at. One that was asked for is kept or refused; any other gives way.
     pub(super) fn settle(&self, cell: f32, layer: &Layer, options: &Options, frame: Frame) -> Result<f32> {
         let for_memory = self.smallest_cell();
         let unasked = (WORK_PER_POINT * self.count * options.detail.unwrap_or(1.0).max(1.0).powi(3)).min(MAX_WORK);
         let smallest =
             for_memory.max(cell_for_work(layer, if options.cell_size.is_some() { MAX_WORK } else { unasked }));
         let Some(asked) = options.cell_size else {
-            if options.method == Method::Auto {
-                return Ok(cell.max(smallest));
-            }
             // The published supports do not widen for the cells, so the cells narrow for the supports.
             let mut supports: Vec<f32> = spread(layer.balls.len(), 4096).map(|at| layer.balls[at].w).collect();
             return Ok(cell.min(quantile(&mut supports, 0.02) / 2.0).max(smallest));

@@ -3,9 +3,10 @@
 use super::Prepared;
 use super::budget::Sampling;
 use crate::centers::Tuning;
-use crate::field::Layer;
+use crate::field::{Layer, Levels};
 use crate::parallel::map_runs;
 use crate::prepare::{Facing, Scatter};
+use crate::statistics::spread;
 use crate::{Dropped, Method, NormalSource, Options, Report};
 
 /// To three significant digits, with an exponent only if it is very small or large.
@@ -35,7 +36,7 @@ pub(super) fn report(
     sampling: &Sampling,
     layer: &Layer,
     tuning: &Tuning,
-    cell: f32,
+    levels: &Levels,
 ) -> Report {
     let (frame, supports) = (prepared.frame, support_range(layer));
     let mut report = Report {
@@ -47,7 +48,7 @@ pub(super) fn report(
         noise: frame.length_out(prepared.scatter.noise),
         up: prepared.up,
         normals: prepared.normals,
-        cell_size: options.cell_size.unwrap_or(frame.length_out(cell)),
+        cell_size: options.cell_size.unwrap_or(frame.length_out(levels.lattice(0).cell)),
         support_scale: options.support_scale.unwrap_or(tuning.support_scale.into()),
         support_min: frame.length_out(supports.0),
         support_max: frame.length_out(supports.1),
@@ -56,9 +57,16 @@ pub(super) fn report(
         simd: crate::simd::name(),
         ..Report::default()
     };
-    report.decisions =
-        [noise(&report, prepared.scatter), normals(report.normals, prepared.sides.facing), sizes(&report, options)]
-            .into();
+    let cell = |at: usize| levels.cell_at(layer.balls[at].truncate());
+    let cells =
+        spread(layer.balls.len(), 1024).map(cell).fold([f32::MAX, 0.0], |[a, b], cell| [a.min(cell), b.max(cell)]);
+    let cells = cells.map(|cell| options.cell_size.unwrap_or(frame.length_out(cell)));
+    report.decisions = [
+        noise(&report, prepared.scatter),
+        normals(report.normals, prepared.sides.facing),
+        sizes(&report, options, cells),
+    ]
+    .into();
     report.decisions.extend(dropped(report.dropped));
     report
 }
@@ -97,14 +105,13 @@ fn normals(source: NormalSource, facing: Facing) -> String {
     }
 }
 
-fn sizes(report: &Report, options: &Options) -> String {
-    let (least, greatest) = (rounded(report.support_min), rounded(report.support_max));
-    let reach = if least == greatest { least } else { format!("{least} to {greatest}") };
+fn sizes(report: &Report, options: &Options, cells: [f64; 2]) -> String {
+    let [cells, reach] = [cells, [report.support_min, report.support_max]].map(|ends| {
+        let [least, greatest] = ends.map(rounded);
+        if least == greatest { least } else { format!("{least} to {greatest}") }
+    });
     let why = if options.cell_size.is_some() { "as asked" } else { "to suit the spacing" };
-    format!(
-        "Cells are {} wide, {why}, and each point shapes the surface within {reach} of it.",
-        rounded(report.cell_size)
-    )
+    format!("Cells are {cells} wide, {why}, and each point shapes the surface within {reach} of it.")
 }
 
 fn dropped(dropped: Dropped) -> Option<String> {

@@ -5,6 +5,7 @@ mod doubts;
 mod explain;
 mod job;
 mod model;
+mod sizing;
 mod stages;
 
 pub use model::{Model, Update};

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
-use super::{Job, Prepared, Reconstruction, Surface, explain};
+use super::{Job, Prepared, Reconstruction, Surface, budget, explain};
 use crate::geometry::Bounds;
 use crate::index::Search;
 use crate::parallel::positions_where;
@@ -71,7 +71,7 @@ impl Model {
     }
 
     /// Adds a cloud, of any origin, to the last reconstruction, and recomputes only the blocks that it reaches.
-    /// The lattice, the tuning and the existing centres stay frozen until the next [`Self::reconstruct`].
+    /// Cells may only get finer, and the tuning and the existing centres stay frozen until the next [`Self::reconstruct`].
     /// Call [`Self::mesh`] for the result.
     pub fn add_points(&mut self, cloud: Cloud, monitor: &dyn Monitor) -> Result<Update> {
         let (surface, options) = self.surface.as_mut().ok_or_else(not_built)?;
@@ -82,7 +82,7 @@ impl Model {
             ));
         }
         cloud.check()?;
-        super::budget::admit(self.added.iter().chain([&self.cloud, &cloud]).map(|cloud| cloud.positions.len()).sum())?;
+        budget::admit(self.added.iter().chain([&self.cloud, &cloud]).map(|cloud| cloud.positions.len()).sum())?;
         let update = Job::run(options, monitor, |job| add_layer(surface, &cloud, options, job))?;
         self.added.push(cloud);
         Ok(update)
@@ -136,7 +136,7 @@ fn assemble(surface: &Surface, job: &mut Job) -> Result<Reconstruction> {
 
 /// Prepares the new points together with the centres around them, which lend them their spacing and their side.
 fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut Job) -> Result<Update> {
-    let Surface { field, tuning, blocks, recipe } = surface;
+    let Surface { field, tuning, blocks, sizing, recipe } = surface;
     let frame = recipe.frame;
     let shift = DVec3::from(cloud.origin) - DVec3::from(recipe.origin);
     let placed = cloud.positions.iter().map(|&at| frame.point_in((Vec3::from(at).as_dvec3() + shift).as_vec3().into()));
@@ -160,12 +160,21 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     let added = positions_where(points.len(), |at| points.sources[at] as usize >= known);
     let mut blocks_recomputed = 0;
     if !added.is_empty() {
-        let layer = job.stage(Stage::Centers, |progress| centers::extend(field, tuning, &points, &added, progress))?;
-        super::budget::admit_layer(&layer, blocks.lattice())?;
+        let mut levels = blocks.levels().clone();
+        let layer = job.stage(Stage::Centers, |progress| {
+            let new = points.subset(&added);
+            budget::admit_added(&new, &levels)?;
+            if let Some(sizing) = sizing {
+                let least = budget::resolved(new.tree.bounds().reach());
+                levels.refine(&sizing.wishes(&new, progress.part(0.0, 0.05))?, least, progress.part(0.05, 0.1))?;
+            }
+            centers::extend(field, tuning, &points, &added, &levels, progress.part(0.1, 1.0))
+        })?;
         let (count, (least, greatest)) = (layer.balls.len(), explain::support_range(&layer));
         field.push(layer);
         let last = field.layers().len() - 1;
-        let updated = job.stage(Stage::Contour, |progress| blocks.update(field, &field.layers()[last..], progress));
+        let updated =
+            job.stage(Stage::Contour, |progress| blocks.update(field, &field.layers()[last..], levels, progress));
         blocks_recomputed = updated.inspect_err(|_| field.pop())?;
         recipe.report.centers += count;
         recipe.report.support_min = recipe.report.support_min.min(frame.length_out(least));
@@ -213,7 +222,7 @@ mod tests {
             let updated = model.mesh(&()).unwrap().mesh;
 
             let (surface, options) = model.surface.as_mut().unwrap();
-            surface.blocks = Blocks::new(surface.blocks.lattice());
+            surface.blocks = Blocks::new(surface.blocks.levels().clone());
             Job::run(options, &(), |job| surface.contour(job)).unwrap();
             assert!(updated != before && updated == model.mesh(&()).unwrap().mesh);
         }

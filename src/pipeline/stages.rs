@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 
 use super::budget::{self, Sampling};
+use super::sizing::Sizing;
 use super::{Job, Reconstruction, doubts, explain};
-use crate::centers::{self, Request, Tuning};
+use crate::centers::{self, Request, Supports, Tuning};
 use crate::contour::Blocks;
-use crate::field::{Field, Lattice};
+use crate::field::{Field, Levels};
 use crate::mesh::{Cleaning, Draft};
 use crate::parallel::tabulate;
 use crate::prepare::{self, Frame, Points, Policy, Scatter, Sides, Stance};
@@ -51,6 +52,8 @@ pub(crate) struct Surface {
     pub(crate) field: Field,
     pub(crate) tuning: Tuning,
     pub(super) blocks: Blocks,
+    /// Unless there is one cell size everywhere.
+    pub(super) sizing: Option<Sizing>,
     pub(super) recipe: Recipe,
 }
 
@@ -68,14 +71,20 @@ impl Surface {
             support: options.support.map(|support| frame.length_in(support)),
             eta: options.eta,
         };
-        let (sampling, layer, tuning, cell) = job.stage(Stage::Centers, |progress| {
+        let (sampling, layer, tuning, levels, sizing) = job.stage(Stage::Centers, |progress| {
             let sampling = Sampling::of(points);
+            if options.method == Method::Auto && options.cell_size.is_none() {
+                let supports = Supports::new(request, natural);
+                let (levels, sizing) = sampling.levels(points, options, supports, progress.part(0.0, 0.1))?;
+                let (layer, tuning) = centers::build(points, request, natural, &levels, progress.part(0.1, 1.0))?;
+                return Ok((sampling, layer, tuning, levels, Some(sizing)));
+            }
             let cell = sampling.cell(options, *frame);
-            let (layer, tuning) = centers::build(points, request, natural, cell, progress)?;
-            let cell = sampling.settle(cell, &layer, options, *frame)?;
-            Ok((sampling, layer, tuning, cell))
+            let (layer, tuning) = centers::build(points, request, natural, &Levels::uniform(cell), progress)?;
+            let levels = Levels::uniform(sampling.settle(cell, &layer, options, *frame)?);
+            Ok((sampling, layer, tuning, levels, None))
         })?;
-        let mut report = explain::report(prepared, options, &sampling, &layer, &tuning, cell);
+        let mut report = explain::report(prepared, options, &sampling, &layer, &tuning, &levels);
         let widening = sampling.widening(&layer);
         let (colored, field) = (layer.colors.is_some(), Field::new(options.method, layer));
         report.warnings = doubts::of_field(prepared, options, &field, &report);
@@ -94,11 +103,12 @@ impl Surface {
             cleaning: Cleaning { tidy: options.method == Method::Auto, close_holes, widening },
             report,
         };
-        Ok(Self { field, tuning, blocks: Blocks::new(Lattice { cell }), recipe })
+        Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })
     }
 
     pub(super) fn contour(&mut self, job: &mut Job) -> Result<usize> {
-        job.stage(Stage::Contour, |progress| self.blocks.update(&self.field, self.field.layers(), progress))
+        let levels = self.blocks.levels().clone();
+        job.stage(Stage::Contour, |progress| self.blocks.update(&self.field, self.field.layers(), levels, progress))
     }
 }
 

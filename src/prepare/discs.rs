@@ -1,9 +1,11 @@
 //! Points as small discs that stop rays: enough of a surface to ask what can be seen from where.
 
 use glam::{Vec3, Vec4};
+use wide::f32x4;
 
 use crate::bits::mix;
-use crate::index::{Extent, Tree};
+use crate::index::{Extent, LEAF, Tree, whole_leaf};
+use crate::simd::Triple;
 
 /// A disc whose plane passes within this share of its radius of a ray's start is of the surface that the ray leaves.
 const OWN_SURFACE: f32 = 0.2;
@@ -23,13 +25,24 @@ impl<'a> Discs<'a> {
 
     /// The distance and index of the first disc within `reach` along a unit direction.
     pub(super) fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(f32, usize)> {
-        self.tree.cast(origin, direction, reach, &|at| {
-            let (ball, normal) = (self.balls[at], self.normals[at].truncate());
-            let offset = ball.truncate() - origin;
-            let height = offset.dot(normal);
-            let distance = height / direction.dot(normal);
-            let within = (direction * distance - offset).length_squared() < ball.w * ball.w;
-            if within && distance > 0.0 && height.abs() > OWN_SURFACE * ball.w { distance } else { f32::INFINITY }
+        let [from, along] = [origin, direction].map(|vector| Triple::<f32x4>::splat(vector.as_ref()));
+        self.tree.cast(origin, direction, reach, &|leaf| {
+            let (mut padded, mut distances) = ((None, None), [f32x4::ZERO; LEAF / 4]);
+            let balls = whole_leaf(&self.balls, leaf.clone(), &mut padded.0).as_chunks::<4>().0;
+            let normals = whole_leaf(self.normals, leaf, &mut padded.1).as_chunks::<4>().0;
+            for ((found, balls), normals) in distances.iter_mut().zip(balls).zip(normals) {
+                let ([x, y, z, radius], [u, v, w, _]) =
+                    (f32x4::transpose(bytemuck::cast(*balls)), f32x4::transpose(bytemuck::cast(*normals)));
+                let (offset, normal) = (Triple([x, y, z]).minus(from), Triple([u, v, w]));
+                let height = offset.dot(normal);
+                let distance = height / along.dot(normal);
+                let aside = offset.plus_scaled(along, -distance);
+                let is_met = aside.dot(aside).simd_lt(radius * radius)
+                    & distance.simd_gt(f32x4::ZERO)
+                    & height.abs().simd_gt(radius * OWN_SURFACE);
+                *found = is_met.select(distance, f32x4::splat(f32::INFINITY));
+            }
+            bytemuck::cast(distances)
         })
     }
 

@@ -25,7 +25,7 @@ pub(crate) use scale::Scatter;
 pub(crate) use sort::sort;
 pub(crate) use survey::{Stance, Survey, measure_spacing, survey};
 
-use crate::index::{NEIGHBORS, Tree};
+use crate::index::{NEIGHBORS, Nearest, Tree};
 use crate::parallel::{pick, positions_where};
 use crate::statistics::{median, spread};
 use crate::{CenterChoice, Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Up, Viewpoint};
@@ -67,6 +67,12 @@ impl Points {
     #[inline]
     pub(crate) fn count(&self, index: usize) -> u32 {
         self.counts.as_ref().map_or(1, |counts| counts[index])
+    }
+
+    /// The distances and indices of the `count` points nearest to one, nearest first.
+    fn nearest<'a>(&self, at: usize, count: usize, nearest: &'a mut Nearest) -> &'a [(f32, u32)] {
+        let guess = 1.15 * survey::radius_of(self.balls[at].w) * (count as f32 / NEIGHBORS as f32).sqrt();
+        &nearest.find_about(&self.tree, &self.balls, self.position(at), count + 1, guess)[1..]
     }
 
     /// How many of the cloud's points these stand for.

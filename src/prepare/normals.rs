@@ -3,11 +3,11 @@
 use glam::Vec3;
 
 use super::fit::{self, Fit, Kind};
-use super::orient::{self, Evidence, Sides};
-use super::survey::measure_spacing;
+use super::orient::{self, Evidence, Graph, Sides};
+use super::survey::{area_for, support_for};
 use super::{Points, Policy, Survey, scraps, thin};
 use crate::bits::larger;
-use crate::index::Extent;
+use crate::index::{Extent, NEIGHBORS};
 use crate::parallel::{pick, positions_where, tabulate, update_both};
 use crate::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
@@ -53,7 +53,7 @@ pub(crate) fn settle_normals(
     }
     let mut given = matches!(source, NormalSource::Repaired | NormalSource::Refitted)
         .then(|| tabulate(points.len(), |at| points.normal(at)));
-    let mut kinds = Vec::new();
+    let (mut kinds, mut graph) = (Vec::new(), None);
     let resizes = noisy || policy.repair && scatter.in_lines > NOTABLE;
     if resizes || refits || missing > 0 {
         let smoothing = policy.support_scale.map_or(1.0, |scale| (scale / scatter.amplifier).min(1.0));
@@ -63,7 +63,7 @@ pub(crate) fn settle_normals(
             scraps::mark(points, survey, &mut fits, progress.part(0.5, 0.55))?;
         }
         let kept;
-        (kept, kinds) = apply(points, fits, refits, noisy && refits, progress.part(0.55, 0.65))?;
+        (kept, kinds) = apply(points, fits, refits, noisy && refits, &mut graph, progress.part(0.55, 0.7))?;
         given = given.map(|given| pick(&given, &kept));
     }
     points.require_enough()?;
@@ -71,16 +71,19 @@ pub(crate) fn settle_normals(
         return Ok((source, Sides::AS_GIVEN));
     }
     let evidence = Evidence { given: given.as_deref(), kinds: &kinds, survey, may_drop: policy.repair };
-    Ok((source, orient::orient(points, evidence, progress.part(0.65, 1.0))?))
+    let graph = graph.map_or_else(|| orient::neighbors(points, progress.part(0.55, 0.7)), Ok)?;
+    Ok((source, orient::orient(points, graph, evidence, progress.part(0.7, 1.0))?))
 }
 
 /// Gives the points their fits, and drops those on no surface. Returns the indices and kinds of the others.
-/// Normals that the cloud has are replaced only if it `refits`, and points move only if it `moves`.
+/// Normals that the cloud has are replaced only if it `refits`, and points move only if it `moves`. Then it leaves
+/// their `graph`.
 fn apply(
     points: &mut Points,
     fits: Vec<Fit>,
     refits: bool,
     moves: bool,
+    graph: &mut Option<Graph>,
     progress: Progress,
 ) -> Result<(Vec<u32>, Vec<Kind>)> {
     let is_left_out = |at: usize| match fits[at].kind {
@@ -102,22 +105,27 @@ fn apply(
             *ball = fit(at).position.extend(ball.w);
         }
     });
+    let (kinds, least) =
+        (tabulate(kept.len(), |at| fit(at).kind), tabulate(kept.len(), |at| [fit(at).support, fit(at).area]));
+    // The graph is as large, and both at once would be the job's peak.
+    drop(fits);
     if moves {
         points.tree = points.tree.refitted(&points.balls, Extent::Centers);
+        let graph = graph.insert(orient::neighbors(points, progress)?);
         // Noise made the points seem further apart. But none may reach across those that were dropped.
-        let before = tabulate(points.len(), |at| (points.balls[at].w, points.normals[at].w));
-        measure_spacing(points, progress)?;
+        let radii = tabulate(points.len(), |at| {
+            larger(points.position(at).distance(points.position(graph[at][NEIGHBORS - 1] as usize)), 1e-15)
+        });
         update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-            (ball.w, normal.w) = (ball.w.min(before[at].0), normal.w.min(before[at].1));
+            (ball.w, normal.w) = (ball.w.min(support_for(radii[at])), normal.w.min(area_for(radii[at])));
         });
     }
     // Points that stay in their noise need the field to average it.
     let widening = if moves { 1.0 } else { 2.0 };
     update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-        let Fit { support, area, .. } = *fit(at);
+        let [support, area] = least[at];
         (ball.w, normal.w) =
             (larger(ball.w, if area > 0.0 { support } else { widening * support }), larger(normal.w, area));
     });
-    let kinds = tabulate(kept.len(), |at| fit(at).kind);
     Ok((kept, kinds))
 }

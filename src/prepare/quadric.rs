@@ -93,8 +93,9 @@ impl<L: Lanes> Sums<L> {
                 rows[pivot][below] = row[below] * inverse;
             }
             for below in pivot + 1..TERMS {
+                let scaled = rows[pivot];
                 for column in below..=TERMS {
-                    rows[below][column] = rows[below][column] - row[below] * rows[pivot][column];
+                    rows[below][column] = rows[below][column] - row[below] * scaled[column];
                 }
             }
             let explained = row[TERMS] * rows[pivot][TERMS];

@@ -3,7 +3,7 @@
 //! Sparseness alone proves nothing, since the far wall of a room is sparse too. A stray either hovers over a denser
 //! surface, or is part of a sparse fog that fills space.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::Points;
 use super::faces::own_face;
@@ -31,6 +31,8 @@ const MANY: usize = 100;
 const SUSPECT: [f32; 2] = [1.6, 1.2];
 /// Or this many times the cloud's, since a leaf may hold nothing but strays.
 const SPARSE: f32 = 1.7;
+/// But not under this many σ: such a point is in the tail of the noise, and its fit moves it or drops it.
+const WITHIN_NOISE: f32 = 2.0;
 /// A neighbour whose support is this many times smaller is on a denser surface. The others are the suspect's peers.
 const DENSER: f32 = 1.3;
 /// Peers whose thickness is under this share of their width are a surface of their own.
@@ -41,6 +43,8 @@ const ROUGH: f32 = 0.25;
 /// A point this many times sparser than the cloud is foggy if its neighbours are thicker than `FOG` of their length.
 const FOG_SPARSE: f32 = 2.0;
 const FOG: f32 = 0.42;
+/// A point this many σ off a surface is not on it.
+const CLEAR: f32 = 3.5;
 const SUSPECTS_PER_TASK: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -88,7 +92,7 @@ pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progr
 
         suspects = positions_where(kept.len(), |at| bereft[kept[at] as usize]);
         let radii = for_each(&suspects, progress.part(0.8, 1.0), |at, nearest| {
-            nearest.find(&points.tree, &points.balls, points.position(at), NEIGHBORS + 1)[NEIGHBORS].0
+            points.nearest(at, NEIGHBORS, nearest)[NEIGHBORS - 1].0
         })?;
         for (&at, radius) in suspects.iter().zip(radii) {
             (points.balls[at as usize].w, remeasured) = (support_for(radius.max(1e-15)), true);
@@ -119,9 +123,8 @@ fn for_each<T: Send>(
     Ok(pieces.into_iter().flatten().collect())
 }
 
-/// Of some points, relative to the point `about`.
-fn plane_of(points: &Points, members: impl IntoIterator<Item = usize>, about: usize) -> Plane {
-    Moments::of(members.into_iter().map(|at| points.position(at) - points.position(about))).plane()
+fn plane_of<'a>(offsets: impl IntoIterator<Item = &'a Vec4>) -> Plane {
+    Moments::of(offsets.into_iter().map(|offset| offset.truncate())).plane()
 }
 
 impl Court<'_> {
@@ -129,16 +132,20 @@ impl Court<'_> {
     fn suspects(&self, points: &Points, excess: f32, progress: Progress) -> Result<Vec<u32>> {
         let sparse = SPARSE * self.typical;
         let pieces = progress.map(points.tree.tasks(), |task| {
-            let mut suspects = Vec::new();
+            let (mut suspects, mut nearest) = (Vec::new(), Nearest::default());
             for leaf in task.leaves() {
                 let balls = &points.balls[leaf.clone()];
                 // A harmonic mean, which the strays themselves hardly raise.
                 let mut limit = excess * balls.len() as f32 / balls.iter().map(|ball| 1.0 / ball.w).sum::<f32>();
                 let least = limit.min(sparse);
                 if balls.iter().any(|ball| ball.w > least) {
-                    let spread = plane_of(points, leaf.clone(), leaf.start).spread;
+                    let spread = Moments::of(balls.iter().map(|ball| (ball - balls[0]).truncate())).plane().spread;
                     let is_flat = balls.len() > NEIGHBORS && spread[0] < 0.1 * spread[1];
-                    limit = if is_flat { 2.0 * limit } else { least };
+                    let local = self.scales.near(points.position(leaf.start), &mut nearest);
+                    // On a noisy surface, a point's neighbours lie as far off as the noise, or its region's spacing, puts them.
+                    let usual = if local.noise > 0.0 && !local.volume { DENSER * local.support } else { 0.0 };
+                    limit = if is_flat { 2.0 * limit } else { limit.min(sparse.max(usual)) }
+                        .max(WITHIN_NOISE * local.noise);
                 }
                 suspects.extend(leaf.filter(|&at| points.balls[at].w > limit).map(|at| at as u32));
             }
@@ -148,52 +155,65 @@ impl Court<'_> {
     }
 
     fn judge(&self, points: &Points, at: usize, nearest: &mut Nearest) -> (Verdict, [u32; NEIGHBORS]) {
-        let noise = self.scales.near(points.position(at), nearest).noise;
-        let found = &nearest.find(&points.tree, &points.balls, points.position(at), JURY + 1)[1..];
-        let jury = found.iter().map(|found| found.1 as usize);
-        (self.verdict(points, at, noise, jury), std::array::from_fn(|rank| found[rank].1))
+        let found = points.nearest(at, JURY, nearest);
+        let (near, mut jury) = (std::array::from_fn(|rank| found[rank].1), [Vec4::ZERO; JURY]);
+        let (jury, ball) = (&mut jury[..found.len()], points.balls[at]);
+        for (juror, found) in jury.iter_mut().zip(found) {
+            *juror = points.balls[found.1 as usize] - ball.with_w(0.0);
+        }
+        let noise = || self.scales.near(ball.truncate(), nearest).noise;
+        (self.verdict(ball.w, jury, noise), near)
     }
 
-    fn verdict(&self, points: &Points, at: usize, noise: f32, jury: impl Iterator<Item = usize> + Clone) -> Verdict {
-        let support = |at: usize| points.balls[at].w;
-        let is_denser = |other: &usize| DENSER * support(*other) < support(at);
-        let (denser, peers) = (jury.clone().filter(is_denser), jury.clone().filter(|other| !is_denser(other)));
-        if support(at) > ALONE * median(jury.clone().map(support)) {
+    /// The jury's balls are relative to the suspect, nearest first.
+    fn verdict(&self, support: f32, jury: &[Vec4], noise: impl FnOnce() -> f32) -> Verdict {
+        if 2 * jury.iter().filter(|juror| support > ALONE * juror.w).count() > jury.len() {
             return Verdict::Stray;
         }
-        let is_flat = |plane: Plane| plane.spread[0] < FLAT * plane.spread[1];
-        let reach =
-            jury.clone().last().map_or(0.0, |last| points.position(last).distance(points.position(at))).max(1e-15);
-        let mut offsets: Vec<_> = [at]
-            .into_iter()
-            .chain(jury.clone())
-            .map(|other| (points.position(other) - points.position(at)) / reach)
-            .collect();
-        if !self.thorough
-            || own_face(&mut offsets, Vec3::ZERO).is_some()
-            || peers.clone().count() >= QUORUM && is_flat(plane_of(points, peers.chain([at]), at))
-        {
+        if !self.thorough {
             return Verdict::Surface;
         }
-        if denser.clone().count() >= QUORUM {
-            let theirs = median(denser.clone().map(support));
-            let plane = plane_of(points, denser, at);
-            let scatter = 3.5 * noise.max(plane.spread[0]);
-            let clearance = scatter.max(0.7 * radius_of(theirs)).max(0.4 * plane.mean.length());
-            // Far from a rough surface, the nearest points are a clump with no plane to hover over.
-            let apart = support(at) > 3.0 * theirs && plane.spread[0] > 0.2 * plane.spread[2];
-            if apart || plane.mean.dot(plane.normal).abs() > clearance {
-                return Verdict::Stray;
-            }
+        let is_denser = |juror: &&Vec4| DENSER * juror.w < support;
+        let (denser, peers) = (jury.iter().filter(is_denser), jury.iter().filter(|juror| !is_denser(juror)));
+        let charge = if hovers(support, denser, noise) { Verdict::Stray } else { self.by_shape(support, jury) };
+        let is_flat = |plane: Plane| plane.spread[0] < FLAT * plane.spread[1];
+        let has_face = || {
+            let (mut offsets, reach) = ([Vec3::ZERO; JURY + 1], jury[jury.len() - 1].truncate().length().max(1e-15));
+            offsets[1..].iter_mut().zip(jury).for_each(|(offset, juror)| *offset = juror.truncate() / reach);
+            own_face(&mut offsets[..=jury.len()], Vec3::ZERO).is_some()
+        };
+        let is_cleared = charge == Verdict::Surface
+            || peers.clone().count() >= QUORUM && is_flat(plane_of(peers.chain([&Vec4::ZERO])))
+            || has_face();
+        if is_cleared { Verdict::Surface } else { charge }
+    }
+
+    fn by_shape(&self, support: f32, jury: &[Vec4]) -> Verdict {
+        let sparseness = support / self.typical;
+        if sparseness <= FOG_SPARSE {
+            return Verdict::Surface;
         }
-        let ([thickness, width, length], sparseness) = (plane_of(points, jury, at).spread, support(at) / self.typical);
+        let [thickness, width, length] = plane_of(jury).spread;
         if sparseness > VERY_SPARSE && thickness > ROUGH * width {
             // A support this wide would spread any doubt far.
             Verdict::Stray
-        } else if sparseness > FOG_SPARSE && thickness > FOG * length {
+        } else if thickness > FOG * length {
             Verdict::Foggy
         } else {
             Verdict::Surface
         }
     }
+}
+
+/// Whether a suspect with this support lies off the surface of its denser neighbours.
+fn hovers<'a>(support: f32, denser: impl Iterator<Item = &'a Vec4> + Clone, noise: impl FnOnce() -> f32) -> bool {
+    if denser.clone().count() < QUORUM {
+        return false;
+    }
+    let (theirs, plane) = (median(denser.clone().map(|juror| juror.w)), plane_of(denser));
+    let (height, least) =
+        (plane.mean.dot(plane.normal).abs(), (0.7 * radius_of(theirs)).max(0.4 * plane.mean.length()));
+    // Far from a rough surface, the nearest points are a clump with no plane to hover over.
+    let apart = support > 3.0 * theirs && plane.spread[0] > 0.2 * plane.spread[2];
+    apart || height > least.max(CLEAR * plane.spread[0]) && height > CLEAR * noise()
 }

@@ -113,8 +113,7 @@ pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result
         (neighbors.radius, Signs { flipped: contradicts(points, at, neighbors), twin })
     })?;
     update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-        let radius = measured[at].0;
-        (ball.w, normal.w) = (support_for(radius), PI * radius * radius / NEIGHBORS as f32);
+        (ball.w, normal.w) = (support_for(measured[at].0), area_for(measured[at].0));
     });
     Ok(tabulate(measured.len(), |at| measured[at].1))
 }
@@ -122,6 +121,11 @@ pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result
 /// From the distance to a point's eighth neighbour.
 pub(super) fn support_for(radius: f32) -> f32 {
     SUPPORT_PER_RADIUS * radius
+}
+
+/// From the distance to a point's eighth neighbour.
+pub(super) fn area_for(radius: f32) -> f32 {
+    PI * radius * radius / NEIGHBORS as f32
 }
 
 /// The distance to the eighth neighbour that gave this area.

@@ -44,11 +44,15 @@ pub(super) fn thin(points: &mut Points, scales: &Scales, progress: Progress) -> 
     if WORTHWHILE * crowded < sampled.count() {
         return Ok(());
     }
-    let means = concat(&progress.part(0.0, 0.7).map(points.tree.tasks(), |task| means(points, scales, task))?);
+    let pieces = progress.part(0.0, 0.7).map(points.tree.tasks(), |task| means(points, scales, task))?;
+    let before = points.used();
+    // Freed first, since the means are held twice for a moment.
+    (points.balls, points.normals, points.sources) = Default::default();
+    let means = concat(&pieces);
+    drop(pieces);
     let place = |at: usize| Some(means[at].ball.truncate());
     let arranged = arrange(means.len(), place, points.tree.bounds(), progress.part(0.7, 1.0))?;
     let (count, mean) = (arranged.items.len(), |at: usize| &means[arranged.items[at].source as usize]);
-    let before = points.used();
     points.balls = tabulate(count, |at| mean(at).ball);
     points.normals = tabulate(count, |at| mean(at).normal);
     points.colors = points.colors.is_some().then(|| tabulate(count, |at| mean(at).color));

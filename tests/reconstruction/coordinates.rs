@@ -40,5 +40,6 @@ fn a_cube_sampled_on_an_exact_grid_is_closed() {
         (0..41_i32.pow(3)).map(|at| Vec3::new((at % 41) as f32, (at / 41 % 41) as f32, (at / 41 / 41) as f32) - 20.0);
     let mesh = run(bare(corners.filter(|at| at.abs().max_element() == 20.0)), |_| ()).mesh;
     assert_eq!(topology(&mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
-    assert!(mean(&mesh, |at, _| (at.abs().max_element() - 20.0).abs()) < 0.01 && mean(&mesh, Vec3::dot) > 19.0);
+    let (error, facing) = (mean(&mesh, |at, _| (at.abs().max_element() - 20.0).abs()), mean(&mesh, Vec3::dot));
+    assert!(error < 0.01 && facing > 19.0, "{error} {facing}");
 }

@@ -16,6 +16,7 @@ mod solids;
 mod detail;
 mod evidence;
 mod invention;
+mod levels;
 mod rounding;
 mod sides;
 mod up;

@@ -9,8 +9,13 @@ use crate::prepare::Points;
 use crate::prepare::quadric::{Quadric, Sums};
 use crate::simd::{Lanes, MAX_LANES, Triple, widest};
 
-/// Leaves that one fit draws on, at most. More would add cost and no accuracy.
+/// The leaves that one leaf's fits draw on, at most, and the points that they take from those. Neighbouring leaves take
+/// others, and the field averages them all.
 const MAX_LEAVES: usize = 160;
+const MAX_POINTS: usize = 400;
+
+/// What was gathered for other balls will do if it holds this share of each radius. The rest of a disc weighs 5%.
+const COVERED: f32 = 0.8;
 
 /// Three coordinates of a neighbour as a vector of points sees it, and its weights.
 type Weighted = [[f32; MAX_LANES]; 4];
@@ -27,6 +32,8 @@ pub(super) struct Balls {
 #[derive(Default)]
 pub(super) struct Near {
     search: Search,
+    /// The box and the margin that `points` cover.
+    gathered: Option<(Bounds, f32)>,
     /// Positions, with the number of points that each stands for.
     points: Vec<[f32; 4]>,
     weighted: Vec<Weighted>,
@@ -34,12 +41,35 @@ pub(super) struct Near {
 
 impl Near {
     pub(super) fn gather(&mut self, points: &Points, balls: &Balls) {
+        self.gather_up_to(MAX_POINTS, points, balls);
+    }
+
+    /// For a wall or a volume, whose points share one ball with those of another surface.
+    pub(super) fn gather_all(&mut self, points: &Points, balls: &Balls) {
+        self.gather_up_to(MAX_LEAVES * LEAF, points, balls);
+    }
+
+    fn gather_up_to(&mut self, most: usize, points: &Points, balls: &Balls) {
         let bounds = Bounds::around(set_bits(balls.lanes).map(|lane| balls.centers[lane]));
         let margin = set_bits(balls.lanes).fold(0.0, |margin, lane| larger(margin, balls.radii[lane]));
+        let is_covered = |(bounds, gathered): (Bounds, f32)| {
+            let reach = |lane: usize| bounds.distance(balls.centers[lane]) + COVERED * balls.radii[lane];
+            // Many points too many would cost more than a new search.
+            margin > COVERED * COVERED * gathered && set_bits(balls.lanes).all(|lane| reach(lane) <= gathered)
+        };
+        if self.gathered.is_some_and(is_covered) {
+            return;
+        }
+        self.gathered = Some((bounds, margin));
         let near = self.search.sample(&points.tree, &points.balls, bounds, margin, MAX_LEAVES);
-        let counted = |at: usize| points.position(at).extend(points.count(at) as f32).to_array();
+        let stride = larger(near.len() as f32 / most as f32, 1.0);
+        let counted = |at: usize| points.position(at).extend(stride * points.count(at) as f32).to_array();
         self.points.clear();
-        self.points.extend(near.iter().map(|&at| counted(at as usize)));
+        if near.len() <= most {
+            self.points.extend(near.iter().map(|&at| counted(at as usize)));
+        } else {
+            self.points.extend((0..most).map(|step| counted(near[(step as f32 * stride) as usize] as usize)));
+        }
         self.weighted.resize(self.points.len().max(self.weighted.len()), [[0.0; MAX_LANES]; 4]);
     }
 

@@ -21,7 +21,7 @@ impl Leaf<'_> {
             return 0;
         }
         set_bits(balls.lanes).for_each(|lane| balls.radii[lane] = self.clean(lane));
-        self.scratch.near.gather(self.points, &balls);
+        self.scratch.near.gather_all(self.points, &balls);
         let moments = self.scratch.near.moments(&balls);
         for lane in set_bits(balls.lanes) {
             let [thickness, width, _] = moments[lane].plane().spread;
@@ -32,7 +32,7 @@ impl Leaf<'_> {
         }
         let radius = RADIUS * self.local.support;
         balls.radii.fill(radius);
-        self.scratch.near.gather(self.points, &balls);
+        self.scratch.near.gather_all(self.points, &balls);
         let moments = self.scratch.near.moments(&balls);
         for lane in set_bits(balls.lanes) {
             let (normal, offset) = (-moments[lane].first / moments[lane].weight.max(1e-9)).normalize_and_length();

@@ -22,10 +22,12 @@ const MINORITY: f32 = 0.03;
 const CHANCE: f32 = 3.0;
 /// One fit serves the points within this many radii.
 const SHARED: f32 = 0.2;
-/// The rim lies where the neighbours' mean is this many radii off, and that falls by `FALL` for each radius inward.
-/// It is a little inside the last points, so that enough of them round it.
-const AT_RIM: f32 = 0.16;
-const FALL: f32 = 0.55;
+/// The rim lies where the neighbours' mean is this many radii off: a little inside the last points, so that enough of
+/// them round it.
+const AT_RIM: f32 = 0.22;
+/// That offset is taken to fall by this for each radius inward. The true fall is about 0.6, which rounds the rim so
+/// abruptly that noise opens it.
+const FALL: f32 = 0.9;
 
 impl Leaf<'_> {
     /// Leaves the balls of the points that are on no wall after all.
@@ -35,7 +37,7 @@ impl Leaf<'_> {
         let radius = RADIUS * larger(gap, support);
         wide.radii.fill(radius);
         for _ in 0..2 {
-            self.scratch.near.gather(self.points, &wide);
+            self.scratch.near.gather_all(self.points, &wide);
             let moments = self.scratch.near.moments(&wide);
             for lane in set_bits(wide.lanes) {
                 let plane = moments[lane].plane();

@@ -5,6 +5,7 @@
 //! region that is the outside: what the file states, or failing that what rays from the region meet.
 
 mod patches;
+mod regions;
 mod sets;
 mod setting;
 mod sight;
@@ -13,10 +14,11 @@ mod thickets;
 use glam::Vec3;
 
 use self::patches::Patches;
-use self::sets::{Regions, Tally};
+use self::regions::{Regions, Tally};
 use super::fit::Kind;
 use super::{Points, Survey};
 use crate::Result;
+use crate::index::{NEIGHBORS, with_neighbors};
 use crate::parallel::update;
 use crate::progress::Progress;
 
@@ -66,8 +68,15 @@ impl Sides {
     pub(super) const AS_GIVEN: Self = Self { facing: Facing::AsGiven, guessed: false };
 }
 
-pub(super) fn orient(points: &mut Points, evidence: Evidence, progress: Progress) -> Result<Sides> {
-    let patches = Patches::grow(points, evidence, progress.part(0.0, 0.6))?;
+/// Each point's nearest neighbours, nearest first.
+pub(super) type Graph = Vec<[u32; NEIGHBORS]>;
+
+pub(super) fn neighbors(points: &Points, progress: Progress) -> Result<Graph> {
+    with_neighbors(&points.tree, &points.balls, progress, |_, neighbors| neighbors.indices)
+}
+
+pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, progress: Progress) -> Result<Sides> {
+    let patches = Patches::grow(points, graph, evidence, progress.part(0.0, 0.6))?;
     let tallies = patches.sum(points, progress.part(0.6, 0.65), |tally: &mut Tally, at, normal| {
         if !evidence.is(at, Kind::Skin) {
             tally.points += 1.0;

@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use glam::Vec3;
 
-use super::Evidence;
 use super::sets::{Link, Member, Sets, add_up};
+use super::{Evidence, Graph};
 use crate::Result;
 use crate::bits::larger;
-use crate::index::{NEIGHBORS, Search, with_neighbors};
+use crate::index::{NEIGHBORS, Search};
 use crate::parallel::{split, tabulate};
 use crate::prepare::Points;
 use crate::prepare::fit::Kind;
@@ -59,14 +59,12 @@ fn vote(points: &Points, evidence: Evidence, a: usize, b: usize) -> f32 {
 }
 
 impl Patches {
-    pub(super) fn grow(points: &Points, evidence: Evidence, progress: Progress) -> Result<Self> {
-        let graph: Vec<[u32; NEIGHBORS]> =
-            with_neighbors(&points.tree, &points.balls, progress.part(0.0, 0.5), |_, neighbors| neighbors.indices)?;
+    pub(super) fn grow(points: &Points, graph: Graph, evidence: Evidence, progress: Progress) -> Result<Self> {
         let starts = (0..points.len()).step_by(RUN * RUNS_PER_TASK);
         let spans: Vec<_> = starts.map(|start| start..points.len().min(start + RUN * RUNS_PER_TASK)).collect();
         let mut members = tabulate(points.len(), |_| Member::default());
         let pieces = split(&mut members, spans.iter().map(Range::len));
-        let counts = progress.part(0.5, 0.8).map(spans.iter().zip(pieces).collect(), |(span, members)| {
+        let counts = progress.part(0.0, 0.5).map(spans.iter().zip(pieces).collect(), |(span, members)| {
             let mut sets = Sets::new(span.len());
             let plain: Vec<bool> =
                 span.clone().map(|at| !evidence.is(at, Kind::Feature) && !evidence.is(at, Kind::Skin)).collect();
@@ -100,7 +98,7 @@ impl Patches {
         let members = tabulate(members.len(), |at| {
             Member::new(tasks[at / (RUN * RUNS_PER_TASK)].1.start + members[at].set(), members[at].turned())
         });
-        let links = progress.part(0.8, 1.0).map(tasks.iter().collect(), |(span, _)| {
+        let links = progress.part(0.5, 1.0).map(tasks.iter().collect(), |(span, _)| {
             let mut links = Vec::new();
             for at in span.clone() {
                 for other in graph[at].map(|other| other as usize) {

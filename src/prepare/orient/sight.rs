@@ -4,7 +4,8 @@
 //! meets nothing says what the [`Setting`] makes of it.
 
 use super::patches::Patches;
-use super::sets::{Link, Member, Regions};
+use super::regions::Regions;
+use super::sets::{Link, Member};
 use super::setting::{Setting, is_storey};
 use super::{Evidence, Facing, Sides, thickets};
 use crate::Result;
@@ -18,9 +19,11 @@ use crate::statistics::spread;
 
 /// A disc's radius over its point's support. About ten discs then cover each place.
 const DISC: f32 = 0.6;
-/// A region of n points is looked from at this times √n of them, unless that makes over `MOST_SAMPLES` in all.
+/// A region of n points is looked from at this times √n of them, unless that makes too many in all.
 const SAMPLES_PER_ROOT: f32 = 4.0;
-const MOST_SAMPLES: f32 = 30_000.0;
+/// The most in all: one for so many points, within bounds for a small cloud and a large one.
+const POINTS_PER_SAMPLE: f32 = 40.0;
+const MOST_SAMPLES: [f32; 2] = [6_000.0, 30_000.0];
 const SAMPLES_PER_TASK: usize = 128;
 /// Points that the setting is judged from.
 const SETTING_SAMPLES: usize = 768;
@@ -92,7 +95,8 @@ pub(super) fn look(
     let setting = Setting::of(points, &discs, &samples, &survey.stance);
 
     let region = |at: usize| patches.members[at].within(members[patches.members[at].set()]);
-    let per_root = SAMPLES_PER_ROOT.min(MOST_SAMPLES / sum(&|at| tallies[at].points.sqrt() * f32::from(is_open(at))));
+    let most = (all / POINTS_PER_SAMPLE).clamp(MOST_SAMPLES[0], MOST_SAMPLES[1]);
+    let per_root = SAMPLES_PER_ROOT.min(most / sum(&|at| tallies[at].points.sqrt() * f32::from(is_open(at))));
     // The points that a sample stands for.
     let weight = |region: Member| (tallies[region.set()].points.sqrt() / per_root).max(1.0);
     let is_sample =

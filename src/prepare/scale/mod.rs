@@ -38,6 +38,7 @@ const TERRACES: f32 = 4.0;
 /// The first fit is this much wider than the region's frame, since half of its probes needed more.
 const FRAME_MARGIN: f32 = 1.3;
 /// A region is a volume if this many probes around it say so for each that found a sheet. Noisy corners fool some.
+/// In a cloud that is mostly volume, a majority will do.
 const MOSTLY: usize = 4;
 
 /// The radius that averages noise out on a flat surface, at a point whose support would be `clean` without it.
@@ -149,8 +150,11 @@ impl Scales {
             nearest.find(&tree, &places, places[probe].truncate(), REGION).iter().map(|found| found.1).collect()
         });
         walls::confirm(&mut findings, &tree, &places, &regions);
-        let locals =
-            tabulate_in_runs(places.len(), PROBES_PER_TASK, |probe| consensus(&regions, probe, &findings, &places));
+        let is_solid = 2 * findings.iter().filter(|finding| finding.form == Form::Volume).count() > findings.len();
+        let mostly = if is_solid { 1 } else { MOSTLY };
+        let locals = tabulate_in_runs(places.len(), PROBES_PER_TASK, |probe| {
+            consensus(&regions, probe, &findings, &places, mostly)
+        });
         progress.reached(1.0)?;
 
         let share = |count: usize| count as f32 / places.len() as f32;
@@ -172,7 +176,7 @@ impl Scales {
     }
 }
 
-fn consensus(regions: &[Vec<u32>], probe: usize, findings: &[Finding], places: &[Vec4]) -> Local {
+fn consensus(regions: &[Vec<u32>], probe: usize, findings: &[Finding], places: &[Vec4], mostly: usize) -> Local {
     let region = &regions[probe];
     let around = |form: Form| {
         let around = region.iter().flat_map(|&near| &regions[near as usize]);
@@ -189,7 +193,7 @@ fn consensus(regions: &[Vec<u32>], probe: usize, findings: &[Finding], places: &
         limit: median(sheets().map(|sheet| sheet.limit)),
         gap: if is_wall { median(walls().map(|wall| wall.0)) } else { 0.0 },
         volume: all().any(|finding| finding.form == Form::Volume)
-            && around(Form::Volume) > MOSTLY * around(Form::Sheet),
+            && around(Form::Volume) > mostly * around(Form::Sheet),
         rounded: 2 * sheets().filter(|sheet| sheet.rounded).count() > sheets().count(),
     }
 }

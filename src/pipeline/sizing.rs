@@ -1,0 +1,70 @@
+//! The cell size that suits each place: about a vertex for each point, where noise and the budget allow.
+
+use glam::Vec4;
+
+use crate::Result;
+use crate::centers::Supports;
+use crate::field::{Levels, Wish};
+use crate::geometry::Bounds;
+use crate::index::LONGEST_LEAF;
+use crate::parallel::concat;
+use crate::prepare::Points;
+use crate::progress::Progress;
+
+/// A cell is this many point spacings wide.
+const CELL_PER_SPACING: f32 = 1.2;
+/// Where noise has widened the supports, smaller cells than this share of them would show nothing more.
+const CELLS_PER_SUPPORT: f32 = 3.5;
+
+/// What scales the cells. It stays frozen for points that are added to a field.
+#[derive(Clone, Copy)]
+pub(super) struct Sizing {
+    /// On the cell that suits a place.
+    pub(super) factor: f32,
+    /// No support, however wide it was asked to be, spans more cells than this, which bounds the work for a point.
+    pub(super) most_cells: f32,
+    pub(super) supports: Supports,
+}
+
+/// The cell for points of this spacing, whose noise calls for this support.
+#[inline]
+pub(super) fn natural_cell(spacing: f32, support: f32) -> f32 {
+    (CELL_PER_SPACING * spacing).max(support / CELLS_PER_SUPPORT)
+}
+
+impl Sizing {
+    pub(super) fn cell(self, spacing: f32, support: f32) -> f32 {
+        (self.factor * natural_cell(spacing, support)).max(self.supports.asked(support) / self.most_cells)
+    }
+
+    pub(super) fn wishes(self, points: &Points, progress: Progress) -> Result<Vec<Wish>> {
+        let wish = |members: std::ops::Range<usize>| {
+            let (balls, count) =
+                (&points.balls[members.clone()], members.clone().map(|at| points.count(at)).sum::<u32>());
+            let area: f32 = points.normals[members].iter().map(|normal| normal.w).sum();
+            let support = balls.iter().map(|ball| ball.w).sum::<f32>() / balls.len() as f32;
+            let reach = |ball: &Vec4| Bounds::of_ball(ball.with_w(self.supports.asked(ball.w)));
+            let bounds = balls.iter().map(reach).fold(Bounds::EMPTY, Bounds::union);
+            let is_compact = Bounds::of_centers(balls).size().max_element() < LONGEST_LEAF * support;
+            (Wish { bounds, area, cell: self.cell((area / count as f32).sqrt(), support) }, is_compact)
+        };
+        let pieces = progress.map(points.tree.tasks(), |task| {
+            let mut wishes = Vec::new();
+            for leaf in task.leaves() {
+                match wish(leaf.clone()) {
+                    (whole, true) => wishes.push(whole),
+                    _ => wishes.extend(leaf.map(|at| wish(at..at + 1).0)),
+                }
+            }
+            wishes
+        })?;
+        Ok(concat(&pieces))
+    }
+}
+
+/// The levels that grant the wishes, with `cell` as level 0 and no cell under `least`.
+pub(super) fn levels(wishes: &[Wish], cell: f32, least: f32, progress: Progress) -> Result<Levels> {
+    let mut levels = Levels::coarse(cell, wishes.iter().fold(0.0, |widest, wish| wish.cell.max(widest)));
+    levels.refine(wishes, least, progress)?;
+    Ok(levels)
+}
