@@ -10,30 +10,26 @@ import { count, megabytes, ms, POINTS, percent, run, table, task, times, withTab
 import type { Task, Timing } from "./tab.ts";
 
 const STAGES = ["index", "survey", "normals", "centers", "contour", "clean"] as const;
-/** Vector operations for a lane of corners in the inner loop of `sweep` in src/field/grid.rs, without loads and stores. */
-const OPERATIONS_PER_EVALUATION = 16;
-const THREAD_ROUNDS = 3;
+/** Each simulated scan, with how many levels deeper than the shape's Poisson's octree must be to show its detail. */
+const SCANS = { phone: 0, tripod: 1, vehicle: 1 };
+const THREAD_ROUNDS = 2;
 
 const inTab = (task: Task, isolated = true) => withTab((tab) => tab.call("time", task), isolated);
-/** Of each column. */
-const medians = (rows: number[][]): number[] =>
-  rows[0].map((_, at) => rows.map((row) => row[at]).sort((a, b) => a - b)[rows.length >> 1]);
+const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 const label = (normals: boolean): string => (normals ? "with normals" : "without normals");
 const stages = ({ seconds }: Report): number[] => STAGES.map((stage) => seconds[stage]);
 /** The stages, what lies outside them, and the whole. */
 const breakdown = ({ wall, report }: Timing): number[] => [...stages(report), wall - report.seconds.total, wall];
-/** The serial part of each of those. */
-function serialBreakdown({ wall, report }: Timing): number[] {
-  const total = wall - stages(report).reduce((sum, seconds) => sum + seconds) + report.serialSeconds.total;
-  return [...STAGES.map((stage) => report.serialSeconds[stage]), wall - report.seconds.total, total];
-}
+/** Of the time on one thread, the share outside parallel loops. */
+const serialShare = ({ wall, report }: Timing): number =>
+  (wall - stages(report).reduce((sum, seconds) => sum + seconds) + report.serialSeconds.total) / wall;
 
 export async function speed(): Promise<void> {
   const truth = rig.cloudFile(Math.ceil(POINTS / 5), false, 3);
   const errorOf = (mesh: string): number => JSON.parse(run(rig.HERMESH, "compare", truth, mesh, "--json")).forward.mean;
   const peerMesh = join(rig.SCRATCH, "poisson.ply");
   const output = run(rig.PYTHON, "scripts/benchmark/poisson.py", rig.cloudFile(POINTS, true), rig.DEPTH, peerMesh);
-  const peer: { seconds: number; triangles: number } = JSON.parse(output.trim().split("\n").at(-1) as string);
+  const peer = rig.lastLine(output);
   const verdict = (seconds: number, triangles: number, error: number): string[] => [
     times(peer.seconds / seconds),
     count(triangles),
@@ -64,48 +60,60 @@ export async function speed(): Promise<void> {
   table(`${count(POINTS)} points at Poisson's depth ${rig.DEPTH}, in ms`, header, rows);
 }
 
+export async function scenes(): Promise<void> {
+  const rows: string[][] = [];
+  const even = (await inTab(task({ normals: false }))).wall / POINTS;
+  for (const [scene, deeper] of Object.entries(SCANS)) {
+    const [job, peer] = rig.scanned(scene, POINTS, rig.DEPTH + deeper);
+    const timing = await inTab(job);
+    const { wall, report } = timing;
+    const ratios = [times(wall / job.points / even), ms(peer), times(peer / wall)];
+    const triangles = (report.triangles / job.points).toFixed(2);
+    rows.push([scene, count(job.points), ...breakdown(timing).map(ms), ...ratios, triangles]);
+  }
+  const header = ["Scan", "points", ...STAGES, "copying", "total", "a point, over even", "Poisson", "speed-up"];
+  table("Scans in Chromium, in ms", [...header, "triangles a point"], rows);
+}
+
 export async function threads(): Promise<void> {
-  for (const normals of [true, false]) {
+  const rows: string[][] = [];
+  const scans = Object.keys(SCANS).map((scene): [string, Task] => [scene, rig.scanned(scene, POINTS)[0]]);
+  for (const [name, job] of [["even, with normals", task()] as const, ...scans]) {
     const runs: Timing[][] = [[], []];
     // By turns, so that a busy spell of the machine hits both alike.
     for (let turn = 0; turn < 2 * THREAD_ROUNDS; turn++) {
-      const job = task({ normals }, { threads: 1 + (turn % 2) });
-      runs[turn % 2].push(...(await withTab((tab) => tab.call("timings", job))));
+      const options = { ...job.options, threads: 1 + (turn % 2) };
+      runs[turn % 2].push(...(await withTab((tab) => tab.call("timings", { ...job, options }))));
     }
-    const [one, two] = runs.map((timings) => medians(timings.map(breakdown)));
-    const serial = medians(runs[0].map(serialBreakdown));
-    const rows = [...STAGES, "copying", "total"].map((name, at) =>
-      one[at] < 0.005 ? [] : [name, ms(one[at]), ms(two[at]), times(one[at] / two[at]), percent(serial[at] / one[at])],
-    );
-    const header = ["Stage", "one thread, ms", "two threads, ms", "gain", "serial share"];
-    table(
-      `A second thread in Chromium, ${label(normals)}`,
-      header,
-      rows.filter((row) => row.length > 0),
-    );
+    const [one, two] = runs.map((timings) => median(timings.map(({ wall }) => wall)));
+    rows.push([name, ms(one), ms(two), times(one / two), percent(median(runs[0].map(serialShare)))]);
   }
+  table("A second thread in Chromium", ["Cloud", "one thread, ms", "two threads, ms", "gain", "serial share"], rows);
 }
 
 export async function scale(): Promise<void> {
   const rows: string[][] = [];
-  let tenth: number | undefined;
-  for (const share of [0.1, 1]) {
-    const points = Math.round(14 * POINTS * share);
-    const job = task({ points, runs: share < 1 ? rig.RUNS : 1 }, { cellSize: rig.CELL / 2 / Math.sqrt(share) });
-    const { wall, report, memoryBytes } = await inTab(job);
-    tenth ??= wall;
-    const native = [ms(rig.natively(job).seconds.total), count(rig.peakBytes(job) / points)];
-    rows.push([
-      count(points),
-      count(report.triangles),
-      ms(wall),
-      times(wall / tenth),
-      megabytes(memoryBytes),
-      ...native,
-    ]);
+  const clouds: Record<string, (share: number) => Task> = {
+    "even, with normals": (share) =>
+      task({ points: Math.round(14 * POINTS * share) }, { cellSize: rig.CELL / 2 / Math.sqrt(share) }),
+    tripod: (share) => rig.scanned("tripod", 10 * POINTS * share)[0],
+  };
+  for (const [name, cloud] of Object.entries(clouds)) {
+    let tenth: number | undefined;
+    for (const share of [0.1, 1]) {
+      const job = { ...cloud(share), runs: share < 1 ? rig.RUNS : 1 };
+      const { wall, report, memoryBytes } = await inTab(job);
+      tenth ??= wall;
+      const native = [ms(rig.natively(job).seconds.total), count(rig.peakBytes(job) / job.points)];
+      const tab = [ms(wall), times(wall / tenth), megabytes(memoryBytes)];
+      rows.push([name, count(job.points), count(report.triangles), ...tab, ...native]);
+    }
   }
-  const tab = ["Chromium, ms", "ratio", "WebAssembly memory, MB"];
-  table("Ten times the work", ["Points", "triangles", ...tab, "native, ms", "native peak, bytes a point"], rows);
+  const [tab, native] = [
+    ["Chromium, ms", "ratio", "WebAssembly memory, MB"],
+    ["native, ms", "native peak, bytes a point"],
+  ];
+  table("Ten times the work", ["Cloud", "points", "triangles", ...tab, ...native], rows);
 }
 
 export async function update(): Promise<void> {
@@ -144,28 +152,6 @@ export async function memory(): Promise<void> {
     }
   });
   table("Memory over 20 runs, in MB", ["After run", "WebAssembly memory", "the tab's process"], rows);
-}
-
-export async function arithmetic(): Promise<void> {
-  const job = task({}, { threads: 1 });
-  const evaluations = await withTab((tab) => tab.call("evaluations", job));
-  const program = join(rig.SCRATCH, "peak");
-  const rows = [(await inTab(job)).report, rig.natively(job)].map(({ simd, seconds }) => {
-    const wide = simd === "avx2" ? ["-Ctarget-feature=+avx2"] : [];
-    run("rustc", "-Copt-level=3", "--edition=2024", ...wide, "-o", program, "scripts/benchmark/peak.rs");
-    const [peak, rate] = [Number(run(program)), (OPERATIONS_PER_EVALUATION * evaluations) / seconds.contour];
-    const name = `${simd === "simd128" ? "Chromium" : "Native"} (${simd})`;
-    return [
-      name,
-      count(evaluations / 1e6),
-      ms(seconds.contour),
-      (rate / 1e9).toFixed(1),
-      (peak / 1e9).toFixed(1),
-      percent(rate / peak),
-    ];
-  });
-  const header = ["", "million evaluations", "contour, ms", "Gflop/s", "limit, Gflop/s", "share of the limit"];
-  table("The field on one thread", header, rows);
 }
 
 export async function size(): Promise<void> {

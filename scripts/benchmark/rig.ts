@@ -27,33 +27,43 @@ export function run(program: string, ...args: (string | number)[]): string {
   return execFileSync(program, args.map(String), { encoding: "utf8", maxBuffer: 2 ** 26, stdio: "pipe" });
 }
 
+/** The figures that a script printed last. */
+export const lastLine = (output: string): Record<string, number> =>
+  JSON.parse(output.trim().split("\n").at(-1) as string);
+
+function writePly(path: string, names: string[], values: Uint8Array): void {
+  const properties = names.map((name) => `property float ${name}\n`).join("");
+  const points = values.length / 4 / names.length;
+  writeFileSync(path, `ply\nformat binary_little_endian 1.0\nelement vertex ${points}\n${properties}end_header\n`);
+  appendFileSync(path, values);
+}
+
 /** The path of a binary PLY of the shape. */
 export function cloudFile(points: number, withNormals: boolean, seed = 1): string {
   const path = join(SCRATCH, `cloud-${points}-${withNormals}-${seed}.ply`);
   if (existsSync(path)) return path;
   const { positions, normals } = sample(points, seed);
   const names = withNormals ? ["x", "y", "z", "nx", "ny", "nz"] : ["x", "y", "z"];
-  const properties = names.map((name) => `property float ${name}\n`).join("");
-  writeFileSync(path, `ply\nformat binary_little_endian 1.0\nelement vertex ${points}\n${properties}end_header\n`);
   const value = (_: number, at: number): number =>
     (at % 6 < 3 ? positions : normals)[3 * Math.floor(at / 6) + (at % 3)];
-  appendFileSync(path, new Uint8Array((withNormals ? new Float32Array(6 * points).map(value) : positions).buffer));
+  writePly(path, names, new Uint8Array((withNormals ? new Float32Array(6 * points).map(value) : positions).buffer));
   return path;
+}
+
+/** The task of meshing a simulated scan of about this many points, and Poisson's seconds for it at some depth. */
+export function scanned(scene: string, about: number, ...depth: number[]): [Task, number] {
+  const scan = `${scene}-${about}`;
+  const path = join(SCRATCH, scan);
+  const { points, seconds } = lastLine(run(PYTHON, "scripts/benchmark/clouds.py", scene, about, path, ...depth));
+  writePly(`${path}.ply`, ["x", "y", "z"], readFileSync(path));
+  return [{ points, normals: false, runs: RUNS, options: {}, scan }, seconds];
 }
 
 export const NATIVE_MESH = join(SCRATCH, "mesh.ply");
 
-function commandLine({ points, normals, options }: Task): string[] {
-  const threads = options.threads ? ["--threads", `${options.threads}`] : [];
-  return [
-    "reconstruct",
-    cloudFile(points, normals),
-    "-o",
-    NATIVE_MESH,
-    "--cell-size",
-    `${options.cellSize}`,
-    ...threads,
-  ];
+function commandLine({ points, normals, options, scan }: Task): string[] {
+  const cloud = scan ? join(SCRATCH, `${scan}.ply`) : cloudFile(points, normals);
+  return ["reconstruct", cloud, "-o", NATIVE_MESH, ...(options.cellSize ? ["--cell-size", `${options.cellSize}`] : [])];
 }
 
 /** The report of the command line's fastest run. */

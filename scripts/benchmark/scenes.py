@@ -1,4 +1,7 @@
-"""Four generated scenes, each with the scan that its usual instrument would make. Lengths are in metres."""
+"""Four generated scenes, each with the scan that its usual instrument would make. Lengths are in metres.
+
+A scan that is `finer` has that many times the rays in each of two directions.
+"""
 
 from dataclasses import dataclass
 
@@ -72,24 +75,26 @@ def ornament() -> Scene:
     return Scene("An object, by structured light", truth, scan(truth, stations, flaws), 0.0015, (7, 8, 9))
 
 
-def room() -> Scene:
+def room(finer: float = 1) -> Scene:
     truth = furnished_room()
-    stations = [lidar(eye, -60, 89, 480, 200) for eye in [(11.6, 9.9, 1.5), (14.3, 9.3, 1.6)]]
+    stations = [
+        lidar(eye, -60, 89, round(480 * finer), round(200 * finer)) for eye in [(11.6, 9.9, 1.5), (14.3, 9.3, 1.6)]
+    ]
     flaws = Flaws(noise=0.002, mixed=0.3, misalignment=0.001)
     return Scene("A room, from a tripod", truth, scan(truth, stations, flaws), 0.1, (7, 8, 9))
 
 
-def walk() -> Scene:
+def walk(finer: float = 1) -> Scene:
     """A table and a chair, from 24 places on a circle around them."""
     truth = furnished_room()
     turns = np.linspace(0, 2 * np.pi, 24, endpoint=False)
     eyes = [(12.9 + 1.3 * np.cos(turn), 8.7 + 1.3 * np.sin(turn), 1.3 + 0.2 * np.sin(3 * turn)) for turn in turns]
-    stations = [camera(eye, (12.9, 8.7, 0.5), 58, 128, 96) for eye in eyes]
+    stations = [camera(eye, (12.9, 8.7, 0.5), 58, round(128 * finer), round(96 * finer)) for eye in eyes]
     flaws = Flaws(noise=0.001, noise_growth=0.0015, step=0.001, mixed=0.3, misalignment=0.002, reach=2.5)
     return Scene("Furniture, by a handheld depth camera", truth, scan(truth, stations, flaws), 0.04, (7, 8, 9))
 
 
-def street() -> Scene:
+def street(finer: float = 1) -> Scene:
     """Houses, kerbs, parked cars and lamp posts, from 16 turns of a 32-ring scanner."""
     parts = [box((0, 30, -1), (120, 70, 0)), box((0, 30, -1), (120, 45.5, 0.14)), box((0, 54.5, -1), (120, 70, 0.14))]
     for index, x in enumerate(range(20, 100, 8)):
@@ -99,7 +104,8 @@ def street() -> Scene:
         parts += [box((x, y, 0.25), (x + 4.2, y + 1.7, 0.9)), box((x + 1, y + 0.1, 0.8), (x + 3.3, y + 1.6, 1.45))]
         parts.append(post(x + 6, 44.9, 5, 0.1))
     truth = joined(*parts)
-    stations = [lidar((48 + 1.3 * at, 50 + 0.3 * np.sin(at), 1.9), -25, 15, 600, 32) for at in range(16)]
+    turns = np.arange(round(16 * finer)) / finer
+    stations = [lidar((48 + 1.3 * at, 50 + 0.3 * np.sin(at), 1.9), -25, 15, round(600 * finer), 32) for at in turns]
     flaws = Flaws(noise=0.015, step=0.002, mixed=0.1, misalignment=0.005, reach=14)
     return Scene("A street, by a vehicle's lidar", truth, scan(truth, stations, flaws), 0.3, (8, 9, 10))
 

@@ -8,6 +8,8 @@ export interface Task {
   normals: boolean;
   options: Options;
   runs: number;
+  /** A file of positions, to use in place of the shape. */
+  scan?: string;
 }
 
 export interface Timing {
@@ -17,7 +19,8 @@ export interface Timing {
 
 const now = (): number => performance.now() / 1000;
 
-function cloudOf({ points, normals }: Task): Cloud {
+async function cloudOf({ points, normals, scan }: Task): Promise<Cloud> {
+  if (scan) return { positions: new Float32Array(await (await fetch(`/${scan}`)).arrayBuffer()) };
   const cloud = sample(points);
   return normals ? cloud : { positions: cloud.positions };
 }
@@ -43,13 +46,13 @@ async function best(runs: number, work: () => Promise<Mesh>): Promise<Timing> {
   return (await warmed(runs, work)).sort((a, b) => a.wall - b.wall)[0];
 }
 
-export function timings(task: Task): Promise<Timing[]> {
-  const cloud = cloudOf(task);
+export async function timings(task: Task): Promise<Timing[]> {
+  const cloud = await cloudOf(task);
   return warmed(task.runs, () => reconstruct(cloud, task.options));
 }
 
 export async function time(task: Task): Promise<Timing & { first: number; memoryBytes: number }> {
-  const cloud = cloudOf(task);
+  const cloud = await cloudOf(task);
   await start();
   const [first] = await timed(() => reconstruct(cloud, task.options));
   const timing = await best(task.runs, () => reconstruct(cloud, task.options));
@@ -57,7 +60,7 @@ export async function time(task: Task): Promise<Timing & { first: number; memory
 }
 
 export async function update(task: Task): Promise<Record<"rebuild" | "added" | "fetched" | "changed", number>> {
-  const [cloud, patch] = [cloudOf(task), sample(Math.round(task.points / 100), 2, 0.01)];
+  const [cloud, patch] = [await cloudOf(task), sample(Math.round(task.points / 100), 2, 0.01)];
   const rebuild = (await best(task.runs, () => reconstruct(cloud, task.options))).wall;
   let [added, fetched, changed] = [Infinity, Infinity, Infinity];
   for (let run = 0; run < task.runs; run++) {
@@ -74,7 +77,7 @@ export async function update(task: Task): Promise<Record<"rebuild" | "added" | "
 
 /** The time to the preview of the tab's first job, with its workers started. */
 export async function preview(task: Task): Promise<number | undefined> {
-  const cloud = cloudOf(task);
+  const cloud = await cloudOf(task);
   await start();
   const started = now();
   let shown: number | undefined;
@@ -87,7 +90,7 @@ export async function preview(task: Task): Promise<number | undefined> {
 
 /** Aborts jobs at evenly spread moments. For each stage last reported, the longest wait until the next call ran. */
 export async function cancel(task: Task): Promise<Partial<Record<Stage, number>>> {
-  const cloud = cloudOf(task);
+  const cloud = await cloudOf(task);
   const { wall } = await best(1, () => reconstruct(cloud, task.options));
   const longest: Partial<Record<Stage, number>> = {};
   const moments = 6 * task.runs;
@@ -114,15 +117,8 @@ let repeated: Cloud | undefined;
 
 /** Runs some more jobs, and returns the size of the WebAssembly memory. */
 export async function repeat(task: Task): Promise<number> {
-  repeated ??= cloudOf(task);
+  repeated ??= await cloudOf(task);
   for (let run = 0; run < task.runs; run++) await reconstruct(repeated, task.options);
   globalThis.gc?.();
   return (await start()).memoryBytes;
-}
-
-/** Pairs of a centre and a lattice corner within its support: the terms that the method calls for. */
-export async function evaluations(task: Task): Promise<number> {
-  const model = new Model(cloudOf(task));
-  const { cellSize } = (await model.reconstruct(task.options)).report;
-  return (await model.centers()).radii.reduce((sum, radius) => sum + (4 / 3) * Math.PI * (radius / cellSize) ** 3, 0);
 }
