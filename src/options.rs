@@ -14,9 +14,9 @@ const MAX_THREADS: usize = 256;
 pub struct Options {
     /// Which field to mesh.
     pub method: Method,
-    /// The voxel width w. Chosen from the point spacing when absent.
+    /// One voxel width w for the whole mesh. When absent, cells follow the local spacing.
     pub cell_size: Option<f64>,
-    /// Divides the chosen cell size, from 0.05 to 8: 2 gives four times the triangles. `cell_size` overrides it.
+    /// Divides the chosen cell sizes, from 0.05 to 8: 2 gives four times the triangles. `cell_size` overrides it.
     pub detail: Option<f64>,
     /// The amplifier s, from 0.25 to 16: more is smoother. When absent, 1 for `Paper` and by the noise for `Auto`.
     pub support_scale: Option<f64>,

@@ -29,7 +29,7 @@ pub struct Report {
     pub normals: NormalSource,
     /// The up axis, as given or guessed.
     pub up: Up,
-    /// The voxel width w.
+    /// The voxel width w. Where cells follow the local spacing, they are this times powers of two.
     pub cell_size: f64,
     /// The amplifier s.
     pub support_scale: f64,

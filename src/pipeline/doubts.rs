@@ -63,7 +63,7 @@ fn poor_fit(prepared: &Prepared, options: &Options, field: &Field) -> Option<Str
     } else if options.normals == crate::NormalChoice::Given {
         "The cloud's own normals may be wrong: leave `normals` automatic"
     } else {
-        "Its densest parts hold finer detail than the cells do: raise `detail`, or mesh those parts alone"
+        "The points hold finer detail than the cells do: raise `detail`"
     };
     let percent = (100.0 * off).round();
     (off > MANY_OFF).then(|| format!("The mesh follows its points poorly, with {percent}% of them off it. {cause}."))

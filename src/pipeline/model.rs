@@ -32,7 +32,7 @@ pub struct Model {
 pub struct Update {
     /// New points that were used.
     pub points: usize,
-    /// Blocks that they reach.
+    /// Those of `blocks` that they reach.
     pub blocks_recomputed: usize,
     /// Blocks that hold surface, in the whole model.
     pub blocks: usize,

@@ -48,8 +48,8 @@ export class Model {
   }
 
   /**
-   * Adds a cloud of any origin, and recomputes only the blocks that it reaches. The cell size, the tuning and the
-   * existing centres stay frozen until the next `reconstruct`. Call `mesh` for the result.
+   * Adds a cloud of any origin, and recomputes only the blocks that it reaches. Cells may only get finer, and the
+   * tuning and the existing centres stay frozen until the next `reconstruct`. Call `mesh` for the result.
    */
   async addPoints(cloud: Cloud, { signal, onProgress }: Watchable = {}): Promise<Update> {
     return this.#withSurface({ signal, onProgress, name: cloud?.name }, async (job, twin) => {

@@ -65,9 +65,9 @@ export type Up = "y" | "z" | "-y";
 export interface Options {
   /** `paper`: the published field and tuning. `exact`: the solved system. `auto`, the default: Hermesh's best. */
   method?: Method;
-  /** The voxel width. From the point spacing by default. */
+  /** One voxel width for the whole mesh. By default, cells follow the local spacing. */
   cellSize?: number;
-  /** Divides the chosen cell size, from 0.05 to 8: 2 gives four times the triangles. `cellSize` overrides it. */
+  /** Divides the chosen cell sizes, from 0.05 to 8: 2 gives four times the triangles. `cellSize` overrides it. */
   detail?: number;
   /** The amplifier s, from 0.25 to 16: more is smoother. By default 1 for `paper`, and by the noise for `auto`. */
   supportScale?: number;
@@ -147,6 +147,7 @@ export interface Report {
   normals: "kept" | "repaired" | "refitted" | "estimated";
   /** The up axis, as given or guessed. */
   up: Up;
+  /** Where cells follow the local spacing, they are this times powers of two. */
   cellSize: number;
   supportScale: number;
   supportMin: number;
@@ -171,7 +172,7 @@ export interface Report {
 export interface Update {
   /** New points that were used. */
   points: number;
-  /** Blocks that they reach. */
+  /** Those of `blocks` that they reach. */
   blocksRecomputed: number;
   /** Blocks that hold surface, in the whole model. */
   blocks: number;

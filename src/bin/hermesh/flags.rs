@@ -12,10 +12,10 @@ pub struct MethodFlags {
     /// auto is our best, paper the published method, exact the solved system
     #[arg(long, default_value = "auto", value_parser = choice::<Method>(&["auto", "paper", "exact"]))]
     method: Method,
-    /// The width of a voxel [default: from the spacing of the points]
+    /// One voxel width for the whole mesh [default: from the local spacing]
     #[arg(long, value_name = "LENGTH")]
     cell_size: Option<f64>,
-    /// Divide the chosen cell size, from 0.05 to 8: 2 gives four times the triangles
+    /// Divide the chosen cell sizes, from 0.05 to 8: 2 gives four times the triangles
     #[arg(long, value_name = "FACTOR")]
     detail: Option<f64>,
     /// Widen the supports, from 0.25 to 16: more is smoother [default: from the noise]
