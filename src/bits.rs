@@ -23,6 +23,12 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
+/// Likewise `f32::min`.
+#[inline(always)]
+pub(crate) fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
 /// The nearest integers to numbers from 0 to 2²³. Adding 2²³ leaves them in the low bits, which is several times
 /// cheaper than a conversion in WebAssembly.
 #[inline(always)]

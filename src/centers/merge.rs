@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4};
 
 use super::adaptive::Supports;
 use crate::Result;
-use crate::bits::set_bits;
+use crate::bits::{larger, set_bits, smaller};
 use crate::field::{Layer, Levels};
 use crate::geometry::Bounds;
 use crate::index::{Extent, Item, LEAF, Task, Tree, split_into_leaves};
@@ -20,20 +20,30 @@ const WINDOW: usize = 16;
 const CROWDED: f32 = 70.0;
 /// A support's radius over a group's. Larger groups begin to show in the error.
 const GROUPS_PER_SUPPORT: f32 = 5.5;
+/// The same two for a support that a fit has widened. Its points show nothing finer than that fit, and so need no more
+/// centres than a clean cloud has.
+const WIDENED: f32 = 40.0;
+const GROUPS_PER_FIT: f32 = 3.0;
 /// The least cosine between the normals of a group's first point and the others, which is 18°.
 const PARALLEL: f32 = 0.95;
 /// Tasks whose centres are held apart from the layer at one time: about half a million points.
 const TASKS_PER_BATCH: usize = 256;
 
-fn is_crowded(support: f32, area: f32) -> bool {
-    std::f32::consts::PI * support * support > CROWDED * area
+/// How far from a group's first point this one may lie, given the support that it gets. It is 0 if it stays alone.
+#[inline]
+fn reach(points: &Points, at: usize, support: f32) -> f32 {
+    let holds = |support: f32| std::f32::consts::PI * support * support / points.normals[at].w;
+    let (fitted, alone) = (
+        smaller(points.balls[at].w, support),
+        if holds(support) > CROWDED { support / GROUPS_PER_SUPPORT } else { 0.0 },
+    );
+    if holds(fitted) > WIDENED { larger(alone, fitted / GROUPS_PER_FIT) } else { alone }
 }
 
 /// Whether enough points would merge to pay for the pass.
 pub(super) fn pays(points: &Points, supports: Supports, levels: &Levels) -> bool {
     let sampled = spread(points.len(), 1024);
-    let crowded =
-        sampled.clone().filter(|&at| is_crowded(supports.of(&points.balls[at..=at], levels)[0], points.normals[at].w));
+    let crowded = sampled.clone().filter(|&at| reach(points, at, supports.of(&points.balls[at..=at], levels)[0]) > 0.0);
     4 * crowded.count() > sampled.count()
 }
 
@@ -132,7 +142,7 @@ fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (V
         run = run.union(bounds);
         for (at, support) in leaf.zip(supports) {
             let (position, normal, area) = (points.position(at), points.normal(at), points.normals[at].w);
-            let reach = if is_crowded(support, area) { support / GROUPS_PER_SUPPORT } else { 0.0 };
+            let reach = reach(points, at, support);
             let slot = set_bits(within(&seeds, position, reach)).find(|&slot| directions[slot].dot(normal) > PARALLEL);
             let index = slot.map_or(groups.len(), |slot| groups.len() - 1 - (groups.len() - 1 - slot) % WINDOW);
             if slot.is_none() {

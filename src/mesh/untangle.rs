@@ -7,6 +7,7 @@ use glam::Vec3;
 
 use super::{Draft, crossings};
 use crate::Result;
+use crate::bits::smaller;
 use crate::parallel::{pick, positions_where};
 use crate::progress::Progress;
 use crate::sorting::sort_by_key;
@@ -44,7 +45,7 @@ pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) ->
 fn is_askew(draft: &Draft, at: usize) -> bool {
     let [a, b, c] = draft.triangles[at].map(|vertex| &draft.vertices[vertex as usize]);
     let facing = (b.position - a.position).cross(c.position - a.position);
-    let least = facing.dot(a.normal).min(facing.dot(b.normal)).min(facing.dot(c.normal));
+    let least = smaller(smaller(facing.dot(a.normal), facing.dot(b.normal)), facing.dot(c.normal));
     least * least.abs() <= ASKEW * ASKEW * facing.length_squared()
 }
 

@@ -8,6 +8,7 @@ use super::Prepared;
 use super::explain::rounded;
 use crate::field::Field;
 use crate::mesh::Condition;
+use crate::parallel::tabulate_in_runs;
 use crate::statistics::spread;
 use crate::{Error, ErrorCode, Method, NormalSource, Options, Report};
 
@@ -49,7 +50,9 @@ pub(super) fn of_field(prepared: &Prepared, options: &Options, field: &Field, re
 fn poor_fit(prepared: &Prepared, options: &Options, field: &Field) -> Option<String> {
     let Prepared { points, scatter, .. } = prepared;
     let chosen = || spread(points.len(), FIT_SAMPLES);
-    let samples = field.sample(&chosen().map(|at| points.position(at)).collect::<Vec<Vec3>>());
+    // One by one, since a group would gather every centre between its points.
+    let places: Vec<Vec3> = chosen().map(|at| points.position(at)).collect();
+    let samples = tabulate_in_runs(places.len(), 32, |at| field.sample(&places[at..=at])[0]);
     // A support is about three spacings.
     let tolerance = |at: usize| points.balls[at].w / 3.0 + 2.0 * scatter.noise;
     let near = chosen().zip(&samples).filter(|(at, sample)| sample.value.abs() < tolerance(*at) * sample.confidence);

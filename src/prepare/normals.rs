@@ -6,7 +6,7 @@ use super::fit::{self, Fit, Kind};
 use super::orient::{self, Evidence, Graph, Sides};
 use super::survey::{area_for, support_for};
 use super::{Points, Policy, Survey, scraps, thin};
-use crate::bits::larger;
+use crate::bits::{larger, smaller};
 use crate::index::{Extent, NEIGHBORS};
 use crate::parallel::{pick, positions_where, tabulate, update_both};
 use crate::progress::Progress;
@@ -117,7 +117,7 @@ fn apply(
             larger(points.position(at).distance(points.position(graph[at][NEIGHBORS - 1] as usize)), 1e-15)
         });
         update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-            (ball.w, normal.w) = (ball.w.min(support_for(radii[at])), normal.w.min(area_for(radii[at])));
+            (ball.w, normal.w) = (smaller(ball.w, support_for(radii[at])), smaller(normal.w, area_for(radii[at])));
         });
     }
     // Points that stay in their noise need the field to average it.

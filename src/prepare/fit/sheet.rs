@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, OFF, Scratch};
-use crate::bits::{larger, set_bits};
+use crate::bits::{larger, set_bits, smaller};
 use crate::prepare::faces::{EDGE_ON, own_face};
 use crate::prepare::quadric::Quadric;
 use crate::prepare::scale::FULL;
@@ -99,7 +99,7 @@ impl Leaf<'_> {
                     && ray.dot(plane.normal).abs() < EDGE_ON
                     && plane.spread[0] < 0.1 * plane.spread[1];
                 let unwidened = radius * self.clean(lane) / radii[lane];
-                let least_width = (LEAST_WIDTH * radius).min(larger(LEAST_WIDTH * unwidened, LINE_NOISE * noise));
+                let least_width = smaller(LEAST_WIDTH * radius, larger(LEAST_WIDTH * unwidened, LINE_NOISE * noise));
                 if edge_on || plane.spread[1] < least_width {
                     balls.radii[lane] *= GROWTH;
                     balls.lanes &= !(u64::from(balls.radii[lane] > REACH * self.clean(lane)) << lane);
@@ -168,7 +168,7 @@ impl Leaf<'_> {
 
             let narrowest = larger(self.smoothing * self.local.narrowest(self.clean(lane)), self.clean(lane));
             let usual = self.smoothing * self.local.radius(self.clean(lane));
-            let narrower = larger(usual.min(radius / excess.sqrt().min(2.0)), narrowest);
+            let narrower = larger(smaller(usual, radius / smaller(excess.sqrt(), 2.0)), narrowest);
             let may_narrow = excess > least_excess;
             if may_narrow && quadric.terms[0].abs() > OFF_CENTER && narrower >= NARROWER * radius {
                 (balls.centers[lane], self.fits[lane].normal) = (position, normals[lane]);

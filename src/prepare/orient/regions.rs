@@ -2,6 +2,7 @@
 
 use super::sets::{Link, Member, Sets, added_up};
 use crate::Result;
+use crate::bits::{larger, smaller};
 use crate::parallel::tabulate;
 use crate::progress::Progress;
 use crate::sorting::pair_key;
@@ -53,11 +54,11 @@ impl Regions {
     /// Joins the regions whose votes come to `least` times the root of the smaller one's points.
     pub(super) fn join_along_seams(&mut self, least: f32, progress: Progress) -> Result<()> {
         let strength = |vote: f32, a: &Tally, b: &Tally| {
-            let opposed = |a: f32, b: f32| if vote * a * b < 0.0 { a.abs().min(b.abs()) } else { 0.0 };
+            let opposed = |a: f32, b: f32| if vote * a * b < 0.0 { smaller(a.abs(), b.abs()) } else { 0.0 };
             // Scanners' places are never wrong about both. A file's normals may be, but it takes more to show it, and
             // less to bear them out.
-            let needed = a.points.min(b.points).sqrt()
-                - 0.4 * a.given.abs().min(b.given.abs()).sqrt().copysign(vote * a.given * b.given)
+            let needed = smaller(a.points, b.points).sqrt()
+                - 0.4 * smaller(a.given.abs(), b.given.abs()).sqrt().copysign(vote * a.given * b.given)
                 + 2.0 * opposed(a.walled, b.walled).sqrt()
                 + opposed(a.seen, b.seen);
             vote.abs() / needed
@@ -136,7 +137,7 @@ impl Regions {
                     (*points + theirs.points, *given + sign * theirs.given, *seen + sign * theirs.seen);
             }
         }
-        strengths.into_iter().fold(0.0, f32::max)
+        strengths.into_iter().fold(0.0, larger)
     }
 }
 

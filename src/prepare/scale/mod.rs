@@ -13,7 +13,7 @@ use self::probe::{Finding, Form, Prober};
 use self::steps::Steps;
 use super::{Points, no_surface};
 use crate::Result;
-use crate::bits::larger;
+use crate::bits::{larger, smaller};
 use crate::index::{Extent, Nearest, Tree, arrange};
 use crate::parallel::tabulate_in_runs;
 use crate::progress::Progress;
@@ -81,7 +81,7 @@ impl Local {
     /// The radius of the first fit, whose plane the narrower ones stand on.
     #[inline]
     pub(super) fn widest(self, clean: f32) -> f32 {
-        let frame = (FRAME_MARGIN * self.frame).min(widened(clean, self.noise));
+        let frame = smaller(FRAME_MARGIN * self.frame, widened(clean, self.noise));
         if self.is_noisy(clean) { larger(self.radius(clean), frame) } else { clean }
     }
 
@@ -89,7 +89,7 @@ impl Local {
     #[inline]
     pub(super) fn radius(self, clean: f32) -> f32 {
         let wide = widened(clean, if self.rounded { TERRACES * self.noise } else { self.noise });
-        if self.is_noisy(clean) { larger(wide.min(self.limit), self.narrowest(clean)) } else { clean }
+        if self.is_noisy(clean) { larger(smaller(wide, self.limit), self.narrowest(clean)) } else { clean }
     }
 }
 
