@@ -40,12 +40,12 @@ fn detail_scales_every_level_and_threads_change_none() {
     let mesh = |detail, threads| {
         run(cloud.clone(), |options| (options.detail, options.threads) = (Some(detail), Some(threads))).mesh
     };
-    let (full, half) = (mesh(1.0, 1), mesh(0.5, 1));
-    for is_in_part in [is_near, |at: Vec3| at.x > 10.0] {
-        let [full, half] = [&full, &half].map(|mesh| part(mesh, is_in_part).triangles.len() as f32);
-        assert!((2.0..8.0).contains(&(full / half)), "{full} and {half}");
+    let (finer, usual) = (mesh(2.0, 1), mesh(1.0, 1));
+    for is_in_part in [is_near, |at: Vec3| !is_near(at)] {
+        let [finer, usual] = [&finer, &usual].map(|mesh| part(mesh, is_in_part).triangles.len() as f32);
+        assert!((2.0..8.0).contains(&(finer / usual)), "{finer} and {usual}");
     }
-    assert!(full == mesh(1.0, 3));
+    assert!(usual == mesh(1.0, 3));
 }
 
 #[test]
