@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::parallel::{pick, positions_where};
 use crate::{Error, ErrorCode, Result};
 
 /// The colour of points that have none, among points that have.
@@ -48,6 +49,36 @@ impl Cloud {
         join(&mut self.colors, &other.colors, counts, GREY);
         let run = |view: &Viewpoint| counts[0] + view.points.start..counts[0] + view.points.end;
         self.viewpoints.extend(other.viewpoints.iter().map(|view| Viewpoint::new(run(view), moved(view.position))));
+    }
+
+    /// Whether a point lies in a box of the world: the least X, Y and Z, then the greatest.
+    pub(crate) fn is_within(&self, at: usize, crop: &[f64; 6]) -> bool {
+        // Rounded as the positions were, so that a point on a face is in.
+        let face = |side: usize| (crop[side] - self.origin[side % 3]) as f32;
+        (0..3).all(|axis| (face(axis)..=face(axis + 3)).contains(&self.positions[at][axis]))
+    }
+
+    /// The points in such a box. It is an error if there are none.
+    pub(crate) fn cropped(&self, crop: &[f64; 6]) -> Result<Self> {
+        self.check()?;
+        let kept = positions_where(self.positions.len(), |at| self.is_within(at, crop));
+        if kept.is_empty() {
+            return Err(Error::new(ErrorCode::NoSurface, "no point lies inside the crop box"));
+        }
+        Ok(self.subset(&kept))
+    }
+
+    /// The points at some ascending indices.
+    pub(crate) fn subset(&self, kept: &[u32]) -> Self {
+        let place = |index: usize| kept.partition_point(|&at| (at as usize) < index);
+        let view = |view: &Viewpoint| Viewpoint::new(place(view.points.start)..place(view.points.end), view.position);
+        Self {
+            origin: self.origin,
+            positions: pick(&self.positions, kept),
+            normals: self.normals.as_ref().map(|normals| pick(normals, kept)),
+            colors: self.colors.as_ref().map(|colors| pick(colors, kept)),
+            viewpoints: self.viewpoints.iter().map(view).collect(),
+        }
     }
 
     /// Refuses arrays that disagree.

@@ -31,7 +31,7 @@
 //!
 //! - The cloud and its mesh must fit in memory together.
 //! - Positions are floats relative to a double origin, so one cloud resolves about a millionth of its own size.
-//! - Triangles may cross each other where two sheets pass within a cell.
+//! - A few triangles may cross each other where two sheets pass within a cell, unless [`Options::solid`] is set.
 
 mod analysis;
 mod bits;
@@ -41,7 +41,9 @@ mod cloud;
 mod contour;
 mod error;
 mod field;
+mod finish;
 mod geometry;
+mod groups;
 mod index;
 pub mod io;
 mod mesh;
@@ -65,9 +67,9 @@ pub use analysis::{Comparison, Distances, Geometry, Measures, Verification, comp
 pub use centers::Centers;
 pub use cloud::{Cloud, Viewpoint};
 pub use error::{Error, ErrorCode, Result};
-pub use mesh::Mesh;
+pub use mesh::{Mesh, Texture};
 pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
 pub use pipeline::{Model, Reconstruction, Update, reconstruct};
 pub use progress::{Monitor, Stage};
-pub use report::{Dropped, NormalSource, Report, Seconds};
+pub use report::{AddedError, Dropped, NormalSource, Report, Seconds};
 pub use stance::guess_up;

@@ -39,6 +39,22 @@ pub struct Options {
     pub flip: bool,
     /// Which holes to close, beyond the gaps between samples.
     pub close_holes: Option<CloseHoles>,
+    /// Meshes only the points in this box: the least X, Y and Z, then the greatest, in world coordinates.
+    pub crop: Option<[f64; 6]>,
+    /// Drops the pieces under this share of the largest one's area, from 0 to 1. A `solid` takes 0.01 when it is absent.
+    pub min_piece: Option<f64>,
+    /// Makes every piece closed and outward, with no crossing triangles. An open underside gets a flat base.
+    pub solid: bool,
+    /// Simplifies to at most this many triangles, unless the mesh's holes and pieces need more.
+    pub max_triangles: Option<usize>,
+    /// Simplifies as far as this distance from the full mesh allows. `max_triangles` may take it further.
+    pub max_error: Option<f64>,
+    /// Bakes the cloud's colours and the full surface's normals into atlases this many pixels wide, from 64 to 8192.
+    pub texture: Option<usize>,
+    /// Stands the mesh on zero, centred, with the up axis as Z. GLB and OBJ are then written with Y up.
+    pub upright: bool,
+    /// Scales the mesh so that its longest side has this length. Other lengths stay in the cloud's units.
+    pub size: Option<f64>,
     /// Worker threads; all cores when absent. The output does not depend on it.
     pub threads: Option<usize>,
 }
@@ -166,6 +182,11 @@ impl Options {
             ("support", self.support, LENGTH),
             ("eta", self.eta, (0.0, 1e30, "from 0 to 1e30")),
             ("closeHoles", diameter, (0.0, f64::MAX, "a diameter of 0 or more, or \"all\"")),
+            ("minPiece", self.min_piece, (0.0, 1.0, "from 0 to 1")),
+            ("maxTriangles", self.max_triangles.map(|count| count as f64), (4.0, f64::MAX, "4 or more")),
+            ("maxError", self.max_error, LENGTH),
+            ("texture", self.texture.map(|pixels| pixels as f64), (64.0, 8192.0, "from 64 to 8192 pixels")),
+            ("size", self.size, (1e-9, 1e9, "from 1e-9 to 1e9")),
             ("threads", self.threads.map(|count| count as f64), (1.0, MAX_THREADS as f64, "from 1 to 256")),
         ];
         for (name, value, (low, high, range)) in ranges {
@@ -173,9 +194,23 @@ impl Options {
                 return Err(Error::new(ErrorCode::InvalidOption, format!("{name} must be {range}, not {value}")));
             }
         }
+        if self.crop.is_some_and(|crop| !(0..3).all(|axis| crop[axis] <= crop[axis + 3])) {
+            let cause = "crop must give the least X, Y and Z, and then the greatest";
+            return Err(Error::new(ErrorCode::InvalidOption, cause));
+        }
         match self.viewpoint.iter().flatten().find(|coordinate| !coordinate.is_finite()) {
             Some(value) => Err(Error::new(ErrorCode::InvalidOption, format!("viewpoint must be finite, not {value}"))),
             None => Ok(()),
         }
+    }
+
+    /// Without those that only move the finished mesh.
+    pub(crate) fn unplaced(&self) -> Self {
+        Self { upright: false, size: None, ..self.clone() }
+    }
+
+    /// Without those that work on the mesh and not on the field.
+    pub(crate) fn unfinished(&self) -> Self {
+        Self { min_piece: None, solid: false, max_triangles: None, max_error: None, texture: None, ..self.unplaced() }
     }
 }

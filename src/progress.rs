@@ -20,7 +20,7 @@ pub enum Stage {
     Centers,
     /// Evaluating the field and contouring it.
     Contour,
-    /// Joining the blocks and cleaning the mesh.
+    /// Joining the blocks, cleaning the mesh, and finishing it as the options ask.
     Clean,
 }
 
@@ -54,6 +54,10 @@ pub trait Monitor: Sync {
 
 impl Monitor for () {}
 
+pub(crate) fn check_cancelled(monitor: &dyn Monitor) -> Result<()> {
+    if monitor.cancelled() { Err(Error::new(ErrorCode::Cancelled, "cancelled")) } else { Ok(()) }
+}
+
 /// A share of one stage's progress, handed to the code that does that share.
 #[derive(Clone, Copy)]
 pub(crate) struct Progress<'a> {
@@ -76,7 +80,11 @@ impl<'a> Progress<'a> {
     /// Reports that `fraction` of this share is done, and fails if the job was cancelled.
     pub(crate) fn reached(self, fraction: f32) -> Result<()> {
         self.monitor.progress(self.stage, self.start + fraction * self.length);
-        if self.monitor.cancelled() { Err(Error::new(ErrorCode::Cancelled, "cancelled")) } else { Ok(()) }
+        check_cancelled(self.monitor)
+    }
+
+    pub(crate) fn monitor(self) -> &'a dyn Monitor {
+        self.monitor
     }
 
     /// Runs the tasks on all threads, reporting and checking for cancellation before each. Results keep their order.

@@ -21,6 +21,14 @@ pub struct Report {
     pub vertices: usize,
     /// Triangles of the mesh.
     pub triangles: usize,
+    /// Pieces of surface that were dropped.
+    pub scraps: usize,
+    /// What simplifying cost, if the mesh was simplified.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub added_error: Option<AddedError>,
+    /// The matrix, by columns, from the cloud's world coordinates to the mesh's, if `upright` or `size` moved it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub placement: Option<[f64; 16]>,
     /// The median distance between points: the side of the square of surface that each stands for.
     pub spacing: f64,
     /// The measured scatter of the points about their surface, as a standard deviation.
@@ -55,6 +63,19 @@ pub struct Report {
     pub warnings: Vec<String>,
 }
 
+/// How far the full mesh's vertices lie from the simplified one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct AddedError {
+    /// By area.
+    pub mean: f64,
+    /// At the farthest.
+    pub max: f64,
+    /// Triangles of the full mesh.
+    pub from_triangles: usize,
+}
+
 /// Points that took no part, by reason.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -70,6 +91,8 @@ pub struct Dropped {
     pub interior: usize,
     /// No usable normal, under `NormalChoice::Given`.
     pub no_normal: usize,
+    /// Outside the box of the option `crop`.
+    pub cropped: usize,
 }
 
 /// What became of the normals.
@@ -102,7 +125,7 @@ pub struct Seconds {
     pub centers: f64,
     /// Evaluating the field and contouring it.
     pub contour: f64,
-    /// Joining the blocks and cleaning the mesh.
+    /// Joining the blocks, cleaning the mesh, and finishing it as the options ask.
     pub clean: f64,
     /// All of them.
     pub total: f64,

@@ -7,9 +7,9 @@ use std::path::Path;
 /// From the bottom up. A module may name only those before it.
 #[rustfmt::skip]
 const ORDER: &[&str] = &[
-    "bits", "clock", "threads", "parallel", "sorting", "statistics", "sets", "simd", "geometry", // tools
+    "bits", "clock", "threads", "parallel", "sorting", "statistics", "sets", "groups", "simd", "geometry", // tools
     "error", "options", "report", "progress", "cloud", // vocabulary
-    "stance", "index", "prepare", "field", "centers", "mesh", "contour", // stages
+    "stance", "index", "prepare", "field", "centers", "mesh", "contour", "finish", // stages
     "io", "pipeline", "analysis", "wasm",
 ];
 

@@ -7,8 +7,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::nearest::{Placed, TriangleTree, sort_spatially};
-use super::{area, check_cancelled, check_mesh, corners, widen};
+use super::{area, check_mesh, corners, widen};
+use crate::index::{Placed, TriangleTree, sort_spatially};
+use crate::progress::check_cancelled;
 use crate::{Cloud, Error, ErrorCode, Mesh, Monitor, Result};
 
 /// A mesh's surface gets at least this many samples, and each triangle at least one.

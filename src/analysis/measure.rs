@@ -3,9 +3,11 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{area, check_mesh, corners};
+use super::check_mesh;
+use crate::mesh::{Parts, crossings};
+use crate::progress::Progress;
 use crate::sorting::pair_key;
-use crate::{Mesh, Result};
+use crate::{Mesh, Monitor, Result, Stage};
 
 /// The size and the topology of a mesh, in its own units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -14,10 +16,13 @@ use crate::{Mesh, Result};
 pub struct Measures {
     /// The area of all triangles.
     pub area: f64,
-    /// The enclosed volume of a watertight mesh, negative when it faces inward. An open mesh has none.
+    /// The enclosed volume, negative when the mesh faces inward. There is none if the mesh is open, crosses itself,
+    /// or has pieces that disagree on what is inside.
     pub volume: Option<f64>,
     /// There are triangles, and each edge lies between two of them that are wound alike.
     pub watertight: bool,
+    /// Triangles that cross or touch another, other than at shared vertices and edges.
+    pub crossings: usize,
     /// Loops of boundary edges. The outer edge of an open surface is one of them.
     pub holes: usize,
     /// Parts that share no vertex.
@@ -30,27 +35,40 @@ pub struct Measures {
 /// Measures a mesh. Triangles are joined where they share vertex indices, whatever the positions. A triangle that
 /// names a missing or non-finite vertex is an error.
 pub fn measure(mesh: &Mesh) -> Result<Measures> {
+    measure_watched(mesh, &())
+}
+
+/// `monitor` can cancel it.
+pub(crate) fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
     check_mesh(mesh)?;
-    let Some(&first) = mesh.triangles.first() else { return Ok(Measures::default()) };
-    // Cones from a vertex of the mesh stay small, however far the origin is.
-    let apex = corners(&mesh.positions, first)[0];
-    let (mut total_area, mut volume) = (0.0, 0.0);
-    for &triangle in &mesh.triangles {
-        let [a, b, c] = corners(&mesh.positions, triangle).map(|corner| corner - apex);
-        total_area += area([a, b, c]);
-        volume += a.dot(b.cross(c)) / 6.0;
+    if mesh.triangles.is_empty() {
+        return Ok(Measures::default());
     }
+    let position = |vertex: u32| glam::Vec3::from(mesh.positions[vertex as usize]);
+    let all: Vec<u32> = (0..mesh.triangles.len() as u32).collect();
+    let mut crossing = crossings(&mesh.triangles, position, &all, &|_| true, Progress::new(monitor, Stage::Clean))?;
+    crossing.sort_unstable();
+    crossing.dedup();
+    let parts = Parts::new(mesh.positions.len(), &mesh.triangles, &position);
+    let volume: f64 = parts.each.iter().map(|part| part.volume).sum();
+    // A piece that faces the whole's way must stand free, and any other must be a cavity.
+    let agree = || {
+        let side = volume.signum();
+        let mut pieces = parts.each.iter().zip(parts.windings(&mesh.triangles, &position));
+        pieces.all(|(part, winding)| f64::from(winding) == if part.volume * side < 0.0 { side } else { 0.0 })
+    };
 
     let (boundary_edges, watertight) = boundary(mesh);
     // An edge whose ends are already connected closes one loop.
     let mut rims = Components::new(mesh.positions.len());
     let holes = boundary_edges.iter().filter(|&&[from, to]| !rims.join(from, to)).count();
     Ok(Measures {
-        area: total_area,
-        volume: watertight.then_some(volume),
+        area: parts.each.iter().map(|part| part.area).sum(),
+        volume: (watertight && crossing.is_empty() && agree()).then_some(volume),
         watertight,
+        crossings: crossing.len(),
         holes,
-        pieces: pieces(mesh),
+        pieces: parts.each.len(),
         boundary_edges,
     })
 }
@@ -70,19 +88,6 @@ fn boundary(mesh: &Mesh) -> (Vec<[u32; 2]>, bool) {
         }
     }
     (open, paired)
-}
-
-fn pieces(mesh: &Mesh) -> usize {
-    let mut components = Components::new(mesh.positions.len());
-    let mut used = vec![false; mesh.positions.len()];
-    let mut joins = 0;
-    for &[a, b, c] in &mesh.triangles {
-        joins += usize::from(components.join(a, b)) + usize::from(components.join(a, c));
-        for vertex in [a, b, c] {
-            used[vertex as usize] = true;
-        }
-    }
-    used.iter().filter(|&&used| used).count() - joins
 }
 
 /// Disjoint sets of vertices.

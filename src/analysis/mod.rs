@@ -3,10 +3,11 @@
 
 mod distance;
 mod measure;
-mod nearest;
 mod verify;
 
 pub use distance::{Comparison, Distances, Geometry, compare, distances};
+#[cfg(target_arch = "wasm32")]
+pub(crate) use measure::measure_watched;
 pub use measure::{Measures, measure};
 pub use verify::{Verification, verify};
 
@@ -41,8 +42,4 @@ fn widen(position: [f32; 3]) -> glam::DVec3 {
 
 fn area([a, b, c]: [glam::DVec3; 3]) -> f64 {
     (b - a).cross(c - a).length() / 2.0
-}
-
-fn check_cancelled(monitor: &dyn crate::Monitor) -> Result<()> {
-    if monitor.cancelled() { Err(Error::new(ErrorCode::Cancelled, "cancelled")) } else { Ok(()) }
 }

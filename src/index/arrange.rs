@@ -33,6 +33,16 @@ pub(crate) fn arrange(
     bulk: Bounds,
     progress: Progress,
 ) -> Result<Arranged> {
+    arrange_with(count, point, bulk, false, progress)
+}
+
+pub(super) fn arrange_with(
+    count: usize,
+    point: impl Fn(usize) -> Option<Vec3> + Sync,
+    bulk: Bounds,
+    repeats: bool,
+    progress: Progress,
+) -> Result<Arranged> {
     // A surface meets about 4·side² cells, so this leaves a few hundred points in each.
     let bits = ((count / 400).max(1).ilog2() / 2).min(MAX_GRID_BITS);
     let sorted = progress.part(0.0, 0.3).map((0..count).step_by(SORT_TASK).collect(), |first| {
@@ -63,7 +73,9 @@ pub(crate) fn arrange(
                 piece[filled..filled + part.len()].copy_from_slice(part);
                 filled += part.len();
             }
-            filled = start + keep_first_of_each(&mut piece[start..filled], &mut table);
+            if !repeats {
+                filled = start + keep_first_of_each(&mut piece[start..filled], &mut table);
+            }
             split_into_leaves(&mut piece[start..filled]);
             leaves.extend(piece[start..filled].chunks(LEAF).map(|leaf| leaf.len() as u8));
         }

@@ -6,10 +6,12 @@
 
 mod arrange;
 mod gather;
+mod indexed;
 mod leaves;
 mod nearest;
 mod neighbors;
 mod ray;
+mod triangles;
 
 use std::ops::Range;
 
@@ -18,9 +20,11 @@ use wide::f32x8;
 
 pub(crate) use arrange::arrange;
 pub(crate) use gather::Search;
+pub(crate) use indexed::Indexed;
 pub(crate) use leaves::{Item, split_into_leaves};
 pub(crate) use nearest::Nearest;
 pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
+pub(crate) use triangles::{Placed, TriangleTree, sort_spatially};
 
 use crate::Result;
 use crate::geometry::Bounds;

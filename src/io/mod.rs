@@ -38,7 +38,7 @@ use std::io::{Read, Seek};
 use serde::{Deserialize, Serialize};
 
 pub use merge::merge;
-pub use write::{Format, write_centers, write_mesh};
+pub use write::{Format, write_centers, write_mesh, write_obj};
 
 use crate::{Cloud, Error, ErrorCode, Mesh, Result};
 use collect::{Collector, Goal};

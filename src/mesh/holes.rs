@@ -33,8 +33,13 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
         let joined = |a: usize, b: usize| rim.fan(draft, ring[a]).any(|others| others.contains(&ring[b]));
         let patch = patch(&positions, &normals, median(vertices.iter().map(Vertex::cell)), &joined);
         (evenness(&positions, &patch) >= least_evenness).then(|| {
-            let inner =
-                |(position, normal)| Vertex { position, normal, color: color_at(position, &vertices), ..vertices[0] };
+            let inner = |(position, normal)| Vertex {
+                position,
+                normal,
+                color: color_at(position, &vertices),
+                confidence: 0,
+                ..vertices[0]
+            };
             (patch.positions.into_iter().zip(patch.normals).map(inner).collect::<Vec<_>>(), patch.triangles, ring)
         })
     })?;

@@ -1,27 +1,37 @@
 //! The output mesh, and the steps that clean it.
 
+mod base;
 mod crossings;
 mod holes;
+mod parts;
 mod patch;
 mod pieces;
 mod rim;
+mod texture;
 mod trim;
 mod untangle;
 
 use glam::Vec3;
 
+pub(crate) use self::base::{Base, area_vector};
+pub(crate) use self::crossings::crossings;
+pub(crate) use self::parts::Parts;
 use self::pieces::Pieces;
-use self::rim::{Openness, Rim};
+use self::rim::Openness;
+pub(crate) use self::rim::Rim;
+pub use self::texture::Texture;
+pub(crate) use self::texture::{Wedge, wedges};
 use crate::Result;
 use crate::parallel::{TASK, positions_where};
 use crate::progress::Progress;
+use crate::statistics::{median, spread};
 use crate::threads::for_each_task;
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {
-    /// The origin of the cloud that the mesh was made from.
+    /// The origin of the cloud that the mesh was made from, unless it was placed anew.
     pub origin: [f64; 3],
     /// Relative to `origin`.
     pub positions: Vec<[f32; 3]>,
@@ -31,6 +41,10 @@ pub struct Mesh {
     pub colors: Option<Vec<[u8; 3]>>,
     /// Indices into `positions`, anticlockwise as seen from outside.
     pub triangles: Vec<[u32; 3]>,
+    /// What the option `texture` baked.
+    pub texture: Option<Texture>,
+    /// It stands with Z up, so a format whose up axis is Y turns it when it is written.
+    pub upright: bool,
 }
 
 /// A vertex, with what the field knew there.
@@ -41,7 +55,7 @@ pub(crate) struct Vertex {
     /// The upper halves of two floats, which keep a vertex within 32 bytes.
     sizes: [u16; 2],
     pub(crate) color: [u8; 3],
-    /// The field's confidence W in hundredths, up to 2.55.
+    /// The field's confidence W in hundredths, up to 2.55. It is 0 where surface was made up to close the mesh.
     pub(crate) confidence: u8,
 }
 
@@ -66,6 +80,7 @@ impl Vertex {
 }
 
 /// A mesh on its way out. No edge has over two triangles, but a vertex may be pinched or unused.
+#[derive(Clone)]
 pub(crate) struct Draft {
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) triangles: Vec<[u32; 3]>,
@@ -76,10 +91,14 @@ pub(crate) struct Draft {
 pub(crate) struct Cleaning {
     /// Cut the surface back to the scan's edge, smooth that edge, and close the gaps between samples.
     pub(crate) tidy: bool,
-    /// Close holes up to this diameter. Infinity also closes the outer edge of an open surface.
+    /// Close holes up to this diameter. Infinity takes any loop for a hole.
     pub(crate) close_holes: f32,
     /// How many times wider the supports are than the points' spacing alone would make them.
     pub(crate) widening: f32,
+}
+
+impl Cleaning {
+    const EVERY_LOOP: Self = Self { tidy: false, close_holes: f32::INFINITY, widening: 1.0 };
 }
 
 /// What the cleaning found.
@@ -126,13 +145,45 @@ impl Draft {
         progress.reached(1.0).map(|()| condition)
     }
 
+    /// Closes every loop of `rim`: with patches, and with sides down to a base where there is one.
+    pub(crate) fn seal(&mut self, mut rim: Rim, base: Option<(Base, Vec<Vec<u32>>)>, progress: Progress) -> Result<()> {
+        let unpatched = self.triangles.len();
+        holes::close(self, &rim, Cleaning::EVERY_LOOP, progress.part(0.0, 0.5))?;
+        untangle::untangle(self, unpatched, progress.part(0.5, 0.8))?;
+        if let Some((base, standing)) = base {
+            rim.loops = standing.iter().map(|ring| base.add_sides(self, ring)).collect();
+            holes::close(self, &rim, Cleaning::EVERY_LOOP, progress.part(0.8, 1.0))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn flip(&mut self) {
+        self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        self.vertices.iter_mut().for_each(|vertex| vertex.normal = -vertex.normal);
+    }
+
+    /// The median.
+    pub(crate) fn typical_cell(&self) -> f32 {
+        median(spread(self.vertices.len(), 4096).map(|at| self.vertices[at].cell()))
+    }
+
+    /// See [`crossings`].
+    pub(crate) fn crossings_among(&self, indices: &[u32], progress: Progress) -> Result<Vec<u32>> {
+        crossings(&self.triangles, |vertex| self.position(vertex), indices, &|_| true, progress)
+    }
+
     #[inline]
-    fn corners(&self, triangle: u32) -> [Vec3; 3] {
+    pub(crate) fn position(&self, vertex: u32) -> Vec3 {
+        self.vertices[vertex as usize].position
+    }
+
+    #[inline]
+    pub(crate) fn corners(&self, triangle: u32) -> [Vec3; 3] {
         self.triangles[triangle as usize].map(|vertex| self.vertices[vertex as usize].position)
     }
 
     /// The ascending indices of the triangles with a vertex that passes the test.
-    fn triangles_with(&self, test: impl Fn(u32) -> bool + Sync) -> Vec<u32> {
+    pub(crate) fn triangles_with(&self, test: impl Fn(u32) -> bool + Sync) -> Vec<u32> {
         let triangles = self.triangles.as_slice();
         positions_where(triangles.len(), move |at| {
             let [a, b, c] = triangles[at];
@@ -141,14 +192,14 @@ impl Draft {
     }
 
     /// Drops the triangles at some ascending indices. The last ones take their places.
-    fn drop_triangles(&mut self, dropped: &[u32]) {
+    pub(crate) fn drop_triangles(&mut self, dropped: &[u32]) {
         for &at in dropped.iter().rev() {
             self.triangles.swap_remove(at as usize);
         }
     }
 
     /// Drops the other vertices, which must share no triangle with these. The last ones take their places.
-    fn keep_vertices(&mut self, kept: &[bool]) {
+    pub(crate) fn keep_vertices(&mut self, kept: &[bool]) {
         let dropped = positions_where(kept.len(), |vertex| !kept[vertex]);
         if dropped.is_empty() {
             return;

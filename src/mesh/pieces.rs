@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use glam::Vec3;
 
+use super::parts::connect;
 use super::{Draft, Vertex};
-use crate::parallel::{TASK, map_runs, tabulate};
-use crate::sets::Sets;
-use crate::threads::for_each_task;
+use crate::parallel::{map_runs, tabulate};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;
@@ -69,16 +68,7 @@ pub(super) struct Pieces {
 /// Without `tidy`, only fragments go.
 pub(super) fn choose(draft: &Draft, tidy: bool) -> Pieces {
     let count = draft.vertices.len();
-    let sets = Sets::new(count);
-    for_each_task(draft.triangles.chunks(TASK), |triangles| {
-        for &[a, b, c] in triangles {
-            if (sets.parent(a) != sets.parent(b)) | (sets.parent(b) != sets.parent(c)) {
-                sets.join(b, c);
-                sets.join(a, b);
-            }
-        }
-    });
-    let names = tabulate(count, |vertex| sets.name(vertex as u32));
+    let names = connect(count, &draft.triangles);
     let runs: Vec<Vec<(u32, Piece)>> = map_runs(count, |span| {
         let (names, mut vertices) = (&names[span.clone()], &draft.vertices[span]);
         let mut total = |run: &[u32]| {

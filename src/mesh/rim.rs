@@ -80,14 +80,18 @@ impl Corner {
     }
 }
 
-pub(super) struct Rim {
+pub(crate) struct Rim {
     /// Each runs the way of the mesh's own edges, and no vertex comes twice.
-    pub(super) loops: Vec<Vec<u32>>,
+    pub(crate) loops: Vec<Vec<u32>>,
     /// Sorted by vertex.
     corners: Vec<Corner>,
 }
 
 impl Rim {
+    pub(crate) fn of(draft: &mut Draft) -> Self {
+        Self::unpinch(draft, &Openness::of(draft))
+    }
+
     /// Gives each fan of triangles at a boundary vertex a vertex of its own, and follows the loops.
     pub(super) fn unpinch(draft: &mut Draft, open: &Openness) -> Self {
         let touching = draft.triangles_with(|vertex| open.at(vertex));
@@ -144,7 +148,7 @@ impl Rim {
 
     /// Moves each boundary vertex along the surface towards the middle of its two neighbours, unless that would
     /// crush a triangle. Every other vertex moves at a time, so that neighbours cannot cross.
-    pub(super) fn smooth(&self, draft: &mut Draft) {
+    pub(crate) fn smooth(&self, draft: &mut Draft) {
         for pass in 0..2 * SMOOTHING_PASSES {
             let shared = &*draft;
             let moved = |vertices: &[u32], at: usize| {

@@ -5,7 +5,7 @@
 
 use glam::Vec3;
 
-use super::{Draft, crossings};
+use super::Draft;
 use crate::Result;
 use crate::bits::smaller;
 use crate::parallel::{pick, positions_where};
@@ -20,7 +20,7 @@ const ROUNDS: usize = 8;
 /// The triangles from `patched` on close holes.
 pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) -> Result<()> {
     let askew = positions_where(draft.triangles.len(), |at| at >= patched || is_askew(draft, at));
-    let mut crossing = crossings::among(draft, &around(draft, &askew), progress.part(0.0, 0.6))?;
+    let mut crossing = draft.crossings_among(&around(draft, &askew), progress.part(0.0, 0.6))?;
     if crossing.is_empty() {
         return Ok(());
     }
@@ -33,7 +33,7 @@ pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) ->
         relax(draft, &moved, |vertex| is_loose[vertex as usize] && is_free[vertex as usize]);
         let suspects = touching(draft, &outer, &marks(draft, &moved));
         let done = 0.6 + 0.4 * round as f32 / ROUNDS as f32;
-        crossing = crossings::among(draft, &suspects, progress.part(done, done))?;
+        crossing = draft.crossings_among(&suspects, progress.part(done, done))?;
         if crossing.is_empty() {
             break;
         }

@@ -116,6 +116,7 @@ fn sizes(report: &Report, options: &Options, cells: [f64; 2]) -> String {
 
 fn dropped(dropped: Dropped) -> Option<String> {
     let reasons = [
+        (dropped.cropped, "outside the crop box"),
         (dropped.repeated, "repeated"),
         (dropped.stray, "off every surface"),
         (dropped.interior, "inside a volume of points"),

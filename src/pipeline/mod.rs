@@ -1,18 +1,21 @@
-//! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh.
+//! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh → finished mesh.
 
 mod budget;
 mod doubts;
 mod explain;
 mod job;
 mod model;
+mod recipe;
 mod sizing;
 mod stages;
+
+use std::borrow::Cow;
 
 pub use model::{Model, Update};
 
 pub(crate) use self::job::Job;
 pub(crate) use self::stages::{Prepared, Surface};
-use crate::{Cloud, Mesh, Monitor, Options, Report, Result, Stage};
+use crate::{Cloud, Mesh, Monitor, Options, Report, Result};
 
 /// A mesh, and the account of how it was made.
 #[derive(Clone, Debug)]
@@ -31,14 +34,18 @@ pub struct Reconstruction {
 /// If an option is out of range, the cloud spans no surface, the job would not fit in memory, or it is cancelled.
 pub fn reconstruct(cloud: Cloud, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
     Job::run(options, monitor, |job| {
-        let prepared = Prepared::new(std::borrow::Cow::Owned(cloud), options, job)?;
+        let (prepared, paint) = if options.texture.is_some() && cloud.colors.is_some() {
+            (Prepared::new(Cow::Borrowed(&cloud), options, job)?, Some(Cloud { normals: None, ..cloud }))
+        } else {
+            (Prepared::new(Cow::Owned(cloud), options, job)?, None)
+        };
         let mut surface = Surface::plan(&prepared, options, job)?;
         drop(prepared);
         surface.contour(job)?;
         let Surface { field, blocks, recipe, .. } = surface;
         drop(field);
-        let draft = job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, 0.4)))?;
+        let draft = recipe.weld(&blocks, job)?;
         drop(blocks);
-        recipe.finish(draft, job)
+        Ok(recipe.place(recipe.finish(draft, paint.as_ref().as_slice(), job)?, job))
     })
 }

@@ -22,7 +22,9 @@ pub struct Model {
     /// Not yet part of `cloud` or `prepared`, but part of `surface`.
     added: Vec<Cloud>,
     prepared: Option<Prepared>,
-    surface: Option<(Surface, Options)>,
+    surface: Option<Surface>,
+    /// The last result of `surface` before it was placed, if it was costly to finish.
+    finished: Option<Reconstruction>,
 }
 
 /// What [`Model::add_points`] did.
@@ -43,15 +45,24 @@ pub struct Update {
 impl Model {
     /// Takes the cloud, and does no work yet.
     pub fn new(cloud: Cloud) -> Self {
-        Self { cloud, added: Vec::new(), prepared: None, surface: None }
+        Self { cloud, added: Vec::new(), prepared: None, surface: None, finished: None }
     }
 
     /// Meshes all the points so far, like [`reconstruct`](crate::reconstruct). The index and the normals are reused
-    /// unless points were added, or an option changed that they depend on: `normals`, `viewpoint`, `up`, `method` to or
-    /// from `Auto`, and on a noisy cloud `centers` or a `support_scale` below the automatic one.
+    /// unless points were added, or an option changed that they depend on: `normals`, `viewpoint`, `up`, `crop`,
+    /// `method` to or from `Auto`, and on a noisy cloud `centers` or a `support_scale` below the automatic one.
+    /// The surface is reused too if only these changed: `min_piece`, `solid`, `max_triangles`, `max_error`, `texture`,
+    /// `upright` and `size`.
     pub fn reconstruct(&mut self, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
         Job::run(options, monitor, |job| {
-            self.surface = None;
+            let is_current = |surface: &mut Surface| surface.recipe.options.unfinished() == options.unfinished();
+            if let Some(mut surface) = self.surface.take().filter(|_| self.added.is_empty()).take_if(is_current) {
+                self.finished.take_if(|_| surface.recipe.options.unplaced() != options.unplaced());
+                surface.recipe.options = options.clone();
+                self.surface = Some(surface);
+                return self.finish(job);
+            }
+            self.finished = None;
             if !self.added.is_empty() {
                 self.prepared = None;
                 self.added.drain(..).for_each(|cloud| self.cloud.append(&cloud));
@@ -66,15 +77,31 @@ impl Model {
             };
             let mut surface = Surface::plan(self.prepared.insert(prepared), options, job)?;
             surface.contour(job)?;
-            assemble(&self.surface.insert((surface, options.clone())).0, job)
+            self.surface = Some(surface);
+            self.finish(job)
         })
+    }
+
+    fn finish(&mut self, job: &mut Job) -> Result<Reconstruction> {
+        let (unplaced, recipe) = (self.unplaced(job)?, &self.surface.as_ref().ok_or_else(not_built)?.recipe);
+        if recipe.options.unplaced() != recipe.options.unfinished() {
+            self.finished = Some(unplaced.clone());
+        }
+        Ok(recipe.place(unplaced, job))
+    }
+
+    fn unplaced(&self, job: &mut Job) -> Result<Reconstruction> {
+        let Surface { blocks, recipe, .. } = self.surface.as_ref().ok_or_else(not_built)?;
+        let clouds: Vec<&Cloud> = [&self.cloud].into_iter().chain(&self.added).collect();
+        self.finished.clone().map_or_else(|| recipe.finish(recipe.weld(blocks, job)?, &clouds, job), Ok)
     }
 
     /// Adds a cloud, of any origin, to the last reconstruction, and recomputes only the blocks that it reaches.
     /// Cells may only get finer, and the tuning and the existing centres stay frozen until the next [`Self::reconstruct`].
     /// Call [`Self::mesh`] for the result.
     pub fn add_points(&mut self, cloud: Cloud, monitor: &dyn Monitor) -> Result<Update> {
-        let (surface, options) = self.surface.as_mut().ok_or_else(not_built)?;
+        let surface = self.surface.as_mut().ok_or_else(not_built)?;
+        let options = &surface.recipe.options.clone();
         if options.method == Method::Exact {
             return Err(Error::new(
                 ErrorCode::InvalidOption,
@@ -83,20 +110,24 @@ impl Model {
         }
         cloud.check()?;
         budget::admit(self.added.iter().chain([&self.cloud, &cloud]).map(|cloud| cloud.positions.len()).sum())?;
-        let update = Job::run(options, monitor, |job| add_layer(surface, &cloud, options, job))?;
+        let within = options.crop.map(|crop| cloud.cropped(&crop)).transpose()?;
+        let within = within.as_ref().unwrap_or(&cloud);
+        let update = Job::run(options, monitor, |job| add_layer(surface, within, options, job))?;
+        surface.recipe.report.dropped.cropped += cloud.positions.len() - within.positions.len();
+        self.finished = None;
         self.added.push(cloud);
         Ok(update)
     }
 
-    /// Joins and cleans the current blocks.
+    /// Joins and cleans the current blocks, and finishes the mesh as the last [`Self::reconstruct`] did.
     pub fn mesh(&self, monitor: &dyn Monitor) -> Result<Reconstruction> {
-        let (surface, options) = self.surface.as_ref().ok_or_else(not_built)?;
-        Job::run(options, monitor, |job| assemble(surface, job))
+        let recipe = &self.surface.as_ref().ok_or_else(not_built)?.recipe;
+        Job::run(&recipe.options, monitor, |job| Ok(recipe.place(self.unplaced(job)?, job)))
     }
 
     /// The centres of the last reconstruction.
     pub fn centers(&self) -> Result<Centers> {
-        let Surface { field, recipe, .. } = &self.surface.as_ref().ok_or_else(not_built)?.0;
+        let Surface { field, recipe, .. } = self.surface.as_ref().ok_or_else(not_built)?;
         let balls = || field.layers().iter().flat_map(|layer| &layer.balls);
         let planes = field.layers().iter().flat_map(|layer| &layer.planes);
         Ok(Centers {
@@ -110,7 +141,7 @@ impl Model {
     /// The field over the sum of its weights at points relative to the cloud's origin. That is about the signed
     /// distance to the surface, positive outside. It is NaN beyond every support.
     pub fn field_at(&self, points: &[[f32; 3]]) -> Result<Vec<f32>> {
-        let Surface { field, recipe, .. } = &self.surface.as_ref().ok_or_else(not_built)?.0;
+        let Surface { field, recipe, .. } = self.surface.as_ref().ok_or_else(not_built)?;
         let scale = recipe.frame.length_out(1.0) as f32 * recipe.side();
         let mut values = vec![f32::NAN; points.len()];
         for_each_task(values.chunks_mut(SAMPLES_PER_TASK).zip(points.chunks(SAMPLES_PER_TASK)), |(values, points)| {
@@ -127,11 +158,6 @@ impl Model {
 
 fn not_built() -> Error {
     Error::new(ErrorCode::InvalidOption, "the model has no surface yet: reconstruct it first")
-}
-
-fn assemble(surface: &Surface, job: &mut Job) -> Result<Reconstruction> {
-    let draft = job.stage(Stage::Clean, |progress| surface.blocks.weld(progress.part(0.0, 0.4)))?;
-    surface.recipe.finish(draft, job)
 }
 
 /// Prepares the new points together with the centres around them, which lend them their spacing and their side.
@@ -221,9 +247,9 @@ mod tests {
             }
             let updated = model.mesh(&()).unwrap().mesh;
 
-            let (surface, options) = model.surface.as_mut().unwrap();
+            let surface = model.surface.as_mut().unwrap();
             surface.blocks = Blocks::new(surface.blocks.levels().clone());
-            Job::run(options, &(), |job| surface.contour(job)).unwrap();
+            Job::run(&Options::default(), &(), |job| surface.contour(job)).unwrap();
             assert!(updated != before && updated == model.mesh(&()).unwrap().mesh);
         }
     }

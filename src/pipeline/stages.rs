@@ -3,15 +3,14 @@
 use std::borrow::Cow;
 
 use super::budget::{self, Sampling};
+use super::recipe::Recipe;
 use super::sizing::Sizing;
-use super::{Job, Reconstruction, doubts, explain};
+use super::{Job, doubts, explain};
 use crate::centers::{self, Request, Supports, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
-use crate::mesh::{Cleaning, Draft};
-use crate::parallel::tabulate;
 use crate::prepare::{self, Frame, Points, Policy, Scatter, Sides, Stance};
-use crate::{CenterChoice, CloseHoles, Cloud, Mesh, Method, NormalSource, Options, Report, Result, Stage, Up};
+use crate::{CenterChoice, Cloud, Method, NormalSource, Options, Result, Stage, Up};
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
 pub(crate) struct Prepared {
@@ -30,10 +29,21 @@ pub(crate) struct Prepared {
 impl Prepared {
     /// An owned cloud is freed once it is sorted.
     pub(crate) fn new(cloud: Cow<Cloud>, options: &Options, job: &mut Job) -> Result<Self> {
+        let (mut policy, count) = (Policy::of(options), cloud.positions.len());
+        let cloud = match &options.crop {
+            Some(crop) => {
+                // The whole scan shows better which way is up, and moving the box should not change that.
+                policy.up.get_or_insert_with(|| crate::guess_up(&cloud));
+                Cow::Owned(cloud.cropped(crop)?)
+            }
+            None => cloud,
+        };
         budget::admit(cloud.positions.len())?;
-        let apart = prepare::far_apart(&cloud);
-        let prepared = Self::in_frame(Frame::of(&cloud)?, cloud, Policy::of(options), job);
-        Ok(Self { apart, ..prepared.map_err(|error| doubts::diagnosed(error, apart))? })
+        let (apart, cropped) = (prepare::far_apart(&cloud), count - cloud.positions.len());
+        let prepared = Self::in_frame(Frame::of(&cloud)?, cloud, policy, job);
+        let mut prepared = prepared.map_err(|error| doubts::diagnosed(error, apart))?;
+        prepared.points.dropped.cropped = cropped;
+        Ok(Self { apart, policy: Policy::of(options), ..prepared })
     }
 
     pub(super) fn in_frame(frame: Frame, cloud: Cow<Cloud>, policy: Policy, job: &mut Job) -> Result<Self> {
@@ -88,19 +98,14 @@ impl Surface {
         let widening = sampling.widening(&layer);
         let (colored, field) = (layer.colors.is_some(), Field::new(options.method, layer));
         report.warnings = doubts::of_field(prepared, options, &field, &report);
-        let close_holes = match options.close_holes {
-            None => 0.0,
-            Some(CloseHoles::UpTo(diameter)) => frame.length_in(diameter),
-            Some(CloseHoles::All) => f32::INFINITY,
-        };
         let recipe = Recipe {
             origin: prepared.origin,
             frame: *frame,
             colored,
             apart: prepared.apart,
             remedy: doubts::remedy_for_tatters(prepared, options),
-            flip: options.flip,
-            cleaning: Cleaning { tidy: options.method == Method::Auto, close_holes, widening },
+            options: options.clone(),
+            widening,
             report,
         };
         Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })
@@ -109,62 +114,5 @@ impl Surface {
     pub(super) fn contour(&mut self, job: &mut Job) -> Result<usize> {
         let levels = self.blocks.levels().clone();
         job.stage(Stage::Contour, |progress| self.blocks.update(&self.field, self.field.layers(), levels, progress))
-    }
-}
-
-/// What turns welded blocks into the caller's mesh.
-pub(super) struct Recipe {
-    pub(super) origin: [f64; 3],
-    pub(super) frame: Frame,
-    pub(super) flip: bool,
-    colored: bool,
-    cleaning: Cleaning,
-    apart: Option<f64>,
-    /// What would help if the mesh were in tatters.
-    remedy: &'static str,
-    /// Complete but for the mesh's counts and the times.
-    pub(super) report: Report,
-}
-
-impl Recipe {
-    pub(super) fn finish(&self, mut draft: Draft, job: &mut Job) -> Result<Reconstruction> {
-        let (mesh, condition) = job.stage(Stage::Clean, |progress| {
-            let condition = draft.clean(self.cleaning, progress.part(0.4, 1.0))?;
-            let Draft { vertices, mut triangles, .. } = draft;
-            if triangles.is_empty() {
-                return Err(doubts::diagnosed(
-                    prepare::no_surface("none was found at this cell size and support"),
-                    self.apart,
-                ));
-            }
-            if self.flip {
-                triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
-            }
-            let mesh = Mesh {
-                origin: self.origin,
-                positions: tabulate(vertices.len(), |at| self.frame.point_out(vertices[at].position)),
-                normals: tabulate(vertices.len(), |at| (vertices[at].normal * self.side()).to_array()),
-                colors: self.colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
-                triangles,
-            };
-            Ok((mesh, condition))
-        })?;
-        let (vertices, triangles, threads) = (mesh.positions.len(), mesh.triangles.len(), rayon::current_num_threads());
-        let mut report = Report {
-            vertices,
-            triangles,
-            threads,
-            seconds: job.seconds(),
-            serial_seconds: job.serial_seconds(),
-            ..self.report.clone()
-        };
-        report.decisions.extend(explain::scraps(condition.scraps));
-        report.warnings.extend(doubts::of_mesh(condition, self.remedy));
-        Ok(Reconstruction { mesh, report })
-    }
-
-    /// −1 if the result is turned inside out.
-    pub(super) fn side(&self) -> f32 {
-        if self.flip { -1.0 } else { 1.0 }
     }
 }

@@ -141,6 +141,7 @@ pub(crate) struct Policy {
     pub(crate) support_scale: Option<f32>,
     pub(crate) viewpoint: Vec<[f64; 3]>,
     pub(crate) up: Option<Up>,
+    pub(crate) crop: Option<[f64; 6]>,
 }
 
 impl Policy {
@@ -153,6 +154,7 @@ impl Policy {
             support_scale: options.support_scale.filter(|_| repair).map(|scale| (scale as f32).max(1.0)),
             viewpoint: options.viewpoint.clone(),
             up: options.up,
+            crop: options.crop,
         }
     }
 

@@ -8,7 +8,6 @@ use wasm_bindgen::prelude::*;
 use super::values::{Record, invalid, parse};
 use super::{Shape, Signals};
 use crate::io::{ReadOptions, Skipped, limits};
-use crate::parallel::pick;
 use crate::statistics::spread;
 use crate::{Centers, Cloud, Error, ErrorCode, Monitor, Result};
 
@@ -69,12 +68,7 @@ fn thin(cloud: &mut Cloud, most: usize) {
     if cloud.positions.len() <= most {
         return;
     }
-    let kept: Vec<u32> = spread(cloud.positions.len(), most).map(|at| at as u32).collect();
-    cloud.positions = pick(&cloud.positions, &kept);
-    cloud.normals = cloud.normals.as_ref().map(|normals| pick(normals, &kept));
-    cloud.colors = cloud.colors.as_ref().map(|colors| pick(colors, &kept));
-    let place = |index: usize| kept.partition_point(|&at| (at as usize) < index);
-    cloud.viewpoints.iter_mut().for_each(|view| view.points = place(view.points.start)..place(view.points.end));
+    *cloud = cloud.subset(&Vec::from_iter(spread(cloud.positions.len(), most).map(|at| at as u32)));
 }
 
 #[wasm_bindgen(js_name = readMesh)]

@@ -50,6 +50,6 @@ pub fn distances(from: Shape, to: Shape) -> Result<JsValue> {
 /// A mesh's area, volume and boundary.
 #[wasm_bindgen]
 pub fn measure(mesh: Shape) -> Result<JsValue> {
-    let measures = crate::measure(&mesh.into_mesh())?;
+    let measures = crate::analysis::measure_watched(&mesh.into_mesh(), &Signals)?;
     Ok(Record::of(&measures).with("boundaryEdges", measures.boundary_edges.as_flattened().to_js()).into())
 }

@@ -81,7 +81,7 @@ impl Shape {
     pub(super) fn into_mesh(mut self) -> Mesh {
         let triangles = self.triangles.take().map(Room::filled).unwrap_or_default();
         let Cloud { origin, positions, normals, colors, .. } = self.into_cloud();
-        Mesh { origin, positions, normals: normals.unwrap_or_default(), colors, triangles }
+        Mesh { origin, positions, normals: normals.unwrap_or_default(), colors, triangles, ..Mesh::default() }
     }
 }
 

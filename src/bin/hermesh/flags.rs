@@ -34,7 +34,7 @@ pub struct MethodFlags {
     #[arg(long, default_value = "auto", value_parser = choice::<NormalChoice>(&["auto", "given", "estimate"]))]
     normals: NormalChoice,
     /// Where the scanner stood, for files that do not say; repeat it for several places
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = place)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = numbers::<3>)]
     viewpoint: Vec<[f64; 3]>,
     /// The axis that points at the sky [default: guessed]
     #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = choice::<Up>(&["y", "z", "-y"]))]
@@ -45,9 +45,53 @@ pub struct MethodFlags {
     /// Close holes up to this diameter, or all of them
     #[arg(long, value_name = "DIAMETER|all", value_parser = close_holes)]
     close_holes: Option<CloseHoles>,
+    /// Mesh only the points in this box
+    #[arg(long, value_name = "MINX,MINY,MINZ,MAXX,MAXY,MAXZ", allow_hyphen_values = true, value_parser = numbers::<6>)]
+    crop: Option<[f64; 6]>,
     /// Worker threads; the output does not depend on them [default: all cores]
     #[arg(long, value_name = "COUNT")]
     threads: Option<usize>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Finishing", allow_negative_numbers = true)]
+pub struct FinishFlags {
+    /// Drop pieces under this share of the largest one's area; 1 keeps only the largest [default: 0.01 for a solid]
+    #[arg(long, value_name = "SHARE")]
+    min_piece: Option<f64>,
+    /// Make closed, outward pieces with no crossing triangles; an open underside gets a flat base
+    #[arg(long)]
+    solid: bool,
+    /// Simplify to at most this many triangles
+    #[arg(long, value_name = "COUNT")]
+    max_triangles: Option<usize>,
+    /// Simplify as far as this distance from the full mesh allows
+    #[arg(long, value_name = "LENGTH")]
+    max_error: Option<f64>,
+    /// Bake the cloud's colours and a normal map into atlases this wide, for .glb, .obj or .zip
+    #[arg(long, value_name = "PIXELS")]
+    texture: Option<usize>,
+    /// Turn the mesh to the format's up axis, centre it and rest it on zero
+    #[arg(long)]
+    upright: bool,
+    /// Scale the mesh so that its longest side has this length; slicers take it as millimetres
+    #[arg(long, value_name = "LENGTH")]
+    size: Option<f64>,
+}
+
+impl FinishFlags {
+    /// Refuses a value out of range.
+    pub fn added_to(&self, mut options: Options) -> Result<Options> {
+        options.min_piece = self.min_piece;
+        options.solid = self.solid;
+        options.max_triangles = self.max_triangles;
+        options.max_error = self.max_error;
+        options.texture = self.texture;
+        options.upright = self.upright;
+        options.size = self.size;
+        options.validate()?;
+        Ok(options)
+    }
 }
 
 impl MethodFlags {
@@ -66,6 +110,7 @@ impl MethodFlags {
         options.up = self.up;
         options.flip = self.flip;
         options.close_holes = self.close_holes;
+        options.crop = self.crop;
         options.threads = self.threads;
         options.validate()?;
         Ok(options)
@@ -81,9 +126,14 @@ where
         .try_map(|word| T::deserialize(IntoDeserializer::<value::Error>::into_deserializer(word)))
 }
 
-fn place(text: &str) -> std::result::Result<[f64; 3], &'static str> {
+fn numbers<const N: usize>(text: &str) -> std::result::Result<[f64; N], &'static str> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give three numbers with commas, such as 2,-0.5,1.6")
+    let advice = if N == 3 {
+        "give three numbers with commas, such as 2,-0.5,1.6"
+    } else {
+        "give six numbers with commas, such as -1,-1,0,1,1,2"
+    };
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or(advice)
 }
 
 fn close_holes(text: &str) -> std::result::Result<CloseHoles, &'static str> {

@@ -2,11 +2,30 @@
 
 /// Options whose names are plain words too. They stand for the flag only in backticks, or at the start of a message
 /// about an option.
-const PLAIN_OPTIONS: [&str; 11] =
-    ["method", "detail", "support", "eta", "centers", "normals", "viewpoint", "up", "flip", "threads", "columns"];
+const PLAIN_OPTIONS: [&str; 16] = [
+    "method",
+    "detail",
+    "support",
+    "eta",
+    "centers",
+    "normals",
+    "viewpoint",
+    "up",
+    "flip",
+    "threads",
+    "columns",
+    "crop",
+    "solid",
+    "texture",
+    "upright",
+    "size",
+];
 
 /// Names that can only mean an option, with or without backticks.
-const FLAGS: [(&str, &str); 5] = [
+const FLAGS: [(&str, &str); 8] = [
+    ("minPiece", "--min-piece"),
+    ("maxTriangles", "--max-triangles"),
+    ("maxError", "--max-error"),
     ("cellSize", "--cell-size"),
     ("supportScale", "--support-scale"),
     ("closeHoles", "--close-holes"),

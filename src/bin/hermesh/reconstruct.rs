@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{self, Failure, Result};
 use crate::files::{Merged, ReadFlags};
-use crate::flags::MethodFlags;
+use crate::flags::{FinishFlags, MethodFlags};
 use crate::names::with_flags;
 use crate::output::{self, Pending};
 use crate::progress::Progress;
@@ -21,7 +21,7 @@ pub struct Arguments {
     /// PLY, PCD, LAS, LAZ, E57, OBJ, STL or text tables; several merge into one cloud
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The mesh: .ply, .obj, .stl or .glb
+    /// The mesh: .ply, .obj, .stl, .glb, .3mf, or .zip for an OBJ with its texture
     #[arg(short, long)]
     output: PathBuf,
     /// Write the mesh as ASCII PLY in place of binary
@@ -36,12 +36,14 @@ pub struct Arguments {
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
+    finish: FinishFlags,
+    #[command(flatten)]
     reading: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
-    let (options, format) = (arguments.method.options()?, arguments.format()?);
+    let (options, format) = (arguments.finish.added_to(arguments.method.options()?)?, arguments.format()?);
     let outputs = [Some(&arguments.output), arguments.report.as_ref(), arguments.export_centers.as_ref()];
     let outputs: Vec<&Path> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
     output::check_distinct(&arguments.inputs, &outputs)?;
@@ -54,7 +56,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let mut files = Vec::new();
     let progress = Progress::new().labelled("Writing");
-    let written = draft(&arguments.output, &mut files, |file| io::write_mesh(&mesh, format, file))?;
+    let mut written = Vec::new();
+    if format == Format::Obj {
+        let stem = arguments.output.file_stem().unwrap_or_default().to_string_lossy();
+        for (name, content) in draft(&arguments.output, &mut files, |file| io::write_obj(&mesh, &stem, file))? {
+            let path = arguments.output.with_file_name(name);
+            output::check_distinct(&arguments.inputs, &[&outputs[..], &[&path]].concat())?;
+            files.push(whole(&path, &content)?);
+        }
+    } else {
+        written = draft(&arguments.output, &mut files, |file| io::write_mesh(&mesh, format, file))?;
+    }
     if let Some((path, centers)) = arguments.export_centers.as_ref().zip(centers) {
         draft(path, &mut files, |file| io::write_centers(&centers, file))?;
     }
@@ -64,10 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         warnings.push(warning.clone());
     }
     if let Some(path) = &arguments.report {
-        let mut file = Pending::create(path)?;
-        let text = format!("{:#}\n", full_report(&report, &dropped, &warnings));
-        file.file().write_all(text.as_bytes()).map_err(|error| output::unwritable(path, &error))?;
-        files.push(file);
+        files.push(whole(path, format!("{:#}\n", full_report(&report, &dropped, &warnings)).as_bytes())?);
     }
     files.into_iter().try_for_each(Pending::commit)?;
     let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
@@ -83,9 +92,14 @@ impl Arguments {
             return wrong(format!("--export-centers must end in .ply, unlike {}", path.display()));
         }
         match format_of(&self.output) {
-            None => wrong(format!("--output must end in .ply, .obj, .stl or .glb, unlike {}", self.output.display())),
+            None => wrong(format!(
+                "--output must end in .ply, .obj, .stl, .glb, .3mf or .zip, unlike {}",
+                self.output.display()
+            )),
             Some(Format::Ply) if self.ascii => Ok(Format::PlyAscii),
-            Some(Format::Stl | Format::Glb) if self.ascii => wrong("--ascii needs an output that ends in .ply".into()),
+            Some(format) if self.ascii && format != Format::Obj => {
+                wrong("--ascii needs an output that ends in .ply".into())
+            }
             Some(format) => Ok(format),
         }
     }
@@ -111,6 +125,12 @@ fn draft<T>(
     let outcome = write(file.file()).map_err(|error| Failure::in_file(path, error))?;
     files.push(file);
     Ok(outcome)
+}
+
+fn whole(path: &Path, content: &[u8]) -> Result<Pending> {
+    let mut file = Pending::create(path)?;
+    file.file().write_all(content).map_err(|error| output::unwritable(path, &error))?;
+    Ok(file)
 }
 
 /// The reconstruction's report, with what reading dropped and the warnings of every step.

@@ -28,7 +28,7 @@ impl Collector {
         let Self { origin, positions, normals, colors, .. } = self;
         let mut normals = normals.unwrap_or_else(|| vec![[0.0; 3]; positions.len()]);
         normals.iter_mut().for_each(|normal| *normal = Vec3::from(*normal).normalize_or_zero().into());
-        Ok(Mesh { origin, positions, normals, colors, triangles })
+        Ok(Mesh { origin, positions, normals, colors, triangles, ..Mesh::default() })
     }
 
     /// Makes the points final, and returns the triangles over them.

@@ -8,8 +8,8 @@ impl Output<'_> {
         self.text(itoa::Buffer::new().format(value));
     }
 
-    /// Three floats with blanks between, each in the fewest digits that read back the same.
-    pub fn floats_text(&mut self, values: [f32; 3]) {
+    /// Up to three floats with blanks between, each in the fewest digits that read back the same.
+    pub fn floats_text<const N: usize>(&mut self, values: [f32; N]) {
         for (gap, value) in ["", " ", " "].into_iter().zip(values) {
             self.text(gap);
             self.text(ryu::Buffer::new().format_finite(value));

@@ -1,9 +1,10 @@
-//! Writes binary glTF 2.0: one node whose translation is the origin, with one mesh. Axes and units stay the cloud's.
+//! Writes binary glTF 2.0: one node whose translation is the origin, with one mesh. It needs no extension.
 
 use glam::Vec3;
 
 use super::output::Output;
 use crate::io::fault::too_large;
+use crate::mesh::{Wedge, wedges};
 use crate::{Error, ErrorCode, Mesh, Result};
 
 const FLOAT: u32 = 5126;
@@ -11,15 +12,37 @@ const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const VERTEX_BUFFER: u32 = 34962;
 const INDEX_BUFFER: u32 = 34963;
+/// Linear, with mipmaps, and clamped at the atlas's edges.
+const SAMPLER: &str = r#"{"magFilter":9729,"minFilter":9987,"wrapS":33071,"wrapT":33071}"#;
 
-/// Without a material of its own a mesh is shown as metal, and an open scan vanishes from behind.
-const MATERIAL: &str = r#"{"pbrMetallicRoughness":{"metallicFactor":0,"roughnessFactor":0.8},"doubleSided":true}"#;
+/// The mesh as glTF holds it, where a seam of the texture splits vertices.
+struct Primitive<'a> {
+    mesh: &'a Mesh,
+    triangles: &'a [[u32; 3]],
+    /// Empty without a texture.
+    wedges: &'a [Wedge],
+    colors: Option<&'a [[u8; 3]]>,
+    /// The normal map, and then the colours.
+    images: Vec<&'a [u8]>,
+}
 
 pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<()> {
     if mesh.triangles.is_empty() {
         return Err(Error::new(ErrorCode::Empty, "the mesh has no triangles, and GLB needs one"));
     }
-    let (mut json, data_bytes) = describe(mesh);
+    let vertex = |at: u32| [mesh.positions[at as usize].into(), unit(mesh.normals[at as usize])];
+    let split = mesh.texture.as_ref().map(|it| wedges(mesh.positions.len(), &vertex, &mesh.triangles, &it.uvs));
+    let images: Vec<&[u8]> =
+        mesh.texture.iter().flat_map(|it| [&it.normal].into_iter().chain(&it.color)).map(Vec::as_slice).collect();
+    let primitive = Primitive {
+        mesh,
+        triangles: split.as_ref().map_or(&mesh.triangles, |split| &split.1),
+        wedges: split.as_ref().map_or(&[], |split| &split.0),
+        // Viewers would multiply the two kinds of colour.
+        colors: mesh.colors.as_deref().filter(|_| images.len() < 2),
+        images,
+    };
+    let (mut json, data_bytes) = primitive.describe();
     json.extend(std::iter::repeat_n(' ', json.len().next_multiple_of(4) - json.len()));
     let total = u32::try_from(28 + json.len() as u64 + data_bytes)
         .map_err(|_| too_large("the mesh is over GLB's limit of 4 GiB; write it as PLY"))?;
@@ -29,23 +52,11 @@ pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<()> {
     output.text(&json);
     output.integers([data_bytes as u32]);
     output.text("BIN\0");
-    for &triangle in &mesh.triangles {
-        output.integers(triangle);
-        output.end_row()?;
-    }
-    let unit_normals = mesh.normals.iter().map(|&normal| Vec3::from(normal).normalize_or(Vec3::Z).into());
-    for vector in mesh.positions.iter().copied().chain(unit_normals) {
-        output.floats(vector);
-        output.end_row()?;
-    }
-    // glTF's vertex colours are linear, and 8 bits of that would band in the shadows.
-    let levels: Vec<u16> = (0..=255).map(|level| (linear(f64::from(level) / 255.0) * 65535.0).round() as u16).collect();
-    for color in mesh.colors.iter().flatten() {
-        let [red, green, blue] = color.map(|level| levels[usize::from(level)]);
-        output.bytes([red, green, blue, u16::MAX].map(u16::to_le_bytes).as_flattened());
-        output.end_row()?;
-    }
-    Ok(())
+    primitive.write_data(output)
+}
+
+fn unit(normal: [f32; 3]) -> Vec3 {
+    Vec3::from(normal).normalize_or(Vec3::Z)
 }
 
 /// From sRGB.
@@ -53,40 +64,101 @@ fn linear(value: f64) -> f64 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }
 
-/// The JSON chunk, and the length of the binary one.
-fn describe(mesh: &Mesh) -> (String, u64) {
-    let (mut views, mut accessors, mut offset) = (Vec::new(), Vec::new(), 0);
-    let mut add = |count: usize, size: u64, target: u32, layout: &str| {
-        let (index, length) = (views.len(), count as u64 * size);
-        views.push(format!(r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{length},"target":{target}}}"#));
-        accessors.push(format!(r#"{{"bufferView":{index},"count":{count},{layout}}}"#));
-        offset += length;
-        index
-    };
-    let vertices = mesh.positions.len();
-    let corners = mesh.positions.iter().map(|&position| Vec3::from(position));
-    let bounds = [corners.clone().fold(Vec3::MAX, Vec3::min), corners.fold(Vec3::MIN, Vec3::max)];
-    let [min, max] = bounds.map(|corner| list(corner.as_dvec3().into()));
-    let vector = format!(r#""componentType":{FLOAT},"type":"VEC3""#);
+impl Primitive<'_> {
+    /// Each one's index in the mesh.
+    fn vertices(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let count = if self.wedges.is_empty() { self.mesh.positions.len() } else { self.wedges.len() };
+        (0..count).map(|at| self.wedges.get(at).map_or(at, |wedge| wedge.vertex as usize))
+    }
 
-    add(3 * mesh.triangles.len(), 4, INDEX_BUFFER, &format!(r#""componentType":{UNSIGNED_INT},"type":"SCALAR""#));
-    let positions = add(vertices, 12, VERTEX_BUFFER, &format!(r#"{vector},"min":{min},"max":{max}"#));
-    let mut attributes = format!(r#""POSITION":{positions}"#);
-    if !mesh.normals.is_empty() {
-        attributes += &format!(r#","NORMAL":{}"#, add(vertices, 12, VERTEX_BUFFER, &vector));
+    fn write_data(&self, output: &mut Output<'_>) -> Result<()> {
+        for &triangle in self.triangles {
+            output.integers(triangle);
+            output.end_row()?;
+        }
+        let normals = self.vertices().filter_map(|at| self.mesh.normals.get(at)).map(|&normal| unit(normal).into());
+        for vector in self.vertices().map(|at| self.mesh.positions[at]).chain(normals) {
+            output.floats(vector);
+            output.end_row()?;
+        }
+        // glTF's vertex colours are linear, and 8 bits of that would band in the shadows.
+        let levels: Vec<u16> =
+            (0..=255).map(|level| (linear(f64::from(level) / 255.0) * 65535.0).round() as u16).collect();
+        for color in self.colors.into_iter().flat_map(|colors| self.vertices().map(|at| colors[at])) {
+            let [red, green, blue] = color.map(|level| levels[usize::from(level)]);
+            output.bytes([red, green, blue, u16::MAX].map(u16::to_le_bytes).as_flattened());
+            output.end_row()?;
+        }
+        let tangents = self.wedges.iter().flat_map(|wedge| wedge.tangent.extend(1.0).to_array());
+        for value in self.wedges.iter().flat_map(|wedge| wedge.uv).chain(tangents) {
+            output.bytes(&value.to_le_bytes());
+            output.end_row()?;
+        }
+        for image in &self.images {
+            output.bytes(image);
+            output.bytes(&[0; 3][..image.len().next_multiple_of(4) - image.len()]);
+        }
+        Ok(())
     }
-    if mesh.colors.is_some() {
-        let layout = format!(r#""componentType":{UNSIGNED_SHORT},"normalized":true,"type":"VEC4""#);
-        attributes += &format!(r#","COLOR_0":{}"#, add(vertices, 8, VERTEX_BUFFER, &layout));
+
+    /// The JSON chunk, and the length of the binary one.
+    fn describe(&self) -> (String, u64) {
+        let (mut views, mut accessors, mut offset) = (Vec::new(), Vec::new(), 0);
+        let mut add = |count: usize, size: u64, target: u32, layout: &str| {
+            let (index, length) = (views.len(), count as u64 * size);
+            views.push(format!(r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{length},"target":{target}}}"#));
+            accessors.push(format!(r#"{{"bufferView":{index},"count":{count},{layout}}}"#));
+            offset += length;
+            index
+        };
+        let vertices = self.vertices().len();
+        let corners = self.vertices().map(|at| Vec3::from(self.mesh.positions[at]));
+        let bounds = [corners.clone().fold(Vec3::MAX, Vec3::min), corners.fold(Vec3::MIN, Vec3::max)];
+        let [min, max] = bounds.map(|corner| list(corner.as_dvec3().into()));
+        let floats = |count: u8| format!(r#""componentType":{FLOAT},"type":"VEC{count}""#);
+
+        add(3 * self.triangles.len(), 4, INDEX_BUFFER, &format!(r#""componentType":{UNSIGNED_INT},"type":"SCALAR""#));
+        let positions = add(vertices, 12, VERTEX_BUFFER, &format!(r#"{},"min":{min},"max":{max}"#, floats(3)));
+        let mut attributes = format!(r#""POSITION":{positions}"#);
+        let shorts = format!(r#""componentType":{UNSIGNED_SHORT},"normalized":true,"type":"VEC4""#);
+        let others = [
+            ("NORMAL", !self.mesh.normals.is_empty(), 12, floats(3)),
+            ("COLOR_0", self.colors.is_some(), 8, shorts),
+            ("TEXCOORD_0", !self.wedges.is_empty(), 8, floats(2)),
+            ("TANGENT", !self.wedges.is_empty(), 16, floats(4)),
+        ];
+        for (name, _, size, layout) in others.iter().filter(|attribute| attribute.1) {
+            attributes += &format!(r#","{name}":{}"#, add(vertices, *size, VERTEX_BUFFER, layout));
+        }
+        let (mut images, mut textures) = (Vec::new(), Vec::new());
+        for image in &self.images {
+            textures.push(format!(r#"{{"sampler":0,"source":{}}}"#, images.len()));
+            images.push(format!(r#"{{"bufferView":{},"mimeType":"image/jpeg"}}"#, views.len()));
+            views.push(format!(r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{}}}"#, image.len()));
+            offset += image.len().next_multiple_of(4) as u64;
+        }
+        let mut members = vec![
+            r#""asset":{"version":"2.0","generator":"Hermesh"},"scene":0,"scenes":[{"nodes":[0]}]"#.to_owned(),
+            format!(r#""nodes":[{{"mesh":0,"translation":{}}}]"#, list(self.mesh.origin)),
+            format!(r#""meshes":[{{"primitives":[{{"attributes":{{{attributes}}},"indices":0,"material":0}}]}}]"#),
+            format!(r#""materials":[{}],"buffers":[{{"byteLength":{offset}}}]"#, material(images.len())),
+            format!(r#""bufferViews":[{}],"accessors":[{}]"#, views.join(","), accessors.join(",")),
+        ];
+        if !images.is_empty() {
+            let (images, textures) = (images.join(","), textures.join(","));
+            members.push(format!(r#""samplers":[{SAMPLER}],"images":[{images}],"textures":[{textures}]"#));
+        }
+        (format!("{{{}}}", members.join(",")), offset)
     }
-    let members = [
-        r#""asset":{"version":"2.0","generator":"Hermesh"},"scene":0,"scenes":[{"nodes":[0]}]"#.to_owned(),
-        format!(r#""nodes":[{{"mesh":0,"translation":{}}}]"#, list(mesh.origin)),
-        format!(r#""meshes":[{{"primitives":[{{"attributes":{{{attributes}}},"indices":0,"material":0}}]}}]"#),
-        format!(r#""materials":[{MATERIAL}],"buffers":[{{"byteLength":{offset}}}]"#),
-        format!(r#""bufferViews":[{}],"accessors":[{}]"#, views.join(","), accessors.join(",")),
-    ];
-    (format!("{{{}}}", members.join(",")), offset)
+}
+
+/// Without a material of its own a mesh is shown as metal, and an open scan vanishes from behind.
+fn material(images: usize) -> String {
+    let normal = if images > 0 { r#","normalTexture":{"index":0}"# } else { "" };
+    let color = if images > 1 { r#","baseColorTexture":{"index":1}"# } else { "" };
+    format!(
+        r#"{{"pbrMetallicRoughness":{{"metallicFactor":0,"roughnessFactor":0.8{color}}},"doubleSided":true{normal}}}"#
+    )
 }
 
 fn list([x, y, z]: [f64; 3]) -> String {

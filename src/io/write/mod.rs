@@ -7,7 +7,10 @@ mod output;
 mod ply;
 mod precision;
 mod stl;
+mod three_mf;
+mod zip;
 
+use std::borrow::Cow;
 use std::io::Write;
 
 use serde::Deserialize;
@@ -16,7 +19,7 @@ use super::fault::malformed;
 use crate::{Centers, Mesh, Result};
 use output::Output;
 
-/// A format for meshes. In JavaScript: `ply`, `ply-ascii`, `obj`, `stl` and `glb`.
+/// A format for meshes. In JavaScript: `ply`, `ply-ascii`, `obj`, `obj-zip`, `stl`, `glb` and `3mf`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -29,8 +32,13 @@ pub enum Format {
     Obj,
     /// Binary STL. It has no colours, and only floats for positions.
     Stl,
-    /// Binary glTF 2.0 with normals and colours. The origin is the node's translation.
+    /// Binary glTF 2.0 with normals, and colours or a texture. The origin is the node's translation.
     Glb,
+    /// A ZIP archive of `mesh.obj` and, for a textured mesh, its material and images.
+    ObjZip,
+    /// 3MF in millimetres, with colours.
+    #[serde(rename = "3mf")]
+    ThreeMf,
 }
 
 impl Format {
@@ -41,6 +49,8 @@ impl Format {
             "obj" => Some(Self::Obj),
             "stl" => Some(Self::Stl),
             "glb" => Some(Self::Glb),
+            "zip" => Some(Self::ObjZip),
+            "3mf" => Some(Self::ThreeMf),
             _ => None,
         }
     }
@@ -51,6 +61,13 @@ impl Format {
 /// A mesh whose arrays disagree is refused before anything is written. `mesh.normals` may be empty.
 pub fn write_mesh(mesh: &Mesh, format: Format, mut sink: impl Write) -> Result<Vec<String>> {
     write(mesh, format, &mut sink)
+}
+
+/// Writes `mesh` as an OBJ file that will be called `stem`.obj, and returns the names and contents of the files that
+/// must lie beside it: a textured mesh's material and images, and none for any other.
+pub fn write_obj(mesh: &Mesh, stem: &str, mut sink: impl Write) -> Result<Vec<(String, Vec<u8>)>> {
+    check(mesh)?;
+    obj::write_with_material(&with_y_up(mesh), stem, &mut sink)
 }
 
 /// Writes `centers` as binary PLY: a cloud with normals, and each support in the property `radius`.
@@ -65,16 +82,35 @@ pub fn write_centers(centers: &Centers, mut sink: impl Write) -> Result<()> {
 
 fn write(mesh: &Mesh, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {
     check(mesh)?;
-    let mut output = Output::new(sink);
     let mut warnings = Vec::new();
+    if mesh.texture.is_some() && !matches!(format, Format::Glb | Format::ObjZip) {
+        let cause = if format == Format::Obj { "One OBJ file alone" } else { "This format" };
+        warnings.push(format!(
+            "{cause} cannot hold a texture, so it was left out. GLB can, and OBJ with its material and images."
+        ));
+    }
+    let mut output = Output::new(sink);
     match format {
         Format::Ply | Format::PlyAscii => ply::write_mesh(mesh, format == Format::PlyAscii, &mut output)?,
-        Format::Obj => obj::write(mesh, &mut output)?,
+        Format::Obj => obj::write(&with_y_up(mesh), None, &mut output)?,
         Format::Stl => warnings.extend(stl::write(mesh, &mut output)?),
-        Format::Glb => glb::write(mesh, &mut output)?,
+        Format::Glb => glb::write(&with_y_up(mesh), &mut output)?,
+        Format::ObjZip => obj::write_archive(&with_y_up(mesh), output.sink())?,
+        Format::ThreeMf => warnings.extend(three_mf::write(mesh, output.sink())?),
     }
     output.finish()?;
     Ok(warnings)
+}
+
+/// Turns an upright mesh for a format whose up axis is Y.
+fn with_y_up(mesh: &Mesh) -> Cow<'_, Mesh> {
+    let mut mesh = Cow::Borrowed(mesh);
+    if mesh.upright {
+        let Mesh { origin, positions, normals, .. } = mesh.to_mut();
+        positions.iter_mut().chain(normals).for_each(|it| *it = [it[0], it[2], 0.0 - it[1]]);
+        *origin = [origin[0], origin[2], 0.0 - origin[1]];
+    }
+    mesh
 }
 
 fn check(mesh: &Mesh) -> Result<()> {
@@ -87,6 +123,16 @@ fn check(mesh: &Mesh) -> Result<()> {
     }
     if let Some(index) = mesh.triangles.as_flattened().iter().find(|&&index| index as usize >= count) {
         return Err(malformed(format!("a triangle has the index {index}, but the mesh has {count} vertices")));
+    }
+    if let Some(texture) = &mesh.texture {
+        let is_jpeg = |file: &Vec<u8>| file.starts_with(&[0xff, 0xd8, 0xff]);
+        let is_placed = texture.uvs.as_flattened().as_flattened().iter().all(|value| value.is_finite());
+        if texture.uvs.len() != mesh.triangles.len() || !is_placed || mesh.normals.is_empty() {
+            return Err(malformed("a textured mesh needs normals, and a finite u and v for each triangle's corners"));
+        }
+        if !texture.color.iter().chain([&texture.normal]).all(is_jpeg) {
+            return Err(malformed("a texture's images must be JPEG files"));
+        }
     }
     let mut values = mesh.positions.as_flattened().iter().chain(mesh.normals.as_flattened());
     if !values.all(|value| value.is_finite()) || !mesh.origin.iter().all(|value| value.is_finite()) {

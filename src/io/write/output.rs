@@ -1,6 +1,6 @@
 //! The buffer that writers fill.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use crate::{Error, ErrorCode, Result};
 
@@ -45,6 +45,11 @@ impl<'a> Output<'a> {
         if self.buffer.len() >= PIECE_BYTES { self.drain() } else { Ok(()) }
     }
 
+    /// For a writer that does its own buffering. Nothing may have been written yet.
+    pub fn sink(&mut self) -> &mut dyn Write {
+        self.sink
+    }
+
     pub fn finish(mut self) -> Result<()> {
         self.drain()?;
         self.sink.flush().map_err(unwritable)
@@ -57,6 +62,6 @@ impl<'a> Output<'a> {
     }
 }
 
-fn unwritable(error: io::Error) -> Error {
+pub fn unwritable(error: impl std::fmt::Display) -> Error {
     Error::new(ErrorCode::Io, format!("cannot be written: {error}"))
 }

@@ -25,3 +25,10 @@ pub fn floats_suffice(mesh: &Mesh) -> bool {
     let mut coordinates = mesh.positions.iter().flat_map(|&position| world(position, mesh.origin));
     coordinates.all(|value| (f64::from(value as f32) - value).abs() <= tolerance)
 }
+
+/// The warning of a format that left the mesh's origin out.
+pub fn moved(format: &str, mesh: &Mesh) -> String {
+    let [x, y, z] = mesh.origin;
+    let cause = "cannot hold coordinates this large without losing detail, so the mesh was moved";
+    format!("{format} {cause}. Add the offset ({x}, {y}, {z}) to put it back.")
+}

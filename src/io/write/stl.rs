@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::output::Output;
-use super::precision::floats_suffice;
+use super::precision::{floats_suffice, moved};
 use crate::io::collect::origin::world;
 use crate::io::fault::too_large;
 use crate::io::stl::{OFFSET_TITLE, TITLE_BYTES};
@@ -31,6 +31,5 @@ pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<Option<String>> {
         output.bytes(&[0; 2]);
         output.end_row()?;
     }
-    let warning = "STL cannot hold coordinates this large without losing detail, so the mesh was moved";
-    Ok((!in_place).then(|| format!("{warning}. Add the offset ({x}, {y}, {z}) to put it back.")))
+    Ok((!in_place).then(|| moved("STL", mesh)))
 }

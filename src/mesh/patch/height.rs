@@ -4,7 +4,7 @@
 //! |Kh − b|² / M + hᵀKh / `REACH`², where b is the outward slope summed along the rim, and zero inside.
 //!
 //! The back of an open surface gets a membrane, Kh = 0, blown up into a cushion so that it clears that surface.
-//! The open base of an object gets the membrane with only a hem, so that the object stands on it.
+//! The flat rim of an object or a heap gets the membrane alone, so that it stands on it and keeps its volume.
 
 use glam::DVec3;
 
@@ -23,7 +23,9 @@ const BASE_AREA: f64 = 150.0;
 /// A base's rim strays from its plane by at most this share of the root of its area, as a standard deviation.
 const BASE_FLATNESS: f64 = 0.03;
 /// Normals that lean outward or inward by more than this sine, on average around the rim, belong to walls.
-const WALL_SINE: f64 = 0.6;
+pub(crate) const WALL_SINE: f64 = 0.6;
+/// A surface rises from its outer edge if they lean outward by more than this. Loose heaps have 0.4 to 0.7.
+pub(crate) const RISING_SINE: f64 = 0.25;
 /// The depth of the cushion behind a round surface, in radii.
 const CUSHION: f64 = 0.4;
 /// And up to this many edge lengths more, which clears a curled edge and gives narrow parts a body.
@@ -44,18 +46,17 @@ pub(super) fn lift(sheet: &mut Sheet, outline: &Outline) {
     elements.membrane(&mut heights, 0.0);
     let lean = mean_lean(outline);
     let is_flat = outline.area > BASE_AREA && unevenness(outline) < BASE_FLATNESS * outline.area.sqrt();
-    let is_base = is_flat && lean.abs() > WALL_SINE;
-    if is_base || outline.is_outer {
+    let is_base = is_flat && (lean.abs() > WALL_SINE || outline.is_outer && lean > RISING_SINE);
+    if outline.is_outer && !is_base {
         // Under this pressure a disc of radius R rises by R² − r², whose root is a hemisphere.
         let mut swell = vec![0.0; heights.len()];
         elements.membrane(&mut swell, 4.0);
         // Behind a hollow, such as a room seen from inside, the usual side is where the surface is.
         let side = if lean < -WALL_SINE { -1.0 } else { 1.0 };
-        let depth = if is_base { 0.0 } else { CUSHION };
         for (height, dome) in heights.iter_mut().zip(swell.iter().map(|swell| swell.max(0.0).sqrt())) {
-            *height += side * (depth * dome + dome.min(HEM));
+            *height += side * (CUSHION * dome + dome.min(HEM));
         }
-    } else {
+    } else if !is_base {
         elements.plate(&mut heights, &rim_slopes(outline));
     }
     // A point amid triangles without area has no stiffness, and any height would solve its equation.

@@ -136,6 +136,6 @@ fn the_open_base_of_an_object_is_closed_flat_whether_its_walls_flare_or_not() {
     for flare in [-0.5, 0.0, 0.4] {
         let normals = around(200, |_, out| (out + Vec3::Z * flare).normalize());
         let (made, _) = disc(&around(200, |_, out| out * 30.0), &normals, 1.0, &|_, _| false);
-        assert!(made.positions.iter().filter(|point| point.length() < 29.0).all(|point| (point.z - 1.0).abs() < 1e-3));
+        assert!(made.positions.iter().filter(|point| point.length() < 29.0).all(|point| point.z.abs() < 1e-3));
     }
 }

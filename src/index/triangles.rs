@@ -5,7 +5,7 @@
 use glam::{DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
-use super::{check_cancelled, corners};
+use crate::progress::check_cancelled;
 use crate::{Monitor, Result};
 
 /// The most triangles in a leaf.
@@ -15,13 +15,13 @@ const SERIAL: usize = 8192;
 
 /// An item, and the place by which it is sorted.
 #[derive(Clone, Copy)]
-pub(super) struct Placed {
+pub(crate) struct Placed {
     pub place: [f32; 3],
     pub index: u32,
 }
 
 /// Orders `items` so that both halves are compact in space, and their halves in turn, down to runs of `run`.
-pub(super) fn sort_spatially(items: &mut [Placed], run: usize, monitor: &dyn Monitor) {
+pub(crate) fn sort_spatially(items: &mut [Placed], run: usize, monitor: &dyn Monitor) {
     let count = items.len();
     if count <= run || (count > SERIAL && monitor.cancelled()) {
         return;
@@ -69,9 +69,11 @@ impl Bounds {
 
 /// Triangles in spatial order under a complete binary tree: node k has the children 2k and 2k + 1, which hold the
 /// halves of its run. A lone point is a triangle whose corners coincide.
-pub(super) struct TriangleTree<'a> {
+pub(crate) struct TriangleTree<'a> {
     positions: &'a [[f32; 3]],
     triangles: Vec<[u32; 3]>,
+    /// Each one's index as it was given.
+    sources: Vec<u32>,
     nodes: Vec<Bounds>,
 }
 
@@ -87,7 +89,7 @@ impl<'a> TriangleTree<'a> {
         check_cancelled(monitor)?;
         let triangles = order.par_iter().map(|item| triangles[item.index as usize]).collect();
         let nodes = vec![Bounds::EMPTY; 2 * order.len().div_ceil(LEAF).next_power_of_two()];
-        let mut tree = Self { positions, triangles, nodes };
+        let mut tree = Self { positions, triangles, sources: order.iter().map(|item| item.index).collect(), nodes };
         tree.fit(1, 0, order.len());
         Ok(tree)
     }
@@ -105,16 +107,23 @@ impl<'a> TriangleTree<'a> {
 
     /// The distance from `point` to the nearest triangle.
     pub fn distance(&self, point: DVec3) -> f64 {
-        let mut best = f64::INFINITY;
-        self.search(1, 0, self.triangles.len(), (point, point.as_vec3().into()), &mut best);
-        best.sqrt()
+        self.nearest(point, &mut 0).0
     }
 
-    fn search(&self, node: usize, start: usize, count: usize, point: (DVec3, Vec3A), best: &mut f64) {
+    /// That distance, and the triangle's index. Passing on `memory` makes the search from a nearby point faster.
+    pub fn nearest(&self, point: DVec3, memory: &mut usize) -> (f64, u32) {
+        let mut best = (distance_squared(point, corners(self.positions, self.triangles[*memory])), *memory);
+        self.search(1, 0, self.triangles.len(), (point, point.as_vec3().into()), &mut best);
+        *memory = best.1;
+        (best.0.sqrt(), self.sources[best.1])
+    }
+
+    fn search(&self, node: usize, start: usize, count: usize, point: (DVec3, Vec3A), best: &mut (f64, usize)) {
         if count <= LEAF {
-            for &triangle in &self.triangles[start..start + count] {
-                if Bounds::around(self.positions, triangle).distance_squared(point.1) <= *best as f32 {
-                    *best = best.min(distance_squared(point.0, corners(self.positions, triangle)));
+            for (&triangle, at) in self.triangles[start..start + count].iter().zip(start..) {
+                if at != best.1 && Bounds::around(self.positions, triangle).distance_squared(point.1) <= best.0 as f32 {
+                    let square = distance_squared(point.0, corners(self.positions, triangle));
+                    *best = if square < best.0 { (square, at) } else { *best };
                 }
             }
             return;
@@ -123,11 +132,15 @@ impl<'a> TriangleTree<'a> {
         let left = (self.nodes[2 * node].distance_squared(point.1), 2 * node, start, half);
         let right = (self.nodes[2 * node + 1].distance_squared(point.1), 2 * node + 1, start + half, count - half);
         for (gap, child, start, count) in if left.0 <= right.0 { [left, right] } else { [right, left] } {
-            if gap < *best as f32 || best.is_infinite() {
+            if gap <= best.0 as f32 && best.0 > 0.0 {
                 self.search(child, start, count, point, best);
             }
         }
     }
+}
+
+fn corners(positions: &[[f32; 3]], triangle: [u32; 3]) -> [DVec3; 3] {
+    triangle.map(|vertex| Vec3::from(positions[vertex as usize]).as_dvec3())
 }
 
 /// To the triangle's plane where the point lies over it, and to the nearest side otherwise or where it has no area.

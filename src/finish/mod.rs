@@ -1,0 +1,108 @@
+//! What is done to a clean mesh for its purpose: pieces are chosen, and it is made solid, simplified, textured and placed.
+
+mod place;
+mod samples;
+mod settle;
+mod simplify;
+mod solid;
+mod texture;
+
+use glam::Vec3;
+
+pub(crate) use self::place::place;
+use self::simplify::Goal;
+pub(crate) use self::solid::Solid;
+pub(crate) use self::texture::Paint;
+use crate::mesh::{Draft, Parts};
+use crate::parallel::tabulate;
+use crate::progress::Progress;
+use crate::{Result, Texture};
+
+/// In a solid, a piece under this share of the largest one's area is a scrap, unless the caller says otherwise.
+const SCRAP: f64 = 0.01;
+/// A triangle needs about this many texels, with its share of the seams, for a texture to show more than it does.
+const TEXELS_PER_TRIANGLE: usize = 32;
+
+/// Lengths are in the mesh's frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Finishing {
+    pub(crate) min_piece: Option<f64>,
+    pub(crate) solid: bool,
+    pub(crate) up: Vec3,
+    pub(crate) max_triangles: Option<usize>,
+    pub(crate) max_error: Option<f32>,
+    pub(crate) texture: Option<usize>,
+    pub(crate) colored: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Finished {
+    /// Pieces that were dropped.
+    pub(crate) scraps: usize,
+    pub(crate) solid: Option<Solid>,
+    /// The triangles before simplifying, and the mean and the largest distance that it added.
+    pub(crate) simplified: Option<(usize, [f32; 2])>,
+    pub(crate) texture: Option<Texture>,
+}
+
+impl Finishing {
+    /// Roughly how long each step takes, where cleaning takes 1.
+    fn weights(&self) -> [f32; 3] {
+        let simplifies = self.budget().is_some() || self.max_error.is_some();
+        [self.solid, simplifies, self.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
+    }
+
+    /// The share of the last stage that cleaning takes.
+    pub(crate) fn start(&self) -> f32 {
+        1.0 / (1.0 + self.weights().iter().sum::<f32>())
+    }
+
+    /// The caller's, or else what the texture has room for.
+    fn budget(&self) -> Option<usize> {
+        let room =
+            self.texture.filter(|_| self.max_error.is_none()).map(|pixels| pixels * pixels / TEXELS_PER_TRIANGLE);
+        self.max_triangles.or(room)
+    }
+
+    pub(crate) fn run(&self, draft: &mut Draft, paint: Option<Paint>, progress: Progress) -> Result<Finished> {
+        let [solid, simplify, texture] = self.weights();
+        let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
+        let mut finished = Finished::default();
+        if self.solid {
+            let solid = solid::solidify(draft, self.up, self.min_piece.unwrap_or(SCRAP), progress.part(0.0, marks[0]))?;
+            (finished.scraps, finished.solid) = (solid.scraps, Some(solid));
+        } else if let Some(share) = self.min_piece {
+            finished.scraps = drop_small_parts(draft, share);
+        }
+        let triangles = self.budget().filter(|&budget| budget < draft.triangles.len());
+        let mut full = None;
+        if triangles.is_some() || self.max_error.is_some() {
+            // A texture holds the colours' edges, wherever the triangles' are.
+            let goal = Goal { triangles, distance: self.max_error, colored: self.colored && self.texture.is_none() };
+            let (small, error) = simplify::simplify(draft, goal, progress.part(marks[0], marks[1]))?;
+            finished.simplified = Some((draft.triangles.len(), error));
+            full = Some(std::mem::replace(draft, small));
+        }
+        if let Some(pixels) = self.texture {
+            let (full, error) = (full.as_ref().unwrap_or(draft), finished.simplified.map_or(0.0, |it| it.1[1]));
+            finished.texture = Some(texture::texture(draft, full, error, paint, pixels, progress.part(marks[1], 1.0))?);
+        }
+        Ok(finished)
+    }
+}
+
+/// Drops the pieces under a share of the largest one's area, and the unused vertices. Returns how many pieces.
+fn drop_small_parts(draft: &mut Draft, share: f64) -> usize {
+    let parts = Parts::of(draft);
+    let Some(largest) = parts.each.get(parts.largest()) else { return 0 };
+    let is_large = |part: usize| share < 1.0 && parts.each[part].area >= share * largest.area;
+    let main = parts.largest();
+    keep_parts(draft, &parts, |part| part == main || is_large(part))
+}
+
+/// Returns how many pieces failed the test.
+fn keep_parts(draft: &mut Draft, parts: &Parts, test: impl Fn(usize) -> bool) -> usize {
+    let kept: Vec<bool> = (0..parts.each.len()).map(test).collect();
+    draft.keep_vertices(&tabulate(draft.vertices.len(), |at| kept.get(parts.of_vertex[at] as usize) == Some(&true)));
+    kept.iter().filter(|&&kept| !kept).count()
+}

@@ -1,0 +1,74 @@
+//! Moves a mesh's vertices without letting triangles cross, and gives them their normals again.
+
+use glam::Vec3;
+
+use crate::Result;
+use crate::geometry::Bounds;
+use crate::mesh::{Draft, crossings};
+use crate::parallel::positions_where;
+use crate::progress::Progress;
+use crate::statistics::median;
+
+/// Takes the new positions, but for the vertices of the triangles that would turn over or cross another.
+pub(super) fn settle(draft: &mut Draft, mut positions: Vec<Vec3>, progress: Progress) -> Result<()> {
+    let mut suspects: Vec<u32> = (0..draft.triangles.len() as u32).collect();
+    loop {
+        let position = |vertex: u32| positions[vertex as usize];
+        let has_moved = |triangle: [u32; 3]| triangle.iter().any(|&vertex| position(vertex) != draft.position(vertex));
+        let normal = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).normalize_or_zero();
+        let turns = |&at: &u32| {
+            let triangle = draft.triangles[at as usize];
+            has_moved(triangle) && normal(triangle.map(position)).dot(normal(draft.corners(at))) < 0.0
+        };
+        let mut wrong = crossings(&draft.triangles, position, &suspects, &has_moved, progress.part(0.5, 0.5))?;
+        wrong.extend(suspects.iter().copied().filter(turns));
+        if wrong.is_empty() {
+            break;
+        }
+        let mut is_back = vec![false; positions.len()];
+        for vertex in wrong.iter().flat_map(|&at| draft.triangles[at as usize]) {
+            (positions[vertex as usize], is_back[vertex as usize]) = (draft.position(vertex), true);
+        }
+        let changed = draft.triangles_with(|vertex| is_back[vertex as usize]);
+        suspects = near(&draft.triangles, &|vertex| positions[vertex as usize], &changed);
+    }
+    draft.vertices.iter_mut().zip(positions).for_each(|(vertex, position)| vertex.position = position);
+    Ok(())
+}
+
+/// Every triangle whose box meets that of one of `some`, and a few more: it marks cubes in a table by their hashes.
+pub(super) fn near(triangles: &[[u32; 3]], position: &(dyn Fn(u32) -> Vec3 + Sync), some: &[u32]) -> Vec<u32> {
+    /// A triangle over more cubes than this counts as near anything.
+    const MOST_CUBES: i64 = 4096;
+    let bounds = |at: usize| Bounds::around(triangles[at].map(position));
+    let sizes = || some.iter().map(|&at| bounds(at as usize).size().max_element());
+    let width = (2.0 * median(sizes())).max(sizes().fold(f32::MIN_POSITIVE, f32::max) / 8.0);
+    let mut marks = vec![false; (64 * some.len()).next_power_of_two().clamp(1 << 12, 1 << 24)];
+    let last = marks.len() - 1;
+    let slots = |at: usize| {
+        let (bounds, hash) = (bounds(at), |key: u32, at: i64| crate::bits::mix(key ^ at as u32));
+        let [low, high] = [bounds.low, bounds.high].map(|corner| (corner / width).floor().as_i64vec3());
+        let cubes = (low.x..=high.x).flat_map(move |x| (low.y..=high.y).map(move |y| hash(hash(1, x), y)));
+        let slots = cubes.flat_map(move |key| (low.z..=high.z).map(move |z| hash(key, z) as usize & last));
+        (high.saturating_sub(low).min(glam::I64Vec3::splat(MOST_CUBES)) + 1)
+            .element_product()
+            .le(&MOST_CUBES)
+            .then_some(slots)
+    };
+    some.iter().filter_map(|&at| slots(at as usize)).flatten().for_each(|slot| marks[slot] = true);
+    positions_where(triangles.len(), |at| slots(at).is_none_or(|mut slots| slots.any(|slot| marks[slot])))
+}
+
+/// Each is the mean of its triangles', by about the angles that they have there.
+pub(super) fn set_normals(draft: &mut Draft) {
+    let mut sums = vec![Vec3::ZERO; draft.vertices.len()];
+    for (triangle, at) in draft.triangles.iter().zip(0..) {
+        let [a, b, c] = draft.corners(at);
+        let (normal, edges) =
+            ((b - a).cross(c - a).normalize_or_zero(), [b - a, c - b, a - c].map(Vec3::normalize_or_zero));
+        for corner in 0..3 {
+            sums[triangle[corner] as usize] += normal * (edges[corner] + edges[(corner + 2) % 3]).length();
+        }
+    }
+    draft.vertices.iter_mut().zip(sums).for_each(|(vertex, sum)| vertex.normal = sum.normalize_or(vertex.normal));
+}

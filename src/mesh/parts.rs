@@ -1,0 +1,103 @@
+//! A mesh's connected parts: their sizes, and which lie inside which.
+
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+
+use super::Draft;
+use crate::parallel::{TASK, map_runs, tabulate};
+use crate::sets::Sets;
+use crate::sorting::{float_key, sort_by_key};
+use crate::threads::for_each_task;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub(crate) area: f64,
+    /// Negative if it faces inward. Only a closed part's is true.
+    pub(crate) volume: f64,
+    /// A place within its first triangle.
+    spot: DVec3,
+}
+
+/// Triangles that share a vertex are of one part.
+pub(crate) struct Parts {
+    pub(crate) each: Vec<Part>,
+    /// Each vertex's part, or `u32::MAX` for one in no triangle.
+    pub(crate) of_vertex: Vec<u32>,
+}
+
+pub(crate) type Positions<'a> = &'a (dyn Fn(u32) -> Vec3 + Sync);
+
+/// For each vertex, the least one that it is connected to.
+pub(super) fn connect(vertices: usize, triangles: &[[u32; 3]]) -> Vec<u32> {
+    let sets = Sets::new(vertices);
+    for_each_task(triangles.chunks(TASK), |triangles| {
+        for &[a, b, c] in triangles {
+            if (sets.parent(a) != sets.parent(b)) | (sets.parent(b) != sets.parent(c)) {
+                sets.join(b, c);
+                sets.join(a, b);
+            }
+        }
+    });
+    tabulate(vertices, |vertex| sets.name(vertex as u32))
+}
+
+impl Parts {
+    pub(crate) fn of(draft: &Draft) -> Self {
+        Self::new(draft.vertices.len(), &draft.triangles, &|vertex| draft.position(vertex))
+    }
+
+    pub(crate) fn new(vertices: usize, triangles: &[[u32; 3]], position: Positions) -> Self {
+        let names = connect(vertices, triangles);
+        let (mut each, mut numbers) = (Vec::<Part>::new(), vec![u32::MAX; vertices]);
+        for triangle in triangles {
+            let [a, b, c] = triangle.map(|vertex| position(vertex).as_dvec3());
+            let number = &mut numbers[names[triangle[0] as usize] as usize];
+            if *number == u32::MAX {
+                *number = each.len() as u32;
+                // Uneven weights keep it off the lines of a regular grid.
+                each.push(Part { area: 0.0, volume: 0.0, spot: a + (b - a) * 0.318_309_9 + (c - a) * 0.271_828_2 });
+            }
+            let (part, normal) = (&mut each[*number as usize], (b - a).cross(c - a));
+            part.area += normal.length() / 2.0;
+            // Cones from a place on the part stay small, however far the origin is.
+            part.volume += (a - part.spot).dot(normal) / 6.0;
+        }
+        Self { each, of_vertex: tabulate(vertices, |vertex| numbers[names[vertex] as usize]) }
+    }
+
+    /// The number of the part with the most area.
+    pub(crate) fn largest(&self) -> usize {
+        (0..self.each.len()).max_by(|&a, &b| self.each[a].area.total_cmp(&self.each[b].area)).unwrap_or(0)
+    }
+
+    /// For each closed part, how many times the others wind around it: one for each outward part that it lies in, and
+    /// minus one for each inward one. It counts what a ray along Z passes through.
+    pub(crate) fn windings(&self, triangles: &[[u32; 3]], position: Positions) -> Vec<i32> {
+        let mut windings = vec![0; self.each.len()];
+        if self.each.len() < 2 {
+            return windings;
+        }
+        let mut spots: Vec<(DVec3, u32)> = self.each.iter().map(|part| part.spot).zip(0..).collect();
+        sort_by_key(&mut spots, |spot| float_key(spot.0.x));
+        let passes = map_runs(triangles.len(), |run| {
+            let mut passes = Vec::new();
+            for triangle in &triangles[run] {
+                let [a, b, c] = triangle.map(|vertex| position(vertex).as_dvec3());
+                let (low, high, own) = (a.min(b).min(c), a.max(b).max(c), self.of_vertex[triangle[0] as usize]);
+                let under = spots[spots.partition_point(|spot| spot.0.x < low.x)..].iter();
+                for &(spot, part) in under.take_while(|spot| spot.0.x <= high.x).filter(|spot| spot.1 != own) {
+                    let turn = |from: DVec3, to: DVec3| DVec2::perp_dot((from - spot).xy(), (to - spot).xy());
+                    let weights = DVec3::new(turn(b, c), turn(c, a), turn(a, b));
+                    let side = weights.x.signum();
+                    if (weights * side).min_element() > 0.0
+                        && side * weights.dot(DVec3::new(a.z, b.z, c.z) - spot.z) > 0.0
+                    {
+                        passes.push((part, side as i32));
+                    }
+                }
+            }
+            passes
+        });
+        passes.into_iter().flatten().for_each(|(part, side)| windings[part as usize] += side);
+        windings
+    }
+}

@@ -1,0 +1,168 @@
+//! From welded blocks to the caller's mesh, and the end of its report.
+
+use super::explain::rounded;
+use super::{Job, Reconstruction, doubts, explain};
+use crate::cloud::GREY;
+use crate::contour::Blocks;
+use crate::finish::{Finished, Finishing, Paint, place};
+use crate::mesh::{Base, Cleaning, Condition, Draft, Rim};
+use crate::parallel::tabulate;
+use crate::prepare::{self, Frame};
+use crate::progress::Progress;
+use crate::{AddedError, CloseHoles, Cloud, Mesh, Method, Options, Report, Result, Stage};
+
+/// The share of cleaning that welding takes.
+const WELDING: f32 = 0.4;
+/// A solid with more than this share of made-up surface deserves a warning. Terrain's base and sides are just over half.
+const MOSTLY_MADE_UP: f32 = 1.0 / 3.0;
+
+pub(super) struct Recipe {
+    pub(super) origin: [f64; 3],
+    pub(super) frame: Frame,
+    pub(super) options: Options,
+    pub(super) colored: bool,
+    /// See [`Cleaning`].
+    pub(super) widening: f32,
+    pub(super) apart: Option<f64>,
+    /// What would help if the mesh were in tatters.
+    pub(super) remedy: &'static str,
+    /// Complete but for the mesh's counts and the times.
+    pub(super) report: Report,
+}
+
+impl Recipe {
+    fn finishing(&self) -> Finishing {
+        let Options { min_piece, solid, max_triangles, max_error, texture, .. } = self.options;
+        let max_error = max_error.map(|length| self.frame.length_in(length));
+        Finishing {
+            min_piece,
+            solid,
+            up: self.report.up.vector(),
+            max_triangles,
+            max_error,
+            texture,
+            colored: self.colored,
+        }
+    }
+
+    pub(super) fn weld(&self, blocks: &Blocks, job: &mut Job) -> Result<Draft> {
+        job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, WELDING * self.finishing().start())))
+    }
+
+    /// All but the placing. A texture takes its colours from `clouds`.
+    pub(super) fn finish(&self, mut draft: Draft, clouds: &[&Cloud], job: &mut Job) -> Result<Reconstruction> {
+        let (finishing, mut report) = (self.finishing(), self.report.clone());
+        let mesh = job.stage(Stage::Clean, |progress| {
+            let condition = self.clean(&mut draft, progress.part(WELDING * finishing.start(), finishing.start()))?;
+            let point = |at: usize| self.colored_point(clouds, at);
+            let count = clouds.iter().map(|cloud| cloud.positions.len()).sum();
+            let paint = self.colored.then_some(Paint { count, point: &point });
+            let finished = finishing.run(&mut draft, paint, progress.part(finishing.start(), 1.0))?;
+            let Draft { vertices, triangles } = draft;
+            (report.vertices, report.triangles) = (vertices.len(), triangles.len());
+            report.scraps = condition.scraps + finished.scraps;
+            report.decisions.extend(explain::scraps(condition.scraps));
+            report.warnings.extend(doubts::of_mesh(condition, self.remedy));
+            self.explain(&finished, &mut report);
+            Ok(Mesh {
+                origin: self.origin,
+                positions: tabulate(vertices.len(), |at| self.frame.point_out(vertices[at].position)),
+                normals: tabulate(vertices.len(), |at| vertices[at].normal.to_array()),
+                colors: self.colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
+                triangles,
+                texture: finished.texture,
+                upright: false,
+            })
+        })?;
+        Ok(Reconstruction { mesh, report })
+    }
+
+    /// The last step, which also stops the clock.
+    pub(super) fn place(&self, Reconstruction { mut mesh, report }: Reconstruction, job: &Job) -> Reconstruction {
+        let placement = place(&mut mesh, &self.options, report.up);
+        let (threads, seconds, serial_seconds) = (rayon::current_num_threads(), job.seconds(), job.serial_seconds());
+        Reconstruction { mesh, report: Report { placement, threads, seconds, serial_seconds, ..report } }
+    }
+
+    fn clean(&self, draft: &mut Draft, progress: Progress) -> Result<Condition> {
+        let (close_holes, seals) = match self.options.close_holes {
+            Some(CloseHoles::UpTo(diameter)) => (self.frame.length_in(diameter), false),
+            other => (0.0, other.is_some() && !self.options.solid),
+        };
+        let cleaning = Cleaning { tidy: self.options.method == Method::Auto, close_holes, widening: self.widening };
+        let mut condition = draft.clean(cleaning, progress.part(0.0, 0.9))?;
+        if draft.triangles.is_empty() {
+            let error = prepare::no_surface("none was found at this cell size and support");
+            return Err(doubts::diagnosed(error, self.apart));
+        }
+        if seals {
+            let mut rim = Rim::of(draft);
+            let base = Base::under(draft, &mut rim.loops, self.report.up.vector());
+            draft.seal(rim, base, progress.part(0.9, 1.0))?;
+        }
+        if seals || self.options.solid {
+            condition.raggedness = 0.0;
+        }
+        if self.options.flip {
+            draft.flip();
+        }
+        Ok(condition)
+    }
+
+    /// By its index among all the clouds' points. One outside the crop box is not finite.
+    fn colored_point(&self, clouds: &[&Cloud], mut at: usize) -> (glam::Vec3, [u8; 3]) {
+        for cloud in clouds {
+            if let Some(&position) = cloud.positions.get(at) {
+                let is_in = self.options.crop.is_none_or(|crop| cloud.is_within(at, &crop));
+                let world = (glam::Vec3::from(position).as_dvec3() + glam::DVec3::from(cloud.origin)).into();
+                let position = if is_in { self.frame.world_in(world, self.origin) } else { glam::Vec3::NAN };
+                return (position, cloud.colors.as_ref().map_or(GREY, |colors| colors[at]));
+            }
+            at -= cloud.positions.len();
+        }
+        (glam::Vec3::NAN, GREY)
+    }
+
+    fn explain(&self, finished: &Finished, report: &mut Report) {
+        let Report { decisions, warnings, .. } = report;
+        if finished.scraps > 0 {
+            decisions.push(format!("Small pieces left out, which a lower `minPiece` would keep: {}.", finished.scraps));
+        }
+        if let Some(solid) = finished.solid {
+            let percent = (100.0 * solid.made_up).round();
+            let base = if solid.has_base { ", with upright sides and a flat base" } else { "" };
+            decisions.push(format!("The mesh was closed into a solid{base}; {percent}% of its surface is made up."));
+            decisions.extend(solid.rebuilt.map(|cell| {
+                let cell = rounded(self.frame.length_out(cell));
+                format!("Patches alone would not close it, so it was rebuilt from cells {cell} wide.")
+            }));
+            if solid.turned {
+                warnings.push(
+                    "The surface faces inward, as a room's does, so the solid is the space that it encloses.".into(),
+                );
+            } else if solid.made_up > MOSTLY_MADE_UP && !solid.has_base {
+                warnings.push(format!("The scan encloses little, so {percent}% of the solid's surface is made up and its volume is a guess. Scans from other sides would help, or a `crop` around one object."));
+            }
+        }
+        if let Some((from_triangles, error)) = finished.simplified {
+            let [mean, max] = error.map(|length| self.frame.length_out(length));
+            report.added_error = Some(AddedError { mean, max, from_triangles });
+            let (mean_text, max_text) = (rounded(mean), rounded(max));
+            decisions.push(format!("Simplifying from {from_triangles} triangles moved the surface by {mean_text} on average, and {max_text} at most."));
+            if self.options.max_triangles.is_some_and(|budget| report.triangles > budget) {
+                warnings.push(format!("Simplifying stopped at {} triangles, which the mesh's holes and pieces need. Raise `maxTriangles`, or set `minPiece` and `closeHoles`.", report.triangles));
+            }
+            if self.options.max_error.is_some_and(|limit| max > limit) {
+                warnings.push(format!("Meeting `maxTriangles` took an error of {max_text}, which is over `maxError`."));
+            }
+        }
+        if finished.texture.as_ref().is_some_and(|texture| texture.color.is_none()) {
+            decisions.push("The cloud has no colours, so the texture is a normal map alone.".into());
+        }
+    }
+
+    /// −1 if the result is turned inside out.
+    pub(super) fn side(&self) -> f32 {
+        if self.options.flip { -1.0 } else { 1.0 }
+    }
+}
