@@ -143,7 +143,8 @@ impl Court<'_> {
                     let is_flat = balls.len() > NEIGHBORS && spread[0] < 0.1 * spread[1];
                     let local = self.scales.near(points.position(leaf.start), &mut nearest);
                     // On a noisy surface, a point's neighbours lie as far off as the noise, or its region's spacing, puts them.
-                    let usual = if local.noise > 0.0 && !local.volume { DENSER * local.support } else { 0.0 };
+                    let usual =
+                        if local.is_noisy(local.support) && !local.volume { DENSER * local.support } else { 0.0 };
                     limit = if is_flat { 2.0 * limit } else { limit.min(sparse.max(usual)) }
                         .max(WITHIN_NOISE * local.noise);
                 }

@@ -65,6 +65,15 @@ fn one_dense_cluster_widens_no_support_and_adds_few_centres() {
 }
 
 #[test]
+fn outliers_far_from_the_surface_make_no_blob() {
+    let (shape, mut random) = (Shape::Block(Vec3::new(1.0, 0.3, 0.3)), fastrand::Rng::with_seed(2));
+    for _ in 0..6 {
+        let strays: Vec<_> = (0..1500).map(|_| (in_cube(&mut random) * 1.3, gaussian(&mut random))).collect();
+        assert_is(&run(oriented(pairs(&shape.sample(60_000)).chain(strays)), |_| ()).mesh, shape, 1e-4);
+    }
+}
+
+#[test]
 fn outliers_change_nothing_that_matters() {
     for seed in 0..6 {
         let mut random = fastrand::Rng::with_seed(seed);

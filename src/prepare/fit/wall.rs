@@ -22,6 +22,8 @@ const MINORITY: f32 = 0.03;
 const CHANCE: f32 = 3.0;
 /// One fit serves the points within this many radii.
 const SHARED: f32 = 0.2;
+/// A point's support, in gaps. It averages the fits' scatter, and still leaves the other side alone.
+const SUPPORT: f32 = 2.0 / 3.0;
 /// The rim lies where the neighbours' mean is this many radii off: a little inside the last points, so that enough of
 /// them round it.
 const AT_RIM: f32 = 0.22;
@@ -97,7 +99,7 @@ impl Wall {
             kind,
             position: position + normal * (half - distance) * self.radius,
             normal,
-            support: half * self.radius,
+            support: SUPPORT * self.layers.gap * self.radius,
             area: 0.0,
         }
     }
