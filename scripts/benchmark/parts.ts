@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import type { Report } from "hermesh";
+import type { Options, Report } from "hermesh";
 import { PACKAGE } from "../../tests/browser/support/browser.mjs";
 import * as rig from "./rig.ts";
 import { count, megabytes, ms, POINTS, percent, run, table, task, times, withTab } from "./rig.ts";
@@ -125,6 +125,27 @@ export async function update(): Promise<void> {
   }
   const header = ["", "rebuild", "adding 1% of local points", "the same, and fetching the mesh", "another smoothness"];
   table("An open model in Chromium, in ms", header, rows);
+}
+
+export async function finish(): Promise<void> {
+  const finishes: Options[] = [
+    { solid: true },
+    { maxTriangles: 50_000 },
+    { maxError: 0.001 },
+    { maxTriangles: 50_000, texture: 2048 },
+  ];
+  const timings = await withTab((tab) => tab.call("finish", task({ finishes })));
+  const nameOf = (options: Options): string =>
+    `\`${JSON.stringify(options).replace(/["{}]/g, "").replace(/[:,]/g, "$& ")}\``;
+  const rows = timings.map(({ wall, report }, at) => [
+    at ? nameOf(finishes[at - 1]) : "None",
+    count(report.triangles),
+    ms(wall),
+    times(wall / timings[0].wall),
+  ]);
+  const atlas = timings[4].wall - timings[2].wall;
+  rows.push(["The atlases alone", "", ms(atlas), times(atlas / timings[0].wall)]);
+  table("Finishing in Chromium", ["Options", "triangles", "whole call, ms", "over meshing"], rows);
 }
 
 export async function response(): Promise<void> {

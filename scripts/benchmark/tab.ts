@@ -10,6 +10,7 @@ export interface Task {
   runs: number;
   /** A file of positions, to use in place of the shape. */
   scan?: string;
+  finishes?: Options[];
 }
 
 export interface Timing {
@@ -73,6 +74,18 @@ export async function update(task: Task): Promise<Record<"rebuild" | "added" | "
     model.close();
   }
   return { rebuild, added, fetched, changed };
+}
+
+/** The shape with colours and without its underside: meshed, and then with each of the task's finishes. */
+export async function finish({ finishes = [], ...task }: Task): Promise<Timing[]> {
+  const { positions, normals } = sample(task.points, 1, 0.9);
+  const colors = Uint8Array.from(positions, (value) => 128 + 100 * Math.sin(90 * value));
+  const timings: Timing[] = [];
+  for (const options of [{}, ...finishes]) {
+    const cloud = { positions, normals: task.normals ? normals : undefined, colors };
+    timings.push(await best(task.runs, () => reconstruct(cloud, options)));
+  }
+  return timings;
 }
 
 /** The time to the preview of the tab's first job, with its workers started. */

@@ -12,6 +12,8 @@ const UNDERSIDE: f32 = 0.25;
 const RELIEF: f32 = 0.75;
 /// A piece is ground if its rim spans this share of its whole area, as a hemisphere's does.
 const GROUND: f32 = 0.5;
+/// On ground, other pieces get sides too if their rims span this share, so that no roof or crown floats.
+const STANDS: f32 = 0.1;
 /// A flat rim strays from its plane by at most this share of the root of its area, as a standard deviation.
 const FLAT: f32 = 0.01;
 /// The base lies under the lowest point by this share of the height, and by at least this many cells.
@@ -49,11 +51,11 @@ impl Base {
             return None;
         }
         let normal = if is_underside { up } else { axis };
-        let is_ground = |ring: &[u32]| {
-            area_vector(draft, ring).dot(normal) > GROUND * parts.each[part_of(ring) as usize].area as f32
+        let spans = |ring: &[u32], share: f32| {
+            area_vector(draft, ring).dot(normal) > share * parts.each[part_of(ring) as usize].area as f32
         };
-        let (first, is_terrain) = (widest[0], is_ground(widest));
-        let standing = loops.extract_if(.., |ring| ring[0] == first || is_terrain && is_ground(ring)).collect();
+        let (first, is_ground) = (widest[0], spans(widest, GROUND));
+        let standing = loops.extract_if(.., |ring| ring[0] == first || is_ground && spans(ring, STANDS)).collect();
 
         let heights = draft.vertices.iter().map(|vertex| vertex.position.dot(normal));
         let (low, high) = heights.fold((f32::MAX, f32::MIN), |(low, high), at| (low.min(at), high.max(at)));

@@ -9,7 +9,7 @@ use super::values::{Record, invalid, parse};
 use super::{Shape, Signals};
 use crate::io::{ReadOptions, Skipped, limits};
 use crate::statistics::spread;
-use crate::{Centers, Cloud, Error, ErrorCode, Monitor, Result};
+use crate::{Centers, Cloud, Error, ErrorCode, Mesh, Monitor, Result, Texture};
 
 /// Merges files into one cloud.
 #[wasm_bindgen]
@@ -80,11 +80,23 @@ pub fn read_mesh(name: &str, length: f64, read: Function) -> Result<JsValue> {
     Ok(Record::from(mesh).into())
 }
 
-/// Returns the warnings.
+/// Returns the warnings. A texture is there if `uvs` is.
 #[wasm_bindgen(js_name = writeMesh)]
-pub fn write_mesh(mesh: Shape, format: JsValue, write: Function) -> Result<JsValue> {
+pub fn write_mesh(
+    mesh: Shape,
+    upright: bool,
+    uvs: Option<Vec<f32>>,
+    color: Option<Vec<u8>>,
+    normal: Option<Vec<u8>>,
+    format: JsValue,
+    write: Function,
+) -> Result<JsValue> {
     let format = serde_wasm_bindgen::from_value(format).map_err(|error| invalid("format", error))?;
-    Ok(Record::of(&crate::io::write_mesh(&mesh.into_mesh(), format, Sink(write))?).into())
+    let texture = uvs.map(|uvs| {
+        let uvs = bytemuck::try_cast_slice(&uvs).unwrap_or_default().to_vec();
+        Texture { uvs, color, normal: normal.unwrap_or_default() }
+    });
+    Ok(Record::of(&crate::io::write_mesh(&Mesh { texture, upright, ..mesh.into_mesh() }, format, Sink(write))?).into())
 }
 
 #[wasm_bindgen(js_name = writeCenters)]

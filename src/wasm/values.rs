@@ -8,7 +8,7 @@ use serde::de::{DeserializeOwned, value::MapDeserializer};
 use serde_wasm_bindgen::Deserializer;
 use wasm_bindgen::prelude::*;
 
-use crate::{Centers, Cloud, Error, ErrorCode, Mesh, Reconstruction, Result};
+use crate::{Centers, Cloud, Error, ErrorCode, Mesh, Reconstruction, Result, Texture};
 
 /// Reads an object of options. An entry that is `undefined` or `null` counts as absent.
 ///
@@ -100,6 +100,17 @@ impl From<Mesh> for Record {
         Self::points(mesh.origin, &mesh.positions, Some(&mesh.normals))
             .with_colors(mesh.colors.as_deref())
             .with("indices", mesh.triangles.as_flattened().to_js())
+            .with("texture", mesh.texture.map(|texture| JsValue::from(Self::from(texture))))
+            .with("upright", mesh.upright.then_some(true))
+    }
+}
+
+impl From<Texture> for Record {
+    fn from(texture: Texture) -> Self {
+        Self::new()
+            .with("uvs", texture.uvs.as_flattened().as_flattened().to_js())
+            .with("color", texture.color.as_deref().map(Uint8Array::from))
+            .with("normal", Uint8Array::from(texture.normal.as_slice()))
     }
 }
 

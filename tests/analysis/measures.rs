@@ -40,3 +40,21 @@ fn an_empty_mesh_is_not_watertight_and_a_malformed_one_is_refused() {
     assert!(!measure(&Mesh::default()).unwrap().watertight);
     assert_eq!(measure(&mesh(vec![], vec![[0, 1, 2]])).unwrap_err().code(), ErrorCode::Malformed);
 }
+
+#[test]
+fn a_volume_is_given_only_where_the_pieces_agree_on_what_is_inside() {
+    let pair = |half: f32, shift: f32, is_inward: bool| {
+        let (mut both, other) = (cube(1.0), cube(half));
+        both.positions.extend(other.positions.iter().map(|&[x, y, z]| [x + shift, y + 0.1, z + 0.2]));
+        both.triangles.extend(
+            other.triangles.iter().map(|&[a, b, c]| if is_inward { [a, c, b] } else { [a, b, c] }.map(|at| at + 8)),
+        );
+        let found = measure(&both).unwrap();
+        (found.volume.map(f64::round), found.crossings > 0)
+    };
+    assert_eq!([pair(0.5, 3.0, false), pair(0.5, 0.0, true)], [(Some(9.0), false), (Some(7.0), false)]);
+    assert_eq!(
+        [pair(0.5, 0.0, false), pair(0.5, 3.0, true), pair(0.5, 1.0, false)],
+        [(None, false), (None, false), (None, true)]
+    );
+}

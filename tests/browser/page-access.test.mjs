@@ -6,7 +6,8 @@ import { bowl, plyFile, textFile } from "./page/clouds.mjs";
 import { BALL, visit } from "./page/visit.mjs";
 import { require } from "./support/browser.mjs";
 
-const EVERYTHING_OPEN = "?closeHoles=all&crop=-2,-2,-2,2,0.8,2&maxTriangles=900&distance=1&section=x";
+const EVERYTHING_OPEN =
+  "?closeHoles=all&crop=-2,-2,-2,2,0.8,2&maxTriangles=900&texture=128&minPiece=0.1&distance=1&section=x";
 
 async function assertAccessible(page) {
   await page.evaluate(require("axe-core").source);

@@ -55,7 +55,8 @@ test("a stored address brings back its settings", async (t) => {
     Format: "obj",
   };
   for (const [name, value] of Object.entries(values)) assert.equal(await ui.control(name).inputValue(), value);
-  assert.equal(await ui.page.getByRole("switch", { checked: false }).count(), 0);
+  const off = await ui.page.locator(".switch:has(:not(:checked))").allTextContents();
+  assert.deepEqual(off, ["Solid", "Drop small pieces", "Texture", "Stand upright"]);
   assert.equal(await ui.fact("Supports"), "0.3 to 0.3");
   assert.match(await ui.fact("Volume"), /facing in/);
   await ui.control("Format").selectOption("stl");
@@ -153,11 +154,11 @@ test("simplifying meets the budget, and states the error that the download reall
   assertNear(count, 290, 10);
   const { vertices, triangles } = parsePly((await ui.download()).buffer);
   assert.equal(triangles.length, count);
-  const sags = triangles.map((corners) => {
-    const middle = ["x", "y", "z"].map((axis) => corners.reduce((sum, at) => sum + vertices[at][axis] / 3, 0));
-    return 1 - Math.hypot(...middle);
-  });
-  const worst = Math.max(...sags);
+  const off = (...corners) => {
+    const middle = ["x", "y", "z"].map((axis) => corners.reduce((sum, at) => sum + vertices[at][axis], 0));
+    return Math.abs(1 - Math.hypot(...middle) / corners.length);
+  };
+  const worst = Math.max(...triangles.flatMap((corners) => [off(...corners), off(corners[0])]));
   assertNear(numberIn(await ui.fact("Added error, at most")), worst, 0.3 * worst);
   assert.ok(numberIn(await ui.fact("Added error, mean")) < worst);
 });

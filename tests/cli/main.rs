@@ -221,3 +221,19 @@ fn a_refusal_ends_with_1_names_the_file_and_leaves_the_folder_as_it_was() {
     folder.fail("reconstruct south.csv -o mesh.ply --report /dev/full", 1, "cannot be written");
     assert_eq!((folder.names(), folder.read("mesh.ply")), (before, b"earlier".to_vec()));
 }
+
+#[test]
+fn a_finished_mesh_comes_with_its_files_and_a_report_of_what_it_cost() {
+    let folder = Folder::new();
+    let flags = "--solid --max-triangles 400 --max-error 1e-4 --texture 128 --upright --size 50 --min-piece 1 --crop -1e9,-1e9,-1,1e9,1e9,9";
+    let outcome = folder.succeed(&format!("reconstruct south.csv north.csv -o ball.obj --report r.json {flags}"));
+    assert!(outcome.stderr.contains("over --max-error"), "{}", outcome.stderr);
+    assert_eq!(folder.names()[..4], ["ball-color.jpg", "ball-normal.jpg", "ball.mtl", "ball.obj"]);
+    let report: Value = serde_json::from_slice(&folder.read("r.json")).unwrap();
+    assert!(report["addedError"]["max"].as_f64().unwrap() > 1e-4 && report["dropped"]["cropped"] == 1000);
+    assert!((folder.info("ball.obj")["max"][1].as_f64().unwrap() - 37.5).abs() < 1.5);
+
+    assert!(folder.succeed("reconstruct north.csv -o ball.3mf --texture 64").stderr.contains("cannot hold a texture"));
+    folder.fail("reconstruct north.csv -o ball.glb --texture 9", 2, "--texture must be from 64");
+    folder.fail("reconstruct north.csv -o ball.glb --crop 1,2,3", 2, "six numbers");
+}

@@ -1,7 +1,7 @@
 import { HermeshError } from "./errors.js";
 import { portable } from "./host/platform.js";
 import { enqueue } from "./host/queue.js";
-import { send, sendMesh } from "./host/shapes.js";
+import { send, sendMesh, textureOf } from "./host/shapes.js";
 import type { NamedFile } from "./protocol.js";
 import type {
   Abortable,
@@ -44,7 +44,7 @@ export async function writeMesh(
 ): Promise<Written> {
   return enqueue({ signal }, async (job) => {
     await sendMesh(job, mesh);
-    const { blob, warnings } = await job.call("writeMesh", format);
+    const { blob, warnings } = await job.call("writeMesh", format, mesh.upright === true, textureOf(mesh));
     return Object.assign(blob, { warnings });
   });
 }

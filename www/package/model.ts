@@ -32,8 +32,9 @@ export class Model {
   }
 
   /**
-   * Meshes all the points so far. The index and the normals are reused unless points were added, or `normals`
-   * changed, or `method` changed to or from `auto`. A preview shows the first cloud alone.
+   * Meshes all the points so far. The index and the normals are reused unless points were added, or `normals`,
+   * `viewpoint`, `up` or `crop` changed, or `method` changed to or from `auto`. The surface is reused too if only the
+   * options from `minPiece` to `size` changed. A preview shows the first cloud alone.
    */
   async reconstruct(options: ReconstructOptions = {}): Promise<Mesh> {
     this.#checkOpen();

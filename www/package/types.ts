@@ -47,6 +47,20 @@ export interface Triangles {
   /** Three for each triangle, anticlockwise as seen from outside. */
   indices: Uint32Array;
   origin?: Vec3;
+  /** What the option `texture` baked. */
+  texture?: Texture;
+  /** It stands with Z up, so `writeMesh` turns it for GLB and OBJ, whose up axis is Y. */
+  upright?: boolean;
+}
+
+/** Square images, and where each triangle lies in them. The mesh stays welded across their seams. */
+export interface Texture {
+  /** u and v for each entry of `indices`, from 0 to 1. As in glTF, (0, 0) is the top left. */
+  uvs: Float32Array;
+  /** A JPEG file of the cloud's colours, if it had any. */
+  color?: Uint8Array;
+  /** A JPEG file of the full surface's normals, in tangent space: red is right, and green is up. */
+  normal: Uint8Array;
 }
 
 /** A reconstructed surface: edge- and vertex-manifold, with unit normals. */
@@ -87,6 +101,22 @@ export interface Options {
   flip?: boolean;
   /** Closes holes up to this diameter, or all of them. Gaps between samples are closed without it. */
   closeHoles?: number | "all";
+  /** Meshes only the points in this box, in world coordinates. */
+  crop?: [minX: number, minY: number, minZ: number, maxX: number, maxY: number, maxZ: number];
+  /** Drops the pieces under this share of the largest one's area, from 0 to 1. For a `solid`, 0.01 by default. */
+  minPiece?: number;
+  /** Makes every piece closed and outward, with no crossing triangles. An open underside gets a flat base. */
+  solid?: boolean;
+  /** Simplifies to at most this many triangles, unless the mesh's holes and pieces need more. */
+  maxTriangles?: number;
+  /** Simplifies as far as this distance from the full mesh allows. `maxTriangles` may take it further. */
+  maxError?: number;
+  /** Bakes the cloud's colours and the full surface's normals into atlases this many pixels wide, from 64 to 8192. */
+  texture?: number;
+  /** Stands the mesh on zero, centred, with the up axis as Z. GLB and OBJ are then written with Y up. */
+  upright?: boolean;
+  /** Scales the mesh so that its longest side has this length. Other lengths stay in the cloud's units. */
+  size?: number;
   /** All cores by default. A change restarts the workers. The mesh does not depend on it. */
   threads?: number;
 }
@@ -125,7 +155,8 @@ export interface ReadOptions extends Watchable {
   maxPoints?: number;
 }
 
-export type MeshFormat = "ply" | "ply-ascii" | "obj" | "stl" | "glb";
+/** `obj-zip` is an archive of an OBJ file with its material and images. */
+export type MeshFormat = "ply" | "ply-ascii" | "obj" | "obj-zip" | "stl" | "glb" | "3mf";
 
 /** A file's content, and a sentence for each thing that its format could not hold. */
 export type Written = Blob & { warnings: string[] };
@@ -136,10 +167,16 @@ export interface Report {
   /** Points that were used. */
   points: number;
   /** Points that were not, by reason. `interior` ones lie inside a volume of points, whose skin alone is meshed. */
-  dropped: { notFinite: number; repeated: number; stray: number; interior: number; noNormal: number };
+  dropped: { notFinite: number; repeated: number; stray: number; interior: number; noNormal: number; cropped: number };
   centers: number;
   vertices: number;
   triangles: number;
+  /** Pieces of surface that were dropped. */
+  scraps: number;
+  /** If the mesh was simplified: how far the full mesh's vertices lie from it, and how many triangles that had. */
+  addedError?: { mean: number; max: number; fromTriangles: number };
+  /** If `upright` or `size` moved the mesh: the 4 × 4 matrix, by columns, from the cloud's world coordinates to its. */
+  placement?: number[];
   /** The median distance between points. */
   spacing: number;
   /** The scatter of the points about their surface, as a standard deviation. */
@@ -206,9 +243,14 @@ export interface Comparison {
 
 export interface Measures {
   area: number;
-  /** Only a watertight mesh has one. It is negative when the mesh faces inward. */
+  /**
+   * Negative when the mesh faces inward. There is none if it is open, crosses itself, or has pieces that disagree on
+   * what is inside.
+   */
   volume?: number;
   watertight: boolean;
+  /** Triangles that cross or touch another, other than at shared vertices and edges. */
+  crossings: number;
   /** Loops of boundary edges. The outer edge of an open surface is one of them. */
   holes: number;
   /** Parts that share no vertex. */

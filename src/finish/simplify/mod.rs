@@ -25,7 +25,7 @@ const LEAST_SHARE: f32 = 0.06;
 /// The rounds end when this many in turn, each with other cuts, remove under this share of what they might.
 const STALLED: (u32, f32) = (2, 0.02);
 /// The witnesses are held to this share of the distance, which leaves room for the surface between them.
-const WITNESS_SHARE: f32 = 0.93;
+const WITNESS_SHARE: f32 = 0.88;
 
 #[derive(Clone, Copy)]
 pub(super) struct Goal {

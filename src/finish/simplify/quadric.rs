@@ -9,7 +9,7 @@
 use glam::{Vec3, Vec3Swizzles, Vec4};
 
 /// The best place is drawn to the edge's middle with this share of A's trace, for the directions that no plane fixes.
-const DAMPING: f32 = 1e-3;
+const DAMPING: f32 = 1e-4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Quadric {

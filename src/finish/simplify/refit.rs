@@ -19,7 +19,7 @@ const SAMPLES_PER_TRIANGLE: usize = 12;
 const STEPS: usize = 6;
 const STEP: f32 = 1.5;
 /// Keeps a vertex from sliding along a smooth surface.
-const DAMPING: f32 = 0.03;
+const DAMPING: f32 = 0.004;
 const TASK: usize = 2048;
 
 /// Sums over a triangle's samples, which have the weights b on its corners.

@@ -14,7 +14,7 @@ const RIM: f32 = 4.0;
 const COLOR_CELLS: f32 = 0.5;
 /// This share of an edge's squared length is added to its error. It is about the error's rounding, so it decides only
 /// on flat faces, where the short edges then go first and the triangles stay even.
-const EVENNESS: f32 = 2e-7;
+const EVENNESS: f32 = 2e-8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {

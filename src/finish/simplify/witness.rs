@@ -19,7 +19,7 @@ pub(super) struct Witness {
     pub(super) triangle: u32,
 }
 
-/// The vertices, and the middles of the long edges.
+/// The vertices, and the middles of the long edges and of their triangles.
 pub(super) fn witnesses(draft: &Draft, fans: &Groups, limit: f32) -> Vec<Witness> {
     concat(&map_runs(draft.vertices.len(), |run| {
         let mut found = Vec::new();
@@ -29,7 +29,12 @@ pub(super) fn witnesses(draft: &Draft, fans: &Groups, limit: f32) -> Vec<Witness
             for &corner in fans.of(at) {
                 let (next, is_on_rim) = (others(&draft.triangles, corner)[0], Some(corner) == rim);
                 let end = draft.position(next);
-                if (is_on_rim || next as usize > at) && position.distance(end) > LONG_EDGE * limit {
+                let is_long = position.distance(end) > LONG_EDGE * limit;
+                if is_long && corner % 3 == 0 {
+                    let position = draft.corners(corner / 3).iter().sum::<Vec3>() / 3.0;
+                    found.push(Witness { position, is_on_rim: false, triangle: corner / 3 });
+                }
+                if is_long && (is_on_rim || next as usize > at) {
                     found.push(Witness { position: position.midpoint(end), is_on_rim, triangle: corner / 3 });
                 }
             }

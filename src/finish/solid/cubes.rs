@@ -179,7 +179,7 @@ mod tests {
         assert!(triangles.len() > 30_000 && edges.len() == 3 * triangles.len());
         assert!(edges.iter().all(|&[from, to]| edges.contains(&[to, from])));
         let (position, all) = (|vertex: u32| positions[vertex as usize], Vec::from_iter(0..triangles.len() as u32));
-        assert_eq!(crossings(&triangles, position, &all, &|_| true, progress).unwrap(), []);
+        assert!(crossings(&triangles, position, &all, &|_| true, progress).unwrap().is_empty());
         assert!(
             Parts::new(positions.len(), &triangles, &position).each.iter().map(|part| part.volume).sum::<f64>() > 0.0
         );

@@ -4,6 +4,7 @@
 //! again. A mesh that this does not mend, or whose rims belong together, is rebuilt from its winding number.
 
 mod cubes;
+mod field;
 mod rebuild;
 mod winding;
 
@@ -17,8 +18,8 @@ use crate::{Error, ErrorCode, Result};
 
 /// Tries with patches. Each cuts back a little further.
 const ROUNDS: usize = 8;
-/// With more than this share of crossing triangles, patches pass through the scan itself, and no cut will help.
-const MOST_CROSSING: f64 = 0.005;
+/// If more than this share of the scan has to go, patches pass through the scan itself, and no cut will help.
+const MOST_CUT: f32 = 0.03;
 
 /// What was done.
 #[derive(Clone, Copy, Default)]
@@ -37,6 +38,7 @@ pub(crate) struct Solid {
 pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Progress) -> Result<Solid> {
     let (mut solid, mut open) = (Solid::default(), draft.clone());
     solid.scraps = super::drop_small_parts(&mut open, min_piece);
+    let least = (1.0 - MOST_CUT) * open.triangles.len() as f32;
     for round in 0..ROUNDS {
         let progress = progress.part(0.3 * round as f32 / ROUNDS as f32, 0.3 * (round + 1) as f32 / ROUNDS as f32);
         let mut rim = Rim::of(&mut open);
@@ -60,10 +62,12 @@ pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Pr
             *draft = closed;
             return Ok(Solid { made_up: made_up(draft), ..solid });
         }
-        if crossing.len() as f64 > MOST_CROSSING * all.len() as f64 || !cut_back(&mut open, &closed, &crossing, round) {
+        let has_cut = cut_back(&mut open, &closed, &crossing, round);
+        // Cutting leaves crumbs.
+        super::drop_small_parts(&mut open, min_piece.max(1e-3));
+        if !has_cut || (open.triangles.len() as f32) < least {
             break;
         }
-        super::drop_small_parts(&mut open, min_piece.max(1e-3));
     }
     drop(open);
     if solid.turned {

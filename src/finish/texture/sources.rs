@@ -9,10 +9,13 @@ use crate::index::{Columns, Extent, Indexed, LEAF, Search, columns};
 use crate::mesh::Draft;
 use crate::parallel::{pick, positions_where, tabulate};
 use crate::progress::Progress;
-use crate::simd::{Lanes, Triple, widest};
+use crate::simd::{Lanes, MAX_LANES, Triple, widest};
 
 /// A source reaches this many times the spacing of its kind: far enough that three or four reach any place.
-const REACH: f32 = 1.6;
+const REACH: f32 = 1.8;
+/// Random points lie more on one side of a texel than the other, which would shift their colours. Weights are tilted
+/// by this much against that: 2 would give a linear fit to points that spread evenly in a plane.
+const CENTERING: f32 = 2.0;
 /// One that faces against a texel by more than this cosine is on the other side of a wall.
 const AGAINST: f32 = -0.2;
 /// A search looks at no more leaves than this, however far the surface is.
@@ -42,7 +45,15 @@ pub(super) struct Sources {
 pub(super) struct Scratch {
     search: Search,
     margin: f32,
+    buffers: Buffers,
+}
+
+#[derive(Default)]
+struct Buffers {
+    /// For each source that was found, its squared distances.
     squares: Vec<[f32; LEAF]>,
+    /// Those with any weight in one vector of places, with their reaches and weights.
+    near: Vec<(usize, f32, [f32; MAX_LANES])>,
 }
 
 /// Up to [`LEAF`] places on a surface, with their normals.
@@ -133,7 +144,7 @@ impl Sources {
                 margin *= 2.0;
                 continue;
             }
-            let blends = widest!(weigh(self, found, query, colors, &mut scratch.squares));
+            let blends = widest!(weigh(self, found, query, colors, &mut scratch.buffers));
             let needed = blends[..query.places.len()].iter().map(|it| it.distance * it.distance + it.reach * it.reach);
             let needed = needed.fold(0.0, crate::bits::larger).sqrt();
             // The weights are slight in the last fifth of the reach.
@@ -168,7 +179,7 @@ fn weigh<L: Lanes>(
     found: &[u32],
     query: &Query,
     colors: bool,
-    squares: &mut Vec<[f32; LEAF]>,
+    Buffers { squares, near }: &mut Buffers,
 ) -> [Blend; LEAF] {
     let (places, normals): (Columns, Columns) =
         (columns(query.places.iter().copied()), columns(query.normals.iter().copied()));
@@ -187,21 +198,31 @@ fn weigh<L: Lanes>(
             square.store(&mut squares[lane..]);
             least = least.min(square);
         }
-        let mut sums = [zero; 6];
+        let (mut total, mut lean, mut spread) = (zero, Triple([zero; 3]), zero);
+        near.clear();
         for (&at, squares) in found.iter().zip(squares.iter()) {
             let ball = sources.index.balls[at as usize];
             let reach = crate::bits::larger(ball.w, query.least_reach) + 1e-9;
             let base = one - (L::load(&squares[lane..]) - least) * L::splat(1.0 / (reach * reach));
-            if zero.less(base).sign_bits() == 0 {
-                continue;
+            if zero.less(base).sign_bits() != 0 {
+                let (base, offset) = (base.max(zero), Triple::splat(ball.truncate().as_ref()).minus(place));
+                let (weight, mut weights) = (base * base * base, [0.0; MAX_LANES]);
+                (total, lean, spread) =
+                    (total + weight, lean.plus_scaled(offset, weight), spread + weight * offset.dot(offset));
+                weight.store(&mut weights);
+                near.push((at as usize, reach, weights));
             }
-            let base = base.max(zero);
-            let weight = base * base * base;
-            let value =
-                if colors { sources.colors[at as usize].map(f32::from) } else { sources.normals[at as usize].into() };
+        }
+        let lean = Triple([zero; 3]).plus_scaled(lean, one / total);
+        let slope = L::splat(if colors { CENTERING } else { 0.0 }) / (spread / total + L::splat(1e-20));
+        let mut sums = [zero; 6];
+        for &(at, reach, weights) in near.iter() {
+            let offset = Triple::splat(sources.index.balls[at].truncate().as_ref()).minus(place);
+            let weight = L::load(&weights) * (one - slope * lean.dot(offset.minus(lean))).max(zero);
+            let value = if colors { sources.colors[at].map(f32::from) } else { sources.normals[at].into() };
             let value = Triple::<L>::splat(&value);
-            let height = Triple::splat(ball.truncate().as_ref()).minus(place).dot(value);
-            for (sum, value) in sums.iter_mut().zip([value.0[0], value.0[1], value.0[2], height, L::splat(reach), one])
+            for (sum, value) in
+                sums.iter_mut().zip([value.0[0], value.0[1], value.0[2], offset.dot(value), L::splat(reach), one])
             {
                 *sum = *sum + weight * value;
             }

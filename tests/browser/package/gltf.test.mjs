@@ -2,8 +2,9 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { PACKAGE, require } from "../support/browser.mjs";
+import { PACKAGE } from "../support/browser.mjs";
 import { sphere } from "../support/clouds.mjs";
+import { validateGlb } from "../support/formats.mjs";
 
 const { reconstruct, writeMesh } = await import(`${PACKAGE}/index.js`);
 const { positions } = sphere(3000);
@@ -20,10 +21,11 @@ const clouds = {
 
 for (const [name, cloud] of Object.entries(clouds)) {
   test(`the GLB of ${name} has no error and no warning`, async () => {
-    const file = await writeMesh(await reconstruct(cloud), "glb");
-    const { issues, info } = await require("gltf-validator").validateBytes(new Uint8Array(await file.arrayBuffer()));
-    assert.equal(issues.numErrors + issues.numWarnings, 0, JSON.stringify(issues.messages));
-    assert.ok(info.totalTriangleCount > 1000);
-    assert.equal(info.maxAttributes, cloud.colors ? 3 : 2);
+    const validated = async (options) =>
+      validateGlb(await (await writeMesh(await reconstruct(cloud, options), "glb")).arrayBuffer());
+    const [plain, textured] = [await validated(), await validated({ texture: 256, upright: true })];
+    assert.ok(plain.totalTriangleCount > 1000);
+    assert.deepEqual([plain.maxAttributes, textured.maxAttributes], [cloud.colors ? 3 : 2, 4]);
+    assert.equal(textured.resources.filter(({ image }) => image?.width === 256).length, cloud.colors ? 2 : 1);
   });
 }

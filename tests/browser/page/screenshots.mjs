@@ -14,7 +14,8 @@ const PICTURES = [
   ["page", "?sample=urchin", DESKTOP, "Watertight"],
   ["page-distance", "?sample=knot&distance=1", { ...DESKTOP, colorScheme: "dark" }, "in scan units"],
   ["page-section", "?sample=gear&section=y,0.5&supportScale=2", DESKTOP, "in scan units"],
-  ["page-phone", "?sample=valley&outline=1", { ...PHONE, colorScheme: "dark" }, "openings"],
+  ["page-web", "?sample=urchin&format=glb&maxTriangles=5000&texture=2048&upright=1", DESKTOP, "Watertight"],
+  ["page-phone", "?sample=valley&format=3mf&solid=1&upright=1&size=100", { ...PHONE, colorScheme: "dark" }, " MB"],
 ];
 
 const [server, browser] = await Promise.all([serve({ "/": SITE }), launchChromium()]);

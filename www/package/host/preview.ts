@@ -25,13 +25,17 @@ export function meshWithPreview(
   });
 }
 
-/** Lengths that suit the whole cloud do not suit a sample, so only the choice of side carries over. */
-async function preview(job: Job, cloud: Cloud, { flip, normals, viewpoint, up }: Options): Promise<Mesh | undefined> {
+/** Lengths that suit the whole cloud do not suit a sample, so only the side and the crop box carry over. */
+async function preview(
+  job: Job,
+  cloud: Cloud,
+  { flip, normals, viewpoint, up, crop }: Options,
+): Promise<Mesh | undefined> {
   const { onProgress } = job.engine;
   job.engine.onProgress = undefined;
   try {
     await send(job, sample(cloud));
-    return await job.call("reconstruct", { flip, normals, viewpoint, up });
+    return await job.call("reconstruct", { flip, normals, viewpoint, up, crop });
   } catch (error) {
     // Whatever is wrong with the sample, the whole cloud gives the better account of it.
     if (error instanceof HermeshError && job.engine.alive && !job.aborted) return undefined;

@@ -2,7 +2,7 @@
 
 import { HermeshError } from "../errors.js";
 import { ARRAYS, type Layout } from "../protocol.js";
-import type { Cloud, Triangles } from "../types.js";
+import type { Cloud, Texture, Triangles } from "../types.js";
 import type { Job } from "./queue.js";
 
 /** Copied without a pause: a few milliseconds of the caller's thread. */
@@ -43,10 +43,7 @@ export function layoutOf(shape: Shape): Layout {
   for (const name of ARRAYS) {
     const array = shape[name];
     if (array == null) continue;
-    // By tag, since an array from another frame is no instance of this one's class.
-    if (!ArrayBuffer.isView(array) || array[Symbol.toStringTag].replace("Clamped", "") !== TYPES[name].name) {
-      throw malformed(`${name} must be a ${TYPES[name].name}`);
-    }
+    checkType(name, array, TYPES[name].name);
     if (array.length % 3 !== 0) throw malformed(`${name} must hold triples, but its length is ${array.length}`);
     layout[name] = array.length / 3;
   }
@@ -55,6 +52,23 @@ export function layoutOf(shape: Shape): Layout {
     layout.viewpoints.push({ start: view?.start, end: view?.end, position: triple("a viewpoint", view?.position) });
   }
   return layout;
+}
+
+/** Throws unless a mesh's texture has the right types. */
+export function textureOf({ texture }: Triangles): Texture | undefined {
+  if (texture == null) return undefined;
+  const { uvs, color, normal } = texture;
+  checkType("texture.uvs", uvs, "Float32Array");
+  checkType("texture.normal", normal, "Uint8Array");
+  if (color != null) checkType("texture.color", color, "Uint8Array");
+  return { uvs, color: color ?? undefined, normal };
+}
+
+/** By tag, since an array from another frame is no instance of this one's class. */
+function checkType(name: string, array: Float32Array | Uint8Array | Uint32Array, type: string): void {
+  if (!ArrayBuffer.isView(array) || array[Symbol.toStringTag].replace("Clamped", "") !== type) {
+    throw malformed(`${name} must be a ${type}`);
+  }
 }
 
 function triple(name: string, values: ArrayLike<number> | undefined): [number, number, number] {

@@ -49,6 +49,14 @@ declare module "hermesh-door" {
   type Loaded = import("../types.js").LoadedCloud;
 
   export function readMesh(name: string, length: number, read: Read): import("../types.js").Triangles;
-  export function writeMesh(mesh: Shape, format: string, write: Write): string[];
+  export function writeMesh(
+    mesh: Shape,
+    upright: boolean,
+    uvs: Float32Array | undefined,
+    color: Uint8Array | undefined,
+    normal: Uint8Array | undefined,
+    format: string,
+    write: Write,
+  ): string[];
   export function writeCenters(centers: Shape, radii: Float32Array, write: Write): void;
 }

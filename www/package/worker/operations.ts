@@ -2,7 +2,18 @@
 
 import * as door from "hermesh-door";
 import type { Layout } from "../protocol.js";
-import type { Centers, Distances, Measures, Mesh, MeshFormat, Options, Up, Update, Verification } from "../types.js";
+import type {
+  Centers,
+  Distances,
+  Measures,
+  Mesh,
+  MeshFormat,
+  Options,
+  Texture,
+  Up,
+  Update,
+  Verification,
+} from "../types.js";
 import { collect, readCloud, readMesh } from "./files.js";
 
 const MEDIA_TYPES: Record<MeshFormat, string> = {
@@ -11,6 +22,8 @@ const MEDIA_TYPES: Record<MeshFormat, string> = {
   obj: "model/obj",
   stl: "model/stl",
   glb: "model/gltf-binary",
+  "obj-zip": "application/zip",
+  "3mf": "model/3mf",
 };
 
 let memory: WebAssembly.Memory;
@@ -61,8 +74,10 @@ export const operations = {
 
   readCloud,
   readMesh,
-  writeMesh(format: MeshFormat): { blob: Blob; warnings: string[] } {
-    const [blob, warnings] = collect(MEDIA_TYPES[format], (write) => door.writeMesh(shape(), format, write));
+  writeMesh(format: MeshFormat, upright: boolean, texture?: Texture): { blob: Blob; warnings: string[] } {
+    const [blob, warnings] = collect(MEDIA_TYPES[format], (write) =>
+      door.writeMesh(shape(), upright, texture?.uvs, texture?.color, texture?.normal, format, write),
+    );
     return { blob, warnings };
   },
   writeCenters: (radii: Float32Array): Blob =>

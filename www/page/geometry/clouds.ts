@@ -4,20 +4,8 @@ import type { Cloud, Viewpoint } from "hermesh";
 import { type Box, triple, ZERO } from "./box.ts";
 import { picked } from "./scatter.ts";
 
-/** How many of the ascending `values` are below `limit`. */
-function countBelow(values: Uint32Array, limit: number): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (values[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** The points inside `box`, which is relative to the cloud's origin. */
-export function cropped(cloud: Cloud, { min, max }: Box): Cloud {
-  const { positions, normals, colors } = cloud;
+/** The positions inside `box`, which is relative to the cloud's origin. */
+export function cropped({ positions, origin }: Cloud, { min, max }: Box): Cloud {
   const inside = new Uint32Array(positions.length / 3);
   let count = 0;
   for (let point = 0; point < inside.length; point++) {
@@ -25,16 +13,7 @@ export function cropped(cloud: Cloud, { min, max }: Box): Cloud {
     while (axis < 3 && positions[point * 3 + axis] >= min[axis] && positions[point * 3 + axis] <= max[axis]) axis++;
     if (axis === 3) inside[count++] = point;
   }
-  const kept = inside.subarray(0, count);
-  return {
-    ...cloud,
-    positions: picked(positions, kept),
-    normals: normals && picked(normals, kept),
-    colors: colors && picked(colors, kept),
-    viewpoints: cloud.viewpoints
-      ?.map(({ start, end, position }) => ({ start: countBelow(kept, start), end: countBelow(kept, end), position }))
-      .filter(({ start, end }) => end > start),
-  };
+  return { positions: picked(positions, inside.subarray(0, count)), origin };
 }
 
 /** Stands in for the colours of a cloud that has none, beside one that has. */

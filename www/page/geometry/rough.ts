@@ -1,4 +1,4 @@
-// Fewer triangles, by meshoptimizer: carefully for an export, roughly for drawing while the camera moves.
+// A rough copy of a mesh, by meshoptimizer, for drawing while the camera moves.
 
 import type { Triangles } from "hermesh";
 import { MeshoptSimplifier } from "meshoptimizer/simplifier";
@@ -23,13 +23,6 @@ function compacted({ positions, normals, colors, origin }: Triangles, indices: U
     normals: normals && picked(normals, kept),
     colors: colors && picked(colors, kept),
   };
-}
-
-/** At most `triangles` triangles, unless the mesh's holes and pieces need more. */
-export async function simplify(mesh: Triangles, triangles: number): Promise<Triangles> {
-  await MeshoptSimplifier.ready;
-  const [indices] = MeshoptSimplifier.simplify(mesh.indices, mesh.positions, 3, triangles * 3, ANY_ERROR);
-  return compacted(mesh, indices);
 }
 
 /** About `triangles` triangles, quickly and with no care for topology. */

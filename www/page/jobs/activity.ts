@@ -2,6 +2,7 @@
 
 import { computed, effect, signal } from "@preact/signals";
 import type { Progress, Runtime, Stage } from "hermesh";
+import { settings } from "../state/settings.ts";
 
 export interface Activity {
   label: string;
@@ -17,8 +18,11 @@ const STAGES: Record<Stage, [label: string, from: number, to: number]> = {
   normals: ["Working out the normals", 0.22, 0.45],
   centers: ["Fitting the field", 0.45, 0.58],
   contour: ["Building the surface", 0.58, 0.9],
-  clean: ["Tidying the mesh", 0.9, 1],
+  clean: ["Finishing the mesh", 0.9, 1],
 };
+
+/** A solid, a budget or a texture leaves the stages before the last this share of their stretches. */
+const BEFORE_FINISHING = 0.35;
 
 export const activity = signal<Activity | undefined>(undefined);
 export const busy = computed(() => activity.value !== undefined);
@@ -48,7 +52,10 @@ export function end(): void {
 
 export function showStage({ stage, fraction }: Progress): void {
   const [label, from, to] = STAGES[stage];
-  activity.value = { label, fraction: from + (to - from) * fraction };
+  const { solid, maxTriangles, maxError, texture } = settings.peek();
+  const squeeze = solid || maxTriangles || maxError || texture ? BEFORE_FINISHING : 1;
+  const [start, end] = [from * squeeze, to === 1 ? 1 : to * squeeze];
+  activity.value = { label, fraction: start + (end - start) * fraction };
 }
 
 async function idle(): Promise<void> {

@@ -1,59 +1,61 @@
-// The mesh as it will be downloaded, which is also the one on screen: the result, simplified if that is asked for.
+// The file that will be downloaded.
 
 import { computed, signal } from "@preact/signals";
-import { compare, type MeshFormat, type Triangles, writeCenters, writeMesh } from "hermesh";
+import { type Mesh, type MeshFormat, writeCenters, writeMesh } from "hermesh";
 import { save, stemOf } from "../io/save.ts";
-import { derived, pause } from "../state/derived.ts";
+import { derived } from "../state/derived.ts";
 import { announce, announceError } from "../state/notices.ts";
-import { change, setting } from "../state/settings.ts";
+import { setting } from "../state/settings.ts";
+import { withLabels } from "../ui/labels.ts";
 import { betweenJobs } from "./activity.ts";
-import { inWorker } from "./in-worker.ts";
 import { result } from "./session.ts";
 
-const SETTLE_MS = 200;
+/** A mesh with more triangles, and no finish that took longer anyway, is written only when it is downloaded. */
+const WRITTEN_AHEAD = 500_000;
+/** Bytes for a triangle with its half of a vertex, and more for colour. */
+const USUAL_BYTES: Record<MeshFormat, [plain: number, color: number]> = {
+  ply: [25, 1.5],
+  "ply-ascii": [56, 6],
+  obj: [82, 10],
+  "obj-zip": [31, 3],
+  stl: [50, 0],
+  glb: [24, 4],
+  "3mf": [22, 10],
+};
+const EXTENSIONS: Partial<Record<MeshFormat, string>> = { "ply-ascii": "ply", "obj-zip": "zip" };
 
-const maxTriangles = setting("maxTriangles");
-/** The triangle budget, when the result exceeds it. */
-const budget = computed(() =>
-  (maxTriangles.value ?? Number.POSITIVE_INFINITY) < (result.value?.mesh.report.triangles ?? 0)
-    ? maxTriangles.value
-    : undefined,
-);
+const chosenFormat = setting("format");
 
-function abandonSimplifying(error: unknown): void {
-  change({ maxTriangles: undefined });
-  announceError(error, "The mesh could not be simplified");
+/** A textured OBJ is several files, which come as one archive. */
+const format = computed((): MeshFormat => {
+  const chosen = chosenFormat.value ?? "ply";
+  return chosen === "obj" && result.value?.mesh.texture ? "obj-zip" : chosen;
+});
+
+/** What a length given as `size` means to the programs that open the format. */
+export const unitOfSize = computed(() => (chosenFormat.value === "glb" ? "m" : "mm"));
+export const unitOfMesh = computed(() => (result.value?.shaping.size ? unitOfSize.value : "units"));
+
+function isWrittenAhead({ report, upright, texture }: Mesh): boolean {
+  return report.triangles <= WRITTEN_AHEAD || upright === true || texture !== undefined;
 }
 
-const lastSimplified = derived(
+// A failure here is reported when the download is asked for.
+const written = derived(
   () => {
-    const [from, triangles] = [result.value?.mesh, budget.value];
-    if (!from || !triangles) return undefined;
-    return async (abort) => {
-      await pause(SETTLE_MS, abort);
-      return { from, triangles, mesh: await inWorker(abort, "simplify", from, triangles) };
-    };
+    const [mesh, chosen] = [result.value?.mesh, format.value];
+    if (!mesh || !isWrittenAhead(mesh)) return undefined;
+    return (abort) => betweenJobs(abort, (signal) => writeMesh(mesh, chosen, { signal }));
   },
-  abandonSimplifying,
-  { linger: true },
+  () => {},
 );
 
-/** While another budget is being worked on, this is the last one's mesh. */
-export const simplified = computed(() =>
-  budget.value && lastSimplified.value?.from === result.value?.mesh ? lastSimplified.value : undefined,
-);
-export const simplifying = computed(() => budget.value !== simplified.value?.triangles);
-export const finalMesh = computed<Triangles | undefined>(() => simplified.value?.mesh ?? result.value?.mesh);
-
-/** How far the simplified mesh and the full one lie apart, in the worse direction. */
-export const addedError = derived(() => {
-  const pair = simplified.value;
-  if (!pair) return undefined;
-  return async (abort) => {
-    const { forward, backward } = await betweenJobs(abort, (signal) => compare(pair.from, pair.mesh, { signal }));
-    return { mean: Math.max(forward.mean, backward.mean), max: Math.max(forward.max, backward.max) };
-  };
-}, abandonSimplifying);
+export const fileSize = computed(() => {
+  const mesh = result.value?.mesh;
+  if (!mesh || isWrittenAhead(mesh)) return written.value && { bytes: written.value.size, isGuess: false };
+  const [plain, color] = USUAL_BYTES[format.value];
+  return { bytes: mesh.report.triangles * (plain + (mesh.colors ? color : 0)), isGuess: true };
+});
 
 /** The name of the file that is being written. */
 export const saving = signal<string | undefined>(undefined);
@@ -67,7 +69,7 @@ async function saveAs(suffix: string, write: () => Promise<Blob & { warnings?: s
     const file = await write();
     save(file, name);
     if (file.warnings?.length)
-      announce({ tone: "warning", text: `${name} is saved.`, advice: file.warnings.join(" ") });
+      announce({ tone: "warning", text: `${name} is saved.`, advice: withLabels(file.warnings.join(" ")) });
   } catch (error) {
     announceError(error, `${name} could not be written`);
   } finally {
@@ -75,9 +77,9 @@ async function saveAs(suffix: string, write: () => Promise<Blob & { warnings?: s
   }
 }
 
-export async function downloadMesh(format: MeshFormat): Promise<void> {
-  const mesh = finalMesh.peek();
-  if (mesh) await saveAs(`mesh.${format.replace("-ascii", "")}`, () => writeMesh(mesh, format));
+export async function downloadMesh(): Promise<void> {
+  const [mesh, chosen] = [result.peek()?.mesh, format.peek()];
+  if (mesh) await saveAs(`mesh.${EXTENSIONS[chosen] ?? chosen}`, async () => written.peek() ?? writeMesh(mesh, chosen));
 }
 
 export async function downloadCenters(): Promise<void> {

@@ -8,26 +8,29 @@ import { derived } from "../state/derived.ts";
 import { announceError } from "../state/notices.ts";
 import { setting } from "../state/settings.ts";
 import { betweenJobs } from "./activity.ts";
-import { finalMesh } from "./export.ts";
 import { inWorker } from "./in-worker.ts";
-import { pointsWithin } from "./scan.ts";
+import { effectiveCrop, pointsWithin } from "./scan.ts";
 import { result, scan } from "./session.ts";
+import { shownMesh } from "./shown.ts";
 
 export const failed = (subject: string) => (error: unknown) => announceError(error, subject);
 
+/** Of the mesh as it will be downloaded. `mesh` is the same one where the view shows it. */
 export const measures = derived(() => {
-  const mesh = finalMesh.value;
-  return mesh && (async (abort) => ({ mesh, ...(await betweenJobs(abort, (signal) => measure(mesh, { signal }))) }));
+  const [placed, mesh] = [result.value?.mesh, shownMesh.value];
+  if (!placed || !mesh) return undefined;
+  return async (abort) => ({ mesh, ...(await betweenJobs(abort, (signal) => measure(placed, { signal }))) });
 }, failed("The mesh could not be measured"));
 
 const wantsDistance = setting("distance");
 
 /** The distance to the mesh from the points that it was made of. */
 export const deviation = derived(() => {
-  const [mesh, bench] = [finalMesh.value, result.value?.bench];
-  if (!wantsDistance.value || !mesh || !bench) return undefined;
+  const [mesh, current] = [shownMesh.value, result.value];
+  if (!wantsDistance.value || !mesh || !current) return undefined;
+  const { bench, shaping } = current;
   return async (abort) => {
-    const cloud = await pointsWithin(bench.scan, bench.crop, abort);
+    const cloud = await pointsWithin(bench.scan, effectiveCrop(bench.scan, shaping.crop), abort);
     const { each, max } = await betweenJobs(abort, (signal) => distances(cloud, mesh, { signal }));
     return { max, points: each.length, ...(await inWorker(abort, "deviationOf", cloud.positions, each)) };
   };

@@ -101,7 +101,7 @@ export function effectiveCrop(scan: Scan, crop: Box | undefined): Box | undefine
   return crop && !contains(shifted(crop, scan.origin, -1), scan.bounds) ? crop : undefined;
 }
 
-/** The scan's points inside a box in world coordinates. */
+/** The scan's points inside a box in world coordinates, to show their distances. */
 export async function pointsWithin(scan: Scan, crop: Box | undefined, signal: AbortSignal): Promise<Cloud> {
   return crop ? inWorker(signal, "cropped", scan.cloud, shifted(crop, scan.origin, -1)) : scan.cloud;
 }

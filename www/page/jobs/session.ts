@@ -2,7 +2,7 @@
 // settings that made it.
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
-import type { Mesh, Update } from "hermesh";
+import type { Mesh, Options, Update } from "hermesh";
 import type { Settings } from "../state/address.ts";
 import { pause } from "../state/derived.ts";
 import { announceError, dismiss } from "../state/notices.ts";
@@ -21,7 +21,7 @@ export interface Result {
   update?: Update;
 }
 
-/** A dragged slider's next step comes sooner than this. A new crop starts from nothing, so it waits longer. */
+/** A dragged slider's next step comes sooner than this. A new crop box sorts the points again, so it waits longer. */
 const SETTLE_MS = { slider: 60, crop: 250 };
 
 export const scan = signal<Scan | undefined>(undefined);
@@ -89,18 +89,20 @@ export async function rebuild(): Promise<void> {
   if (!current) return;
   const signal = start("Starting", false);
   const { crop: box, ...options } = shapingOf(settings.peek());
-  const crop = effectiveCrop(current, box);
+  const within = effectiveCrop(current, box);
+  const crop: Options["crop"] = within && [...within.min, ...within.max];
   const isFirst = result.peek() === undefined;
   attempted = recipe.peek();
   try {
-    if (bench?.scan === current) await pause(bench.suits(current, crop) ? SETTLE_MS.slider : SETTLE_MS.crop, signal);
-    const used = bench?.suits(current, crop) ? bench : new Bench(current, crop);
+    if (bench?.scan === current)
+      await pause(box === result.peek()?.shaping.crop ? SETTLE_MS.slider : SETTLE_MS.crop, signal);
+    const used = bench?.scan === current ? bench : new Bench(current);
     bench = used;
     const showPreview = (coarse: Mesh): void => {
       preview.value = coarse;
     };
     const onPreview = isFirst && !preview.peek() ? showPreview : undefined;
-    const mesh = await used.reconstruct(options, { signal, onProgress: showStage, onPreview });
+    const mesh = await used.reconstruct({ ...options, crop }, { signal, onProgress: showStage, onPreview });
     if (!signal.aborted) settle({ bench: used, mesh, shaping: shapingOf(settings.peek()) });
   } catch (error) {
     if (signal.aborted) return;

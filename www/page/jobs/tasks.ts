@@ -5,8 +5,8 @@ import { cropped, joined } from "../geometry/clouds.ts";
 import { deviationOf } from "../geometry/deviation.ts";
 import { edgesOf } from "../geometry/edges.ts";
 import { ringsOf } from "../geometry/rings.ts";
+import { roughen } from "../geometry/rough.ts";
 import { samplePoints } from "../geometry/scatter.ts";
-import { roughen, simplify } from "../geometry/simplify.ts";
 import { slicePicture } from "../geometry/slice.ts";
 import { gear } from "../samples/gear.ts";
 import { knot } from "../samples/knot.ts";
@@ -25,7 +25,6 @@ const TASKS = {
   ringsOf,
   roughen,
   samplePoints,
-  simplify,
   slicePicture,
 };
 

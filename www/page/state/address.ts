@@ -95,8 +95,14 @@ const CODECS = {
   outline: flag,
   seeThrough: flag,
   section,
-  format: oneOf("ply", "ply-ascii", "obj", "stl", "glb"),
+  format: oneOf("ply", "ply-ascii", "obj", "stl", "glb", "3mf"),
   maxTriangles: numberIn(4, 2 ** 32 - 1, true),
+  maxError: length,
+  minPiece: numberIn(0, 1),
+  solid: flag,
+  texture: numberIn(64, 8192, true),
+  upright: flag,
+  size: numberIn(1e-9, 1e9),
 };
 
 type Single = { [Name in keyof typeof CODECS]?: (typeof CODECS)[Name] extends Codec<infer T> ? T : never };

@@ -6,6 +6,9 @@ import { readQuery, type Settings, writeQuery } from "./address.ts";
 /** Browsers limit how often the address may change, and a slider changes faster. */
 const ADDRESS_DELAY_MS = 120;
 
+/** The settings that finish the mesh for its purpose. */
+export const FINISHING = ["minPiece", "solid", "maxTriangles", "maxError", "texture", "upright", "size"] as const;
+
 const SHAPING = [
   "detail",
   "supportScale",
@@ -20,6 +23,7 @@ const SHAPING = [
   "normals",
   "viewpoint",
   "up",
+  ...FINISHING,
 ] as const;
 
 /** The settings that the mesh depends on. */
@@ -49,8 +53,11 @@ export function resetShaping(): void {
 }
 
 /** The preferences that suit any scan. Everything else returns to automatic when another scan is opened. */
-export function carriedOver({ view, shading, format, outline }: Settings): Settings {
-  return { view, shading, format, outline };
+export function carriedOver(all: Settings): Settings {
+  const { view, shading, format, outline, minPiece, solid, texture, upright, size } = all;
+  // A budget that goes with a texture was chosen for the web, and any other for the last scan.
+  const maxTriangles = texture ? all.maxTriangles : undefined;
+  return { view, shading, format, outline, minPiece, solid, maxTriangles, texture, upright, size };
 }
 
 export function keepAddressCurrent(): void {

@@ -5,6 +5,7 @@ import type { Vec3 } from "hermesh";
 import { facingOf } from "../geometry/facing.ts";
 import { deviation } from "../jobs/findings.ts";
 import { preview, result, scan } from "../jobs/session.ts";
+import { shownMesh } from "../jobs/shown.ts";
 import { settings } from "./settings.ts";
 
 export const view = computed(() => settings.value.view ?? "mesh");
@@ -16,7 +17,7 @@ export const locateCamera = signal<(() => Vec3) | undefined>(undefined);
 
 /** Of the mesh or its preview. A flip should be seen to happen, so the view does not adapt to a flipped one. */
 export const facing = computed(() => {
-  const mesh = result.value?.mesh ?? preview.value;
+  const mesh = shownMesh.value ?? preview.value;
   return mesh && !result.value?.shaping.flip && !settings.peek().flip ? facingOf(mesh) : undefined;
 });
 

@@ -9,6 +9,14 @@ const SURFACE = {
   flip: "Flip inside and outside",
   viewpoint: "Scanner position",
   up: "Up direction",
+  crop: "Crop",
+  minPiece: "Drop small pieces",
+  solid: "Solid",
+  maxTriangles: "Triangle budget",
+  maxError: "Largest error",
+  texture: "Texture",
+  upright: "Stand upright",
+  size: "Longest side",
 } as const;
 
 const ADVANCED = {

@@ -2,14 +2,16 @@
 
 import { computed } from "@preact/signals";
 import { diagonalOf, shifted } from "../geometry/box.ts";
+import { scaleOf } from "../geometry/placement.ts";
 import { MAX_DRAWN_POINTS, picked } from "../geometry/scatter.ts";
-import { finalMesh } from "../jobs/export.ts";
 import { centers, deviation, failed, measures, plane, slice } from "../jobs/findings.ts";
 import { inWorker } from "../jobs/in-worker.ts";
 import { preview, result, scan } from "../jobs/session.ts";
+import { shownMesh } from "../jobs/shown.ts";
 import { derived } from "../state/derived.ts";
 import { setting } from "../state/settings.ts";
 import { distanceRange, outlined, seeThrough, shading, view } from "../state/viewing.ts";
+import { Atlas } from "./atlas.ts";
 import type { Layer } from "./layers/layer.ts";
 import { boxLayers, outlineLayers, ringLayer, wireframeLayer } from "./layers/lines.ts";
 import { PointLayer } from "./layers/points.ts";
@@ -47,8 +49,13 @@ const points = computed(() => {
   return current && new PointLayer(allPoints.value?.of === current ? allPoints.value : current.glimpse, current.points);
 });
 
-const drawnMesh = computed(() => finalMesh.value ?? preview.value);
+const drawnMesh = computed(() => shownMesh.value ?? preview.value);
 const surface = computed(() => drawnMesh.value && new SurfaceLayer(drawnMesh.value));
+
+const atlas = derived(() => {
+  const texture = drawnMesh.value?.texture;
+  return texture && (() => Atlas.of(texture));
+}, onError);
 
 derived(() => {
   const [mesh, layer] = [drawnMesh.value, surface.value];
@@ -60,7 +67,7 @@ derived(() => {
 const wireframe = derived(() => {
   if (shading.value !== "wireframe" || !measures.value) return undefined;
   const { mesh, area, boundaryEdges } = measures.value;
-  const edgeLength = Math.sqrt((2 * area) / (mesh.indices.length / 3));
+  const edgeLength = Math.sqrt((2 * area) / (mesh.indices.length / 3)) / scaleOf(mesh);
   return async (abort) =>
     wireframeLayer(mesh.positions, await inWorker(abort, "edgesOf", mesh.indices, boundaryEdges), edgeLength);
 }, onError);
@@ -122,7 +129,7 @@ export function currentLayers(): Layer[] {
   const withMesh = !pointsAlone.value;
   const colored = shading.value === "colors" && !withCenters && !distancePoints.value;
   return [
-    withMesh ? surface.value?.styled({ colored, seeThrough: seeThrough.value }) : undefined,
+    withMesh ? surface.value?.styled({ colored, seeThrough: seeThrough.value }, atlas.value) : undefined,
     ...pointLayers(),
     ...((withCenters && centerLayers.value) || []),
     withMesh && !withCenters ? wireframe.value : undefined,

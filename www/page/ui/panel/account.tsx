@@ -19,6 +19,7 @@ const LEFT_OUT: Record<Reason, string> = {
   invalid: "Points marked invalid",
   transparent: "Faint splats",
   thinned: "Points thinned out",
+  cropped: "Points outside the crop box",
   repeated: "Repeated points",
   stray: "Stray points",
   interior: "Points inside a solid",

@@ -9,7 +9,7 @@ import { parseSetting } from "../../state/address.ts";
 import { change, settings } from "../../state/settings.ts";
 import { Disclosure, Facts, SelectField, TextField } from "../controls.tsx";
 import { LABELS } from "../labels.ts";
-import { amount, count, duration } from "../words.ts";
+import { amount, count, duration, withDecimalPoint } from "../words.ts";
 
 const METHODS = [
   ["auto", "Automatic"],
@@ -38,11 +38,6 @@ const NUMBERS = [
 function chosen(report: Report, name: (typeof NUMBERS)[number]["name"]): string {
   if (name !== "support") return amount(report[name]);
   return report.supportMin === report.supportMax ? amount(report.supportMin) : "tuned for each";
-}
-
-/** Many phones' number pads have only a comma. One that could be grouping thousands is left, and so refused. */
-function withDecimalPoint(text: string): string {
-  return /^\s*[1-9]\d{0,2},\d{3}\s*$/.test(text) ? text : text.replace(",", ".");
 }
 
 function unlessAuto<T extends string>(value: T): T | undefined {

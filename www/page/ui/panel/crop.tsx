@@ -7,6 +7,7 @@ import { scan } from "../../jobs/session.ts";
 import { moveCropFace, setCrop, worldLimits } from "../../state/crop.ts";
 import { change, settings } from "../../state/settings.ts";
 import { Switch } from "../controls.tsx";
+import { LABELS } from "../labels.ts";
 import { type Handle, SpanSlider } from "../sliders.tsx";
 import { coordinate } from "../words.ts";
 
@@ -30,7 +31,7 @@ export function Crop(): VNode | null {
   if (!current) return null;
   const toggle = (on: boolean): void => (on ? setCrop(current, worldLimits(current)) : change({ crop: undefined }));
   return (
-    <Switch label="Crop" value={crop !== undefined} onChange={toggle}>
+    <Switch label={LABELS.crop} value={crop !== undefined} onChange={toggle}>
       <p class="hint">Drag the box's handles, or these sliders, to leave out the floor or the background.</p>
       {crop && AXES.map((axis) => <AxisSpan key={axis} scan={current} crop={crop} axis={axis} />)}
     </Switch>

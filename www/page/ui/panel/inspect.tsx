@@ -1,47 +1,47 @@
 // The reasons to trust the mesh, or not to.
 
+import type { Measures as Found } from "hermesh";
 import { CircleCheck, CircleDashed } from "lucide-preact";
 import type { VNode } from "preact";
 import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
+import { unitOfMesh } from "../../jobs/export.ts";
 import { deviation, measures, plane } from "../../jobs/findings.ts";
 import { result, scan } from "../../jobs/session.ts";
 import { change, settings } from "../../state/settings.ts";
 import { outlined, seeThrough } from "../../state/viewing.ts";
 import { Facts, Segments, Switch } from "../controls.tsx";
+import { LABELS } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
-import { amount, coordinate, counted } from "../words.ts";
+import { amount, coordinate, count, counted } from "../words.ts";
 
 const AXIS_CHOICES = AXIS_NAMES.map((name) => [name, name] as const);
 const ACROSS = { min: 0, max: 1, step: 0.005 };
 
+function verdictOn(found: Found): string {
+  const pieces = counted(found.pieces, "piece");
+  if (!found.watertight) return `Not watertight: ${counted(found.holes, "opening")}, ${pieces}`;
+  return found.crossings > 0 ? `Closed, but it crosses itself: ${pieces}` : `Watertight, in ${pieces}`;
+}
+
+function volumeOf({ volume, watertight }: Found, unit: string): string {
+  if (volume == null) return watertight ? `needs “${LABELS.solid}”` : "needs closed holes";
+  return `${amount(Math.abs(volume))} ${unit}³${volume < 0 ? ", facing in" : ""}`;
+}
+
 function Measures(): VNode {
-  const found = measures.value;
-  const pieces = found && counted(found.pieces, "piece");
-  const verdict = !found
-    ? result.value
-      ? "Measuring…"
-      : "No mesh yet"
-    : found.watertight
-      ? `Watertight, in ${pieces}`
-      : `Not watertight: ${counted(found.holes, "opening")}, ${pieces}`;
-  const volume = found?.volume;
+  const [found, unit] = [measures.value, unitOfMesh.value];
+  const isGood = found?.volume !== undefined;
   return (
     <>
-      <p class={`verdict ${found?.watertight ? "good" : ""}`}>
-        {found?.watertight ? <CircleCheck /> : <CircleDashed />}
-        {verdict}
+      <p class={`verdict ${isGood ? "good" : ""}`}>
+        {isGood ? <CircleCheck /> : <CircleDashed />}
+        {found ? verdictOn(found) : result.value ? "Measuring…" : "No mesh yet"}
       </p>
       <Facts
         rows={[
-          ["Area", found ? `${amount(found.area)} units²` : "…"],
-          [
-            "Volume",
-            !found
-              ? "…"
-              : volume == null
-                ? "needs closed holes"
-                : `${amount(Math.abs(volume))} units³${volume < 0 ? ", facing in" : ""}`,
-          ],
+          ["Area", found ? `${amount(found.area)} ${unit}²` : "…"],
+          ["Volume", found ? volumeOf(found, unit) : "…"],
+          ["Crossing triangles", found ? count(found.crossings) : "…"],
         ]}
       />
     </>

@@ -11,7 +11,6 @@ import { LABELS } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
 import { amount } from "../words.ts";
 import { Crop } from "./crop.tsx";
-import { Simplify } from "./simplify.tsx";
 import { Viewpoints } from "./viewpoints.tsx";
 
 // These sliders run over powers of two, so that each step is the same ratio.
@@ -111,7 +110,6 @@ export function Surface(): VNode {
         onChange={(on) => change({ flip: on || undefined })}
       />
       <Crop />
-      <Simplify />
       <SelectField label={LABELS.up} choices={UPS} value={up.value} onChange={(up) => change({ up })} />
       <Viewpoints />
     </section>

@@ -13,14 +13,16 @@ export interface Arrays {
   colors?: Uint8Array;
   /** One number for each position, for a colour ramp. */
   values?: Float32Array;
+  uvs?: Float32Array;
   indices?: Uint32Array;
 }
 
-export function geometryOf({ positions, normals, colors, values, indices }: Arrays): BufferGeometry {
+export function geometryOf({ positions, normals, colors, values, uvs, indices }: Arrays): BufferGeometry {
   const geometry = new BufferGeometry().setAttribute("position", new BufferAttribute(positions, 3));
   if (normals) geometry.setAttribute("normal", new BufferAttribute(normals, 3));
   if (colors) geometry.setAttribute("tint", new BufferAttribute(colors, 3, true));
   if (values) geometry.setAttribute("value", new BufferAttribute(values, 1));
+  if (uvs) geometry.setAttribute("uv", new BufferAttribute(uvs, 2));
   if (indices) geometry.setIndex(new BufferAttribute(indices, 1));
   // Spares three.js a pass over every vertex. Nothing is culled or sorted by it.
   geometry.boundingSphere = new Sphere();

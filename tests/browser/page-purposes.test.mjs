@@ -1,0 +1,88 @@
+// Each purpose, from the drop to the download.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { bowl, parsePly, plyFile } from "./page/clouds.mjs";
+import { assertNear, numberIn, visit } from "./page/visit.mjs";
+import { read3mf, validateGlb } from "./support/formats.mjs";
+
+const onMap = bowl(9000).map(([x, y, z, ...normal]) => [x + 5e5, y + 4e6, z, ...normal]);
+const BOWL = plyFile("bowl.ply", onMap, { color: [20, 200, 30] });
+
+async function dropped(t, query) {
+  const ui = await visit(t, query);
+  await ui.button("Choose files").waitFor();
+  await ui.drop([BOWL]);
+  await ui.triangles();
+  return ui;
+}
+
+/** Downloads, and holds the page to the file size that it showed. */
+async function download(ui) {
+  const shown = await ui.page.getByTitle("File size").filter({ hasText: "B" }).textContent();
+  const file = await ui.download();
+  assertNear((numberIn(shown) * (shown.endsWith("MB") ? 1e6 : 1e3)) / file.buffer.length, 1, 0.05);
+  return file;
+}
+
+test("exact keeps the scan's place and its opening, and says so before it is printed", async (t) => {
+  const ui = await dropped(t);
+  assert.ok(await ui.page.getByRole("radio", { name: "Exact", exact: true }).isChecked());
+  assert.ok(parsePly((await download(ui)).buffer).vertices.every(({ x }) => Math.abs(x - 5e5) < 1.01));
+  await ui.control("Format").selectOption("stl");
+  await ui.page.getByText("This mesh is open, so it may not print").waitFor();
+  await ui.button("Make it solid").click();
+  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  assert.equal(await ui.page.getByText("may not print").count(), 0);
+});
+
+test("3D print gives a solid of the stated millimetres, shown where the scan is", async (t) => {
+  const ui = await dropped(t);
+  const { covered } = await ui.picture();
+  await ui.choose("3D print");
+  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await ui.control("Longest side, mm").fill("60");
+  await ui.control("Longest side, mm").press("Enter");
+  await ui.page
+    .getByTitle("Dimensions")
+    .filter({ hasText: /^60 × 60 × 5\d.* mm$/ })
+    .waitFor();
+  assertNear((await ui.picture()).covered, covered, 0.02);
+  assertNear(numberIn(await ui.fact("Volume")), 112_000, 4000);
+  const { name, buffer } = await download(ui);
+  const { isSolid, positions } = await read3mf(buffer);
+  assert.deepEqual([name, isSolid, Math.min(...positions.filter((_, at) => at % 3 === 2))], ["bowl-mesh.3mf", true, 0]);
+  await ui.page.waitForURL(/\?format=3mf&solid=1&upright=1&size=60$/);
+});
+
+test("web and games gives a textured GLB within its budget, or a ZIP of an OBJ", async (t) => {
+  const ui = await dropped(t);
+  await ui.choose("Web and games");
+  await ui.control("Atlas").selectOption("512");
+  await ui.control("Triangle budget").fill("600");
+  await ui.control("Triangle budget").press("Enter");
+  await ui.status.filter({ hasText: /^(600|59\d) triangles/ }).waitFor();
+  await ui.pictureWhere(({ green, covered }) => green > 0.5 * covered && covered > 0.05);
+  const info = await validateGlb((await download(ui)).buffer);
+  assert.deepEqual([info.totalTriangleCount, info.hasTextures], [await ui.triangles(), true]);
+
+  await ui.control("Format").selectOption("obj");
+  const { name, buffer } = await download(ui);
+  assert.equal(name, "bowl-mesh.zip");
+  for (const file of ["mesh.obj", "mesh.mtl", "mesh-color.jpg", "mesh-normal.jpg"]) assert.ok(buffer.includes(file));
+  await ui.control("Format").selectOption("ply");
+  await ui.page.getByText("This format cannot hold the texture").waitFor();
+  await ui.choose("Exact");
+  await ui.page.waitForURL((url) => url.search === "");
+});
+
+test("a stored address brings back its finish", async (t) => {
+  // People keep addresses like this one. It must open in every later release, so add to it but never edit it.
+  const stored = "format=glb&maxTriangles=800&maxError=0.05&minPiece=0.5&solid=1&texture=256&upright=1&size=3";
+  const ui = await dropped(t, `?${stored}`);
+  assert.ok((await ui.triangles()) <= 800);
+  assert.match(await ui.page.getByTitle("Dimensions").textContent(), /^(3|2\.9\d?) × .* m$/);
+  assert.equal(await ui.control("Atlas").inputValue(), "256");
+  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  assert.equal(new URL(ui.page.url()).search, `?${stored}`);
+});

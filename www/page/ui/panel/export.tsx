@@ -1,0 +1,64 @@
+// The download, with its dimensions and its size.
+
+import { computed } from "@preact/signals";
+import { Download } from "lucide-preact";
+import type { VNode } from "preact";
+import { extentOf } from "../../geometry/placement.ts";
+import { busy } from "../../jobs/activity.ts";
+import { downloadMesh, fileSize, unitOfMesh } from "../../jobs/export.ts";
+import { measures } from "../../jobs/findings.ts";
+import { result } from "../../jobs/session.ts";
+import { change, settings } from "../../state/settings.ts";
+import { Select } from "../controls.tsx";
+import { bytes, dimensions } from "../words.ts";
+
+const FORMATS = [
+  ["ply", "PLY"],
+  ["ply-ascii", "PLY as text"],
+  ["obj", "OBJ"],
+  ["glb", "GLB"],
+  ["3mf", "3MF"],
+  ["stl", "STL"],
+] as const;
+
+const extent = computed(() => result.value && extentOf(result.value.mesh.positions));
+
+/** What the chosen format's users would be sorry to find out later. */
+function Unfit(): VNode | null {
+  const [{ format }, found] = [settings.value, measures.value];
+  if (result.value?.mesh.texture && format !== "glb" && format !== "obj") {
+    return <p class="unfit">This format cannot hold the texture. GLB and OBJ can.</p>;
+  }
+  if ((format !== "stl" && format !== "3mf") || !found || (found.volume ?? 0) > 0) return null;
+  const fault = !found.watertight ? "is open" : found.crossings > 0 ? "crosses itself" : "is inside out";
+  return (
+    <p class="unfit">
+      This mesh {fault}, so it may not print.
+      <button type="button" class="link" onClick={() => change({ solid: true })}>
+        Make it solid
+      </button>
+    </p>
+  );
+}
+
+export function Export(): VNode {
+  const [format, size] = [settings.value.format ?? "ply", fileSize.value];
+  return (
+    <div class="export">
+      <Unfit />
+      {extent.value && (
+        <p>
+          <span title="Dimensions">
+            {dimensions(extent.value)} {unitOfMesh.value}
+          </span>
+          <span title="File size">{size ? `${size.isGuess ? "about " : ""}${bytes(size.bytes)}` : "…"}</span>
+        </p>
+      )}
+      <Select label="Format" choices={FORMATS} value={format} onChange={(format) => change({ format })} />
+      <button type="button" class="button primary" disabled={!result.value || busy.value} onClick={downloadMesh}>
+        <Download />
+        Download
+      </button>
+    </div>
+  );
+}
