@@ -67,6 +67,13 @@ impl Bounds {
     }
 }
 
+struct Query {
+    point: DVec3,
+    rounded: Vec3A,
+    /// Squared.
+    enough: f64,
+}
+
 /// Triangles in spatial order under a complete binary tree: node k has the children 2k and 2k + 1, which hold the
 /// halves of its run. A lone point is a triangle whose corners coincide.
 pub(crate) struct TriangleTree<'a> {
@@ -107,33 +114,46 @@ impl<'a> TriangleTree<'a> {
 
     /// The distance from `point` to the nearest triangle.
     pub fn distance(&self, point: DVec3) -> f64 {
-        self.nearest(point, &mut 0).0
+        self.nearest(point, 0.0, &mut 0).0
     }
 
-    /// That distance, and the triangle's index. Passing on `memory` makes the search from a nearby point faster.
-    pub fn nearest(&self, point: DVec3, memory: &mut usize) -> (f64, u32) {
+    /// That distance, and the triangle's index. Any triangle within `enough` will do. Passing on `memory` makes the
+    /// search from a nearby point faster.
+    pub fn nearest(&self, point: DVec3, enough: f64, memory: &mut usize) -> (f64, u32) {
         let mut best = (distance_squared(point, corners(self.positions, self.triangles[*memory])), *memory);
-        self.search(1, 0, self.triangles.len(), (point, point.as_vec3().into()), &mut best);
+        self.search(
+            1,
+            0,
+            self.triangles.len(),
+            &Query { point, rounded: point.as_vec3().into(), enough: enough * enough },
+            &mut best,
+        );
         *memory = best.1;
         (best.0.sqrt(), self.sources[best.1])
     }
 
-    fn search(&self, node: usize, start: usize, count: usize, point: (DVec3, Vec3A), best: &mut (f64, usize)) {
+    fn search(&self, node: usize, start: usize, count: usize, query: &Query, best: &mut (f64, usize)) {
+        if best.0 <= query.enough {
+            return;
+        }
         if count <= LEAF {
             for (&triangle, at) in self.triangles[start..start + count].iter().zip(start..) {
-                if at != best.1 && Bounds::around(self.positions, triangle).distance_squared(point.1) <= best.0 as f32 {
-                    let square = distance_squared(point.0, corners(self.positions, triangle));
+                if at != best.1
+                    && Bounds::around(self.positions, triangle).distance_squared(query.rounded) <= best.0 as f32
+                {
+                    let square = distance_squared(query.point, corners(self.positions, triangle));
                     *best = if square < best.0 { (square, at) } else { *best };
                 }
             }
             return;
         }
         let half = count / 2;
-        let left = (self.nodes[2 * node].distance_squared(point.1), 2 * node, start, half);
-        let right = (self.nodes[2 * node + 1].distance_squared(point.1), 2 * node + 1, start + half, count - half);
+        let left = (self.nodes[2 * node].distance_squared(query.rounded), 2 * node, start, half);
+        let right =
+            (self.nodes[2 * node + 1].distance_squared(query.rounded), 2 * node + 1, start + half, count - half);
         for (gap, child, start, count) in if left.0 <= right.0 { [left, right] } else { [right, left] } {
-            if gap <= best.0 as f32 && best.0 > 0.0 {
-                self.search(child, start, count, point, best);
+            if gap <= best.0 as f32 {
+                self.search(child, start, count, query, best);
             }
         }
     }

@@ -37,7 +37,11 @@ fn no_place_moves_further_than_the_largest_error_either_way() {
     for limit in [0.002, 0.02] {
         let small = run(sheet_with_holes(), |options| options.max_error = Some(limit)).mesh;
         let found = compare(&full, &small, &()).unwrap();
-        assert!((0.5 * limit..=limit).contains(&found.forward.max.max(found.backward.max)), "{:?}", [found.forward.max, found.backward.max]);
+        assert!(
+            (0.5 * limit..=limit).contains(&found.forward.max.max(found.backward.max)),
+            "{:?}",
+            [found.forward.max, found.backward.max]
+        );
         assert!(small.triangles.len() < full.triangles.len() / 10 && topology(&small) == topology(&full));
     }
 }

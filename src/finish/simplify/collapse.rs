@@ -8,6 +8,8 @@ use crate::groups::Groups;
 
 /// Each sweep merges a vertex once at most. After this many, the vertices held at the mesh's border are in the way.
 const SWEEPS: usize = 5;
+/// They also end with one that removes under one triangle in this many. The next round does better.
+const SLOW: usize = 16;
 /// A triangle may turn only so far that the cosine is this.
 const LEAST_COSINE: f32 = 0.3;
 /// A triangle may not become thinner than this share of its length.
@@ -70,7 +72,7 @@ pub(super) fn collapse(mesh: State, held: &[bool], limits: Limits) -> (State, Ve
                 removed += work.lost.len();
             }
         }
-        if removed == before || removed >= limits.quota {
+        if (removed - before) * SLOW < work.mesh.triangles.len() || removed >= limits.quota {
             break;
         }
     }

@@ -14,12 +14,14 @@ use crate::progress::Progress;
 use crate::statistics::spread;
 
 /// The full mesh's vertices that are fitted, for each triangle that is left.
-const SAMPLES_PER_TRIANGLE: usize = 12;
+const SAMPLES_PER_TRIANGLE: usize = 8;
 /// Of Jacobi's method with lumped weights. Its eigenvalues lie from ¼ to 1, which this length of step suits.
 const STEPS: usize = 6;
 const STEP: f32 = 1.5;
 /// Keeps a vertex from sliding along a smooth surface.
 const DAMPING: f32 = 0.004;
+/// Enough for a mean within a percent.
+const ERROR_SAMPLES: usize = 30_000;
 const TASK: usize = 2048;
 
 /// Sums over a triangle's samples, which have the weights b on its corners.
@@ -33,34 +35,39 @@ struct Sums {
     colors: [Vec3; 3],
 }
 
-/// For some of the full mesh's vertices, the distance to the nearest triangle of the small mesh, and its index.
-fn nearest(full: &Draft, chosen: &[u32], small: &Draft, progress: Progress) -> Result<Vec<(f32, u32)>> {
+/// For up to `count` of the full mesh's vertices: the vertex, its distance to the small mesh, and the nearest triangle.
+/// Any triangle within `enough` will do.
+fn nearest(full: &Draft, count: usize, small: &Draft, enough: f32, progress: Progress) -> Result<Vec<(u32, f32, u32)>> {
     let positions = tabulate(small.vertices.len(), |at| small.vertices[at].position.to_array());
     let tree = TriangleTree::new(&positions, &small.triangles, progress.monitor())?;
+    let chosen = Vec::from_iter(spread(full.vertices.len(), count).map(|at| at as u32));
     let found = progress.map(chosen.chunks(TASK).collect(), |chosen| {
         let mut memory = 0;
-        let found = chosen.iter().map(|&vertex| tree.nearest(full.position(vertex).as_dvec3(), &mut memory));
-        found.map(|(distance, triangle)| (distance as f32, triangle)).collect::<Vec<_>>()
+        let find = |&vertex: &u32| {
+            let (distance, triangle) = tree.nearest(full.position(vertex).as_dvec3(), enough.into(), &mut memory);
+            (vertex, distance as f32, triangle)
+        };
+        chosen.iter().map(find).collect::<Vec<_>>()
     })?;
     Ok(found.concat())
 }
 
-/// The mean and the largest distance from the full mesh's vertices.
+/// The mean distance from a sample of the full mesh's vertices, and the largest from any.
 pub(super) fn error(full: &Draft, small: &Draft, progress: Progress) -> Result<[f32; 2]> {
-    let found = nearest(full, &Vec::from_iter(0..full.vertices.len() as u32), small, progress)?;
     let (mut sum, mut total, mut max) = (0.0, 0.0, 0.0_f32);
-    for (vertex, (distance, _)) in full.vertices.iter().zip(found) {
-        let area = f64::from(vertex.cell()).powi(2);
+    for (vertex, distance, _) in nearest(full, ERROR_SAMPLES, small, 0.0, progress.part(0.0, 0.3))? {
+        let area = f64::from(full.vertices[vertex as usize].cell()).powi(2);
         (sum, total, max) = (sum + area * f64::from(distance), total + area, max.max(distance));
     }
-    Ok([(sum / total) as f32, max])
+    let all = nearest(full, usize::MAX, small, max, progress.part(0.3, 1.0))?;
+    Ok([(sum / total) as f32, all.iter().map(|found| found.1).fold(max, crate::bits::larger)])
 }
 
 /// Without `moves`, it fits only the colours.
 pub(super) fn refit(full: &Draft, small: &mut Draft, moves: bool, progress: Progress) -> Result<()> {
-    let chosen =
-        Vec::from_iter(spread(full.vertices.len(), SAMPLES_PER_TRIANGLE * small.triangles.len()).map(|at| at as u32));
-    let homes = Vec::from_iter(nearest(full, &chosen, small, progress.part(0.0, 0.7))?.into_iter().map(|it| it.1));
+    let count = SAMPLES_PER_TRIANGLE * small.triangles.len();
+    let (chosen, homes): (Vec<u32>, Vec<u32>) =
+        nearest(full, count, small, 0.0, progress.part(0.0, 0.7))?.into_iter().map(|it| (it.0, it.2)).unzip();
     let (members, unit) = (Groups::new(small.triangles.len(), &homes), full.typical_cell());
     let normals = tabulate(small.triangles.len(), |at| {
         let [a, b, c] = small.corners(at as u32);

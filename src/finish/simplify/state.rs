@@ -69,7 +69,7 @@ impl State {
             let (mut quadric, mut area) = (Quadric::default(), 1e-30);
             for [a, b] in fans.of(at).iter().map(|&corner| spokes(at, corner)) {
                 let (vector, length) = (a.cross(b), a.cross(b).length());
-                quadric.add_plane(vector / (length + 1e-30), 0.0, length / 6.0);
+                quadric.add_plane(vector * (1.0 / (length + 1e-30)), 0.0, length / 6.0);
                 area += length / 6.0;
             }
             for end in 0..2 {

@@ -1,6 +1,6 @@
 //! Places on the full mesh that hold the simplified one within a distance. Each belongs to a triangle that is near it.
 
-use glam::{Vec3, Vec3A};
+use glam::{Mat4, Vec3, Vec3A, Vec4};
 
 use super::state::{others, rim_corners};
 use crate::groups::Groups;
@@ -58,6 +58,8 @@ pub(super) struct Watch {
     first: Vec<u32>,
     next: Vec<u32>,
     moves: Vec<[u32; 2]>,
+    /// For each blade, the matrix that gives a place's distances beyond its three edges and over its plane.
+    planes: Vec<Mat4>,
 }
 
 impl Watch {
@@ -65,16 +67,22 @@ impl Watch {
         let mut first = vec![NONE; triangles];
         let link = |(witness, at): (&Witness, u32)| std::mem::replace(&mut first[witness.triangle as usize], at);
         let next = witnesses.iter().zip(0..).map(link).collect();
-        Self { limit, first, next, moves: Vec::new() }
+        Self { limit, first, next, moves: Vec::new(), planes: Vec::new() }
     }
 
     /// Hands the witnesses of `blades` and of the `lost` triangles to the blades around `hub`, if each has one in reach.
     pub(super) fn admit(&mut self, witnesses: &mut [Witness], hub: Vec3A, blades: &[Blade], lost: &[u32]) -> bool {
         let square = self.limit * self.limit;
+        self.planes.clear();
+        self.planes.extend(blades.iter().map(|blade| planes(blade.ends[0] - hub, blade.ends[1] - hub)));
         let reaches = |at: usize, witness: &Witness, is_own: bool| {
             let (Blade { names, ends, .. }, place) = (blades[at], Vec3A::from(witness.position));
             if !witness.is_on_rim {
-                return to_triangle(place, [hub, ends[0], ends[1]]) <= square;
+                let gaps = self.planes[at] * (place - hub).extend(1.0);
+                let beyond = gaps.with_w(0.0).max_element();
+                let is_near = beyond * beyond + gaps.w * gaps.w <= square;
+                return is_near
+                    && (beyond == 0.0 && gaps.x < 0.0 || to_triangle(place, [hub, ends[0], ends[1]]) <= square);
             }
             let is_rim = |end: usize| blades.iter().all(|other| other.names[1 - end] != names[end]);
             (0..2).any(|end| to_segment(place, hub, ends[end]) <= square && is_rim(end))
@@ -102,6 +110,16 @@ impl Watch {
         }
         true
     }
+}
+
+/// Of a triangle with a corner at zero. They are all zero if it has no area.
+fn planes(a: Vec3A, b: Vec3A) -> Mat4 {
+    let normal = a.cross(b).normalize_or_zero();
+    let edge = |from: Vec3A, to: Vec3A| -> Vec4 {
+        let outward = (to - from).cross(normal).normalize_or_zero();
+        outward.extend(-outward.dot(from))
+    };
+    Mat4::from_cols(edge(Vec3A::ZERO, a), edge(a, b), edge(b, Vec3A::ZERO), normal.extend(0.0)).transpose()
 }
 
 /// The squared distance.

@@ -16,8 +16,9 @@ use crate::mesh::{Base, Draft, Parts, Rim};
 use crate::progress::Progress;
 use crate::{Error, ErrorCode, Result};
 
-/// Tries with patches. Each cuts back a little further.
+/// Tries with patches, each of which cuts back a little further, and how many of them may fail to halve the crossings.
 const ROUNDS: usize = 8;
+const SETBACKS: usize = 2;
 /// If more than this share of the scan has to go, patches pass through the scan itself, and no cut will help.
 const MOST_CUT: f32 = 0.03;
 
@@ -39,6 +40,7 @@ pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Pr
     let (mut solid, mut open) = (Solid::default(), draft.clone());
     solid.scraps = super::drop_small_parts(&mut open, min_piece);
     let least = (1.0 - MOST_CUT) * open.triangles.len() as f32;
+    let (mut fewest, mut setbacks) = (usize::MAX, 0);
     for round in 0..ROUNDS {
         let progress = progress.part(0.3 * round as f32 / ROUNDS as f32, 0.3 * (round + 1) as f32 / ROUNDS as f32);
         let mut rim = Rim::of(&mut open);
@@ -62,10 +64,11 @@ pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Pr
             *draft = closed;
             return Ok(Solid { made_up: made_up(draft), ..solid });
         }
+        (setbacks, fewest) = (setbacks + usize::from(crossing.len() > fewest / 2), fewest.min(crossing.len()));
         let has_cut = cut_back(&mut open, &closed, &crossing, round);
         // Cutting leaves crumbs.
         super::drop_small_parts(&mut open, min_piece.max(1e-3));
-        if !has_cut || (open.triangles.len() as f32) < least {
+        if !has_cut || setbacks > SETBACKS || (open.triangles.len() as f32) < least {
             break;
         }
     }

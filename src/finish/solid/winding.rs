@@ -21,16 +21,18 @@ use crate::statistics::spread;
 /// A group gives way to its members between these distances, in its cube's widths. A sudden change would leave
 /// steps in the films.
 const OPENING: [f32; 2] = [1.3, 1.9];
-/// Two rims belong together if from the middle of one the others fill this share of all directions. Equal round
-/// rims do when they are under 0.75 radii apart.
-const TOGETHER: f32 = 0.2;
+/// Two rims belong together if each fills this share of all directions from the other's middle. Equal round rims do
+/// when they are under 0.75 radii apart.
+const FACING: f32 = 0.2;
+/// Or if one fills this share, as a hole does around an island.
+const AROUND: f32 = 0.4;
 /// A rim of fewer edges is as small as the sampling, and says nothing of the shape.
 const LEAST_RIM: usize = 24;
 /// Edges that stand for a rim, and rims that are tried, at most.
 const RIM_EDGES: usize = 32;
 const RIMS: usize = 400;
 
-/// Whether any of the loops sees so much of the others that patching each alone would be wrong.
+/// Whether any two loops see so much of each other that patching each alone would be wrong.
 pub(super) fn belong_together(draft: &Draft, loops: &[Vec<u32>]) -> bool {
     let outline = |ring: &Vec<u32>| {
         let corners: Vec<Vec3> = spread(ring.len(), RIM_EDGES).map(|at| draft.position(ring[at])).collect();
@@ -43,9 +45,9 @@ pub(super) fn belong_together(draft: &Draft, loops: &[Vec<u32>]) -> bool {
         let edges = corners.iter().zip(corners.iter().cycle().skip(1));
         edges.map(|(&a, &b)| share_of_directions([a, b, *middle].map(|at| (at - from).normalize_or_zero()))).sum()
     };
-    (0..rims.len()).any(|at| {
-        let others = rims.iter().enumerate().filter(|other| other.0 != at);
-        others.map(|(_, other)| seen(rims[at].0, other)).sum::<f32>().abs() > TOGETHER
+    (0..rims.len()).flat_map(|one| (0..one).map(move |other| (one, other))).any(|(one, other)| {
+        let [there, back] = [(one, other), (other, one)].map(|(from, to)| seen(rims[from].0, &rims[to]).abs());
+        there.min(back) > FACING || there.max(back) > AROUND
     })
 }
 

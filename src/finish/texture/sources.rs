@@ -104,6 +104,8 @@ impl Sources {
         progress: Progress,
     ) -> Result<Self> {
         let around = self.index.tree.bounds().grown(self.index.tree.bounds().size().max_element() / 50.0);
+        let points = tabulate(count, point);
+        let point = |at: usize| points[at];
         let within = positions_where(count, |at| point(at).0.is_finite() && around.distance(point(at).0) == 0.0);
         let ball = |at: usize| point(within[at] as usize).0.extend(0.0);
         let cloud = Indexed::new(within.len(), &ball, Extent::Centers, progress.part(0.0, 0.3))?;
