@@ -107,7 +107,7 @@ impl Cells {
         };
         let whole = |y: usize, z: usize| all(rows(defined, y, z)) & neighbors.level_cells(y, z);
         for z in 1..=BLOCK {
-            for y in 1..=BLOCK {
+            for y in (1..=BLOCK).filter(|&y| defined[z][y] != 0) {
                 let (signs, here) = (rows(inside, y, z), whole(y, z));
                 let crossed = here & OWN & !all(signs) & !all(signs.map(|row| !row));
                 if crossed == 0 {

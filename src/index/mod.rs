@@ -104,6 +104,26 @@ impl Tree {
         Self::new(starts, balls, self.extent)
     }
 
+    /// The tree of moved `balls`, with each run of short leaves that lie within a ball's radius of each other as one.
+    pub(crate) fn packed(&self, balls: &[Vec4]) -> Self {
+        let tasks = self.tasks();
+        let starts = tabulate_in_runs(tasks.len(), 1, |task| {
+            let (mut starts, mut run) = (Vec::<u32>::new(), Bounds::EMPTY);
+            for leaf in tasks[task].leaves() {
+                let bounds = Bounds::of_centers(&balls[leaf.clone()]);
+                // The order of the points jumps here and there, and a leaf across a jump would have a vast box.
+                let fits = starts.last().is_some_and(|&start| leaf.end - start as usize <= LEAF);
+                if !(fits && run.meets(bounds.grown(balls[leaf.start].w))) {
+                    starts.push(leaf.start as u32);
+                    run = Bounds::EMPTY;
+                }
+                run = run.union(bounds);
+            }
+            starts
+        });
+        Self::new(starts.into_iter().flatten().chain([balls.len() as u32]).collect(), balls, self.extent)
+    }
+
     pub(crate) fn bounds(&self) -> Bounds {
         self.bounds
     }

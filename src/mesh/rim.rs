@@ -149,29 +149,45 @@ impl Rim {
     /// Moves each boundary vertex along the surface towards the middle of its two neighbours, unless that would
     /// crush a triangle. Every other vertex moves at a time, so that neighbours cannot cross.
     pub(crate) fn smooth(&self, draft: &mut Draft) {
-        for pass in 0..2 * SMOOTHING_PASSES {
-            let shared = &*draft;
-            let moved = |vertices: &[u32], at: usize| {
-                let position = |vertex: u32| shared.vertices[vertex as usize].position;
-                let [before, after] =
-                    [vertices.len() - 1, 1].map(|step| position(vertices[(at + step) % vertices.len()]));
-                let vertex = shared.vertices[vertices[at] as usize];
-                let to = vertex.position
-                    + (before.midpoint(after) - vertex.position).reject_from_normalized(vertex.normal) / 2.0;
-                let area = |apex: Vec3, [b, c]: [u32; 2]| (position(b) - apex).cross(position(c) - apex);
-                let holds = |others: [u32; 2]| {
-                    let was = area(vertex.position, others);
-                    area(to, others).dot(was) >= 0.3 * was.length_squared()
-                };
-                self.fan(shared, vertices[at]).all(holds).then_some((vertices[at], to))
+        let moved = tabulate_in_runs(self.loops.len(), LOOPS_PER_TASK, |at| self.smoothed(draft, &self.loops[at]));
+        for (&vertex, position) in self.loops.iter().flatten().zip(moved.into_iter().flatten()) {
+            draft.vertices[vertex as usize].position = position;
+        }
+    }
+
+    /// The new positions of a loop's vertices.
+    fn smoothed(&self, draft: &Draft, ring: &[u32]) -> Vec<Vec3> {
+        // The loop's vertices, and after them the others of its triangles.
+        let mut places: Vec<Vec3> = ring.iter().map(|&vertex| draft.position(vertex)).collect();
+        let mut order: Vec<u64> = ring.iter().zip(0..).map(|(&vertex, at)| pair_key(vertex, at)).collect();
+        order.sort_unstable();
+        let (mut fans, mut starts) = (Vec::new(), vec![0]);
+        for &vertex in ring {
+            let mut local = |other: u32| match order.binary_search_by_key(&other, |&key| (key >> 32) as u32) {
+                Ok(found) => order[found] as u32 as usize,
+                Err(_) => {
+                    places.push(draft.position(other));
+                    places.len() - 1
+                }
             };
-            let of_loop = |vertices: &[u32]| -> Vec<(u32, Vec3)> {
-                (pass % 2..vertices.len()).step_by(2).filter_map(|at| moved(vertices, at)).collect()
+            fans.extend(self.fan(draft, vertex).map(|[b, c]| [local(b), local(c)]));
+            starts.push(fans.len());
+        }
+        let count = ring.len();
+        for at in (0..2 * SMOOTHING_PASSES).flat_map(|pass| (pass % 2..count).step_by(2)) {
+            let (from, normal) = (places[at], draft.vertices[ring[at] as usize].normal);
+            let middle = places[if at == 0 { count - 1 } else { at - 1 }]
+                .midpoint(places[if at + 1 == count { 0 } else { at + 1 }]);
+            let to = from + (middle - from).reject_from_normalized(normal) / 2.0;
+            let holds = |&[b, c]: &[usize; 2]| {
+                let was = (places[b] - from).cross(places[c] - from);
+                (places[b] - to).cross(places[c] - to).dot(was) >= 0.3 * was.length_squared()
             };
-            let moves = tabulate_in_runs(self.loops.len(), LOOPS_PER_TASK, |at| of_loop(&self.loops[at]));
-            for (vertex, to) in moves.into_iter().flatten() {
-                draft.vertices[vertex as usize].position = to;
+            if fans[starts[at]..starts[at + 1]].iter().all(holds) {
+                places[at] = to;
             }
         }
+        places.truncate(count);
+        places
     }
 }

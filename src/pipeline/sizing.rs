@@ -14,7 +14,8 @@ use crate::progress::Progress;
 /// A cell is this many point spacings wide.
 const CELL_PER_SPACING: f32 = 1.2;
 /// Where noise has widened the supports, smaller cells than this share of them would show nothing more.
-const CELLS_PER_SUPPORT: f32 = 3.5;
+/// Under 3, a support also takes the field's fast path.
+const CELLS_PER_SUPPORT: f32 = 2.9;
 
 /// What scales the cells. It stays frozen for points that are added to a field.
 #[derive(Clone, Copy)]

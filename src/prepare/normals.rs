@@ -7,7 +7,7 @@ use super::orient::{self, Evidence, Graph, Sides};
 use super::survey::{area_for, support_for};
 use super::{Points, Policy, Survey, scraps, thin};
 use crate::bits::{larger, smaller};
-use crate::index::{Extent, NEIGHBORS};
+use crate::index::NEIGHBORS;
 use crate::parallel::{pick, positions_where, tabulate, update_both};
 use crate::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
@@ -62,6 +62,9 @@ pub(crate) fn settle_normals(
         if policy.repair && refits {
             scraps::mark(points, survey, &mut fits, progress.part(0.5, 0.55))?;
         }
+        if noisy && refits && policy.thin && scatter.noisy > fit::WORTH_CLUMPS {
+            fit::condense(points, &mut fits, progress.part(0.55, 0.55))?;
+        }
         let kept;
         (kept, kinds) = apply(points, fits, refits, noisy && refits, &mut graph, progress.part(0.55, 0.7))?;
         given = given.map(|given| pick(&given, &kept));
@@ -88,7 +91,7 @@ fn apply(
 ) -> Result<(Vec<u32>, Vec<Kind>)> {
     let is_left_out = |at: usize| match fits[at].kind {
         Kind::Stray | Kind::Interior => refits || points.normal(at) == Vec3::ZERO,
-        _ => false,
+        kind => kind == Kind::Condensed,
     };
     let kept = positions_where(points.len(), |at| !is_left_out(at));
     let interior = positions_where(points.len(), |at| fits[at].kind == Kind::Interior && is_left_out(at));
@@ -110,7 +113,7 @@ fn apply(
     // The graph is as large, and both at once would be the job's peak.
     drop(fits);
     if moves {
-        points.tree = points.tree.refitted(&points.balls, Extent::Centers);
+        points.tree = points.tree.packed(&points.balls);
         let graph = graph.insert(orient::neighbors(points, progress)?);
         // Noise made the points seem further apart. But none may reach across those that were dropped.
         let radii = tabulate(points.len(), |at| {

@@ -14,7 +14,6 @@ use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
 use crate::parallel::{positions_where, update};
 use crate::progress::Progress;
-use crate::sorting::sort_by_key;
 use crate::statistics::median;
 
 /// Neighbours that a suspect is judged by.
@@ -65,13 +64,17 @@ struct Court<'a> {
 pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progress: Progress) -> Result<()> {
     let court = Court { scales, typical: points.typical_support(), thorough };
     let mut suspects = court.suspects(points, SUSPECT[0], progress.part(0.0, 0.1))?;
-    let mut remeasured = false;
+    let (mut juries, mut remeasured) = (summon(points, &suspects, progress.part(0.1, 0.1))?, false);
     for round in 1..=ROUNDS {
         let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
-        let judged = for_each(&suspects, progress.part(0.0, 0.8), |at, nearest| court.judge(points, at, nearest))?;
+        let judge =
+            |case: usize, nearest: &mut Nearest| court.judge(points, suspects[case] as usize, &juries[case], nearest);
+        let verdicts = for_each(suspects.len(), progress.part(0.0, 0.3), judge)?;
         let marked = |test: &dyn Fn(Verdict, &[u32]) -> bool| {
             let mut marks = vec![false; points.len()];
-            suspects.iter().zip(&judged).for_each(|(&at, (verdict, near))| marks[at as usize] = test(*verdict, near));
+            for ((&at, &verdict), jury) in suspects.iter().zip(&verdicts).zip(&juries) {
+                marks[at as usize] = test(verdict, &jury[..NEIGHBORS]);
+            }
             marks
         };
         let count = |near: &[u32], marks: &[bool]| near.iter().filter(|&&other| marks[other as usize]).count();
@@ -91,17 +94,17 @@ pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progr
         points.require_enough()?;
 
         suspects = positions_where(kept.len(), |at| bereft[kept[at] as usize]);
-        let radii = for_each(&suspects, progress.part(0.8, 1.0), |at, nearest| {
-            points.nearest(at, NEIGHBORS, nearest)[NEIGHBORS - 1].0
-        })?;
-        for (&at, radius) in suspects.iter().zip(radii) {
+        juries = summon(points, &suspects, progress.part(0.3, 1.0))?;
+        for (&at, jury) in suspects.iter().zip(&juries) {
+            let radius = points.position(at as usize).distance(points.position(jury[NEIGHBORS - 1] as usize));
             (points.balls[at as usize].w, remeasured) = (support_for(radius.max(1e-15)), true);
         }
         // Where there are many strays, some lie closer to the surface than the first search suspects.
         if round <= 2 && removed > points.len() / MANY {
-            suspects.extend(court.suspects(points, SUSPECT[1], progress.part(1.0, 1.0))?);
-            sort_by_key(&mut suspects, |&at| at.into());
-            suspects.dedup();
+            let mut more = court.suspects(points, SUSPECT[1], progress.part(1.0, 1.0))?;
+            more.retain(|&at| !bereft[kept[at as usize] as usize]);
+            juries.extend(summon(points, &more, progress.part(1.0, 1.0))?);
+            suspects.extend(more);
         }
     }
     if remeasured {
@@ -111,16 +114,25 @@ pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progr
     Ok(())
 }
 
+/// `run` for each case below `count`.
 fn for_each<T: Send>(
-    indices: &[u32],
+    count: usize,
     progress: Progress,
     run: impl Fn(usize, &mut Nearest) -> T + Sync,
 ) -> Result<Vec<T>> {
-    let pieces = progress.map(indices.chunks(SUSPECTS_PER_TASK).collect(), |indices| {
+    let pieces = progress.map((0..count).step_by(SUSPECTS_PER_TASK).collect(), |first| {
         let mut nearest = Nearest::default();
-        indices.iter().map(|&at| run(at as usize, &mut nearest)).collect::<Vec<_>>()
+        (first..count.min(first + SUSPECTS_PER_TASK)).map(|case| run(case, &mut nearest)).collect::<Vec<_>>()
     })?;
     Ok(pieces.into_iter().flatten().collect())
+}
+
+/// Each suspect's nearest points, nearest first. In a cloud with too few, the last comes again.
+fn summon(points: &Points, suspects: &[u32], progress: Progress) -> Result<Vec<[u32; JURY]>> {
+    for_each(suspects.len(), progress, |case, nearest| {
+        let found = points.nearest(suspects[case] as usize, JURY, nearest);
+        std::array::from_fn(|rank| found[rank.min(found.len() - 1)].1)
+    })
 }
 
 fn plane_of<'a>(offsets: impl IntoIterator<Item = &'a Vec4>) -> Plane {
@@ -155,15 +167,10 @@ impl Court<'_> {
         Ok(pieces.concat())
     }
 
-    fn judge(&self, points: &Points, at: usize, nearest: &mut Nearest) -> (Verdict, [u32; NEIGHBORS]) {
-        let found = points.nearest(at, JURY, nearest);
-        let (near, mut jury) = (std::array::from_fn(|rank| found[rank].1), [Vec4::ZERO; JURY]);
-        let (jury, ball) = (&mut jury[..found.len()], points.balls[at]);
-        for (juror, found) in jury.iter_mut().zip(found) {
-            *juror = points.balls[found.1 as usize] - ball.with_w(0.0);
-        }
-        let noise = || self.scales.near(ball.truncate(), nearest).noise;
-        (self.verdict(ball.w, jury, noise), near)
+    fn judge(&self, points: &Points, at: usize, jury: &[u32; JURY], nearest: &mut Nearest) -> Verdict {
+        let ball = points.balls[at];
+        let jury = jury.map(|juror| points.balls[juror as usize] - ball.with_w(0.0));
+        self.verdict(ball.w, &jury[..JURY.min(points.len() - 1)], || self.scales.near(ball.truncate(), nearest).noise)
     }
 
     /// The jury's balls are relative to the suspect, nearest first.

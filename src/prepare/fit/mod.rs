@@ -1,5 +1,7 @@
 //! Fits the surface at each point, at the scale of its region, and moves noisy points onto it.
 
+mod clumps;
+mod condense;
 mod near;
 mod share;
 mod sheet;
@@ -8,6 +10,8 @@ mod wall;
 
 use glam::{Vec3, Vec4};
 
+use self::clumps::Clumps;
+pub(super) use self::condense::condense;
 use self::near::{Balls, Near};
 use self::sheet::Sheet;
 use super::scale::Local;
@@ -19,6 +23,10 @@ use crate::progress::Progress;
 
 /// A point further than this many σ from its surface is not on it.
 const OFF: f32 = 4.0;
+/// Clumps pay if this share of the cloud is noisy.
+pub(super) const WORTH_CLUMPS: f32 = 0.1;
+/// A ball this many clean supports wide holds about 17 of them, which is enough for a quadric.
+const CLUMPED: f32 = 1.6;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -33,6 +41,8 @@ pub(super) enum Kind {
     /// On the outside of a volume. Its normal points outward.
     Skin,
     Interior,
+    /// Another point stands for it.
+    Condensed,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -66,6 +76,7 @@ struct Sites {
 /// One leaf's fits in the making.
 struct Leaf<'a> {
     points: &'a Points,
+    clumps: Option<&'a Clumps>,
     survey: &'a Survey,
     sites: Sites,
     /// What each noisy site was moved onto.
@@ -84,7 +95,10 @@ pub(super) fn fit(
     wanted: &(dyn Fn(usize) -> bool + Sync),
     progress: Progress,
 ) -> Result<Vec<Fit>> {
-    points.tree.map_leaves(progress, |scratch: &mut Scratch, range, fits: &mut [Fit]| {
+    let clumps =
+        (survey.scatter().noisy > WORTH_CLUMPS).then(|| Clumps::of(points, progress.part(0.0, 0.05))).transpose()?;
+    let clumps = clumps.as_ref();
+    points.tree.map_leaves(progress.part(0.05, 1.0), |scratch: &mut Scratch, range, fits: &mut [Fit]| {
         let lanes: u64 = range.clone().enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
         if lanes == 0 {
             return;
@@ -98,7 +112,7 @@ pub(super) fn fit(
             (balls.centers[lane], balls.radii[lane]) =
                 (ball.truncate(), larger(smoothing * local.widest(ball.w), ball.w));
         }
-        let mut leaf = Leaf { points, survey, sites, sheets: [None; LEAF], local, smoothing, fits, scratch };
+        let mut leaf = Leaf { points, clumps, survey, sites, sheets: [None; LEAF], local, smoothing, fits, scratch };
         if local.volume {
             balls.lanes &= !leaf.skin(balls);
         } else if local.gap > 0.0 && local.is_noisy(local.support) {
@@ -117,6 +131,18 @@ impl Leaf<'_> {
     /// The support that a point's spacing alone calls for.
     fn clean(&self, lane: usize) -> f32 {
         self.sites.balls[lane].w
+    }
+
+    /// The lanes whose balls may take clumps in place of points.
+    fn wide(&self, balls: &Balls) -> u64 {
+        let is_wide =
+            |lane: usize| balls.radii[lane] > CLUMPED * self.clean(lane) && self.local.is_noisy(self.clean(lane));
+        set_bits(balls.lanes).filter(|&lane| self.clumps.is_some() && is_wide(lane)).map(|lane| 1 << lane).sum()
+    }
+
+    /// Finds the neighbours of some balls on a sheet.
+    fn gather(&mut self, balls: &Balls) {
+        self.scratch.near.gather(self.points, self.clumps.filter(|_| self.wide(balls) == balls.lanes), balls);
     }
 
     /// Fits the points in the first lanes, so that no vector is spent on one or two of them.

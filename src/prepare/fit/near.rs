@@ -2,6 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
+use super::clumps::{Clumps, Spread};
 use crate::bits::{larger, set_bits};
 use crate::geometry::{Bounds, Moments};
 use crate::index::{Columns, LEAF, Search, columns, row};
@@ -13,12 +14,16 @@ use crate::simd::{Lanes, MAX_LANES, Triple, widest};
 /// others, and the field averages them all. With 400 points, thick noise leaves 5% more error.
 const MAX_LEAVES: usize = 160;
 const MAX_POINTS: usize = 600;
+const MAX_CLUMPS: usize = 200;
 
 /// What was gathered for other balls will do if it holds this share of each radius. The rest of a disc weighs 5%.
 const COVERED: f32 = 0.8;
 
 /// Three coordinates of a neighbour as a vector of points sees it, and its weights.
 type Weighted = [[f32; MAX_LANES]; 4];
+
+/// The gathered points, and their spreads if they are clumps.
+type Gathered<'a> = (&'a [[f32; 4]], &'a [Spread]);
 
 /// Up to [`LEAF`] balls, of which those with a bit in `lanes` count. A point in one weighs (1 − r²/R²)².
 #[derive(Clone, Copy)]
@@ -36,20 +41,23 @@ pub(super) struct Near {
     gathered: Option<(Bounds, f32)>,
     /// Positions, with the number of points that each stands for.
     points: Vec<[f32; 4]>,
+    /// One for each of `points` if those are clumps, or else none.
+    spreads: Vec<Spread>,
     weighted: Vec<Weighted>,
 }
 
 impl Near {
-    pub(super) fn gather(&mut self, points: &Points, balls: &Balls) {
-        self.gather_up_to(MAX_POINTS, points, balls);
+    /// Takes clumps in place of points, if it is given any.
+    pub(super) fn gather(&mut self, points: &Points, clumps: Option<&Clumps>, balls: &Balls) {
+        self.gather_up_to(if clumps.is_some() { MAX_CLUMPS } else { MAX_POINTS }, points, clumps, balls);
     }
 
     /// For a wall or a volume, whose points share one ball with those of another surface.
     pub(super) fn gather_all(&mut self, points: &Points, balls: &Balls) {
-        self.gather_up_to(MAX_LEAVES * LEAF, points, balls);
+        self.gather_up_to(MAX_LEAVES * LEAF, points, None, balls);
     }
 
-    fn gather_up_to(&mut self, most: usize, points: &Points, balls: &Balls) {
+    fn gather_up_to(&mut self, most: usize, points: &Points, clumps: Option<&Clumps>, balls: &Balls) {
         let bounds = Bounds::around(set_bits(balls.lanes).map(|lane| balls.centers[lane]));
         let margin = set_bits(balls.lanes).fold(0.0, |margin, lane| larger(margin, balls.radii[lane]));
         let is_covered = |(bounds, gathered): (Bounds, f32)| {
@@ -57,25 +65,30 @@ impl Near {
             // Many points too many would cost more than a new search.
             margin > COVERED * COVERED * gathered && set_bits(balls.lanes).all(|lane| reach(lane) <= gathered)
         };
-        if self.gathered.is_some_and(is_covered) {
+        if self.gathered.is_some_and(is_covered) && self.spreads.is_empty() == clumps.is_none() {
             return;
         }
         self.gathered = Some((bounds, margin));
-        let near = self.search.sample(&points.tree, &points.balls, bounds, margin, MAX_LEAVES);
+        let (tree, places) = clumps.map_or((&points.tree, &points.balls), |clumps| (&clumps.tree, &clumps.balls));
+        let near = self.search.sample(tree, places, bounds, margin, MAX_LEAVES);
         let stride = larger(near.len() as f32 / most as f32, 1.0);
-        let counted = |at: usize| points.position(at).extend(stride * points.count(at) as f32).to_array();
+        let place = |step: usize| if near.len() <= most { step } else { (step as f32 * stride) as usize };
+        let chosen = (0..most.min(near.len())).map(|step| near[place(step)] as usize);
         self.points.clear();
-        if near.len() <= most {
-            self.points.extend(near.iter().map(|&at| counted(at as usize)));
-        } else {
-            self.points.extend((0..most).map(|step| counted(near[(step as f32 * stride) as usize] as usize)));
+        self.spreads.clear();
+        match clumps {
+            Some(clumps) => {
+                self.points.extend(chosen.clone().map(|at| (places[at] * Vec4::new(1.0, 1.0, 1.0, stride)).to_array()));
+                self.spreads.extend(chosen.map(|at| clumps.spreads[at]));
+            }
+            None => self.points.extend(chosen.map(|at| places[at].with_w(stride * points.count(at) as f32).to_array())),
         }
         self.weighted.resize(self.points.len().max(self.weighted.len()), [[0.0; MAX_LANES]; 4]);
     }
 
     /// Relative to each ball's centre.
     pub(super) fn moments(&mut self, balls: &Balls) -> [Moments; LEAF] {
-        widest!(moments(balls, &self.points, &mut self.weighted))
+        widest!(moments(balls, (&self.points, &self.spreads), &mut self.weighted))
     }
 
     /// Of the heights along `normals`, over their `any_orthonormal_pair`. `chance` is that of [`Sums::solve`].
@@ -87,7 +100,7 @@ impl Near {
     ) -> [Quadric<f32>; LEAF] {
         let pairs = normals.map(|normal| normal.any_orthonormal_pair());
         let axes = [columns(pairs.map(|pair| pair.0)), columns(pairs.map(|pair| pair.1)), columns(*normals)];
-        widest!(quadrics(balls, &axes, chance, &self.points, &mut self.weighted))
+        widest!(quadrics(balls, &axes, chance, (&self.points, &self.spreads), &mut self.weighted))
     }
 
     /// The gathered points within one ball, in its radii, with their weights.
@@ -105,12 +118,12 @@ fn vectors<L: Lanes>(lanes: u64) -> impl Iterator<Item = usize> {
     (0..LEAF).step_by(L::COUNT).filter(move |lane| lanes >> lane & ((1 << L::COUNT) - 1) != 0)
 }
 
-/// The offsets and weights of the points that are in any of one vector's balls.
+/// The offsets and weights of the points that are in any of one vector's balls. Clumps all count, to keep their order.
 #[inline(always)]
 fn weigh<'a, L: Lanes>(
     balls: &Balls,
     lane: usize,
-    near: &[[f32; 4]],
+    (near, spreads): Gathered,
     weighted: &'a mut [Weighted],
 ) -> &'a mut [Weighted] {
     let (center, radius) = (Triple::<L>::load(&columns(balls.centers), lane), L::load(&balls.radii[lane..]));
@@ -124,9 +137,20 @@ fn weigh<'a, L: Lanes>(
         offset.0[1].store(y);
         offset.0[2].store(z);
         (root * root * L::splat(*points)).store(weight);
-        count += usize::from(reach.less(one).sign_bits() != 0);
+        count += usize::from(reach.less(one).sign_bits() != 0 || !spreads.is_empty());
     }
     &mut weighted[..count]
+}
+
+/// The weighted sums of the clumps' spreads.
+#[inline(always)]
+fn within_clumps<L: Lanes>(weighted: &[Weighted], spreads: &[Spread]) -> [Triple<L>; 2] {
+    let [mut squares, mut products] = [Triple([L::splat(0.0); 3]); 2];
+    for ([.., weight], spread) in weighted.iter().zip(spreads) {
+        squares = squares.plus_scaled(Triple::splat(&spread[0]), L::load(weight));
+        products = products.plus_scaled(Triple::splat(&spread[1]), L::load(weight));
+    }
+    [squares, products]
 }
 
 #[inline(always)]
@@ -135,11 +159,13 @@ fn load<L: Lanes>([x, y, z, weight]: &Weighted) -> [L; 4] {
 }
 
 #[inline(always)]
-fn moments<L: Lanes>(balls: &Balls, near: &[[f32; 4]], weighted: &mut [Weighted]) -> [Moments; LEAF] {
+fn moments<L: Lanes>(balls: &Balls, near: Gathered, weighted: &mut [Weighted]) -> [Moments; LEAF] {
     let (mut weights, mut sums, zero) = ([0.0; LEAF], [Columns::default(); 3], L::splat(0.0));
     for lane in vectors::<L>(balls.lanes) {
-        let (mut total, [mut first, mut squares, mut products]) = (zero, [Triple([zero; 3]); 3]);
-        for neighbor in weigh::<L>(balls, lane, near, weighted) {
+        let samples = &*weigh::<L>(balls, lane, near, weighted);
+        let (mut total, mut first, [mut squares, mut products]) =
+            (zero, Triple([zero; 3]), within_clumps::<L>(samples, near.1));
+        for neighbor in samples {
             let [x, y, z, weight] = load::<L>(neighbor);
             let (wx, wy, wz) = (x * weight, y * weight, z * weight);
             total = total + weight;
@@ -163,7 +189,7 @@ fn quadrics<L: Lanes>(
     balls: &Balls,
     axes: &[Columns; 3],
     chance: &[f32; LEAF],
-    near: &[[f32; 4]],
+    near: Gathered,
     weighted: &mut [Weighted],
 ) -> [Quadric<f32>; LEAF] {
     let mut solved = Quadric::<[f32; LEAF]>::default();
@@ -180,10 +206,14 @@ fn quadrics<L: Lanes>(
             offset.dot(normal).store(z);
         }
         let quadric = Sums::of(samples, load::<L>).solve(L::load(&chance[lane..]));
+        // The clumps hide their own thickness along the normal.
+        let ([x, y, z], [squares, products]) = (normal.0, within_clumps::<L>(samples, near.1));
+        let across = products.dot(Triple([x * y, y * z, z * x]));
+        let hidden = (squares.dot(Triple([x * x, y * y, z * z])) + across + across) / quadric.weight;
         for (term, terms) in quadric.terms.into_iter().zip(&mut solved.terms) {
             term.store(&mut terms[lane..]);
         }
-        quadric.variance.store(&mut solved.variance[lane..]);
+        (quadric.variance + hidden.max(L::splat(0.0))).store(&mut solved.variance[lane..]);
         quadric.weight.store(&mut solved.weight[lane..]);
     }
     std::array::from_fn(|lane| Quadric {

@@ -1,16 +1,14 @@
 //! Lets points that lie close together, for the width of their fits, share one. A wide fit takes many neighbours, and
 //! fewer such fits keep the cost of a point from growing with the noise.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec4};
 
+use super::clumps::{CLUMPS, quarters};
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, Sites};
 use crate::bits::set_bits;
-use crate::geometry::Bounds;
 use crate::index::LEAF;
 
-/// Groups in a leaf, which fill the narrowest vector.
-const GROUPS: usize = 4;
 /// A fit serves the points within this many radii of its centre, along its surface. There a quadric is nearly as sure as at
 /// the centre.
 const SERVED: f32 = 0.4;
@@ -22,11 +20,11 @@ impl Leaf<'_> {
     pub(super) fn shared(&mut self, balls: &Balls) -> u64 {
         let sum = |term: &dyn Fn(usize) -> f32| set_bits(balls.lanes).map(term).sum::<f32>();
         let usual = |lane: usize| self.smoothing * self.local.radius(self.clean(lane));
-        if balls.lanes.count_ones() as usize <= 2 * GROUPS || sum(&usual) < WIDE * sum(&|lane| self.clean(lane)) {
+        if balls.lanes.count_ones() as usize <= 2 * CLUMPS || sum(&usual) < WIDE * sum(&|lane| self.clean(lane)) {
             return 0;
         }
-        let [[a, b], [c, d]] = self.halves(balls.lanes).map(|half| self.halves(half));
-        let (groups, mut sites, mut means) = ([a, b, c, d], Sites::default(), Balls { lanes: 0, ..*balls });
+        let (groups, mut sites, mut means) =
+            (quarters(&self.sites.balls, balls.lanes), Sites::default(), Balls { lanes: 0, ..*balls });
         for (site, group) in groups.into_iter().enumerate().filter(|(_, group)| *group != 0) {
             let count = group.count_ones() as f32;
             sites.balls[site] = set_bits(group).map(|lane| self.sites.balls[lane]).sum::<Vec4>() / count;
@@ -35,7 +33,7 @@ impl Leaf<'_> {
             means.radii[site] = set_bits(group).map(|lane| balls.radii[lane]).sum::<f32>() / count;
             means.lanes |= 1 << site;
         }
-        let fits = &mut [Fit::default(); GROUPS];
+        let fits = &mut [Fit::default(); CLUMPS];
         let mut few = Leaf { sites, sheets: [None; LEAF], fits, scratch: self.scratch, ..*self };
         few.sheet(means);
 
@@ -58,14 +56,5 @@ impl Leaf<'_> {
             }
         }
         settled
-    }
-
-    /// Cuts some lanes in two across their longest side.
-    fn halves(&self, lanes: u64) -> [u64; 2] {
-        let axis = Bounds::around(set_bits(lanes).map(|lane| self.position(lane))).size().max_position();
-        let along = |lane: usize| Vec3::to_array(&self.position(lane))[axis];
-        let mean = set_bits(lanes).map(along).sum::<f32>() / lanes.count_ones() as f32;
-        let lower: u64 = set_bits(lanes).map(|lane| u64::from(along(lane) < mean) << lane).sum();
-        [lower, lanes ^ lower]
     }
 }

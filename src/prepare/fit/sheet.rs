@@ -77,8 +77,12 @@ impl Leaf<'_> {
     pub(super) fn sheet(&mut self, mut balls: Balls) {
         self.planes(&mut balls);
         for least_excess in [0.0, FEATURE, f32::INFINITY] {
-            if balls.lanes != 0 {
+            // Apart, or one narrow ball would make the wide ones take points in place of clumps.
+            let wide = self.wide(&balls);
+            for lanes in [wide, balls.lanes ^ wide].into_iter().filter(|&lanes| lanes != 0) {
+                let others = std::mem::replace(&mut balls.lanes, lanes) ^ lanes;
                 self.quadrics(&mut balls, least_excess);
+                balls.lanes |= others;
             }
         }
     }
@@ -90,7 +94,7 @@ impl Leaf<'_> {
             if balls.lanes == 0 {
                 break;
             }
-            self.scratch.near.gather(self.points, balls);
+            self.gather(balls);
             let moments = self.scratch.near.moments(balls);
             for lane in set_bits(balls.lanes) {
                 let (plane, radius, position) = (moments[lane].plane(), balls.radii[lane], self.position(lane));
@@ -153,7 +157,7 @@ impl Leaf<'_> {
         let normals =
             std::array::from_fn(|lane| if balls.lanes >> lane & 1 == 1 { self.fits[lane].normal } else { Vec3::Z });
         let chance = balls.radii.map(|radius| CHANCE * (noise / radius).powi(2));
-        self.scratch.near.gather(self.points, balls);
+        self.gather(balls);
         let quadrics = self.scratch.near.quadrics(balls, &normals, &chance);
         for lane in set_bits(balls.lanes) {
             let (quadric, radius) = (quadrics[lane], balls.radii[lane]);

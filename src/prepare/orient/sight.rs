@@ -106,6 +106,9 @@ pub(super) fn look(
         let (place, normal, own) = (points.position(at), points.normal(at), region(at));
         let is_tangled = thickets::holds(points, &discs, at, &small_region);
         let mut view = View { region: own, links: Vec::new(), vote: 0.0, weight: weight(own), is_tangled };
+        if is_tangled {
+            return view;
+        }
         let (direction, share) = (direction_from(normal, at), SIGHT * view.weight / 2.0);
         view.links.extend(Link::between(own, outside, 2.0 * share * setting.lean.dot(direction) * LEANING));
         let up = survey.stance.up.vector();

@@ -30,7 +30,7 @@ const NOISY: f32 = 0.03;
 /// This share of a support is taken off the noise first, so that the widening sets in gently.
 const HARMLESS: f32 = 0.02;
 /// The radius's square grows by this times σρ. Measured for the least error at σ from 0.4 to 1 spacing.
-const WIDENING: f32 = 55.0;
+const WIDENING: f32 = 60.0;
 /// A narrower ball than this many σ does not show which way a sheet lies.
 const LEAST_RADIUS: f32 = 3.0;
 /// Rounding errs alike all over a terrace, so it takes this much more averaging than noise of its size.

@@ -1,0 +1,88 @@
+//! The points in clumps of about four. A wide fit finds the same surface in their means, at a quarter of the cost.
+
+use glam::{Vec3, Vec3A, Vec3Swizzles, Vec4};
+
+use crate::Result;
+use crate::bits::set_bits;
+use crate::geometry::Bounds;
+use crate::index::{Extent, LEAF, Tree};
+use crate::parallel::concat;
+use crate::prepare::Points;
+use crate::progress::Progress;
+
+/// In a leaf, which fill the narrowest vector.
+pub(super) const CLUMPS: usize = 4;
+
+/// The covariance within a clump: xx, yy and zz, then xy, yz and zx.
+pub(super) type Spread = [[f32; 3]; 2];
+
+pub(super) struct Clumps {
+    pub(super) tree: Tree,
+    /// The means, with the number of the cloud's points in each.
+    pub(super) balls: Vec<Vec4>,
+    pub(super) spreads: Vec<Spread>,
+}
+
+/// Cuts some of a leaf's lanes across their longest side, and each half likewise. A quarter may be empty.
+pub(super) fn quarters(balls: &[Vec4], lanes: u64) -> [u64; CLUMPS] {
+    let halves = |lanes: u64| {
+        let places = || set_bits(lanes).map(|lane| Vec3A::from_vec4(balls[lane]));
+        let axis = Bounds::around(places()).size().max_position();
+        let mean = places().sum::<Vec3A>()[axis] / lanes.count_ones() as f32;
+        let lower: u64 = set_bits(lanes).map(|lane| u64::from(balls[lane].as_ref()[axis] < mean) << lane).sum();
+        [lower, lanes ^ lower]
+    };
+    let [low, high] = halves(lanes);
+    let ([a, b], [c, d]) = (halves(low), halves(high));
+    [a, b, c, d]
+}
+
+impl Clumps {
+    pub(super) fn of(points: &Points, progress: Progress) -> Result<Self> {
+        let pieces = progress.map(points.tree.tasks(), |task| {
+            let (mut balls, mut spreads, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+            let mut run = Bounds::EMPTY;
+            for leaf in task.leaves() {
+                let (members, before) = (&points.balls[leaf.clone()], balls.len());
+                for lanes in quarters(members, (1 << members.len()) - 1).into_iter().filter(|&lanes| lanes != 0) {
+                    let first = Vec3A::from_vec4(members[lanes.trailing_zeros() as usize]);
+                    let (mut count, [mut sum, mut squares, mut products]) = (0.0, [Vec3A::ZERO; 3]);
+                    for lane in set_bits(lanes) {
+                        let (offset, weight) =
+                            (Vec3A::from_vec4(members[lane]) - first, points.count(leaf.start + lane) as f32);
+                        (count, sum) = (count + weight, sum + offset * weight);
+                        (squares, products) =
+                            (squares + offset * offset * weight, products + offset * offset.yzx() * weight);
+                    }
+                    let (share, mean) = (1.0 / count, sum * (1.0 / count));
+                    balls.push((first + mean).extend(count));
+                    spreads.push(
+                        [squares * share - mean * mean, products * share - mean * mean.yzx()]
+                            .map(|it| Vec3::from(it).into()),
+                    );
+                }
+                // The order of the points jumps here and there, and a leaf across a jump would have a vast box.
+                let (bounds, added) = (Bounds::of_centers(members), balls.len() - before);
+                match lengths
+                    .last_mut()
+                    .filter(|length| **length + added <= LEAF && run.meets(bounds.grown(members[0].w)))
+                {
+                    Some(length) => (*length, run) = (*length + added, run.union(bounds)),
+                    None => {
+                        lengths.push(added);
+                        run = bounds;
+                    }
+                }
+            }
+            (balls, spreads, lengths)
+        })?;
+        let mut starts = vec![0];
+        pieces
+            .iter()
+            .flat_map(|piece| &piece.2)
+            .for_each(|&length| starts.push(starts[starts.len() - 1] + length as u32));
+        let balls = concat(&pieces.iter().map(|piece| &piece.0).collect::<Vec<_>>());
+        let spreads = concat(&pieces.iter().map(|piece| &piece.1).collect::<Vec<_>>());
+        Ok(Self { tree: Tree::new(starts, &balls, Extent::Centers), balls, spreads })
+    }
+}
