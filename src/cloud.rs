@@ -1,9 +1,13 @@
 //! The input: points, with whatever else the scanner recorded about them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use glam::DVec2;
+
+use crate::coordinates::Plane;
 use crate::parallel::{pick, positions_where};
-use crate::{Error, ErrorCode, Result};
+use crate::{CoordinateSystem, Error, ErrorCode, Result};
 
 /// The colour of points that have none, among points that have.
 pub(crate) const GREY: [u8; 3] = [180; 3];
@@ -22,6 +26,8 @@ pub struct Cloud {
     pub colors: Option<Vec<[u8; 3]>>,
     /// Where the scanner stood, for the points whose file says so.
     pub viewpoints: Vec<Viewpoint>,
+    /// What the world coordinates mean, if that is known.
+    pub coordinate_system: Option<CoordinateSystem>,
 }
 
 impl Cloud {
@@ -40,6 +46,11 @@ impl Cloud {
                 own.resize(counts[0] + counts[1], absent);
             }
         }
+        let other = other.on_plane_of(self.coordinate_system.as_ref());
+        let systems = self.coordinate_system.as_ref().zip(other.coordinate_system.as_ref());
+        if systems.is_some_and(|(own, theirs)| !own.agrees_with(theirs)) {
+            self.coordinate_system = None;
+        }
         let counts = [self.positions.len(), other.positions.len()];
         let shift = [0, 1, 2].map(|axis| other.origin[axis] - self.origin[axis]);
         let moved = |at: [f32; 3]| [0, 1, 2].map(|axis| (f64::from(at[axis]) + shift[axis]) as f32);
@@ -49,6 +60,24 @@ impl Cloud {
         join(&mut self.colors, &other.colors, counts, GREY);
         let run = |view: &Viewpoint| counts[0] + view.points.start..counts[0] + view.points.end;
         self.viewpoints.extend(other.viewpoints.iter().map(|view| Viewpoint::new(run(view), moved(view.position))));
+    }
+
+    /// This cloud on the local plane of `system`, if it is on another.
+    pub(crate) fn on_plane_of(&self, system: Option<&CoordinateSystem>) -> Cow<'_, Self> {
+        let planes = [self.coordinate_system.as_ref(), system].map(|system| system?.plane_origin);
+        let (from, to) = match planes {
+            [Some(from), Some(to)] if from != to => (Plane::at(from), Plane::at(to)),
+            _ => return Cow::Borrowed(self),
+        };
+        let mut cloud = Self { coordinate_system: system.cloned(), ..self.clone() };
+        let old = DVec2::from_slice(&self.origin);
+        let new = to.place_from(&from, old).round();
+        new.write_to_slice(&mut cloud.origin);
+        for at in cloud.positions.iter_mut().chain(cloud.viewpoints.iter_mut().map(|view| &mut view.position)) {
+            let place = to.place_from(&from, old + DVec2::new(at[0].into(), at[1].into()));
+            (place - new).as_vec2().write_to_slice(at);
+        }
+        Cow::Owned(cloud)
     }
 
     /// Whether a point lies in a box of the world: the least X, Y and Z, then the greatest.
@@ -78,6 +107,7 @@ impl Cloud {
             normals: self.normals.as_ref().map(|normals| pick(normals, kept)),
             colors: self.colors.as_ref().map(|colors| pick(colors, kept)),
             viewpoints: self.viewpoints.iter().map(view).collect(),
+            coordinate_system: self.coordinate_system.clone(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Method, Up};
+use crate::{CoordinateSystem, Method, Up};
 
 /// The account of one reconstruction. Lengths are in the cloud's own units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -29,6 +29,9 @@ pub struct Report {
     /// The matrix, by columns, from the cloud's world coordinates to the mesh's, if `upright` or `size` moved it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub placement: Option<[f64; 16]>,
+    /// The cloud's, if it is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coordinate_system: Option<CoordinateSystem>,
     /// The median distance between points: the side of the square of surface that each stands for.
     pub spacing: f64,
     /// The measured scatter of the points about their surface, as a standard deviation.

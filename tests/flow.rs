@@ -8,7 +8,7 @@ use std::path::Path;
 #[rustfmt::skip]
 const ORDER: &[&str] = &[
     "bits", "clock", "threads", "parallel", "sorting", "statistics", "sets", "groups", "simd", "geometry", // tools
-    "error", "options", "report", "progress", "cloud", // vocabulary
+    "error", "coordinates", "options", "report", "progress", "cloud", // vocabulary
     "stance", "index", "prepare", "field", "centers", "mesh", "contour", "finish", // stages
     "io", "pipeline", "analysis", "wasm",
 ];

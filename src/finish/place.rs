@@ -24,6 +24,6 @@ pub(crate) fn place(mesh: &mut Mesh, options: &Options, up: Up) -> Option<[f64; 
     update(&mut mesh.normals, |_, normal| *normal = turned(*normal).as_vec3().into());
     let origin = turn * DVec3::from(mesh.origin);
     let (anchor, origin) = if options.upright { (origin + foot, DVec3::ZERO) } else { (DVec3::ZERO, origin * scale) };
-    (mesh.origin, mesh.upright) = (origin.into(), options.upright);
+    (mesh.origin, mesh.upright, mesh.coordinate_system) = (origin.into(), options.upright, None);
     Some((DMat4::from_translation(-anchor * scale) * DMat4::from_mat3(turn * scale)).to_cols_array())
 }

@@ -6,7 +6,7 @@ use super::collect::Collector;
 use super::fault::{too_large, unknown_format, unreadable};
 use super::number::{self, words};
 use super::stream::{Input, Source};
-use super::{ReadOptions, e57, foreign, glb, las, limits, obj, pcd, ply, stl, table};
+use super::{ReadOptions, colmap, e57, foreign, glb, las, limits, obj, pcd, ply, ptx, splat, stl, table};
 use crate::{Error, ErrorCode, Result};
 
 /// Bytes that the format is told from.
@@ -22,6 +22,10 @@ enum Kind {
     Obj,
     BinaryStl,
     TextStl,
+    Ptx,
+    Colmap,
+    Spz,
+    Splat,
     Table,
 }
 
@@ -31,6 +35,7 @@ enum Next {
     E57,
     Glb,
     CompressedPcd(pcd::Compressed),
+    Laz(Box<las::File>),
 }
 
 /// Reads `source` into `points`, and returns the format's name.
@@ -43,8 +48,9 @@ pub fn read(
     let name = name.to_ascii_lowercase();
     let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
     let next = {
-        let mut input = open(source)?.0.narrowed()?;
-        let next = read_stream(&mut input, extension, options, points);
+        let Opened { input, is_stl, .. } = open(source)?;
+        let mut input = if is_stl { input } else { input.narrowed()? };
+        let next = read_stream(&mut input, is_stl, extension, options, points);
         if !next.as_ref().is_err_and(|error| error.code() == ErrorCode::Truncated) {
             input.check_whole()?;
         }
@@ -55,19 +61,38 @@ pub fn read(
         Next::E57 => in_any_order(source, &mut |source| e57::read(source, points)).map(|()| "e57"),
         Next::Glb => in_any_order(source, &mut |source| glb::read(source, points)).map(|()| "glb"),
         Next::CompressedPcd(data) => in_any_order(source, &mut |source| data.read(source, points)).map(|()| "pcd"),
+        Next::Laz(mut file) => in_any_order(source, &mut |it| file.read_by_table(it, points).map(drop)).map(|()| "laz"),
     }
 }
 
-/// The file's content from its start, and whether that is inside gzip.
-fn open(source: &mut dyn Source) -> Result<(Input<'_>, bool)> {
+struct Opened<'a> {
+    /// The file's content from its start.
+    input: Input<'a>,
+    is_zipped: bool,
+    /// Binary STL starts with free text that may look like anything, so it is told first.
+    is_stl: bool,
+}
+
+fn open(source: &mut dyn Source) -> Result<Opened<'_>> {
     let length = source.seek(SeekFrom::End(0)).map_err(unreadable)?;
+    // Gzip ends with the length of its content.
+    let mut last = [0; 4];
+    if length >= 4 {
+        source.seek(SeekFrom::End(-4)).and_then(|_| source.read_exact(&mut last)).map_err(unreadable)?;
+    }
     source.rewind().map_err(unreadable)?;
-    Input::new(Box::new(source), Some(length)).unzipped()
+    let mut input = Input::new(Box::new(source), Some(length));
+    if stl::has_binary_length(input.peek(stl::HEADER_BYTES)?, length) {
+        return Ok(Opened { input, is_zipped: false, is_stl: true });
+    }
+    let (mut input, is_zipped) = input.unzipped()?;
+    let is_stl = is_zipped && stl::has_binary_length(input.peek(stl::HEADER_BYTES)?, u32::from_le_bytes(last).into());
+    Ok(Opened { input, is_zipped, is_stl })
 }
 
 /// Runs a reader that must seek. Gzip cannot, so its content is held in memory.
 fn in_any_order(source: &mut dyn Source, read: &mut dyn FnMut(&mut dyn Source) -> Result<()>) -> Result<()> {
-    if let (mut input, true) = open(source)? {
+    if let Opened { mut input, is_zipped: true, .. } = open(source)? {
         let mut content = Vec::new();
         if input.append_to(&mut content, limits::HELD_BYTES + 1)? {
             return Err(too_large("a gzipped file of this format may inflate to 256 MiB at most; unpack it first"));
@@ -78,13 +103,26 @@ fn in_any_order(source: &mut dyn Source, read: &mut dyn FnMut(&mut dyn Source) -
     read(source)
 }
 
-fn read_stream(input: &mut Input<'_>, extension: &str, options: &ReadOptions, points: &mut Collector) -> Result<Next> {
-    let length = input.remaining();
+fn read_stream(
+    input: &mut Input<'_>,
+    is_stl: bool,
+    extension: &str,
+    options: &ReadOptions,
+    points: &mut Collector,
+) -> Result<Next> {
     let head = input.peek(HEAD_BYTES)?;
-    let format = match identify(&head[..head.len().min(HEAD_BYTES)], length, extension)? {
+    let kind = if is_stl { Kind::BinaryStl } else { identify(&head[..head.len().min(HEAD_BYTES)], extension)? };
+    let format = match kind {
         Kind::Ply => ply::read(input, points).map(|()| "ply"),
         Kind::Pcd => return Ok(pcd::read(input, points)?.map_or(Next::Done("pcd"), Next::CompressedPcd)),
-        Kind::Las => las::read(input, points),
+        Kind::Las => match las::File::open(input, points)? {
+            file if file.needs_table() => return Ok(Next::Laz(Box::new(file))),
+            mut file => file.read(input, &[], points),
+        },
+        Kind::Ptx => ptx::read(input, points).map(|()| "ptx"),
+        Kind::Colmap => colmap::read(input, points).map(|()| "colmap"),
+        Kind::Spz => splat::spz::read(input, points).map(|()| "spz"),
+        Kind::Splat => splat::read(input, points).map(|()| "splat"),
         Kind::E57 => return Ok(Next::E57),
         Kind::Glb => return Ok(Next::Glb),
         Kind::Obj => obj::read(input, points).map(|()| "obj"),
@@ -95,7 +133,7 @@ fn read_stream(input: &mut Input<'_>, extension: &str, options: &ReadOptions, po
     format.map(Next::Done)
 }
 
-fn identify(head: &[u8], length: Option<u64>, extension: &str) -> Result<Kind> {
+fn identify(head: &[u8], extension: &str) -> Result<Kind> {
     if head.len() < HEAD_BYTES && head.trim_ascii().is_empty() {
         return Err(Error::new(ErrorCode::Empty, "the file is empty"));
     }
@@ -107,12 +145,17 @@ fn identify(head: &[u8], length: Option<u64>, extension: &str) -> Result<Kind> {
         let mut words = words(line);
         matches!(words.next(), Some(b"v" | b"vn")) && words.next().and_then(number::parse).is_some()
     };
+    let holds = |mark: &[u8]| memchr::memmem::find(head, mark).is_some();
     let is_text = foreign::is_text(head);
     Ok(match head {
         [b'L', b'A', b'S', b'F', ..] => Kind::Las,
         [b'g', b'l', b'T', b'F', ..] => Kind::Glb,
         _ if head.starts_with(b"ASTM-E57") => Kind::E57,
-        _ if !is_text && stl::has_binary_length(head, length) => Kind::BinaryStl,
+        [b'N', b'G', b'S', b'P', ..] => Kind::Spz,
+        _ if !is_text && colmap::is_model(head) => Kind::Colmap,
+        _ if !is_text && splat::is_splat(head, extension == "splat") => Kind::Splat,
+        _ if first_line.starts_with(b"{") && (extension == "gltf" || holds(b"\"accessors\"")) => Kind::Glb,
+        _ if ptx::is_ptx(&lines) => Kind::Ptx,
         _ if first_line == b"ply" => Kind::Ply,
         _ => match foreign::by_content(head, &lines) {
             Some(cause) => return Err(unknown_format(cause)),

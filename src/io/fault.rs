@@ -34,10 +34,20 @@ pub fn unreadable(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(|error| Error::new(ErrorCode::Io, format!("cannot be read: {error}")))
 }
 
-/// A piece of a file for a message: short, and with nothing that a terminal would act on.
+/// Whether a terminal acts on a character: a control code, or one that turns the direction of the text.
+fn acts_on_text(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// A piece of a file for a message: short, between its only two quotes, and with nothing that a terminal would act on.
 pub fn quote(text: &[u8]) -> String {
     let text = String::from_utf8_lossy(&text[..text.len().min(4 * QUOTED_CHARACTERS + 1)]);
-    let mut characters = text.chars().map(|character| if character.is_control() { ' ' } else { character });
+    let mut characters = text.chars().map(|character| match character {
+        '"' => '\'',
+        _ if acts_on_text(character) => ' ',
+        _ => character,
+    });
     let shown: String = characters.by_ref().take(QUOTED_CHARACTERS).collect();
     format!("\"{shown}{}\"", if characters.next().is_some() { "…" } else { "" })
 }

@@ -1,15 +1,11 @@
 //! What a column or property means, by its name, and the row of values that readers fill.
 
-use super::collect::{Collector, ColorRange};
+use glam::{BVec3, DQuat, DVec3};
+
+use super::collect::{Collector, ColorRange, NO_COLOR, Splat};
 use super::fault::{malformed, quote};
 use super::number::Scalar;
 use crate::{Error, ErrorCode, Result};
-
-/// The zeroth spherical harmonic, 1 / (2√π), which turns a splat's `f_dc` into a colour about 0.5.
-const HARMONIC_0: f64 = 0.282_094_791_773_878_14;
-
-/// Splats store the logit of their opacity. This one is 10%: fainter ones are haze about the surface.
-const FAINTEST_SPLAT: f64 = -2.197;
 
 /// The meaning of a value, and its place in a [`Row`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +22,16 @@ pub enum Role {
     SplatRed,
     SplatGreen,
     SplatBlue,
+    /// Its logit.
     Opacity,
+    /// The logarithms of a splat's sizes.
+    SizeX,
+    SizeY,
+    SizeZ,
+    TurnW,
+    TurnX,
+    TurnY,
+    TurnZ,
     /// `0x00RRGGBB` in one value.
     Packed,
     Ignored,
@@ -41,9 +46,12 @@ const SPLAT: [Role; 3] = [Role::SplatRed, Role::SplatGreen, Role::SplatBlue];
 pub type Row = [f64; Role::Ignored as usize + 1];
 
 /// Each role's names, in lower case and without punctuation, the surest first.
-const NAMES: [(Role, &str); 14] = [
-    (Role::X, "x px posx positionx pointx points0 coordx xcoord xcoordinate cartesianx easting east e"),
-    (Role::Y, "y py posy positiony pointy points1 coordy ycoord ycoordinate cartesiany northing north n"),
+const NAMES: [(Role, &str); 21] = [
+    (
+        Role::X,
+        "x px posx positionx pointx points0 coordx xcoord xcoordinate cartesianx easting east e longitude lon long lng",
+    ),
+    (Role::Y, "y py posy positiony pointy points1 coordy ycoord ycoordinate cartesiany northing north n latitude lat"),
     (
         Role::Z,
         "z pz posz positionz pointz points2 coordz zcoord zcoordinate cartesianz elevation elev height altitude alt h",
@@ -58,6 +66,13 @@ const NAMES: [(Role, &str); 14] = [
     (Role::SplatGreen, "fdc1"),
     (Role::SplatBlue, "fdc2"),
     (Role::Opacity, "opacity"),
+    (Role::SizeX, "scale0"),
+    (Role::SizeY, "scale1"),
+    (Role::SizeZ, "scale2"),
+    (Role::TurnW, "rot0"),
+    (Role::TurnX, "rot1"),
+    (Role::TurnY, "rot2"),
+    (Role::TurnZ, "rot3"),
     (Role::Packed, "rgb rgba"),
 ];
 
@@ -99,6 +114,12 @@ pub fn roles(names: &[&[u8]]) -> Vec<Role> {
     roles
 }
 
+/// Whether the `names` of the columns with these `roles` make X a longitude and Y a latitude.
+pub fn are_degrees<'a>(names: impl Iterator<Item = &'a [u8]>, roles: &[Role]) -> bool {
+    let is_angle = |&(name, &role): &(&[u8], &Role)| Role::of(name).0 == role && plain_name(name).starts_with(b"l");
+    names.zip(roles).filter(|(_, role)| [Role::X, Role::Y].contains(role)).filter(is_angle).count() == 2
+}
+
 /// The roles that the `columns` option names.
 pub fn from_option(names: &str) -> Result<Vec<Role>> {
     let refuse = |cause: String| Err(Error::new(ErrorCode::InvalidOption, format!("columns {cause}")));
@@ -133,7 +154,10 @@ enum ColorSource {
 /// Which of a [`Row`]'s values a file has.
 pub struct Layout {
     colors: ColorSource,
-    opacity: bool,
+    /// The points are splats, with an opacity.
+    splats: bool,
+    /// Which of their sizes they have. Flat ones have two.
+    sizes: BVec3,
 }
 
 impl Layout {
@@ -156,24 +180,38 @@ impl Layout {
             _ => ColorRange::Byte,
         };
         points.expect_attributes(has(&NORMAL), (colors != ColorSource::None).then_some(range));
-        Ok(Self { colors, opacity: has(&SPLAT) && has(&[Role::Opacity]) })
+        let splats = has(&SPLAT) && has(&[Role::Opacity]);
+        let sizes = BVec3::from([Role::SizeX, Role::SizeY, Role::SizeZ].map(|role| has(&[role])));
+        if splats {
+            points.expect_splats();
+        }
+        Ok(Self { colors, splats, sizes })
     }
 
     #[inline]
     pub fn push(&self, row: &Row, points: &mut Collector) -> Result<()> {
-        if self.opacity && row[Role::Opacity as usize] < FAINTEST_SPLAT {
-            points.skip().transparent += 1;
-            return Ok(());
-        }
+        let value = |role: Role| row[role as usize];
         let triple = |first: Role| [row[first as usize], row[first as usize + 1], row[first as usize + 2]];
         let color = match self.colors {
-            ColorSource::None | ColorSource::Channels => triple(Role::Red),
-            ColorSource::Packed => {
-                [16, 8, 0].map(|shift| f64::from((row[Role::Packed as usize] as u32 >> shift) as u8))
+            ColorSource::None => NO_COLOR,
+            ColorSource::Channels => triple(Role::Red),
+            ColorSource::Packed => [16, 8, 0].map(|shift| f64::from((value(Role::Packed) as u32 >> shift) as u8)),
+            ColorSource::Splat => {
+                Splat::color_of(triple(Role::SplatRed).into()).to_array().map(|it| it.clamp(0.0, 1.0) * 255.0)
             }
-            ColorSource::Splat => triple(Role::SplatRed).map(|dc| (0.5 + HARMONIC_0 * dc).clamp(0.0, 1.0) * 255.0),
         };
-        points.push(triple(Role::X), triple(Role::NormalX), color)
+        if !self.splats {
+            return points.push(triple(Role::X), triple(Role::NormalX), color);
+        }
+        let size = DVec3::select(self.sizes, DVec3::from(triple(Role::SizeX)).exp(), DVec3::ZERO);
+        points.push_splat(Splat {
+            position: triple(Role::X).into(),
+            normal: triple(Role::NormalX).into(),
+            size,
+            rotation: DQuat::from_vec4(DVec3::from(triple(Role::TurnX)).extend(value(Role::TurnW))),
+            color: Splat::color_of(triple(Role::SplatRed).into()),
+            opacity: 1.0 / (1.0 + (-value(Role::Opacity)).exp()),
+        })
     }
 }
 

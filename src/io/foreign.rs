@@ -1,9 +1,9 @@
 //! Calls a file that Hermesh does not read what it is.
 
-use super::number::{self, words};
+use super::number::words;
 
 const EXPORT: &str = "export it as PLY, PCD, LAS, LAZ, E57 or a text table";
-const SPLAT: &str = "a compressed Gaussian splat file; export it as an uncompressed PLY";
+const SPLAT: &str = "a kind of compressed Gaussian splat file that Hermesh does not read; export it as PLY or SPZ";
 
 /// How each kind of file starts.
 const PICTURES: [(&[u8], &str); 6] = [
@@ -47,22 +47,18 @@ pub fn by_content(head: &[u8], lines: &[&[u8]]) -> Option<String> {
     let find = |kinds: &[(&[u8], &'static str)]| kinds.iter().find(|it| head.starts_with(it.0)).map(|it| it.1);
     let has_at = |offset: usize, mark: &[u8]| head.get(offset..).is_some_and(|rest| rest.starts_with(mark));
     let holds = |mark: &[u8]| memchr::memmem::find(head, mark).is_some();
-    let mut lines = lines.iter().copied().filter(|line| !line.is_empty());
-    let first = lines.clone().next().unwrap_or_default();
+    let first = lines.iter().copied().find(|line| !line.is_empty()).unwrap_or_default();
     let picture = find(&PICTURES)
         .or(has_at(8, b"WEBP").then_some("WebP"))
         .or(has_at(4, b"ftyphei").then_some("HEIC"))
         .or((has_at(0, b"BM") && has_at(6, &[0; 4])).then_some("BMP"));
     let archive = find(&ARCHIVES).or(has_at(257, b"ustar").then_some("a tar"));
     let keyword = words(first).next().unwrap_or_default();
-    let is_ptx = [1, 1, 3, 3, 3, 3, 4, 4, 4, 4]
-        .into_iter()
-        .all(|count| lines.next().is_some_and(|line| words(line).filter_map(number::parse).count() == count));
     let what = if first.starts_with(b"version https://git-lfs") {
         "a Git LFS pointer, not the file itself; fetch that with `git lfs pull`".to_owned()
     } else if let Some(kind) = picture {
         format!("an image ({kind}), not a point cloud")
-    } else if has_at(0, b"NGSP") || (has_at(0, b"PK") && holds(b"means_l.webp")) {
+    } else if has_at(0, b"PK") && holds(b"means_l.webp") {
         SPLAT.to_owned()
     } else if has_at(0, b"PK") && (holds(b"[Content_Types].xml") || holds(b"spreadsheet")) {
         "an Office document; save its table as CSV".to_owned()
@@ -75,8 +71,7 @@ pub fn by_content(head: &[u8], lines: &[&[u8]]) -> Option<String> {
             .or(first.starts_with(b"<?xml").then_some("an XML document"))
             .or((first.starts_with(b"{") && holds(b"\":")).then_some("a JSON document"))
             .or(matches!(keyword, b"off" | b"coff" | b"noff" | b"cnoff").then_some("an OFF file"))
-            .or((keyword == b"ncols").then_some("an Esri grid of heights"))
-            .or(is_ptx.then_some("a PTX file"))?;
+            .or((keyword == b"ncols").then_some("an Esri grid of heights"))?;
         format!("{kind}, which Hermesh does not read; {EXPORT}")
     };
     Some(format!("this is {what}"))
@@ -85,11 +80,11 @@ pub fn by_content(head: &[u8], lines: &[&[u8]]) -> Option<String> {
 /// The refusal of binary data that start with nothing known.
 pub fn by_extension(extension: &str, head: &[u8]) -> String {
     match extension {
-        "splat" | "ksplat" | "spz" | "sog" => format!("this is {SPLAT}"),
+        "ksplat" | "sog" => format!("this is {SPLAT}"),
         _ if head.iter().all(|&byte| byte == 0) => {
             "the file starts with nothing but zeros; a copy may have failed".into()
         }
-        "ply" | "pcd" | "las" | "laz" | "e57" | "glb" => {
+        "ply" | "pcd" | "las" | "laz" | "e57" | "glb" | "spz" | "splat" => {
             format!("the file does not start as {} files do, at byte 0", extension.to_ascii_uppercase())
         }
         _ => format!("this is binary data in no format that Hermesh reads; {EXPORT}"),

@@ -5,14 +5,16 @@ use crate::Cloud;
 /// All the points of `clouds`, in order, about the origin of the largest.
 ///
 /// Where only some have normals, the others get zeros, which count as missing. Where only some have colours, the
-/// others are grey. Viewpoints stay with their points.
+/// others are grey. Viewpoints stay with their points. Clouds that were in degrees come onto one local plane.
 pub fn merge(mut clouds: Vec<Cloud>) -> Cloud {
     if clouds.len() <= 1 {
         return clouds.pop().unwrap_or_default();
     }
     let total = clouds.iter().map(|cloud| cloud.positions.len()).sum();
+    let largest = clouds.iter().rev().max_by_key(|cloud| cloud.positions.len()).unwrap_or(&clouds[0]);
     let mut all = Cloud {
-        origin: clouds.iter().rev().max_by_key(|cloud| cloud.positions.len()).map_or([0.0; 3], |cloud| cloud.origin),
+        origin: largest.origin,
+        coordinate_system: largest.coordinate_system.clone(),
         positions: Vec::with_capacity(total),
         normals: clouds.iter().any(|cloud| cloud.normals.is_some()).then(|| Vec::with_capacity(total)),
         colors: clouds.iter().any(|cloud| cloud.colors.is_some()).then(|| Vec::with_capacity(total)),

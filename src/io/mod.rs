@@ -14,6 +14,7 @@
 //! ```
 
 mod collect;
+mod colmap;
 mod detect;
 mod e57;
 mod fault;
@@ -27,16 +28,21 @@ mod number;
 mod obj;
 mod pcd;
 mod ply;
+mod ptx;
 mod records;
+mod splat;
 mod stl;
 mod stream;
 mod table;
+mod wkt;
 mod write;
 
+use std::fmt;
 use std::io::{Read, Seek};
 
 use serde::{Deserialize, Serialize};
 
+pub use las::Class;
 pub use merge::merge;
 pub use write::{Format, write_centers, write_mesh, write_obj};
 
@@ -53,6 +59,8 @@ pub struct ReadOptions {
     pub columns: Option<String>,
     /// Keeps at most this many points, picked evenly at random while reading. The pick is repeatable.
     pub max_points: Option<usize>,
+    /// The LAS classes to read. Without it, all but the noise classes 7 and 18.
+    pub classes: Option<Vec<u8>>,
 }
 
 impl ReadOptions {
@@ -61,6 +69,9 @@ impl ReadOptions {
         if let Some(count) = self.max_points.filter(|count| !(1..=limits::POINTS).contains(count)) {
             let cause = format!("maxPoints must be from 1 to {}, not {count}", limits::POINTS);
             return Err(Error::new(ErrorCode::InvalidOption, cause));
+        }
+        if self.classes.as_ref().is_some_and(Vec::is_empty) {
+            return Err(Error::new(ErrorCode::InvalidOption, "classes must name at least one"));
         }
         self.columns.as_deref().map_or(Ok(()), |names| fields::from_option(names).map(drop))
     }
@@ -72,10 +83,12 @@ impl ReadOptions {
 pub struct Loaded {
     /// At least one point, and all of them finite.
     pub cloud: Cloud,
-    /// `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `stl` or `glb`.
+    /// `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `ptx`, `colmap`, `spz`, `splat`, `stl` or `glb`.
     pub format: &'static str,
     /// The file's points that are not in the cloud.
     pub dropped: Skipped,
+    /// The classes of a LAS file's points.
+    pub classes: Vec<Class>,
     /// What was assumed or passed over, one plain sentence each. They do not name the file.
     pub warnings: Vec<String>,
 }
@@ -89,10 +102,30 @@ pub struct Skipped {
     pub not_finite: u64,
     /// The file marks the point as invalid or withheld.
     pub invalid: u64,
-    /// A Gaussian splat that can hardly be seen.
+    /// A Gaussian splat that can hardly be seen, or is haze by its size.
     pub transparent: u64,
+    /// Of a LAS class for noise.
+    pub noise: u64,
+    /// Of another LAS class that [`ReadOptions::classes`] leaves out.
+    pub other_class: u64,
     /// Not picked under [`ReadOptions::max_points`].
     pub thinned: u64,
+}
+
+impl fmt::Display for Skipped {
+    /// Such as `3 not finite, 12 noise`, or nothing.
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let reasons = [
+            (self.not_finite, "not finite"),
+            (self.invalid, "marked invalid"),
+            (self.transparent, "transparent"),
+            (self.noise, "noise"),
+            (self.other_class, "of other classes"),
+            (self.thinned, "thinned"),
+        ];
+        let found = reasons.iter().filter(|(count, _)| *count > 0).map(|(count, reason)| format!("{count} {reason}"));
+        formatter.write_str(&found.collect::<Vec<_>>().join(", "))
+    }
 }
 
 /// Reads the whole of `source` as a cloud. A mesh gives its vertices, with normals from its faces.
@@ -101,7 +134,7 @@ pub struct Skipped {
 /// read in large pieces, so it needs no buffer of its own.
 pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOptions) -> Result<Loaded> {
     options.validate()?;
-    let mut points = Collector::new(Goal::Cloud, options.max_points);
+    let mut points = Collector::new(Goal::Cloud, options);
     detect::read(&mut source, name, options, &mut points)
         .and_then(|format| points.into_cloud(format))
         .map_err(|error| error.in_file(name))
@@ -111,7 +144,7 @@ pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOption
 ///
 /// A vertex's normal is the file's, else that of its faces, else zero.
 pub fn read_mesh(mut source: impl Read + Seek, name: &str) -> Result<Mesh> {
-    let mut points = Collector::new(Goal::Mesh, None);
+    let mut points = Collector::new(Goal::Mesh, &ReadOptions::default());
     detect::read(&mut source, name, &ReadOptions::default(), &mut points)
         .and_then(|_| points.into_mesh())
         .map_err(|error| error.in_file(name))

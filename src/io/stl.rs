@@ -11,6 +11,7 @@ use crate::Result;
 
 /// Bytes of free text before the count of triangles.
 pub const TITLE_BYTES: usize = 80;
+pub const HEADER_BYTES: usize = TITLE_BYTES + 4;
 
 /// Starts the title of a mesh that Hermesh had to move. The offset follows.
 pub const OFFSET_TITLE: &str = "Hermesh offset ";
@@ -19,16 +20,16 @@ pub const OFFSET_TITLE: &str = "Hermesh offset ";
 const TRIANGLE_BYTES: usize = 50;
 
 fn announced(head: &[u8]) -> Option<u64> {
-    Some(u32::from_le_bytes(array(head.get(TITLE_BYTES..TITLE_BYTES + 4)?)).into())
+    Some(u32::from_le_bytes(array(head.get(TITLE_BYTES..HEADER_BYTES)?)).into())
 }
 
 /// Binary STL has no signature, but its count fixes its length.
-pub fn has_binary_length(head: &[u8], length: Option<u64>) -> bool {
-    announced(head).is_some_and(|count| length == Some(TITLE_BYTES as u64 + 4 + count * TRIANGLE_BYTES as u64))
+pub fn has_binary_length(head: &[u8], length: u64) -> bool {
+    announced(head).is_some_and(|count| length == HEADER_BYTES as u64 + count * TRIANGLE_BYTES as u64)
 }
 
 pub fn read_binary(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
-    let head = input.take_bytes(TITLE_BYTES + 4)?.unwrap_or_default();
+    let head = input.take_bytes(HEADER_BYTES)?.unwrap_or_default();
     let count = announced(head).ok_or_else(|| cut_short("it ends inside its 84 bytes of header"))?;
     let title = head[..TITLE_BYTES].strip_prefix(OFFSET_TITLE.as_bytes());
     let offset = title.and_then(|rest| triple(words(rest))).unwrap_or_default();

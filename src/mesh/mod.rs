@@ -21,11 +21,11 @@ use self::rim::Openness;
 pub(crate) use self::rim::Rim;
 pub use self::texture::Texture;
 pub(crate) use self::texture::{Wedge, wedges};
-use crate::Result;
 use crate::parallel::{TASK, positions_where};
 use crate::progress::Progress;
 use crate::statistics::{median, spread};
 use crate::threads::for_each_task;
+use crate::{CoordinateSystem, Result};
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -45,6 +45,8 @@ pub struct Mesh {
     pub texture: Option<Texture>,
     /// It stands with Z up, so a format whose up axis is Y turns it when it is written.
     pub upright: bool,
+    /// The cloud's, unless the mesh was placed anew.
+    pub coordinate_system: Option<CoordinateSystem>,
 }
 
 /// A vertex, with what the field knew there.

@@ -1,5 +1,7 @@
 //! Chooses the cell size, and refuses beforehand what would not fit in memory or would never end.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
 use crate::centers::Supports;
@@ -29,11 +31,14 @@ const MAX_WORK: f64 = 2e11;
 /// Evaluations for each point beyond which an unasked cell size gives way. An even cloud takes about 130.
 const WORK_PER_POINT: f64 = 5e4;
 
+/// The pages of 64 KiB to which WebAssembly's memory may grow. Some browsers grant less than all.
+pub(crate) static GRANTED_PAGES: AtomicU32 = AtomicU32::new(65536);
+
 /// The memory that a job may use, in bytes.
 fn memory() -> f64 {
     if cfg!(target_arch = "wasm32") {
-        // Of 4 GiB, less stacks and fragmentation.
-        return 3.7e9;
+        // Less stacks and fragmentation.
+        return 0.8615 * 65536.0 * f64::from(GRANTED_PAGES.load(Ordering::Relaxed));
     }
     let number = |path: &str, key: &str| -> Option<f64> {
         let text = std::fs::read_to_string(path).ok()?;

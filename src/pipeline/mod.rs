@@ -1,6 +1,6 @@
 //! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh → finished mesh.
 
-mod budget;
+pub(crate) mod budget;
 mod doubts;
 mod explain;
 mod job;

@@ -109,6 +109,10 @@ impl Model {
             ));
         }
         cloud.check()?;
+        let cloud = match cloud.on_plane_of(self.cloud.coordinate_system.as_ref()) {
+            Cow::Owned(moved) => moved,
+            Cow::Borrowed(_) => cloud,
+        };
         budget::admit(self.added.iter().chain([&self.cloud, &cloud]).map(|cloud| cloud.positions.len()).sum())?;
         let within = options.crop.map(|crop| cloud.cropped(&crop)).transpose()?;
         let within = within.as_ref().unwrap_or(&cloud);

@@ -72,6 +72,7 @@ impl Recipe {
                 triangles,
                 texture: finished.texture,
                 upright: false,
+                coordinate_system: report.coordinate_system.clone(),
             })
         })?;
         Ok(Reconstruction { mesh, report })

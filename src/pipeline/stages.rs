@@ -10,12 +10,13 @@ use crate::centers::{self, Request, Supports, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
 use crate::prepare::{self, Frame, Points, Policy, Scatter, Sides, Stance};
-use crate::{CenterChoice, Cloud, Method, NormalSource, Options, Result, Stage, Up};
+use crate::{CenterChoice, Cloud, CoordinateSystem, Method, NormalSource, Options, Result, Stage, Up};
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
 pub(crate) struct Prepared {
     pub(crate) policy: Policy,
     pub(crate) origin: [f64; 3],
+    system: Option<CoordinateSystem>,
     pub(crate) frame: Frame,
     pub(crate) points: Points,
     pub(crate) scatter: Scatter,
@@ -48,12 +49,12 @@ impl Prepared {
 
     pub(super) fn in_frame(frame: Frame, cloud: Cow<Cloud>, policy: Policy, job: &mut Job) -> Result<Self> {
         let (origin, stance) = (cloud.origin, Stance::of(&cloud, frame, &policy));
-        let up = stance.up;
+        let (up, system) = (stance.up, cloud.coordinate_system.clone());
         let mut points = job.stage(Stage::Index, move |progress| prepare::sort(&cloud, frame, progress))?;
         let survey = job.stage(Stage::Survey, |progress| prepare::survey(&mut points, &policy, stance, progress))?;
         let (normals, sides) =
             job.stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, &survey, &policy, progress))?;
-        Ok(Self { policy, origin, frame, points, scatter: survey.scatter(), up, normals, sides, apart: None })
+        Ok(Self { policy, origin, system, frame, points, scatter: survey.scatter(), up, normals, sides, apart: None })
     }
 }
 
@@ -95,6 +96,7 @@ impl Surface {
             Ok((sampling, layer, tuning, levels, None))
         })?;
         let mut report = explain::report(prepared, options, &sampling, &layer, &tuning, &levels);
+        report.coordinate_system = prepared.system.clone();
         let widening = sampling.widening(&layer);
         let (colored, field) = (layer.colors.is_some(), Field::new(options.method, layer));
         report.warnings = doubts::of_field(prepared, options, &field, &report);

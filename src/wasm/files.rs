@@ -28,16 +28,19 @@ impl Reader {
         Ok(Self { options: parse(options)?, clouds: Vec::new(), counts: Vec::new(), dropped: Skipped::default() })
     }
 
-    /// Reads one more file, and returns its format and warnings.
+    /// Reads one more file, and returns its format, classes and warnings.
     pub fn add(&mut self, name: &str, length: f64, read: Function) -> Result<JsValue> {
         let loaded = crate::io::read_cloud(Source::new(length, read), name, &self.options)?;
         self.dropped.not_finite += loaded.dropped.not_finite;
         self.dropped.invalid += loaded.dropped.invalid;
         self.dropped.transparent += loaded.dropped.transparent;
+        self.dropped.noise += loaded.dropped.noise;
+        self.dropped.other_class += loaded.dropped.other_class;
         self.counts.push(loaded.cloud.positions.len() as u64 + loaded.dropped.thinned);
         self.clouds.push(loaded.cloud);
         self.share_out().map_err(|error| error.in_file(name))?;
-        Ok(Record::new().with("format", loaded.format).with("warnings", Record::of(&loaded.warnings)).into())
+        let account = Record::new().with("format", loaded.format).with("classes", Record::of(&loaded.classes));
+        Ok(account.with("warnings", Record::of(&loaded.warnings)).into())
     }
 
     pub fn finish(mut self) -> JsValue {

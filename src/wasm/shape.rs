@@ -4,13 +4,15 @@ use bytemuck::Pod;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
+use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Mesh, Result, Viewpoint};
 
 /// `Layout` in www/package/protocol.ts. The counts are of triples.
 #[derive(Deserialize)]
 struct Layout {
     origin: [f64; 3],
     viewpoints: Vec<Run>,
+    /// As JSON.
+    system: Option<String>,
     positions: usize,
     normals: Option<usize>,
     colors: Option<usize>,
@@ -29,6 +31,7 @@ struct Run {
 pub struct Shape {
     origin: [f64; 3],
     viewpoints: Vec<Viewpoint>,
+    system: Option<CoordinateSystem>,
     positions: Room<[f32; 3]>,
     normals: Option<Room<[f32; 3]>>,
     colors: Option<Room<[u8; 3]>>,
@@ -45,6 +48,9 @@ impl Shape {
         Ok(Self {
             origin: layout.origin,
             viewpoints: layout.viewpoints.iter().map(|run| Viewpoint::new(run.start..run.end, run.position)).collect(),
+            system: layout
+                .system
+                .and_then(|text| CoordinateSystem::from_json(&serde_json::from_slice(text.as_bytes()).ok()?)),
             positions: Room::new(layout.positions)?,
             normals: layout.normals.map(Room::new).transpose()?,
             colors: layout.colors.map(Room::new).transpose()?,
@@ -75,13 +81,22 @@ impl Shape {
             normals: self.normals.map(Room::filled),
             colors: self.colors.map(Room::filled),
             viewpoints: self.viewpoints,
+            coordinate_system: self.system,
         }
     }
 
     pub(super) fn into_mesh(mut self) -> Mesh {
         let triangles = self.triangles.take().map(Room::filled).unwrap_or_default();
-        let Cloud { origin, positions, normals, colors, .. } = self.into_cloud();
-        Mesh { origin, positions, normals: normals.unwrap_or_default(), colors, triangles, ..Mesh::default() }
+        let Cloud { origin, positions, normals, colors, coordinate_system, .. } = self.into_cloud();
+        Mesh {
+            origin,
+            positions,
+            normals: normals.unwrap_or_default(),
+            colors,
+            triangles,
+            coordinate_system,
+            ..Mesh::default()
+        }
     }
 }
 

@@ -21,9 +21,10 @@ thread_local! {
     static ON_PROGRESS: RefCell<Option<Function>> = const { RefCell::new(None) };
 }
 
-/// Sets the callback that hears each new progress word in the one-thread build.
+/// Sets the callback that hears each new progress word in the one-thread build, and the memory's maximum.
 #[wasm_bindgen]
-pub fn prepare(on_progress: Function) {
+pub fn prepare(on_progress: Function, pages: u32) {
+    crate::pipeline::budget::GRANTED_PAGES.store(pages, Ordering::Relaxed);
     ON_PROGRESS.set(Some(on_progress));
 }
 

@@ -91,6 +91,7 @@ impl From<Cloud> for Record {
         });
         Self::points(cloud.origin, &cloud.positions, cloud.normals.as_deref())
             .with_colors(cloud.colors.as_deref())
+            .with("coordinateSystem", Self::of(&cloud.coordinate_system))
             .with("viewpoints", viewpoints.collect::<Array>())
     }
 }
@@ -101,6 +102,7 @@ impl From<Mesh> for Record {
             .with_colors(mesh.colors.as_deref())
             .with("indices", mesh.triangles.as_flattened().to_js())
             .with("texture", mesh.texture.map(|texture| JsValue::from(Self::from(texture))))
+            .with("coordinateSystem", Self::of(&mesh.coordinate_system))
             .with("upright", mesh.upright.then_some(true))
     }
 }

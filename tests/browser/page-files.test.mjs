@@ -101,6 +101,18 @@ test("several files merge, and a further scan joins the one on screen", async (t
 
   await ui.drop([ball("d.ply", 9)], ui.page.getByText("Drop to add"));
   await ui.page.getByText("Watertight, in 4 pieces").waitFor();
+  await ui.drop(
+    [
+      plyFile(
+        "all.ply",
+        [0, 3, 6, 9].flatMap((x) => sphere(3100, { center: [x, 0, 0] })),
+      ),
+    ],
+    ui.page.getByText("Drop to add"),
+  );
+  const overAll = await ui.status.filter({ hasText: /12,\d+ points added/ }).textContent();
+  const [, again, total] = overAll.match(/(\d+) of (\d+) blocks/);
+  assert.ok(Number(again) <= Number(total), overAll);
   await ui.control("Detail").fill("-0.5");
   await ui.status.filter({ hasText: "from 12,000 points" }).waitFor();
 });

@@ -33,8 +33,11 @@ test("the sliders rerun on the open model, keep the camera, and only the last ch
   await ui.triangles();
   assert.ok(numberIn(await ui.fact("Supports")) > 1.5 * support);
   await ui.page.waitForURL(/detail=2&supportScale=2\.83$/);
+  await ui.control("Simplify").check();
+  await ui.status.getByText("simplified from").waitFor();
   await ui.button("Reset all").click();
   assert.equal(await ui.triangles(), automatic);
+  assert.equal(await ui.control("Simplify").isChecked(), false);
 });
 
 test("a stored address brings back its settings", async (t) => {

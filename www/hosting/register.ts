@@ -9,7 +9,7 @@ const RELOADED = "hermesh-reloaded";
  * Installs the service worker, and reloads the page once if that will bring threads and the page is not `inUse`. It
  * resolves when the page is here to stay, so await it before the first call of the package. It never rejects.
  */
-export async function prepareHosting(inUse: () => boolean = () => false): Promise<void> {
+export async function prepareHosting(inUse: () => boolean): Promise<void> {
   try {
     if (import.meta.env.DEV) return;
     const workers = navigator.serviceWorker;

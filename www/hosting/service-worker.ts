@@ -37,12 +37,13 @@ self.addEventListener("fetch", (event) => {
   const address = request.url.replace(/[?#].*/, "");
   if (request.method !== "GET") return;
   if (address === scope || address === PAGE) {
-    event.respondWith(page(address).then(isolated));
+    event.respondWith(page(request.url).then(isolated));
   } else if (FILES.includes(address) || address.startsWith(`${scope}assets/`)) {
     event.respondWith(file(event, address).then(isolated));
   }
 });
 
+/** `address` has its query, which a host's redirect must pass on. */
 async function page(address: string): Promise<Response> {
   const fresh = fetch(address, { cache: "no-cache", redirect: "manual" });
   fresh.catch(() => {});

@@ -21,11 +21,13 @@ export const ARRAYS = ["positions", "normals", "colors", "indices"] as const;
 export interface Layout extends Partial<Record<(typeof ARRAYS)[number], number>> {
   origin: Vec3;
   viewpoints: Viewpoint[];
+  /** Its coordinate system, as JSON. */
+  system?: string;
 }
 
 export type ToWorker =
-  /** `threads` is 0 for the one-thread build. */
-  | { kind: "lead"; module: WebAssembly.Module; threads: number }
+  /** The one-thread build has 0 `threads`, and makes its own memory. `pages` is the most that it may grow to. */
+  | { kind: "lead"; module: WebAssembly.Module; threads: number; memory?: WebAssembly.Memory; pages: number }
   | { kind: "follow"; module: WebAssembly.Module; memory: WebAssembly.Memory; receiver: number }
   | { kind: "call"; name: keyof Operations; args: unknown[] };
 

@@ -16,7 +16,7 @@ export async function reconstruct(cloud: Cloud, options: ReconstructOptions = {}
 export function start(): Promise<Runtime> {
   return enqueue({}, async (job) => {
     await warmUp(job);
-    const { threads, threaded } = job.engine;
-    return { threads, threaded, memoryBytes: await job.call("memoryBytes") };
+    const { threads, threaded, fallback } = job.engine;
+    return { threads, threaded, ...(fallback && { fallback }), memoryBytes: await job.call("memoryBytes") };
   });
 }

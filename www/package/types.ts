@@ -15,6 +15,27 @@ export interface Cloud {
   viewpoints?: Viewpoint[];
   /** Starts the messages of errors about this cloud. */
   name?: string;
+  coordinateSystem?: CoordinateSystem;
+}
+
+/** What the world coordinates mean, as a file declares it or its values show. */
+export interface CoordinateSystem {
+  /** For people. */
+  name: string;
+  /** The EPSG code of the file's horizontal system. */
+  epsg?: number;
+  /** Of all three axes: `metre`, `foot`, `US survey foot`, or a length in metres such as `0.001 m`. */
+  unit?: string;
+  /** If the file held degrees: the longitude and latitude at which X (east) and Y (north) are zero. */
+  planeOrigin?: [longitude: number, latitude: number];
+}
+
+/** The points of one class in LAS files, whether or not they were read. */
+export interface PointClass {
+  class: number;
+  /** What the standard calls it, or `other`. */
+  name: string;
+  points: number;
 }
 
 /** Points from `start` up to but without `end` were scanned from `position`, which is relative to the origin. */
@@ -30,10 +51,19 @@ export interface LoadedCloud extends Cloud {
   viewpoints: Viewpoint[];
   /** The file's name, or the first one's and the count of the others. */
   name: string;
-  /** `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `stl` or `glb`; `mixed` for files that differ. */
+  /** `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `ptx`, `colmap`, `spz`, `splat`, `stl` or `glb`, or `mixed`. */
   format: string;
   /** The files' points that are not in the cloud, by reason. */
-  dropped: { notFinite: number; invalid: number; transparent: number; thinned: number };
+  dropped: {
+    notFinite: number;
+    invalid: number;
+    transparent: number;
+    noise: number;
+    otherClass: number;
+    thinned: number;
+  };
+  /** In ascending order. Only LAS files have any. */
+  classes: PointClass[];
   /** What was assumed or passed over, a sentence each. Among several files, each starts with its file's name. */
   warnings: string[];
 }
@@ -51,6 +81,8 @@ export interface Triangles {
   texture?: Texture;
   /** It stands with Z up, so `writeMesh` turns it for GLB and OBJ, whose up axis is Y. */
   upright?: boolean;
+  /** The cloud's, unless `upright` or `size` moved the mesh. PLY and GLB keep it. */
+  coordinateSystem?: CoordinateSystem;
 }
 
 /** Square images, and where each triangle lies in them. The mesh stays welded across their seams. */
@@ -153,6 +185,8 @@ export interface ReadOptions extends Watchable {
   columns?: string;
   /** Keeps at most this many points of all the files together, picked evenly while reading. */
   maxPoints?: number;
+  /** The LAS classes to read. By default all but the noise classes 7 and 18. */
+  classes?: number[];
 }
 
 /** `obj-zip` is an archive of an OBJ file with its material and images. */
@@ -177,6 +211,8 @@ export interface Report {
   addedError?: { mean: number; max: number; fromTriangles: number };
   /** If `upright` or `size` moved the mesh: the 4 × 4 matrix, by columns, from the cloud's world coordinates to its. */
   placement?: number[];
+  /** The cloud's, if it has one. */
+  coordinateSystem?: CoordinateSystem;
   /** The median distance between points. */
   spacing: number;
   /** The scatter of the points about their surface, as a standard deviation. */
@@ -281,8 +317,10 @@ export interface Verification {
 /** What the calls run on. */
 export interface Runtime {
   threads: number;
-  /** False where memory cannot be shared, as in a page that is not cross-origin isolated. */
+  /** False on the one-thread build. */
   threaded: boolean;
+  /** Why there are no threads: the page is not isolated, the system refused their memory or them, or they crashed. */
+  fallback?: "not-isolated" | "memory-refused" | "workers-refused" | "crashed";
   /** The size of the WebAssembly memory. */
   memoryBytes: number;
 }

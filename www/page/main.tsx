@@ -1,12 +1,11 @@
 // Starts the page.
 
-import { start } from "hermesh";
 import { render } from "preact";
 import { prepareHosting } from "../hosting/register.ts";
-import { acceptFiles } from "./io/importer.ts";
-import { runtime } from "./jobs/activity.ts";
-import { open, rerunOnChange } from "./jobs/session.ts";
-import { announce, announceError } from "./state/notices.ts";
+import { acceptFiles, isChoosing } from "./io/importer.ts";
+import { busy, followRuntime } from "./jobs/activity.ts";
+import { open, rerunOnChange, scan } from "./jobs/session.ts";
+import { announce } from "./state/notices.ts";
 import { keepAddressCurrent, refusedSettings, settings } from "./state/settings.ts";
 import { App } from "./ui/app.tsx";
 
@@ -22,13 +21,11 @@ if (refusedSettings.length > 0) {
   });
 }
 
-await prepareHosting();
-start().then(
-  (started) => {
-    runtime.value = started;
-  },
-  (error: unknown) => announceError(error, "Hermesh could not start"),
-);
-const { url, sample, columns, maxPoints } = settings.peek();
-if (url) void open({ url, columns, maxPoints });
-else if (sample) void open({ sample });
+const inUse = (): boolean => scan.peek() !== undefined || busy.peek() || isChoosing();
+await prepareHosting(inUse);
+followRuntime();
+const { url, sample, columns, maxPoints, classes } = settings.peek();
+if (!scan.peek() && !busy.peek()) {
+  if (url) void open({ url, columns, maxPoints, classes });
+  else if (sample) void open({ sample });
+}

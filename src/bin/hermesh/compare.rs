@@ -30,7 +30,7 @@ enum Input {
 
 impl Input {
     fn read(path: &Path) -> Result<Self> {
-        let mesh = hermesh::io::read_mesh(files::open(path)?, &path.display().to_string())?;
+        let mesh = files::read_mesh(path)?;
         if mesh.triangles.is_empty() {
             let mut cloud = Cloud::new(mesh.positions);
             cloud.origin = mesh.origin;

@@ -9,6 +9,10 @@ use hermesh::ErrorCode;
 
 use crate::names::{with_flags, with_leading_flag};
 
+/// Unicode's marks of direction, and its separators of lines.
+const TURNS: &str =
+    "\u{61c}\u{200e}\u{200f}\u{2028}\u{2029}\u{202a}\u{202b}\u{202c}\u{202d}\u{202e}\u{2066}\u{2067}\u{2068}\u{2069}";
+
 pub type Result<T> = std::result::Result<T, Failure>;
 
 #[derive(Debug)]
@@ -23,6 +27,14 @@ impl Failure {
     /// A failure of the system on the file at `path`.
     pub fn in_file(path: &Path, cause: impl Display) -> Self {
         Self::Refused(format!("{}: {cause}", path.display()))
+    }
+
+    /// The library's refusal of the file `name`, which its message starts with.
+    pub fn of_reading(name: &str, error: hermesh::Error) -> Self {
+        match error.to_string().strip_prefix(name).filter(|_| error.code() != ErrorCode::InvalidOption) {
+            Some(cause) => Self::Refused(format!("{name}{}", with_flags(cause))),
+            None => error.into(),
+        }
     }
 
     pub fn message(&self) -> &str {
@@ -46,14 +58,25 @@ impl From<hermesh::Error> for Failure {
     }
 }
 
-/// Writes a line to stderr. Control characters, which a file's name may hold, do not reach the terminal.
+/// `line` without the control codes and turns of direction that a file's name may hold.
+fn printable(line: &str) -> String {
+    line.replace(|it: char| it.is_control() || TURNS.contains(it), "\u{fffd}")
+}
+
+/// Writes a line to stderr.
 pub fn tell(line: &str) {
     // With stderr closed there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{}", line.replace(char::is_control, "\u{fffd}"));
+    let _ = writeln!(io::stderr(), "{}", printable(line));
+}
+
+/// The parser's complaint repeats arguments, so it is made again about harmless ones.
+pub fn complain<Command: clap::Parser>(error: clap::Error) -> ! {
+    let harmless = std::env::args_os().map(|argument| printable(&argument.to_string_lossy()));
+    Command::try_parse_from(harmless).err().unwrap_or_else(|| clap::Error::new(error.kind())).exit()
 }
 
 pub fn warn(sentence: &str) {
-    tell(&format!("warning: {}", with_flags(sentence)));
+    tell(&format!("warning: {sentence}"));
 }
 
 /// Writes a command's result to stdout. A reader that stops early, such as `head`, is no failure.

@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use hermesh::Cloud;
 use hermesh::io::{Loaded, ReadOptions, Skipped};
+use hermesh::{Cloud, Mesh};
 
 use crate::failure::{self, Failure, Result};
+use crate::names::with_flags;
 use crate::progress::Progress;
 
 #[derive(clap::Args)]
@@ -18,6 +19,9 @@ pub struct ReadFlags {
     /// Thin each input to at most this many points while reading it
     #[arg(long, value_name = "COUNT")]
     max_points: Option<usize>,
+    /// The LAS classes to read, such as 2,9 [default: all but the noise classes 7 and 18]
+    #[arg(long, value_name = "NUMBERS", value_delimiter = ',')]
+    classes: Option<Vec<u8>>,
 }
 
 /// Several inputs as one cloud.
@@ -48,16 +52,24 @@ impl ReadFlags {
         Ok(Merged { cloud: hermesh::io::merge(clouds), name, dropped, warnings })
     }
 
-    /// Reads the cloud at `path`, with a progress bar, and prints its warnings.
+    /// Reads the cloud at `path`, with a progress bar, and prints its warnings, which name flags.
     pub fn read(&self, path: &Path) -> Result<Loaded> {
         let mut options = ReadOptions::default();
         (options.columns, options.max_points) = (self.columns.clone(), self.max_points);
+        options.classes = self.classes.clone();
         options.validate()?;
         let name = path.display().to_string();
-        let loaded = hermesh::io::read_cloud(Progress::new().reading(open(path)?), &name, &options)?;
+        let loaded = hermesh::io::read_cloud(Progress::new().reading(open(path)?), &name, &options);
+        let mut loaded = loaded.map_err(|error| Failure::of_reading(&name, error))?;
+        loaded.warnings.iter_mut().for_each(|warning| *warning = with_flags(warning));
         loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{name}: {warning}")));
         Ok(loaded)
     }
+}
+
+pub fn read_mesh(path: &Path) -> Result<Mesh> {
+    let name = path.display().to_string();
+    hermesh::io::read_mesh(open(path)?, &name).map_err(|error| Failure::of_reading(&name, error))
 }
 
 /// Opens a file that can be read in any order.

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use glam::{DVec3, Vec3};
-use hermesh::io::{Loaded, Skipped};
+use hermesh::CoordinateSystem;
+use hermesh::io::{Class, Loaded, Skipped};
 use serde::Serialize;
 
 use crate::failure::{self, Result};
 use crate::files::ReadFlags;
-use crate::names::with_flags;
 
 /// Describe a point cloud
 #[derive(clap::Args)]
@@ -36,6 +36,8 @@ struct Summary {
     centroid: [f64; 3],
     mean_color: Option<[f64; 3]>,
     viewpoints: Vec<[f64; 3]>,
+    classes: Vec<Class>,
+    coordinate_system: Option<CoordinateSystem>,
     warnings: Vec<String>,
 }
 
@@ -45,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Summary {
-    fn of(Loaded { cloud, format, dropped, warnings, .. }: Loaded) -> Self {
+    fn of(Loaded { cloud, format, dropped, classes, warnings, .. }: Loaded) -> Self {
         let count = cloud.positions.len() as f64;
         let world = |position: DVec3| (DVec3::from(cloud.origin) + position).to_array();
         let (mut min, mut max, mut sum) = (Vec3::MAX, Vec3::MIN, DVec3::ZERO);
@@ -64,7 +66,9 @@ impl Summary {
             centroid: world(sum / count),
             mean_color: cloud.colors.as_ref().map(|colors| (total(colors) / count).to_array()),
             viewpoints: cloud.viewpoints.iter().map(|it| world(Vec3::from(it.position).as_dvec3())).collect(),
-            warnings: warnings.iter().map(|warning| with_flags(warning)).collect(),
+            classes,
+            coordinate_system: cloud.coordinate_system,
+            warnings,
         }
     }
 
@@ -73,19 +77,11 @@ impl Summary {
         // Six digits of the cloud's own size, whatever its units.
         let decimals = if size == DVec3::ZERO { 6 } else { (6.0 - size.max_element().log10()).max(0.0) as usize };
         let triple = |[x, y, z]: [f64; 3]| format!("{x:.decimals$}  {y:.decimals$}  {z:.decimals$}");
-        let Skipped { not_finite, invalid, transparent, thinned, .. } = self.dropped;
-        let reasons = [
-            (not_finite, "not finite"),
-            (invalid, "marked invalid"),
-            (transparent, "transparent"),
-            (thinned, "thinned"),
-        ];
-        let dropped: Vec<_> =
-            reasons.iter().filter(|it| it.0 > 0).map(|(count, why)| format!("{count} {why}")).collect();
+        let dropped = self.dropped.to_string();
         let mut rows = vec![
             ("format", self.format.to_owned()),
             ("points", self.points.to_string()),
-            ("dropped", if dropped.is_empty() { "none".to_owned() } else { dropped.join(", ") }),
+            ("dropped", if dropped.is_empty() { "none".to_owned() } else { dropped }),
             ("normals", if self.has_normals { "yes" } else { "no" }.to_owned()),
             ("colours", self.mean_color.map_or("no".to_owned(), |[r, g, b]| format!("yes, mean {r:.0} {g:.0} {b:.0}"))),
             ("min", triple(self.min)),
@@ -93,6 +89,14 @@ impl Summary {
             ("size", triple(size.to_array())),
             ("centroid", triple(self.centroid)),
         ];
+        if let Some(CoordinateSystem { name, epsg, unit, .. }) = &self.coordinate_system {
+            let code = epsg.map(|code| format!("EPSG:{code}")).filter(|code| !name.contains(code));
+            rows.push(("system", code.map_or_else(|| name.clone(), |code| format!("{name} ({code})"))));
+            rows.extend(unit.clone().map(|unit| ("unit", unit)));
+        }
+        rows.extend(
+            self.classes.iter().map(|it| ("class", format!("{}, {}: {} points", it.class, it.name, it.points))),
+        );
         rows.extend(self.viewpoints.iter().map(|&viewpoint| ("scanner", triple(viewpoint))));
         rows.iter().map(|(label, value)| format!("{label:9} {value}")).collect::<Vec<_>>().join("\n")
     }

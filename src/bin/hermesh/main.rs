@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod flags;
 mod info;
+mod interrupt;
 mod names;
 mod output;
 mod progress;
@@ -28,7 +29,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let outcome = match Command::try_parse().unwrap_or_else(|error| failure::complain::<Command>(error)) {
         Command::Reconstruct(arguments) => reconstruct::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),

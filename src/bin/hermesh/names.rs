@@ -2,7 +2,8 @@
 
 /// Options whose names are plain words too. They stand for the flag only in backticks, or at the start of a message
 /// about an option.
-const PLAIN_OPTIONS: [&str; 16] = [
+const PLAIN_OPTIONS: [&str; 17] = [
+    "classes",
     "method",
     "detail",
     "support",
@@ -33,8 +34,13 @@ const FLAGS: [(&str, &str); 8] = [
     ("the columns option", "--columns"),
 ];
 
-/// A message of the library's, with options called by their flags.
+/// A message of the library's, with options called by their flags. What it quotes from a file stays as it is.
 pub fn with_flags(message: &str) -> String {
+    let part = |(index, part): (usize, &str)| if index % 2 == 0 { renamed(part) } else { part.to_owned() };
+    message.split('"').enumerate().map(part).collect::<Vec<_>>().join("\"")
+}
+
+fn renamed(message: &str) -> String {
     let mut message = message.to_owned();
     for option in PLAIN_OPTIONS {
         message = message.replace(&format!("`{option}`"), &format!("--{option}"));

@@ -1,11 +1,13 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Result};
+use crate::interrupt;
 
 /// A file that is being written under another name. Dropping it leaves nothing behind.
 pub struct Pending {
@@ -27,7 +29,7 @@ impl Pending {
         Ok(Self { path: path.to_owned(), destination })
     }
 
-    /// Finds out before a long job whether `path` can be written, and keeps nothing that an interrupt would strand.
+    /// Finds out before a long job whether `path` can be written.
     pub fn check(path: &Path) -> Result<()> {
         if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
             Ok(())
@@ -43,10 +45,23 @@ impl Pending {
         }
     }
 
-    /// Gives the file its name.
-    pub fn commit(self) -> Result<()> {
-        let Destination::Draft(draft, target) = self.destination else { return Ok(()) };
-        draft.persist(target).map(drop).map_err(|failure| unwritable(&self.path, &failure.error))
+    /// Gives the files their names, once all are on the disk.
+    pub fn commit(files: Vec<Self>) -> Result<()> {
+        for file in &files {
+            let Destination::Draft(draft, _) = &file.destination else { continue };
+            // Some file systems cannot be flushed.
+            let failure = draft.as_file().sync_all().err();
+            let failure = failure.filter(|it| ![ErrorKind::Unsupported, ErrorKind::InvalidInput].contains(&it.kind()));
+            failure.map_or(Ok(()), |error| Err(unwritable(&file.path, &error)))?;
+        }
+        let _uninterrupted = interrupt::drafts();
+        for Self { path, destination } in files {
+            let Destination::Draft(draft, target) = destination else { continue };
+            draft.persist(&target).map_err(|failure| unwritable(&path, &failure.error))?;
+            // The new name is in the folder, which not every system can open.
+            let _ = target.parent().map(|folder| File::open(folder)?.sync_all());
+        }
+        Ok(())
     }
 }
 
@@ -62,7 +77,9 @@ impl Destination {
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // The library's own way of opening would keep the file from the user's group.
         let create = |path: &Path| File::create_new(path);
+        let mut drafts = interrupt::drafts();
         let draft = tempfile::Builder::new().prefix(".hermesh-").suffix(".part").make_in(folder, create)?;
+        drafts.push(draft.path().to_owned());
         if let Some(metadata) = existing {
             // Some file systems have no permissions to keep.
             let _ = draft.as_file().set_permissions(metadata.permissions());

@@ -18,7 +18,7 @@ use crate::progress::Progress;
 /// Turn point clouds into a mesh
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// PLY, PCD, LAS, LAZ, E57, OBJ, STL or text tables; several merge into one cloud
+    /// PLY, PCD, LAS, LAZ, E57, PTX, splats, meshes or text tables; several merge into one cloud
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The mesh: .ply, .obj, .stl, .glb, .3mf, or .zip for an OBJ with its texture
@@ -71,14 +71,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         draft(path, &mut files, |file| io::write_centers(&centers, file))?;
     }
     drop(progress);
-    for warning in report.warnings.iter().chain(&written) {
-        failure::warn(warning);
-        warnings.push(warning.clone());
+    for warning in report.warnings.iter().chain(&written).map(|warning| with_flags(warning)) {
+        failure::warn(&warning);
+        warnings.push(warning);
     }
     if let Some(path) = &arguments.report {
         files.push(whole(path, format!("{:#}\n", full_report(&report, &dropped, &warnings)).as_bytes())?);
     }
-    files.into_iter().try_for_each(Pending::commit)?;
+    Pending::commit(files)?;
     let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
     failure::tell(&format!("{path}: {} triangles from {} points in {seconds:.2} s", report.triangles, report.points));
     Ok(())
@@ -142,8 +142,7 @@ fn full_report(report: &Report, dropped_while_reading: &[io::Skipped], warnings:
             *total = json!(total.as_u64().unwrap_or(0) + count.as_u64().unwrap_or(0));
         }
     }
-    for (key, sentences) in [("decisions", report.decisions.as_slice()), ("warnings", warnings)] {
-        full[key] = sentences.iter().map(|sentence| with_flags(sentence)).collect();
-    }
+    full["decisions"] = report.decisions.iter().map(|sentence| with_flags(sentence)).collect();
+    full["warnings"] = warnings.into();
     full
 }

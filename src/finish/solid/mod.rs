@@ -21,6 +21,8 @@ const ROUNDS: usize = 8;
 const SETBACKS: usize = 2;
 /// If more than this share of the scan has to go, patches pass through the scan itself, and no cut will help.
 const MOST_CUT: f32 = 0.03;
+/// Cutting leaves crumbs, which are pieces under this share of the largest.
+const CRUMB: f64 = 1e-3;
 
 /// What was done.
 #[derive(Clone, Copy, Default)]
@@ -61,13 +63,15 @@ pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Pr
         let crossing = closed.crossings_among(&all, progress.part(0.5, 1.0))?;
         if crossing.is_empty() {
             solid.scraps += face_outward(&mut closed, &parts);
+            // A crumb that hung on by one vertex is a piece of its own by now.
+            solid.scraps +=
+                super::drop_small_parts(&mut closed, if round > 0 { min_piece.max(CRUMB) } else { min_piece });
             *draft = closed;
             return Ok(Solid { made_up: made_up(draft), ..solid });
         }
         (setbacks, fewest) = (setbacks + usize::from(crossing.len() > fewest / 2), fewest.min(crossing.len()));
         let has_cut = cut_back(&mut open, &closed, &crossing, round);
-        // Cutting leaves crumbs.
-        super::drop_small_parts(&mut open, min_piece.max(1e-3));
+        super::drop_small_parts(&mut open, min_piece.max(CRUMB));
         if !has_cut || setbacks > SETBACKS || (open.triangles.len() as f32) < least {
             break;
         }

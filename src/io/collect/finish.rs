@@ -3,41 +3,56 @@
 use glam::Vec3;
 
 use super::origin::{self, Bulk};
-use super::{Collector, MAP_COORDINATE, faces};
+use super::scanner::is_borne_out;
+use super::{Collector, Goal, MAP_COORDINATE, Scanner, faces};
+use crate::io::Loaded;
 use crate::io::fault::malformed;
-use crate::io::{Loaded, Skipped};
 use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
 
 impl Collector {
     pub fn into_cloud(mut self, format: &'static str) -> Result<Loaded> {
         self.finish()?;
-        let Self { origin, positions, normals, colors, scans, dropped, warnings, .. } = self;
-        let ends = scans.iter().skip(1).map(|&(start, _)| start).chain([positions.len()]);
-        let seen = scans.iter().zip(ends).filter(|&(&(start, _), end)| start < end);
+        if self.wanted_classes.is_some() && self.classes.is_empty() {
+            self.warn("The points have no LAS classes, so all were read.".into());
+        }
+        let viewpoints = self.viewpoints();
+        let Self { origin, positions, normals, colors, system, dropped, classes, warnings, .. } = self;
+        let cloud = Cloud { origin, positions, normals, colors, viewpoints, coordinate_system: system };
+        Ok(Loaded { cloud, format, dropped, classes, warnings })
+    }
+
+    fn viewpoints(&self) -> Vec<Viewpoint> {
+        let ends = self.scans.iter().skip(1).map(|&(start, _)| start).chain([self.positions.len()]);
         // Programs that move a scan into map coordinates often leave its scanner at zero.
-        let left_behind = origin.iter().any(|value| value.abs() > MAP_COORDINATE).then_some([0.0; 3]);
-        let viewpoints = seen
-            .filter(|&(&(_, scanner), _)| scanner != left_behind)
-            .filter_map(|(&(start, scanner), end)| Some(Viewpoint::new(start..end, origin::relative(scanner?, origin))))
-            .collect();
-        Ok(Loaded { cloud: Cloud { origin, positions, normals, colors, viewpoints }, format, dropped, warnings })
+        let is_on_map = self.origin.iter().any(|value| value.abs() > MAP_COORDINATE);
+        let viewpoint = |(&(start, scanner), end): (&(usize, Option<Scanner>), usize)| {
+            let (place, claim) = scanner.filter(|&(place, _)| start < end && !(is_on_map && place == [0.0; 3]))?;
+            let place = origin::relative(place, self.origin);
+            is_borne_out(claim, place, &self.positions[start..end]).then(|| Viewpoint::new(start..end, place))
+        };
+        self.scans.iter().zip(ends).filter_map(viewpoint).collect()
     }
 
     pub fn into_mesh(mut self) -> Result<Mesh> {
         let triangles = self.finish()?;
-        let Self { origin, positions, normals, colors, .. } = self;
+        let Self { origin, positions, normals, colors, system: coordinate_system, .. } = self;
         let mut normals = normals.unwrap_or_else(|| vec![[0.0; 3]; positions.len()]);
         normals.iter_mut().for_each(|normal| *normal = Vec3::from(*normal).normalize_or_zero().into());
-        Ok(Mesh { origin, positions, normals, colors, triangles, ..Mesh::default() })
+        Ok(Mesh { origin, positions, normals, colors, triangles, coordinate_system, ..Mesh::default() })
     }
 
     /// Makes the points final, and returns the triangles over them.
     fn finish(&mut self) -> Result<Vec<[u32; 3]>> {
         if self.positions.is_empty() {
-            return Err(Error::new(ErrorCode::Empty, why_empty(self.dropped)));
+            return Err(Error::new(ErrorCode::Empty, self.why_empty()));
         }
         self.settle_origin();
         self.check_plausible()?;
+        if self.goal == Goal::Cloud {
+            self.settle_units();
+        }
+        self.drop_haze();
+        self.settle_colors();
         let triangles = match self.faces.take().map(|faces| faces.resolve(self.positions.len())) {
             Some(Ok(triangles)) => triangles,
             Some(Err(error)) => self.give_up_faces(error).map(|()| Vec::new())?,
@@ -47,7 +62,6 @@ impl Collector {
             self.normals = None;
             self.normals = (!triangles.is_empty()).then(|| faces::vertex_normals(&self.positions, &triangles));
         }
-        self.colors.take_if(|_| !self.is_colored);
         self.thin();
         self.review_origin();
         self.positions.shrink_to_fit();
@@ -73,28 +87,39 @@ impl Collector {
         self.positions.iter().step_by(self.positions.len().div_ceil(origin::SAMPLE))
     }
 
-    /// The origin came from the first points, which may be a small corner of the whole.
-    fn review_origin(&mut self) {
+    /// The bulk of the points, other than missing returns.
+    pub(super) fn bulk(&self) -> Option<Bulk> {
         let missing_return = origin::relative([0.0; 3], self.origin);
         let sample: Vec<[f64; 3]> = self
             .spread()
             .filter(|&&position| position != missing_return)
             .map(|&position| origin::world(position, self.origin))
             .collect();
-        if !sample.is_empty() {
-            let better = Bulk::of(&sample).origin(self.origin);
+        (!sample.is_empty()).then(|| Bulk::of(&sample))
+    }
+
+    /// The origin came from the first points, which may be a small corner of the whole.
+    fn review_origin(&mut self) {
+        if let Some(better) = self.bulk().map(|bulk| bulk.origin(self.origin)) {
             origin::rebase(&mut self.positions, self.origin, better);
             self.origin = better;
         }
     }
-}
 
-fn why_empty(dropped: Skipped) -> String {
-    let reasons =
-        [(dropped.not_finite, "not finite"), (dropped.invalid, "marked invalid"), (dropped.transparent, "transparent")];
-    let found = reasons.iter().filter(|(count, _)| *count > 0).map(|(count, reason)| format!("{count} {reason}"));
-    match found.collect::<Vec<_>>().join(", ").as_str() {
-        "" => "the file holds no points".to_owned(),
-        reasons => format!("the file holds no usable points ({reasons})"),
+    fn settle_colors(&mut self) {
+        self.colors.take_if(|_| !self.is_colored);
+        self.colors.iter_mut().for_each(|colors| self.depth.settle(colors));
+        if let count @ 1.. = self.depth.clipped {
+            self.warn(format!("Colours far past the range of the others were cut to full brightness: {count} in all."));
+        }
+    }
+
+    fn why_empty(&self) -> String {
+        let classes: Vec<String> = self.classes.iter().map(|class| class.class.to_string()).collect();
+        match self.dropped.to_string() {
+            reasons if reasons.is_empty() => "the file holds no points".to_owned(),
+            reasons if classes.is_empty() => format!("the file holds no usable points ({reasons})"),
+            reasons => format!("the file holds no usable points ({reasons}); its classes are {}", classes.join(", ")),
+        }
     }
 }

@@ -4,15 +4,22 @@ mod colors;
 mod faces;
 mod finish;
 pub mod origin;
+mod scanner;
+mod splats;
 mod thin;
+mod units;
 
 pub use colors::ColorRange;
+pub use scanner::Claim;
+pub use splats::Splat;
+pub use units::Declared;
 
 use glam::Vec3;
 
-use super::{Skipped, limits};
+use super::{Class, ReadOptions, Skipped, limits};
 use crate::cloud::GREY;
-use crate::{Error, ErrorCode, Result};
+use crate::{CoordinateSystem, Error, ErrorCode, Result};
+use colors::Depth;
 use faces::Faces;
 use origin::Bulk;
 use thin::Thinner;
@@ -28,6 +35,9 @@ pub const MAP_COORDINATE: f64 = 1e5;
 
 /// More warnings than this say nothing new.
 const MAX_WARNINGS: usize = 16;
+
+/// A world position, and how firmly the file says that the scanner stood there.
+type Scanner = ([f64; 3], Claim);
 
 /// What the caller wants of the file.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -46,21 +56,29 @@ pub struct Collector {
     positions: Vec<[f32; 3]>,
     normals: Option<Vec<[f32; 3]>>,
     colors: Option<Vec<[u8; 3]>>,
-    color_range: ColorRange,
+    depth: Depth,
+    /// For each splat, its thickness over its opacity, and its width.
+    splats: Vec<[f32; 2]>,
     /// Some point has a colour other than black. LAS and others have room for colours whether or not any were taken.
     is_colored: bool,
     /// Where each scan starts in `positions`, and its scanner's world position if the file gives it.
-    scans: Vec<(usize, Option<[f64; 3]>)>,
+    scans: Vec<(usize, Option<Scanner>)>,
     /// Present while faces may come and can be used.
     faces: Option<Faces>,
     thinner: Option<Thinner>,
     dropped: Skipped,
+    declared: Option<Declared>,
+    system: Option<CoordinateSystem>,
+    /// The LAS classes that the caller wants, and those that the file has.
+    pub wanted_classes: Option<Vec<u8>>,
+    pub classes: Vec<Class>,
     warnings: Vec<String>,
 }
 
 impl Collector {
-    pub fn new(goal: Goal, max_points: Option<usize>) -> Self {
-        Self { goal, early: Some(Vec::new()), thinner: max_points.map(Thinner::new), ..Self::default() }
+    pub fn new(goal: Goal, options: &ReadOptions) -> Self {
+        let (thinner, wanted_classes) = (options.max_points.map(Thinner::new), options.classes.clone());
+        Self { goal, early: Some(Vec::new()), thinner, wanted_classes, ..Self::default() }
     }
 
     pub fn warn(&mut self, sentence: String) {
@@ -75,8 +93,14 @@ impl Collector {
             self.normals = Some(vec![[0.0; 3]; self.positions.len()]);
         }
         if let Some(range) = colors.filter(|_| self.colors.is_none()) {
-            (self.colors, self.color_range) = (Some(vec![GREY; self.positions.len()]), range);
+            self.colors = Some(vec![GREY; self.positions.len()]);
+            self.restart_colors(range);
         }
+    }
+
+    /// The colours that follow are of another scan, whose range is `range` or a wider one.
+    pub fn restart_colors(&mut self, range: ColorRange) {
+        self.colors.iter_mut().for_each(|colors| self.depth.restart(range, colors));
     }
 
     /// Refuses at once a file that is known to hold too many points.
@@ -106,13 +130,13 @@ impl Collector {
     }
 
     /// The points that follow are one scan, seen from `scanner` if the file says so.
-    pub fn begin_scan(&mut self, scanner: Option<[f64; 3]>) {
-        self.scans.push((self.positions.len(), scanner.filter(|place| is_usable(*place))));
+    pub fn begin_scan(&mut self, scanner: Option<Scanner>) {
+        self.scans.push((self.positions.len(), scanner.filter(|(place, _)| is_usable(*place))));
     }
 
     /// All of the file's points were seen from `scanner`.
     pub fn set_scanner(&mut self, scanner: [f64; 3]) {
-        self.scans = vec![(0, is_usable(scanner).then_some(scanner))];
+        self.scans = vec![(0, is_usable(scanner).then_some((scanner, Claim::Stated)))];
     }
 
     /// Adds a point. `normal` and `color` count only where they are expected.
@@ -136,7 +160,7 @@ impl Collector {
         if let Some(colors) = &mut self.colors {
             let sum = color[0] + color[1] + color[2];
             self.is_colored |= sum > 0.0;
-            if sum.is_finite() { self.color_range.push(color, colors) } else { colors.push(GREY) }
+            if sum.is_finite() { self.depth.push(color, colors) } else { colors.push(GREY) }
         }
         if self.early.is_some() {
             self.note_early(position);
@@ -213,17 +237,27 @@ impl Collector {
         let held = self.positions.len();
         let Some(thinner) = self.thinner.as_mut().filter(|thinner| held > thinner.target) else { return };
         let stays = thinner.choose(held);
+        self.dropped.thinned += self.retain(&stays);
+    }
+
+    /// Keeps the points that `stays` marks, and counts the others.
+    fn retain(&mut self, stays: &[bool]) -> u64 {
         self.settle_origin();
-        thin::retain(&mut self.positions, &stays);
-        self.normals.iter_mut().for_each(|normals| thin::retain(normals, &stays));
-        self.colors.iter_mut().for_each(|colors| thin::retain(colors, &stays));
+        if let Some(colors) = &mut self.colors {
+            self.depth.settle(colors);
+            self.depth.thinned(stays);
+        }
+        thin::retain(&mut self.splats, stays);
+        thin::retain(&mut self.positions, stays);
+        self.normals.iter_mut().for_each(|normals| thin::retain(normals, stays));
+        self.colors.iter_mut().for_each(|colors| thin::retain(colors, stays));
         let (mut passed, mut kept) = (0, 0);
         for (start, _) in &mut self.scans {
             kept += stays[passed..*start].iter().filter(|&&stays| stays).count();
             passed = std::mem::replace(start, kept);
         }
-        self.dropped.thinned += (held - self.positions.len()) as u64;
         self.faces = None;
+        (stays.len() - self.positions.len()) as u64
     }
 
     /// Scanners write 0, 0, 0 for a missing return, often in long runs, so those have no say in the origin.
@@ -240,7 +274,11 @@ impl Collector {
     /// Chooses the origin from the early points, and places them again with all their digits.
     fn settle_origin(&mut self) {
         let Some(early) = self.early.take_if(|early| !early.is_empty()) else { return };
-        self.origin = Bulk::of(&early).origin([0.0; 3]);
+        let bulk = Bulk::of(&early);
+        self.origin = bulk.origin([0.0; 3]);
+        if bulk.may_be_degrees() {
+            self.origin[..2].copy_from_slice(&bulk.round_middle(bulk.width())[..2]);
+        }
         // Single-precision input is exact as it stands, and stays so until all of it is there to choose from.
         if early.as_flattened().iter().all(|&value| f64::from(value as f32) == value && value.abs() < 4096.0) {
             self.origin = [0.0; 3];

@@ -4,46 +4,52 @@
 pub const SAMPLE: usize = 1024;
 
 /// A cloud within this many extents of an origin is near it: that costs at most 4 of a float's 24 bits.
-const NEAR: f64 = 16.0;
+pub const NEAR: f64 = 16.0;
 
 /// The bulk of a cloud.
 pub struct Bulk {
-    median: [f64; 3],
-    /// The widest range, on any axis, of the middle nine tenths of the points.
-    extent: f64,
+    pub median: [f64; 3],
+    /// The range of the middle nine tenths of the points, on each axis.
+    pub extents: [f64; 3],
 }
 
 impl Bulk {
     /// `sample` is not empty, and is finite.
     pub fn of(sample: &[[f64; 3]]) -> Self {
-        let mut extent: f64 = 0.0;
+        let mut extents = [0.0; 3];
         let median = [0, 1, 2].map(|axis| {
             let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
             crate::sorting::sort_by_key(&mut values, |&value| crate::sorting::float_key(value));
             let tail = values.len() / 20;
-            extent = extent.max(values[values.len() - 1 - tail] - values[tail]);
+            extents[axis] = values[values.len() - 1 - tail] - values[tail];
             values[values.len() / 2]
         });
-        Self { median, extent }
+        Self { median, extents }
+    }
+
+    /// The larger extent of X and Y.
+    pub fn width(&self) -> f64 {
+        self.extents[0].max(self.extents[1])
     }
 
     /// Zero if that is near; else `current` if that is; else the median, rounded to a figure that people can type.
     pub fn origin(&self, current: [f64; 3]) -> [f64; 3] {
-        let is_near = |origin: &[f64; 3]| (0..3).all(|k| (self.median[k] - origin[k]).abs() <= NEAR * self.extent);
-        [[0.0; 3], current].into_iter().find(is_near).unwrap_or_else(|| self.median.map(|value| self.round(value)))
+        let extent = self.width().max(self.extents[2]);
+        let is_near = |origin: &[f64; 3]| (0..3).all(|k| (self.median[k] - origin[k]).abs() <= NEAR * extent);
+        [[0.0; 3], current].into_iter().find(is_near).unwrap_or_else(|| self.round_middle(extent))
     }
 
-    /// To a multiple of the largest power of ten within the extent.
-    fn round(&self, value: f64) -> f64 {
+    /// The median, at a multiple of the largest power of ten within `extent`.
+    pub fn round_middle(&self, extent: f64) -> [f64; 3] {
         let (mut step, mut steps_in_one) = (1.0, 1.0);
-        while step * 10.0 <= self.extent {
+        while step * 10.0 <= extent {
             step *= 10.0;
         }
-        while steps_in_one * self.extent < 1.0 && steps_in_one < 1e60 {
+        while steps_in_one * extent < 1.0 && steps_in_one < 1e60 {
             steps_in_one *= 10.0;
         }
         // Adding zero turns -0 into 0.
-        (value * steps_in_one / step).round() * step / steps_in_one + 0.0
+        self.median.map(|value| (value * steps_in_one / step).round() * step / steps_in_one + 0.0)
     }
 }
 

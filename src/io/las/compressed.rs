@@ -2,15 +2,16 @@
 //!
 //! `laz` can walk them itself, but it sizes its buffers by the file's word and needs to seek.
 
-use std::io::{self, Cursor};
+use std::io::{self, Cursor, Read, SeekFrom};
 
+use laz::laszip::ChunkTable;
 use laz::record::{LayeredPointRecordDecompressor, RecordDecompressor, SequentialPointRecordDecompressor};
 use laz::{DecompressionSelection, LazItemType, LazVlr};
 
 use super::point::Decoder;
-use crate::io::fault::{cut_after, malformed, too_large, unknown_format};
+use crate::io::fault::{cut_after, cut_short, malformed, too_large, unknown_format, unreadable};
 use crate::io::number::array;
-use crate::io::stream::Input;
+use crate::io::stream::{Input, Source};
 use crate::{Error, Result};
 
 /// The ways of compressing, as the first field of the LASzip record numbers them.
@@ -20,6 +21,9 @@ const LAYERED: u8 = 3;
 /// Bytes in a point. The decoder keeps a model of several kB for each.
 const MAX_POINT_BYTES: usize = 2048;
 
+/// Chunks of varying size in one file. They hold some thousands of points each.
+const MAX_CHUNKS: u64 = 1 << 22;
+
 struct Chunks<'a, 'b, 'c> {
     input: &'a mut Input<'b>,
     decoder: &'a mut Decoder<'c>,
@@ -28,8 +32,45 @@ struct Chunks<'a, 'b, 'c> {
     record: Vec<u8>,
 }
 
+/// Whether only the table at the file's end has the chunks' counts of points.
+pub fn needs_table(laszip: &[u8]) -> bool {
+    let varies = LazVlr::from_buffer(laszip).is_ok_and(|vlr| vlr.uses_variable_size_chunks());
+    varies && ![UNCHUNKED, LAYERED].contains(&laszip[0])
+}
+
+/// The points in each chunk of a file whose points begin at `start`, and the file's length. It is left rewound.
+pub fn read_table(source: &mut dyn Source, start: u64) -> Result<(Vec<u64>, u64)> {
+    let length = source.seek(SeekFrom::End(0)).map_err(unreadable)?;
+    let cut = || cut_short(format!("it ends at byte {length}, without the table of its chunks"));
+    let mut bytes_at = |offset: u64, most: u64| {
+        let mut bytes = Vec::new();
+        source.seek(SeekFrom::Start(offset.min(length))).map_err(unreadable)?;
+        (&mut *source).take(most).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() < 8 { Err(cut()) } else { Ok(bytes) }
+    };
+    // A writer that could not seek leaves the offset in the last bytes.
+    let offset = match u64::from_le_bytes(array(&bytes_at(start, 8)?)) {
+        u64::MAX => u64::from_le_bytes(array(&bytes_at(length - 8, 8)?)),
+        offset => offset,
+    };
+    let bytes = bytes_at(offset, 8 * MAX_CHUNKS)?;
+    if u64::from(u32::from_le_bytes(array(&bytes[4..]))) > MAX_CHUNKS.min(length) {
+        return Err(malformed(format!("the table of chunks at byte {offset} is damaged")));
+    }
+    let table = ChunkTable::read(&mut Cursor::new(bytes), true).map_err(|_| cut())?;
+    source.rewind().map_err(unreadable)?;
+    Ok((table.as_ref().iter().map(|entry| entry.point_count).collect(), length))
+}
+
 /// Reads `count` points of `size` bytes. `laszip` is the content of the record that describes the compression.
-pub fn read(input: &mut Input<'_>, laszip: &[u8], count: u64, size: usize, decoder: &mut Decoder<'_>) -> Result<()> {
+pub fn read(
+    input: &mut Input<'_>,
+    laszip: &[u8],
+    table: &[u64],
+    count: u64,
+    size: usize,
+    decoder: &mut Decoder<'_>,
+) -> Result<()> {
     let vlr = LazVlr::from_buffer(laszip).map_err(unsupported)?;
     if vlr.items().iter().map(|item| usize::from(item.size())).sum::<usize>() != size {
         return Err(malformed("the header and the LASzip record disagree on the size of a point"));
@@ -45,14 +86,13 @@ pub fn read(input: &mut Input<'_>, laszip: &[u8], count: u64, size: usize, decod
         decoder.points.reserve(count)?;
     }
     let chunk_points = if laszip[0] == UNCHUNKED { count } else { vlr.chunk_size().into() };
-    if vlr.uses_variable_size_chunks() && ![UNCHUNKED, LAYERED].contains(&laszip[0]) {
-        return Err(unsupported("point formats 0 to 5 in chunks of varying size"));
-    }
     let table_offset = if laszip[0] == UNCHUNKED { None } else { input.take_bytes(8)?.map(array) };
     let start = input.offset();
     let mut chunks = Chunks { input, decoder, vlr, count, record: vec![0; size] };
+    let (varies, mut table) = (needs_table(laszip), table.iter());
     while chunks.decoder.done < count {
-        if laszip[0] == LAYERED { chunks.layered()? } else { chunks.pointwise(chunk_points)? }
+        let points = if varies { *table.next().ok_or_else(|| chunks.cut_short())? } else { chunk_points };
+        if laszip[0] == LAYERED { chunks.layered()? } else { chunks.pointwise(points)? }
     }
     // LAZ has no checksum, but a decoder that was led astray does not end where the table of chunks begins.
     match table_offset.and_then(|offset| u64::try_from(i64::from_le_bytes(offset)).ok()) {
@@ -125,7 +165,7 @@ fn decode<R>(
         return Err(malformed("the LASzip record gives a part of a point the wrong size"));
     }
     let wanted = DecompressionSelection::base().decompress_z().decompress_flags().decompress_rgb();
-    chunk.set_selection(wanted.decompress_extra_bytes());
+    chunk.set_selection(wanted.decompress_classification().decompress_extra_bytes());
     for _ in 0..points {
         if let Err(error) = chunk.decompress_next(record) {
             return Ok(Err(error));

@@ -1,81 +1,113 @@
-//! Reads ASPRS LAS 1.0 to 1.4 and its compressed form LAZ, with point formats 0 to 10, from front to back.
+//! Reads ASPRS LAS 1.0 to 1.5 and its compressed form LAZ, with point formats 0 to 10, from front to back.
 
+mod classes;
 mod compressed;
+mod geokeys;
 mod point;
+mod records;
 
 use ::las::raw::Header;
 
+pub use self::classes::Class;
+use self::point::Decoder;
+use self::records::Records;
 use super::collect::Collector;
 use super::fault::{cut_after, cut_short, malformed};
-use super::number::array;
-use super::stream::Input;
+use super::stream::{Input, Source};
 use crate::Result;
-use point::Decoder;
 
-/// Bytes before the content of a variable-length record.
-const RECORD_HEADER_BYTES: usize = 54;
+/// Where the header has its minor version.
+const MINOR_VERSION: usize = 25;
 
-/// The variable-length records that say how to read the points.
-#[derive(Default)]
-struct Descriptions {
-    laszip: Option<Vec<u8>>,
-    extra_bytes: Vec<u8>,
+/// A file whose header has been read.
+pub struct File {
+    header: Header,
+    records: Records,
+    /// Where its points begin.
+    start: u64,
+    count: u64,
 }
 
-/// Returns `las` or `laz`.
-pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<&'static str> {
-    // Here a fault of the source can still be told from one of the header, which takes at most 64 kB.
-    input.peek(1 << 16)?;
-    let header = Header::read_from(&mut *input);
-    let header = header.map_err(|_| cut_short(format!("its header stops at {}", input.end_place())))?;
-    let count = match header.large_file {
-        Some(large) if header.number_of_point_records == 0 => large.number_of_point_records,
-        _ => header.number_of_point_records.into(),
-    };
-    let descriptions = read_descriptions(input, &header)?;
-    let mut decoder = Decoder::new(&header, &descriptions.extra_bytes, points)?;
-    let size = usize::from(header.point_data_record_length);
-    // LASzip sets one of the format's top two bits.
-    let is_compressed = header.point_data_record_format >= 64;
-    if is_compressed {
-        let laszip = descriptions.laszip.ok_or_else(|| malformed("the points are compressed, but nothing says how"))?;
-        compressed::read(input, &laszip, count, size, &mut decoder)?;
-    } else {
-        input.prepare_for(count, size, decoder.points)?;
-        while decoder.done < count {
-            match input.records(size, count - decoder.done)? {
-                [] => return Err(cut_after(decoder.done, count, "points", &input.end_place())),
-                records => records.chunks_exact(size).try_for_each(|record| decoder.push(record))?,
+impl File {
+    pub fn open(input: &mut Input<'_>, points: &mut Collector) -> Result<Self> {
+        let head = input.peek(1 << 16)?;
+        let mut head = head[..head.len().min(1 << 16)].to_vec();
+        // Version 1.5 only adds to the end of the header, and the library knows the rest as 1.4.
+        if let Some(minor) = head.get_mut(MINOR_VERSION) {
+            *minor = (*minor).min(4);
+        }
+        let mut rest = &head[..];
+        let header = Header::read_from(&mut rest);
+        let header = header.map_err(|_| cut_short(format!("its header stops at {}", input.end_place())))?;
+        input.skip((head.len() - rest.len()) as u64)?;
+        let records = Records::read(input, &header)?;
+        let mut file = Self { header, records, start: input.offset(), count: 0 };
+        file.count = file.choose_count(input, points);
+        Ok(file)
+    }
+
+    /// LASzip sets one of the format's top two bits.
+    fn is_compressed(&self) -> bool {
+        self.header.point_data_record_format >= 64
+    }
+
+    /// From version 1.4 on there are two counts. The old one may be zero, and has wrapped around in huge files.
+    fn choose_count(&self, input: &Input<'_>, points: &mut Collector) -> u64 {
+        let old = u64::from(self.header.number_of_point_records);
+        let new = self.header.large_file.map_or(0, |large| large.number_of_point_records);
+        if old == 0 || new == 0 || old == new {
+            return old.max(new);
+        }
+        let size = u64::from(self.header.point_data_record_length).max(1);
+        let end = self.header.evlr.map(|it| it.start_of_first_evlr.saturating_sub(self.start)).or(input.remaining());
+        let count = match end.filter(|_| !self.is_compressed()) {
+            Some(bytes) if old.max(new) <= bytes / size => old.max(new),
+            Some(_) => old.min(new),
+            None => new,
+        };
+        points.warn(format!("The header counts {old} points in one place and {new} in another. {count} were read."));
+        count
+    }
+
+    /// Whether its points cannot be read before the table of chunks at its end.
+    pub fn needs_table(&self) -> bool {
+        self.is_compressed() && self.records.laszip.as_deref().is_some_and(compressed::needs_table)
+    }
+
+    /// For a file that [needs its table](Self::needs_table).
+    pub fn read_by_table(&mut self, source: &mut dyn Source, points: &mut Collector) -> Result<&'static str> {
+        let (table, length) = compressed::read_table(source, self.start)?;
+        let mut input = Input::new(Box::new(source), Some(length));
+        input.skip(self.start)?;
+        self.read(&mut input, &table, points)
+    }
+
+    /// Reads on from [`Self::open`], and returns `las` or `laz`.
+    pub fn read(&mut self, input: &mut Input<'_>, table: &[u64], points: &mut Collector) -> Result<&'static str> {
+        let (count, size) = (self.count, usize::from(self.header.point_data_record_length));
+        let mut decoder = Decoder::new(&self.header, &self.records.extra_bytes, points)?;
+        if self.is_compressed() {
+            let laszip = self.records.laszip.as_ref();
+            let laszip = laszip.ok_or_else(|| malformed("the points are compressed, but nothing says how"))?;
+            compressed::read(input, laszip, table, count, size, &mut decoder)?;
+        } else {
+            input.prepare_for(count, size, decoder.points)?;
+            while decoder.done < count {
+                match input.records(size, count - decoder.done)? {
+                    [] => return Err(cut_after(decoder.done, count, "points", &input.end_place())),
+                    records => records.chunks_exact(size).try_for_each(|record| decoder.push(record))?,
+                }
+            }
+            let waveforms = self.header.start_of_waveform_data_packet_record.filter(|&start| start > 0);
+            if self.header.evlr.is_none() && waveforms.is_none() {
+                input.check_leftover(count, false, decoder.points)?;
             }
         }
-        if header.evlr.is_none() && header.start_of_waveform_data_packet_record.is_none() {
-            input.check_leftover(count, false, decoder.points)?;
+        decoder.finish();
+        self.records.read_extended(input, &self.header)?;
+        if let Some(declared) = self.records.coordinate_system(&self.header) {
+            points.declare(declared);
         }
+        Ok(if self.is_compressed() { "laz" } else { "las" })
     }
-    decoder.finish();
-    Ok(if is_compressed { "laz" } else { "las" })
-}
-
-/// Reads the variable-length records, and leaves `input` at the points.
-fn read_descriptions(input: &mut Input<'_>, header: &Header) -> Result<Descriptions> {
-    let start = u64::from(header.offset_to_point_data);
-    let cut = || cut_short(format!("it ends before its points begin, at byte {start}"));
-    let mut descriptions = Descriptions::default();
-    for _ in 0..header.number_of_variable_length_records {
-        if input.offset() + RECORD_HEADER_BYTES as u64 > start {
-            break;
-        }
-        let head: [u8; RECORD_HEADER_BYTES] = array(input.take_bytes(RECORD_HEADER_BYTES)?.ok_or_else(cut)?);
-        let [id, length] = [18, 20].map(|at| u16::from_le_bytes(array(&head[at..])));
-        let length = u64::from(length).min(start - input.offset());
-        let content = input.take_bytes(length as usize)?.ok_or_else(cut)?;
-        match id {
-            22204 if head[2..].starts_with(b"laszip encoded") => descriptions.laszip = Some(content.to_vec()),
-            4 if head[2..].starts_with(b"LASF_Spec") => descriptions.extra_bytes = content.to_vec(),
-            _ => {}
-        }
-    }
-    let gap = start.checked_sub(input.offset());
-    let gap = gap.ok_or_else(|| malformed(format!("the header puts the points at byte {start}, inside itself")))?;
-    if input.skip(gap)? < gap { Err(cut()) } else { Ok(descriptions) }
 }

@@ -3,6 +3,7 @@
 use ::las::raw::Header;
 use glam::DVec3;
 
+use super::classes::{NOISE, present};
 use crate::Result;
 use crate::io::collect::{Collector, ColorRange};
 use crate::io::fault::malformed;
@@ -47,6 +48,11 @@ pub struct Decoder<'a> {
     offset: DVec3,
     /// The bit of byte 15 that marks a point as deleted.
     withheld: u8,
+    /// The byte that holds the class, and its bits there.
+    class: (usize, u8),
+    /// For each class, whether it is read and how many points it has.
+    wanted: [bool; 256],
+    counts: [u64; 256],
     color_at: Option<usize>,
     normal: Option<[Scaled; 3]>,
     /// The header's bounds, widened by their own size, and how many points fell outside.
@@ -69,7 +75,12 @@ impl<'a> Decoder<'a> {
         let min = DVec3::new(header.min_x, header.min_y, header.min_z);
         let max = DVec3::new(header.max_x, header.max_y, header.max_z);
         let margin = if min == max { f64::INFINITY } else { (max - min).max_element() };
+        let chosen = points.wanted_classes.as_deref();
+        let is_wanted = |class: u8| chosen.map_or(!NOISE.contains(&class), |chosen| chosen.contains(&class));
         Ok(Self {
+            class: if format < 6 { (15, 31) } else { (16, 255) },
+            wanted: std::array::from_fn(|class| is_wanted(class as u8)),
+            counts: [0; 256],
             points,
             done: 0,
             scale,
@@ -89,6 +100,13 @@ impl<'a> Decoder<'a> {
             self.points.skip().invalid += 1;
             return Ok(());
         }
+        let class = record[self.class.0] & self.class.1;
+        self.counts[usize::from(class)] += 1;
+        if !self.wanted[usize::from(class)] {
+            let dropped = self.points.skip();
+            *(if NOISE.contains(&class) { &mut dropped.noise } else { &mut dropped.other_class }) += 1;
+            return Ok(());
+        }
         let position = DVec3::from([0, 4, 8].map(|at| I32.decode(&record[at..], false))) * self.scale + self.offset;
         self.outside += u64::from(position.cmplt(self.bounds[0]).any() || position.cmpgt(self.bounds[1]).any());
         let color = self.color_at.map(|start| [0, 2, 4].map(|at| U16.decode(&record[start + at..], false)));
@@ -98,6 +116,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn finish(self) {
+        self.points.classes = present(&self.counts);
         if self.outside > 0 {
             let outside = self.outside;
             self.points.warn(format!("{outside} points lie far outside the header's bounds: the file may be damaged."));

@@ -1,6 +1,7 @@
 //! The PCD header, versions 0.5 to 0.7.
 
 use crate::Result;
+use crate::io::collect::Claim;
 use crate::io::fault::{cut_short, malformed, quote, too_large};
 use crate::io::fields::{self, Role};
 use crate::io::limits;
@@ -21,7 +22,9 @@ pub struct Header {
     pub fields: Vec<Field>,
     pub points: u64,
     /// Where the sensor stood, in the points' own frame, if the file really says.
-    pub scanner: Option<[f64; 3]>,
+    pub scanner: Option<([f64; 3], Claim)>,
+    /// Its width times its height, which should be its points.
+    pub grid: u64,
 }
 
 pub struct Field {
@@ -89,11 +92,13 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
     let viewpoint = lines.values("viewpoint", Some(7), number::parse)?.unwrap_or(DEFAULT_VIEWPOINT.into());
     // Every program writes the default. It means something only for an image, which has rows and columns.
     let is_real = viewpoint != DEFAULT_VIEWPOINT || (height > 1 && height < points);
+    let claim = if viewpoint == DEFAULT_VIEWPOINT { Claim::Likely } else { Claim::Stated };
     Ok(Header {
         encoding: encoding.map_or(Encoding::Ascii, |encodings| encodings[0]),
         fields: read_fields(&lines)?,
         points,
-        scanner: is_real.then(|| [viewpoint[0], viewpoint[1], viewpoint[2]]),
+        grid: grid.unwrap_or(points),
+        scanner: is_real.then(|| ([viewpoint[0], viewpoint[1], viewpoint[2]], claim)),
     })
 }
 

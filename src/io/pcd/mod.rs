@@ -24,6 +24,12 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<Option<Comp
     let roles: Vec<Role> = header.fields.iter().map(|field| field.role).collect();
     let red = header.fields.iter().find(|field| field.role == Role::Red).map(|field| field.scalar);
     let layout = Layout::new(&roles, red, points)?;
+    if header.grid != header.points {
+        let Header { points: count, grid, .. } = header;
+        points.warn(format!(
+            "The header counts {count} points, but its width and height make {grid}. The count was used."
+        ));
+    }
     points.begin_scan(header.scanner);
     match header.encoding {
         Encoding::Ascii => read_text(input, &header, &layout, points)?,

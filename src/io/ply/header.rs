@@ -1,10 +1,13 @@
 //! The PLY header, as programs really write it.
 
-use crate::Result;
 use crate::io::fault::{cut_short, malformed, quote, too_large};
 use crate::io::limits;
 use crate::io::number::{self, Scalar, words};
 use crate::io::stream::Input;
+use crate::{CoordinateSystem, Result};
+
+/// Starts the line in which Hermesh keeps a coordinate system, as JSON.
+pub const SYSTEM_COMMENT: &str = "comment coordinateSystem ";
 
 /// Lines of bare numbers in a header: a matrix that was pasted into a comment has four.
 const MAX_NUMBER_LINES: usize = 32;
@@ -20,6 +23,7 @@ pub struct Header {
     pub elements: Vec<Element>,
     /// Every line ends in CRLF.
     pub crlf: bool,
+    pub system: Option<CoordinateSystem>,
 }
 
 /// Names are in lower case.
@@ -38,7 +42,7 @@ pub struct Property {
 
 /// Reads the header, and leaves `input` at the first byte of the data.
 pub fn read(input: &mut Input<'_>) -> Result<Header> {
-    let mut encoding = None;
+    let (mut encoding, mut system) = (None, None);
     let mut elements: Vec<Element> = Vec::new();
     let (mut any_lf, mut any_crlf) = (false, false);
     let mut number_lines = Vec::new();
@@ -49,13 +53,16 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
                 number_lines[0]
             )));
         }
-        let Some(line) = input.line()?.map(<[u8]>::to_ascii_lowercase) else {
+        let Some(line) = input.line()? else {
             return Err(cut_short(format!("its header stops at line {} without end_header", input.line_number())));
         };
-        let at = input.line_number();
+        if let Some(json) = line.strip_prefix(SYSTEM_COMMENT.as_bytes()) {
+            system = serde_json::from_slice(json).ok().as_ref().and_then(CoordinateSystem::from_json);
+        }
+        let (line, at) = (line.to_ascii_lowercase(), input.line_number());
         let bad = |cause: &str| malformed(format!("line {at} of the header, {}, {cause}", quote(&line)));
         match words(&line).collect::<Vec<_>>()[..] {
-            [b"end_header", ..] => break,
+            [b"end_header" | b"endheader" | b"end-header", ..] | [b"end", b"header", ..] => break,
             [b"format", name, ..] => encoding = Some(parse_encoding(name).ok_or_else(|| bad("names no PLY format"))?),
             [b"element", name, count, ..] => {
                 let count = number::parse_count(count).ok_or_else(|| bad("has no valid count"))?;
@@ -81,7 +88,7 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
         input.finish_line_end()?;
     }
     let crlf = any_crlf && !any_lf;
-    Ok(Header { encoding: encoding.ok_or_else(|| malformed("the header has no format line"))?, elements, crlf })
+    Ok(Header { encoding: encoding.ok_or_else(|| malformed("the header has no format line"))?, elements, crlf, system })
 }
 
 fn parse_encoding(name: &[u8]) -> Option<Encoding> {

@@ -2,14 +2,16 @@
 
 mod body;
 mod header;
+mod packed;
 
 use super::collect::Collector;
-use super::fault::{malformed, unknown_format};
+use super::fault::malformed;
 use super::fields::{self, Layout, Role, Row};
 use super::records::Records;
 use super::stream::Input;
 use crate::{ErrorCode, Result};
 use body::Body;
+pub use header::SYSTEM_COMMENT;
 use header::{Element, Encoding, Header};
 
 /// This many bytes of digits and blanks are not binary data by chance.
@@ -31,8 +33,12 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
     }
     let starts_with_line_end = matches!(input.peek(1)?, [b'\r' | b'\n', ..]);
     let mut body = Body { input, encoding: header.encoding, rows_end_lines: None };
+    let (is_packed, mut chunks) = (packed::holds_splats(&header.elements[vertices]), Vec::new());
+    points.set_system(header.system.take());
     for (index, element) in header.elements.iter().enumerate() {
         let outcome = match corner_column(element) {
+            _ if is_packed && element.name == b"chunk" => packed::read_chunks(&mut body, element).map(|it| chunks = it),
+            _ if is_packed && index == vertices => packed::read(&mut body, element, &chunks, points),
             _ if index == vertices => read_vertices(&mut body, element, &roles, points),
             Some(column) if points.wants_faces() => read_faces(&mut body, element, column, points),
             _ if element.name == b"camera" && element.count == 1 => read_camera(&mut body, element, points),
@@ -60,10 +66,6 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
 }
 
 fn find_vertices(header: &Header) -> Result<usize> {
-    let has = |element: &Element, name: &[u8]| element.column(&[name]).is_some();
-    if header.elements.iter().any(|element| has(element, b"packed_position")) {
-        return Err(unknown_format("this is a compressed Gaussian splat file; export it as an uncompressed PLY"));
-    }
     let found = header.elements.iter().position(Element::is_vertices);
     found.ok_or_else(|| malformed("the header declares no vertex element"))
 }

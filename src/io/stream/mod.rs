@@ -1,9 +1,11 @@
 //! A file as a stream of bytes, lines or words, through one buffer, with gzip and wide text decoded on the way.
 
 mod gzip;
+mod quoted;
 mod wide_text;
 
 use std::io::{self, Read, Seek};
+use std::ops::Range;
 
 use super::fault::{too_large, unreadable};
 use super::limits;
@@ -191,6 +193,12 @@ impl<'a> Input<'a> {
 
     /// The next line, without its LF, CR or CRLF.
     pub fn line(&mut self) -> Result<Option<&[u8]>> {
+        Ok(self.next_line()?.map(|line| &self.buffer[line]))
+    }
+
+    /// Where that is in the buffer.
+    #[inline]
+    fn next_line(&mut self) -> Result<Option<Range<usize>>> {
         self.finish_line_end()?;
         let mut searched = 0;
         let (length, ending) = loop {
@@ -209,7 +217,7 @@ impl<'a> Input<'a> {
         let first = self.start;
         self.start += length + ending;
         self.lines += 1;
-        Ok(Some(&self.buffer[first..first + length]))
+        Ok(Some(first..first + length))
     }
 
     /// Passes over blanks, and says whether the line or the stream ends there.

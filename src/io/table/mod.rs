@@ -4,7 +4,7 @@ mod cells;
 mod guess;
 mod plan;
 
-use super::collect::Collector;
+use super::collect::{Collector, ColorRange, Declared};
 use super::fault::{cut_after, cut_short, malformed, quote};
 use super::fields::{self, Layout, Role, Row};
 use super::stream::Input;
@@ -35,6 +35,8 @@ struct Table<'a> {
     layout: Layout,
     points: &'a mut Collector,
     extension: &'a str,
+    /// The caller has not named the columns, so each scan may have its own.
+    may_vary: bool,
     cells: Vec<Cell>,
     block: Option<Block>,
     rows: u64,
@@ -48,7 +50,7 @@ struct Table<'a> {
 
 pub fn read(input: &mut Input<'_>, extension: &str, columns: Option<&str>, points: &mut Collector) -> Result<()> {
     let lines = first_lines(input)?;
-    let plan = Plan::new(&lines, extension, columns, points)?;
+    let plan = Plan::new(first_block(&lines), extension, columns, points)?;
     let layout = Layout::new(&plan.roles, None, points)?;
     let (preamble, rows) = lines.split_at(plan.first_row);
     if let Some(remaining) = input.remaining() {
@@ -61,6 +63,7 @@ pub fn read(input: &mut Input<'_>, extension: &str, columns: Option<&str>, point
         layout,
         points,
         extension,
+        may_vary: columns.is_none(),
         cells: Vec::new(),
         block: None,
         rows: 0,
@@ -76,11 +79,12 @@ pub fn read(input: &mut Input<'_>, extension: &str, columns: Option<&str>, point
         let is_last = at == lines.len() as u64 && input.peek(1)?.is_empty();
         table.line(line, at).map_err(|error| if is_last { table.last_line_error(error, at) } else { error })?;
     }
-    while let Some(line) = input.line()? {
+    while let Some((line, breaks)) = input.row()? {
         at += 1;
         if let Err(error) = table.line(line, at) {
             return Err(if input.peek(1)?.is_empty() { table.last_line_error(error, at) } else { error });
         }
+        at += breaks;
     }
     table.finish(at)
 }
@@ -88,13 +92,21 @@ pub fn read(input: &mut Input<'_>, extension: &str, columns: Option<&str>, point
 fn first_lines(input: &mut Input<'_>) -> Result<Vec<Vec<u8>>> {
     let (mut lines, mut rows) = (Vec::new(), 0);
     while rows < SAMPLE_ROWS && input.offset() < limits::HEADER_BYTES {
-        let Some(line) = input.line()? else { break };
+        let Some((line, breaks)) = input.row()? else { break };
         rows += usize::from(
             cells::comment(line).is_none() && Separator::Any.split(line).filter_map(number::parse).count() >= 3,
         );
         lines.push(without_padding(line).to_vec());
+        lines.extend((0..breaks).map(|_| Vec::new()));
     }
     Ok(lines)
+}
+
+/// Where one counted block follows another, as in PTS, each may have columns of its own.
+fn first_block(lines: &[Vec<u8>]) -> &[Vec<u8>] {
+    let count = |at: usize| usize::try_from(number::parse_count(lines.get(at)?.trim_ascii())?).ok();
+    let end = count(0).filter(|&count| count > 0).and_then(|count| count.checked_add(1));
+    &lines[..end.filter(|&end| count(end).is_some()).unwrap_or(lines.len())]
 }
 
 /// `line` without the zeros or DOS's end-of-file mark that may end a file.
@@ -107,11 +119,9 @@ impl Table<'_> {
     /// Looks through the lines before the first of `rows`, and says how many of `rows` are really a header.
     fn preamble(&mut self, lines: &[Vec<u8>], rows: &[Vec<u8>]) -> Result<usize> {
         for (at, line) in (1..).zip(lines) {
-            let lower = line.to_ascii_lowercase();
-            if Separator::Any.split(&lower).any(|name| matches!(name, b"lat" | b"latitude"))
-                && plan::header(line, self.plan.separator).is_none()
-            {
-                self.points.warn("Latitude and longitude are not lengths: project the points to metres first.".into());
+            let names = self.plan.separator.split(cells::comment(line).unwrap_or(line));
+            if fields::are_degrees(names, &self.plan.roles) {
+                self.points.declare(Declared { in_degrees: true, ..Declared::default() });
             }
             self.plan.separator.read(line, &mut self.cells);
             let numbers = cells::numbers(&self.cells);
@@ -217,7 +227,29 @@ impl Table<'_> {
         if starts_with_text && (cells::numbers(&self.cells) < 2 || is_other_shape) {
             return self.pass(line, at);
         }
+        let starts_scan = self.rows > 0 && self.block.is_some_and(|block| block.rows == 0);
+        if starts_scan && self.may_vary && cells::numbers(&self.cells) == self.cells.len() {
+            return self.change_columns(line, at);
+        }
         Err(self.misfit(line, at))
+    }
+
+    /// Reads on from the first row of a scan that has other columns of PTS than the one before.
+    fn change_columns(&mut self, line: &[u8], at: u64) -> Result<()> {
+        let values: Vec<f64> = self.cells.iter().filter_map(|cell| cell.number()).collect();
+        let names = match values[..] {
+            [_, _, _] => "x,y,z",
+            [_, _, _, _] => "x,y,z,_",
+            [_, _, _, x, y, z] if guess::is_unit([x, y, z]) => "x,y,z,nx,ny,nz",
+            [_, _, _, _, _, _] => "x,y,z,r,g,b",
+            [_, _, _, _, _, _, _] => "x,y,z,_,r,g,b",
+            _ => return Err(self.misfit(line, at)),
+        };
+        self.points.warn(format!("From line {at} on, the columns were read as {names}."));
+        (self.plan.roles, self.plan.widths) = (fields::from_option(names)?, values.len()..=values.len());
+        self.layout = Layout::new(&self.plan.roles, None, self.points)?;
+        self.points.restart_colors(ColorRange::Unit);
+        self.line(line, at)
     }
 
     /// Whether `line` repeats the header. Other columns from here on would be misread, and are refused.

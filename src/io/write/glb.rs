@@ -8,7 +8,6 @@ use crate::mesh::{Wedge, wedges};
 use crate::{Error, ErrorCode, Mesh, Result};
 
 const FLOAT: u32 = 5126;
-const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const VERTEX_BUFFER: u32 = 34962;
 const INDEX_BUFFER: u32 = 34963;
@@ -81,12 +80,10 @@ impl Primitive<'_> {
             output.floats(vector);
             output.end_row()?;
         }
-        // glTF's vertex colours are linear, and 8 bits of that would band in the shadows.
-        let levels: Vec<u16> =
-            (0..=255).map(|level| (linear(f64::from(level) / 255.0) * 65535.0).round() as u16).collect();
+        // glTF's vertex colours are linear. In 8 bits they would band in the shadows, and MeshLab scrambles 16.
+        let levels: Vec<f32> = (0..=255).map(|level| linear(f64::from(level) / 255.0) as f32).collect();
         for color in self.colors.into_iter().flat_map(|colors| self.vertices().map(|at| colors[at])) {
-            let [red, green, blue] = color.map(|level| levels[usize::from(level)]);
-            output.bytes([red, green, blue, u16::MAX].map(u16::to_le_bytes).as_flattened());
+            output.floats(color.map(|level| levels[usize::from(level)]));
             output.end_row()?;
         }
         let tangents = self.wedges.iter().flat_map(|wedge| wedge.tangent.extend(1.0).to_array());
@@ -120,10 +117,9 @@ impl Primitive<'_> {
         add(3 * self.triangles.len(), 4, INDEX_BUFFER, &format!(r#""componentType":{UNSIGNED_INT},"type":"SCALAR""#));
         let positions = add(vertices, 12, VERTEX_BUFFER, &format!(r#"{},"min":{min},"max":{max}"#, floats(3)));
         let mut attributes = format!(r#""POSITION":{positions}"#);
-        let shorts = format!(r#""componentType":{UNSIGNED_SHORT},"normalized":true,"type":"VEC4""#);
         let others = [
             ("NORMAL", !self.mesh.normals.is_empty(), 12, floats(3)),
-            ("COLOR_0", self.colors.is_some(), 8, shorts),
+            ("COLOR_0", self.colors.is_some(), 12, floats(3)),
             ("TEXCOORD_0", !self.wedges.is_empty(), 8, floats(2)),
             ("TANGENT", !self.wedges.is_empty(), 16, floats(4)),
         ];
@@ -137,8 +133,13 @@ impl Primitive<'_> {
             views.push(format!(r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{}}}"#, image.len()));
             offset += image.len().next_multiple_of(4) as u64;
         }
+        let system = self.mesh.coordinate_system.as_ref();
+        let extras =
+            system.map(|it| format!(r#","extras":{{"coordinateSystem":{}}}"#, it.to_json())).unwrap_or_default();
         let mut members = vec![
-            r#""asset":{"version":"2.0","generator":"Hermesh"},"scene":0,"scenes":[{"nodes":[0]}]"#.to_owned(),
+            format!(
+                r#""asset":{{"version":"2.0","generator":"Hermesh"{extras}}},"scene":0,"scenes":[{{"nodes":[0]}}]"#
+            ),
             format!(r#""nodes":[{{"mesh":0,"translation":{}}}]"#, list(self.mesh.origin)),
             format!(r#""meshes":[{{"primitives":[{{"attributes":{{{attributes}}},"indices":0,"material":0}}]}}]"#),
             format!(r#""materials":[{}],"buffers":[{{"byteLength":{offset}}}]"#, material(images.len())),

@@ -3,14 +3,15 @@
 use super::output::Output;
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
-use crate::{Centers, Mesh, Result};
+use crate::io::ply::SYSTEM_COMMENT;
+use crate::{Centers, CoordinateSystem, Mesh, Result};
 
 const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
 const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
 
 pub fn write_mesh(mesh: &Mesh, ascii: bool, output: &mut Output<'_>) -> Result<()> {
     let doubles = !floats_suffice(mesh);
-    begin_header(ascii, mesh.positions.len(), doubles, output);
+    begin_header(ascii, mesh.coordinate_system.as_ref(), mesh.positions.len(), doubles, output);
     output.text(if mesh.normals.is_empty() { "" } else { NORMALS });
     output.text(if mesh.colors.is_some() { COLORS } else { "" });
     output
@@ -21,7 +22,7 @@ pub fn write_mesh(mesh: &Mesh, ascii: bool, output: &mut Output<'_>) -> Result<(
 pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
     let Centers { origin, positions, normals, radii } = centers;
     let doubles = *origin != [0.0; 3];
-    begin_header(false, positions.len(), doubles, output);
+    begin_header(false, None, positions.len(), doubles, output);
     output.text(NORMALS);
     output.text("property float radius\nend_header\n");
     positions.iter().zip(normals).zip(radii).try_for_each(|((&position, &normal), radius)| {
@@ -33,9 +34,16 @@ pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
 }
 
 /// The header as far as the positions.
-fn begin_header(ascii: bool, vertices: usize, doubles: bool, output: &mut Output<'_>) {
+fn begin_header(
+    ascii: bool,
+    system: Option<&CoordinateSystem>,
+    vertices: usize,
+    doubles: bool,
+    output: &mut Output<'_>,
+) {
     let format = if ascii { "ascii" } else { "binary_little_endian" };
-    output.text(&format!("ply\nformat {format} 1.0\ncomment Made by Hermesh\nelement vertex {vertices}\n"));
+    let system = system.map(|system| format!("{SYSTEM_COMMENT}{}\n", system.to_json())).unwrap_or_default();
+    output.text(&format!("ply\nformat {format} 1.0\ncomment Made by Hermesh\n{system}element vertex {vertices}\n"));
     for axis in ["x", "y", "z"] {
         output.text(&format!("property {} {axis}\n", if doubles { "double" } else { "float" }));
     }

@@ -60,6 +60,48 @@ const keptOffline = (page, text = "") =>
   );
 
 describe("a host without headers", () => {
+  test("keeps a scan that was opened before the service worker was ready", async (context) => {
+    const prepare = () => {
+      const { register } = ServiceWorkerContainer.prototype;
+      const held = new Promise((resolve) => Object.assign(window, { release: resolve }));
+      ServiceWorkerContainer.prototype.register = async function (...args) {
+        await held;
+        return register.apply(this, args);
+      };
+      addEventListener("load", async () => {
+        await new Promise((resolve) => setTimeout(resolve, 100));
+        [...document.querySelectorAll("button")].find((it) => /gear/i.test(it.textContent)).click();
+        window.release();
+      });
+    };
+    const { page, seen } = await visit(context, { prepare });
+    await keptOffline(page);
+    await page
+      .getByRole("status")
+      .getByText(/\d triangles/)
+      .waitFor();
+    assert.equal(seen.loads, 1);
+  });
+
+  test("keeps the query through its redirect", async (context) => {
+    const routes = { [PATH]: SITE };
+    const { server, page } = await visit(context, { routes });
+    await keptOffline(page);
+    routes[`${PATH}index.html`] = { moved: PATH };
+    await page.goto(`${server.url}${PATH}index.html?detail=2`);
+    assert.equal(page.url(), `${server.url}${PATH}?detail=2`);
+  });
+
+  test("gives threads again after each hard reload", async (context) => {
+    const { page, profile } = await visit(context);
+    const session = await profile.newCDPSession(page);
+    for (let round = 0; round < 2; round++) {
+      await page.getByText(/\d threads?$/).waitFor();
+      await Promise.all([page.waitForEvent("worker"), session.send("Page.reload", { ignoreCache: true })]);
+      assert.equal(await mesh(page), "threads");
+    }
+  });
+
   test("gives threads after one reload, asks nothing of other origins, and then works offline", async (context) => {
     const { server, page, seen } = await visit(context);
     assert.equal(await mesh(page), "threads");

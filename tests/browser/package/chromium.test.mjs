@@ -88,7 +88,7 @@ describe("when things go wrong", async () => {
   const server = await serve(routes);
   after(server.close);
 
-  test("the job after a trap works", async () => {
+  test("a job that traps on threads is done on one, and so are those after it", async () => {
     const page = await open(server, () => {
       window.Worker = class extends Worker {
         postMessage(message, transfer) {
@@ -102,11 +102,47 @@ describe("when things go wrong", async () => {
       const first = clouds.fingerprint(await model.reconstruct());
       // The allocator knows nothing of these pages, and now can get no more.
       memory.grow(65_536 - memory.buffer.byteLength / 65_536);
-      const error = await model.reconstruct({ detail: 4 }).catch((it) => it);
-      return [error.code, clouds.fingerprint(await model.mesh()) === first];
+      const { threads } = (await model.reconstruct({ detail: 4 })).report;
+      return [threads, clouds.fingerprint(await model.reconstruct()) === first, (await hermesh.start()).fallback];
     });
     await page.close();
-    assert.deepEqual(outcome, ["crashed", true]);
+    assert.deepEqual(outcome, [1, true, "crashed"]);
+  });
+
+  test("a job that traps on one thread too is an error, and the next has threads and its model again", async () => {
+    const page = await open(server, () => {
+      window.Worker = class extends Worker {
+        postMessage(message, transfer) {
+          if (message.args?.[1]?.detail === 4) this.onmessage({ data: { kind: "trap", message: "unreachable" } });
+          else super.postMessage(message, transfer);
+        }
+      };
+    });
+    const outcome = await page.evaluate(async () => {
+      const model = new hermesh.Model(clouds.sphere(3000));
+      const first = clouds.fingerprint(await model.reconstruct());
+      const error = await model.reconstruct({ detail: 4 }).catch((it) => it);
+      return [error.code, clouds.fingerprint(await model.mesh()) === first, (await hermesh.start()).threaded];
+    });
+    await page.close();
+    assert.deepEqual(outcome, ["crashed", true, true]);
+  });
+
+  test("a smaller shared memory keeps the threads, and jobs are held to it", async () => {
+    const page = await open(server, () => {
+      WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
+        construct(Memory, [limits]) {
+          if (limits.maximum > 8192) throw new RangeError("Out of memory");
+          return new Memory(limits);
+        },
+      });
+    });
+    const outcome = await page.evaluate(async () => {
+      const error = await hermesh.reconstruct(clouds.sphere(4_000_000)).catch((it) => it);
+      return [error.code, (await hermesh.reconstruct(clouds.sphere(3000), { threads: 2 })).report.threads];
+    });
+    await page.close();
+    assert.deepEqual(outcome, ["too-large", 2]);
   });
 
   test("a file that does not load is an error, and the next call tries again", async () => {

@@ -6,6 +6,7 @@ import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { promisify } from "node:util";
 import { launchChromium, PACKAGE, ROOT, require } from "../support/browser.mjs";
 import { plyOf, sphere } from "../support/clouds.mjs";
 import { serve } from "../support/server.mjs";
@@ -60,6 +61,37 @@ test("and under Vite's development server", async (context) => {
   const server = await (await vite.createServer({ root: app, logLevel: "error", server: options })).listen();
   context.after(() => server.close());
   await checkExample(server.resolvedUrls.local[0], "single");
+});
+
+/** Serves the bundle in a folder of the app. */
+async function serveBundle(context, folder) {
+  write(`${folder}/index.html`, readFileSync(join(app, "index.html")));
+  const server = await serve({ "/": join(app, folder), "/scan.ply": { body: readFileSync(join(app, "scan.ply")) } });
+  context.after(server.close);
+  return server.url;
+}
+
+test("and bundled by webpack", async (context) => {
+  const options = { mode: "none", context: app, entry: "./main.js", output: { path: join(app, "packed") } };
+  assert.deepEqual((await promisify(require("webpack"))(options)).compilation.errors, []);
+  await checkExample(await serveBundle(context, "packed"), "threads");
+});
+
+test("and by esbuild, with the line that the error names", async (context) => {
+  require("esbuild").buildSync({
+    absWorkingDir: app,
+    entryPoints: ["main.js"],
+    bundle: true,
+    format: "esm",
+    outdir: "out",
+  });
+  const [address, page] = [await serveBundle(context, "out"), await browser.newPage()];
+  const [error] = await Promise.all([page.waitForEvent("pageerror"), page.goto(address)]);
+  await page.close();
+  const line = manual.match(/^cp (\S+) out\//m);
+  assert.ok(error.message.includes(`copy ${line[1]} beside`), error.message);
+  run("sh", "-c", line[0]);
+  await checkExample(address, "threads");
 });
 
 test("and with no bundler", async (context) => {

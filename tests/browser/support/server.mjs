@@ -14,7 +14,7 @@ const TYPES = {
 };
 
 /**
- * `routes` maps a path that ends in "/" to a folder, or any path to `{ body, headers }`; the longest match wins, and
+ * `routes` maps a path that ends in "/" to a folder, or any path to `{ body, headers }` or `{ moved }`; the longest match wins, and
  * a test may change the map while it runs. `isolated` sends the COOP and COEP headers.
  * Returns `{ url, requests, close }`, where `url` has no final slash and `requests` lists the paths asked for.
  */
@@ -29,6 +29,8 @@ export async function serve(routes, { isolated = true } = {}) {
     }
     const name = path.endsWith("/") ? `${path}index.html` : path;
     response.setHeader("Content-Type", TYPES[extname(name)] ?? "application/octet-stream");
+    const { moved } = routes[path] ?? {};
+    if (moved) return response.writeHead(301, { Location: request.url.replace(path, moved) }).end();
     if (routes[path]?.body !== undefined) return response.writeHead(200, routes[path].headers).end(routes[path].body);
     const [prefix] = Object.keys(routes)
       .filter((route) => typeof routes[route] === "string" && path.startsWith(route))

@@ -2,10 +2,13 @@
 
 import { HermeshError } from "../errors.js";
 import { decodeProgress, type FromWorker, type Operations, Signal, type ToWorker } from "../protocol.js";
-import type { Progress } from "../types.js";
-import { canShareMemory, compile, spawn, type Thread } from "./platform.js";
+import type { Progress, Runtime } from "../types.js";
+import { canShareMemory, compile, MAXIMA, MISSING_FILES, sharedMemory, spawn, type Thread } from "./platform.js";
 
 export type Outcome<Name extends keyof Operations> = Promise<ReturnType<Operations[Name]>>;
+
+type Fallback = Runtime["fallback"];
+type Pool = Omit<Extract<ToWorker, { kind: "lead" }>, "kind" | "module">;
 
 /** Compiled once for each build, so that a new engine starts with the code that the last one optimised. */
 const modules = new Map<boolean, WebAssembly.Module>();
@@ -13,7 +16,10 @@ const modules = new Map<boolean, WebAssembly.Module>();
 export class Engine {
   readonly threaded: boolean;
   readonly threads: number;
+  readonly fallback?: Fallback;
   openModels = 0;
+  /** It ended because the WebAssembly stopped. */
+  trapped = false;
   /** Hears the progress that the leader posts. */
   onProgress?: (progress: Progress) => void;
 
@@ -24,31 +30,39 @@ export class Engine {
   #shared?: { memory: WebAssembly.Memory; signals: Uint32Array };
   #ended?: Error;
 
-  /** Falls back to the one-thread build where the system refuses the threads or their memory. */
-  static async start(threads: number): Promise<Engine> {
+  /** Falls back to the one-thread build where the system refuses the threads or their memory, or if given a reason. */
+  static async start(threads: number, fallback?: Fallback): Promise<Engine> {
     try {
-      if (!canShareMemory()) return await Engine.#launch(await Engine.#compiled(false), false, 1);
-      const module = await Engine.#compiled(true);
-      return await Engine.#launch(module, true, threads).catch(async () =>
-        Engine.#launch(await Engine.#compiled(false), false, 1),
-      );
+      let reason = fallback ?? (canShareMemory() ? undefined : "not-isolated");
+      if (!reason) {
+        const [module, shared] = [await Engine.#compiled(true), sharedMemory()];
+        const engine = shared && (await Engine.#launch(module, { threads, ...shared }).catch(() => {}));
+        if (engine) return engine;
+        reason = shared ? "workers-refused" : "memory-refused";
+      }
+      return await Engine.#launch(await Engine.#compiled(false), { threads: 0, pages: MAXIMA[0] }, reason);
     } catch (cause) {
       throw new HermeshError("unavailable", `Hermesh could not start: ${(cause as Error).message}`);
     }
   }
 
   static async #compiled(threaded: boolean): Promise<WebAssembly.Module> {
-    const module = modules.get(threaded) ?? (await compile(threaded));
+    const module =
+      modules.get(threaded) ??
+      (await compile(threaded).catch((cause: Error) => {
+        throw new Error(`its WebAssembly did not load (${cause.message}). ${MISSING_FILES}`);
+      }));
     modules.set(threaded, module);
     return module;
   }
 
-  static async #launch(module: WebAssembly.Module, threaded: boolean, threads: number): Promise<Engine> {
-    const engine = new Engine(module, threaded, threads);
-    const pool = threaded ? threads : 0;
+  static async #launch(module: WebAssembly.Module, pool: Pool, fallback?: Fallback): Promise<Engine> {
+    const engine = new Engine(module, pool.threads, fallback);
     try {
-      for (let count = 0; count <= pool; count++) engine.#workers.push(spawn(threaded, (it) => engine.#hear(it)));
-      await engine.#ask({ kind: "lead", module, threads: pool });
+      for (let count = 0; count <= pool.threads; count++) {
+        engine.#workers.push(spawn(engine.threaded, (it) => engine.#hear(it)));
+      }
+      await engine.#ask({ kind: "lead", module, ...pool });
       return engine;
     } catch (error) {
       engine.end();
@@ -56,10 +70,11 @@ export class Engine {
     }
   }
 
-  private constructor(module: WebAssembly.Module, threaded: boolean, threads: number) {
+  private constructor(module: WebAssembly.Module, pool: number, fallback?: Fallback) {
     this.#module = module;
-    this.threaded = threaded;
-    this.threads = threads;
+    this.threaded = pool > 0;
+    this.threads = Math.max(pool, 1);
+    this.fallback = fallback;
   }
 
   get alive(): boolean {
@@ -132,6 +147,7 @@ export class Engine {
     } else if (message.kind === "error") {
       this.#waiting.shift()?.reject(new HermeshError(message.code, message.message));
     } else {
+      this.trapped = true;
       this.end(new HermeshError("crashed", message.message));
     }
   }

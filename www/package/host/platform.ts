@@ -18,9 +18,30 @@ export function canShareMemory(): boolean {
   return typeof SharedArrayBuffer !== "undefined" && (node !== undefined || globalThis.crossOriginIsolated);
 }
 
+/** In pages of 64 KiB: 4 GiB, and then less, since phones refuse to set that much aside. */
+export const MAXIMA = [65_536, 32_768, 16_384, 8192];
+/** Enough for the module's stack and constants. */
+const FIRST_PAGES = 48;
+
+/** The largest shared memory that the system grants, if any. */
+export function sharedMemory(): { memory: WebAssembly.Memory; pages: number } | undefined {
+  for (const pages of MAXIMA) {
+    try {
+      return { memory: new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: pages, shared: true }), pages };
+    } catch {
+      // The next one is smaller.
+    }
+  }
+  return undefined;
+}
+
 export function cores(): number {
   return node?.getBuiltinModule("node:os").availableParallelism() ?? (navigator.hardwareConcurrency || 1);
 }
+
+/** For a bundler that leaves the package's files behind. */
+export const MISSING_FILES =
+  "With a bundler such as esbuild, make an ES module, and copy node_modules/hermesh/hermesh-* beside it";
 
 export async function compile(threaded: boolean): Promise<WebAssembly.Module> {
   // Bundlers find these files only where each address is spelt out.

@@ -2,7 +2,7 @@
 
 import { HermeshError } from "../errors.js";
 import { type Operations, PROGRESS_MS } from "../protocol.js";
-import type { Watchable } from "../types.js";
+import type { Runtime, Watchable } from "../types.js";
 import { Engine, type Outcome } from "./engine.js";
 import { cores, later } from "./platform.js";
 
@@ -56,6 +56,8 @@ export class Job {
 }
 
 let current: Engine | undefined;
+/** A job trapped with threads, and then succeeded without. */
+let threadsTrap = false;
 let last: Promise<unknown> = Promise.resolve();
 let cancelRetirement = (): void => {};
 
@@ -88,14 +90,36 @@ export function checkCallback(name: string, callback: unknown): void {
   throw new HermeshError("invalid-option", `${name} must be a function`);
 }
 
+/** Some browsers trap when threads grow the memory, so a job that traps there gets one more try on one thread. */
 async function run<Result>(needs: Needs, work: (job: Job) => Promise<Result>): Promise<Result> {
-  const { signal, onProgress, threads } = needs;
+  const engine = await engineFor(needs, threadsTrap ? "crashed" : undefined);
+  try {
+    return await runOn(engine, needs, work);
+  } catch (error) {
+    if (!engine.threaded || !engine.trapped) throw error;
+  }
+  const single = await engineFor(needs, "crashed");
+  try {
+    const result = await runOn(single, needs, work);
+    threadsTrap = true;
+    return result;
+  } catch (error) {
+    // Nothing shows that the threads were to blame.
+    single.end();
+    throw error;
+  }
+}
+
+async function engineFor({ signal, threads }: Needs, fallback: Runtime["fallback"]): Promise<Engine> {
   if (signal?.aborted) throw abortError();
   cancelRetirement();
   if (current?.threaded && threads !== undefined && threads !== current.threads) current.end();
-  if (!current?.alive) current = await Engine.start(poolSize(threads));
-  const engine = current;
+  if (!current?.alive) current = await Engine.start(poolSize(threads), fallback);
+  return current;
+}
 
+async function runOn<Result>(engine: Engine, needs: Needs, work: (job: Job) => Promise<Result>): Promise<Result> {
+  const { signal, onProgress } = needs;
   let cancelReplacement = (): void => {};
   const stop = (): void => {
     engine.setCancelled(true);

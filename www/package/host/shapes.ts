@@ -47,6 +47,7 @@ export function layoutOf(shape: Shape): Layout {
     if (array.length % 3 !== 0) throw malformed(`${name} must hold triples, but its length is ${array.length}`);
     layout[name] = array.length / 3;
   }
+  if (shape.coordinateSystem != null) layout.system = JSON.stringify(shape.coordinateSystem);
   if (!Array.isArray(shape.viewpoints ?? [])) throw malformed("viewpoints must be an array");
   for (const view of shape.viewpoints ?? []) {
     layout.viewpoints.push({ start: view?.start, end: view?.end, position: triple("a viewpoint", view?.position) });

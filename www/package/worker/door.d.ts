@@ -11,7 +11,7 @@ declare module "hermesh-door" {
   export function initSync(from: { module: WebAssembly.Module; memory?: WebAssembly.Memory }): {
     memory: WebAssembly.Memory;
   };
-  export function prepare(onProgress: (word: number) => void): void;
+  export function prepare(onProgress: (word: number) => void, pages: number): void;
   export function signals(): number;
   /** The threaded build alone has these two. */
   export function initThreadPool(threads: number): Promise<void>;
@@ -42,8 +42,8 @@ declare module "hermesh-door" {
 
   export class Reader {
     constructor(options: object);
-    add(name: string, length: number, read: Read): Pick<Loaded, "format" | "warnings">;
-    finish(): Omit<Loaded, "name" | "format" | "warnings">;
+    add(name: string, length: number, read: Read): Pick<Loaded, "format" | "classes" | "warnings">;
+    finish(): Omit<Loaded, "name" | "format" | "classes" | "warnings">;
     free(): void;
   }
   type Loaded = import("../types.js").LoadedCloud;

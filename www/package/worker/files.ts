@@ -2,7 +2,7 @@
 
 import * as door from "hermesh-door";
 import type { NamedFile } from "../protocol.js";
-import type { LoadedCloud, ReadOptions, Triangles } from "../types.js";
+import type { LoadedCloud, PointClass, ReadOptions, Triangles } from "../types.js";
 import { postProgress } from "./port.js";
 
 /** Bytes fetched from a Blob at a time. Each fetch is a round trip to the browser's own process. */
@@ -24,10 +24,17 @@ export function readCloud(files: NamedFile[], options: ReadOptions): LoadedCloud
     ...reader.finish(),
     name: several ? `${files[0].name} and ${files.length - 1} more` : files[0].name,
     format: formats.size > 1 ? "mixed" : accounts[0].format,
+    classes: summed(accounts.flatMap((account) => account.classes)),
     warnings: accounts.flatMap((account, at) =>
       account.warnings.map((it) => (several ? `${files[at].name}: ${it}` : it)),
     ),
   };
+}
+
+function summed(classes: PointClass[]): PointClass[] {
+  const sums = new Map<number, PointClass>();
+  for (const one of classes) sums.set(one.class, { ...one, points: one.points + (sums.get(one.class)?.points ?? 0) });
+  return [...sums.values()].sort((a, b) => a.class - b.class);
 }
 
 export function readMesh(file: NamedFile): Triangles {

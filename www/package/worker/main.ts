@@ -16,8 +16,8 @@ async function obey(message: ToWorker): Promise<void> {
     const value = (operations[message.name] as (...args: unknown[]) => unknown)(...message.args);
     post({ kind: "result", value }, buffersOf(value));
   } else if (message.kind === "lead") {
-    attach(door.initSync({ module: message.module }).memory);
-    door.prepare((word) => postProgress(decodeProgress(word)));
+    attach(door.initSync({ module: message.module, memory: message.memory }).memory);
+    door.prepare((word) => postProgress(decodeProgress(word)), message.pages);
     if (THREADED) await door.initThreadPool(message.threads);
     post({ kind: "result", value: undefined });
   } else if (THREADED) {

@@ -37,6 +37,7 @@ export function joined(first: Cloud, second: Cloud): Cloud {
   });
   return {
     origin: first.origin,
+    coordinateSystem: first.coordinateSystem,
     positions: both<Float32Array>(new Float32Array(length), first.positions, moved),
     normals: (first.normals ?? second.normals) && both(new Float32Array(length), first.normals, second.normals),
     colors:

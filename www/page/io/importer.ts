@@ -10,7 +10,7 @@ export type Intent = "open" | "add";
 export const dragging = signal<Intent | undefined>(undefined);
 
 let picker: HTMLInputElement | undefined;
-let pickingFor: Intent = "open";
+let pickingFor: Intent | undefined;
 
 function take(files: File[], intent: Intent): void {
   if (files.length === 0) return;
@@ -27,16 +27,21 @@ export function pickFiles(intent: Intent): void {
   picker?.click();
 }
 
+/** Whether the picker is open, or files are about to be dropped. */
+export function isChoosing(): boolean {
+  return pickingFor !== undefined || dragging.peek() !== undefined;
+}
+
 function listenToPicker(input: HTMLInputElement): void {
   picker = input;
   const reset = (): void => {
-    pickingFor = "open";
+    pickingFor = undefined;
     // Otherwise picking the same file again would be no change.
     input.value = "";
   };
   input.addEventListener("cancel", reset);
   input.addEventListener("change", () => {
-    take([...(input.files ?? [])], pickingFor);
+    take([...(input.files ?? [])], pickingFor ?? "open");
     reset();
   });
 }

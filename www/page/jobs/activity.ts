@@ -1,7 +1,8 @@
 // The one main job that may be under way: reading, reconstructing or adding a scan.
 
 import { computed, effect, signal } from "@preact/signals";
-import type { Progress, Runtime, Stage } from "hermesh";
+import { type Progress, type Runtime, type Stage, start } from "hermesh";
+import { announceError } from "../state/notices.ts";
 import { settings } from "../state/settings.ts";
 
 export interface Activity {
@@ -33,6 +34,19 @@ let current: AbortController | undefined;
 /** Aborted whenever a main job begins. */
 let calm = new AbortController();
 let sideJobs: Promise<unknown> = Promise.resolve();
+
+/** Starts the package, and asks again after each job, since one that crashes may leave it on one thread. */
+export function followRuntime(): void {
+  effect(() => {
+    if (busy.value || runtime.peek()?.threaded === false) return;
+    start().then(
+      (started) => {
+        runtime.value = started;
+      },
+      (error: unknown) => announceError(error, "Hermesh could not start"),
+    );
+  });
+}
 
 /** Begins a main job in place of the one under way. */
 export function begin(label: string): AbortSignal {

@@ -7,15 +7,16 @@ import { type PointSample, samplePoints } from "../geometry/scatter.ts";
 import { fetchFile } from "../io/fetch-file.ts";
 import { SAMPLES } from "../samples/catalog.ts";
 import type { Settings } from "../state/address.ts";
+import { PageError } from "../state/notices.ts";
 import { activity } from "./activity.ts";
 import { inWorker } from "./in-worker.ts";
 
 /** Where points come from and how to read them. With `files`, `url` only records where those were fetched. */
-export interface Source extends Pick<Settings, "url" | "sample" | "columns" | "maxPoints"> {
+export interface Source extends Pick<Settings, "url" | "sample" | "columns" | "maxPoints" | "classes"> {
   files?: File[];
 }
 
-export interface Scan extends Partial<Pick<LoadedCloud, "dropped" | "format">> {
+export interface Scan extends Partial<Pick<LoadedCloud, "dropped" | "format" | "classes">> {
   name: string;
   /** That of the first scan, when others were added to it. */
   source: Source;
@@ -52,6 +53,11 @@ export function nameOf({ files, sample, url }: Source): string {
   return sample ? SAMPLES[sample].name : (url?.join(", ") ?? "");
 }
 
+/** The same for the same points, and seldom for others. */
+export function identityOf({ files, sample }: Source): string {
+  return JSON.stringify(sample ?? files?.map(({ name, size }) => [name, size]));
+}
+
 /** Fills in `source.files` from its addresses, so that reading it again fetches nothing. */
 export async function loadScan(source: Source, signal: AbortSignal): Promise<Scan> {
   if (source.sample) {
@@ -67,11 +73,11 @@ export async function loadScan(source: Source, signal: AbortSignal): Promise<Sca
     source.files = files;
   }
   activity.value = { label: `Reading ${nameOf(source)}` };
-  const { columns, maxPoints } = source;
-  const cloud = await readCloud(source.files, { columns, maxPoints, signal, onProgress: (at) => advance(at.fraction) });
-  const { dropped, format, warnings } = cloud;
+  const options = { columns: source.columns, maxPoints: source.maxPoints, classes: source.classes };
+  const cloud = await readCloud(source.files, { ...options, signal, onProgress: (at) => advance(at.fraction) });
+  const { dropped, format, classes, warnings } = cloud;
   const up = await guessUp(cloud, { signal });
-  return { ...placed(cloud, cloud.name, up), source, added: [], dropped, format, warnings };
+  return { ...placed(cloud, cloud.name, up), source, added: [], dropped, format, classes, warnings };
 }
 
 function advance(fraction: number): void {
@@ -80,6 +86,11 @@ function advance(fraction: number): void {
 }
 
 export async function joinScans(first: Scan, second: Scan, signal: AbortSignal): Promise<Scan> {
+  const planes = [first, second].map(({ cloud }) => cloud.coordinateSystem?.planeOrigin?.join());
+  if (planes[0] && planes[1] && planes[0] !== planes[1]) {
+    const cause = `${second.name}: its degrees were put on another local plane than those of ${first.name}`;
+    throw new PageError(cause, "Open the files together, and they share one.");
+  }
   const sum = (reason: keyof LoadedCloud["dropped"]): number =>
     (first.dropped?.[reason] ?? 0) + (second.dropped?.[reason] ?? 0);
   return {
@@ -90,6 +101,8 @@ export async function joinScans(first: Scan, second: Scan, signal: AbortSignal):
       notFinite: sum("notFinite"),
       invalid: sum("invalid"),
       transparent: sum("transparent"),
+      noise: sum("noise"),
+      otherClass: sum("otherClass"),
       thinned: sum("thinned"),
     },
     warnings: [...first.warnings, ...second.warnings.map((warning) => `${second.name}: ${warning}`)],

@@ -6,11 +6,11 @@ import type { Mesh, Options, Update } from "hermesh";
 import type { Settings } from "../state/address.ts";
 import { pause } from "../state/derived.ts";
 import { announceError, dismiss } from "../state/notices.ts";
-import { carriedOver, change, resetShaping, type Shaping, settings, shapingOf } from "../state/settings.ts";
+import { carriedOver, change, resetShaping, type Shaping, settings, shapingOf, subject } from "../state/settings.ts";
 import { begin, end, showStage } from "./activity.ts";
 import { Bench } from "./bench.ts";
 import { offersFor } from "./offers.ts";
-import { effectiveCrop, joinScans, loadScan, nameOf, type Scan, type Source } from "./scan.ts";
+import { effectiveCrop, identityOf, joinScans, loadScan, nameOf, type Scan, type Source } from "./scan.ts";
 
 export interface Result {
   bench: Bench;
@@ -39,8 +39,8 @@ let loading = false;
 let attempted = "";
 
 /** Everything about the settings that would change the mesh. */
-function recipeFor(subject: Scan, { crop, ...options }: Shaping): string {
-  return JSON.stringify([options, effectiveCrop(subject, crop)]);
+function recipeFor(meshed: Scan, { crop, ...options }: Shaping): string {
+  return JSON.stringify([options, effectiveCrop(meshed, crop)]);
 }
 
 const recipe = computed(() => (scan.value ? recipeFor(scan.value, shapingOf(settings.value)) : ""));
@@ -124,15 +124,21 @@ function replaceScan(next: Scan, nextSettings: Settings): void {
   });
 }
 
+/** Whether the present settings are meant for `source`: it is the first scan of a link, or the one they were made for. */
+function suits(source: Source): boolean {
+  const shown = scan.peek()?.source;
+  if (shown) return source.files !== undefined && source.files === shown.files && source.columns === shown.columns;
+  return subject.peek() === undefined || subject.peek() === identityOf(source);
+}
+
 export async function open(source: Source): Promise<void> {
   const signal = start(`Opening ${nameOf(source)}`, true);
   try {
     const next = await loadScan(source, signal);
     signal.throwIfAborted();
-    const { url, sample, columns, maxPoints } = source;
-    // The settings in the address that the page was opened with are meant for its first scan.
-    const kept = scan.peek() ? carriedOver(settings.peek()) : settings.peek();
-    replaceScan(next, { ...kept, url, sample, columns, maxPoints });
+    const { url, sample, columns, maxPoints, classes } = source;
+    const kept = suits(source) ? settings.peek() : carriedOver(settings.peek());
+    replaceScan(next, { ...kept, url, sample, columns, maxPoints, classes });
   } catch (error) {
     if (signal.aborted) return;
     giveUp();
@@ -141,8 +147,8 @@ export async function open(source: Source): Promise<void> {
 }
 
 export function openFiles(files: File[]): void {
-  const { columns, maxPoints } = scan.peek() ? ({} as Settings) : settings.peek();
-  void open({ files, columns, maxPoints });
+  const { columns, maxPoints, classes } = suits({ files }) ? settings.peek() : ({} as Settings);
+  void open({ files, columns, maxPoints, classes });
 }
 
 /** Adds a further scan to the one on screen, recomputing only what it reaches where the method allows. */
@@ -151,7 +157,7 @@ export async function add(source: Source): Promise<void> {
   if (!base) return open(source);
   const signal = start(`Opening ${nameOf(source)}`, true);
   try {
-    const further = await loadScan(source, signal);
+    const further = await loadScan(Object.assign(source, { classes: base.source.classes }), signal);
     const whole = await joinScans(base, further, signal);
     const last = result.peek();
     if (!last || recipeFor(base, last.shaping) !== recipe.peek() || last.shaping.method === "exact") {
@@ -167,6 +173,9 @@ export async function add(source: Source): Promise<void> {
 }
 
 export function rerunOnChange(): void {
+  effect(() => {
+    if (scan.value) subject.value = identityOf(scan.value.source);
+  });
   effect(() => {
     if (recipe.value !== attempted && !loading) untracked(() => void rebuild());
   });

@@ -73,10 +73,19 @@ const section: Codec<Section> = {
   write: ({ axis, position }) => `${AXIS_NAMES[axis].toLowerCase()},${position}`,
 };
 
+const classList: Codec<number[]> = {
+  read(value) {
+    const classes = value.split(",").map(numberIn(0, 255, true).read);
+    return classes.every((number) => number !== undefined) ? classes : undefined;
+  },
+  write: (classes) => classes.join(","),
+};
+
 const CODECS = {
   sample: oneOf("urchin", "gear", "knot", "valley"),
   columns: text,
   maxPoints: numberIn(1, 2 ** 32 - 1, true),
+  classes: classList,
   detail: numberIn(0.05, 8),
   supportScale: numberIn(0.25, 16),
   closeHoles: holeSize,

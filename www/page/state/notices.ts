@@ -61,9 +61,10 @@ export function announceError(error: unknown, subject: string, offers?: Pick<Not
   const code = codeOf(error);
   const cause = error instanceof Error ? error.message : String(error);
   const foreseen = code !== undefined || error instanceof PageError;
+  const name = cause.startsWith(subject) ? subject : "";
   announce({
     tone: "error",
-    text: withFullStop(foreseen ? withLabels(cause) : `${subject}: ${cause}`),
+    text: withFullStop(foreseen ? name + withLabels(cause.slice(name.length)) : `${subject}: ${cause}`),
     advice: error instanceof PageError ? error.advice : ADVICE[code ?? "crashed"],
     ...offers,
   });

@@ -60,10 +60,17 @@ export function carriedOver(all: Settings): Settings {
   return { view, shading, format, outline, minPiece, solid, maxTriangles, texture, upright, size };
 }
 
+/**
+ * What tells the scan that the settings were made for from others. It is kept in the history's entry, which outlives a
+ * reload but is no part of a link: a link's settings are for whatever is opened first.
+ */
+export const subject = signal<string | undefined>(history.state?.subject);
+
 export function keepAddressCurrent(): void {
   effect(() => {
     const query = writeQuery(location.search, settings.value);
-    const write = (): void => history.replaceState(history.state, "", location.pathname + query + location.hash);
+    const state = { ...history.state, subject: subject.value };
+    const write = (): void => history.replaceState(state, "", location.pathname + query + location.hash);
     const timer = setTimeout(write, ADDRESS_DELAY_MS);
     return () => clearTimeout(timer);
   });

@@ -15,7 +15,7 @@ interface Control<T> {
 }
 
 /** Shows its children while it is on. */
-export function Switch(props: Control<boolean> & { children?: ComponentChildren }): VNode {
+export function Switch(props: Control<boolean> & { disabled?: boolean; children?: ComponentChildren }): VNode {
   return (
     <>
       <label class="switch">
@@ -23,6 +23,7 @@ export function Switch(props: Control<boolean> & { children?: ComponentChildren 
         <input
           type="checkbox"
           role="switch"
+          disabled={props.disabled}
           checked={props.value}
           aria-checked={props.value}
           onChange={(event) => props.onChange(event.currentTarget.checked)}

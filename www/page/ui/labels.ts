@@ -30,10 +30,17 @@ const ADVANCED = {
 
 export const LABELS = { ...SURFACE, ...ADVANCED } satisfies { [Name in keyof Options]: string };
 
-/** A sentence of the package's, with each option that it names in backticks called by its control's label. */
-export function withLabels(sentence: string): string {
+function renamed(words: string): string {
   return Object.entries(LABELS).reduce(
     (text, [name, label]) => text.replaceAll(`\`${name}\``, `“${label}”${name in ADVANCED ? " under Advanced" : ""}`),
-    sentence,
+    words,
   );
+}
+
+/**
+ * A sentence of the package's, with each option that it names in backticks called by its control's label. What it
+ * quotes from a file stays as it is.
+ */
+export function withLabels(sentence: string): string {
+  return sentence.replace(/"[^"]*"|[^"]+/g, (part) => (part.startsWith('"') ? part : renamed(part)));
 }

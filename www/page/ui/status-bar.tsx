@@ -1,5 +1,6 @@
 // The line under the view: what is going on, or what came of it.
 
+import type { Runtime } from "hermesh";
 import type { ComponentChildren, VNode } from "preact";
 import { activity, runtime } from "../jobs/activity.ts";
 import { saving } from "../jobs/export.ts";
@@ -7,8 +8,12 @@ import { cancel, cancelled, preview, rebuild, result, scan } from "../jobs/sessi
 import { CautionsLink } from "./panel/account.tsx";
 import { count, counted, duration } from "./words.ts";
 
-const ONE_THREAD =
-  "This page is not cross-origin isolated, so the browser withholds threads. The mesh is the same, but takes longer.";
+const WHY_ONE_THREAD: Record<NonNullable<Runtime["fallback"]>, string> = {
+  "not-isolated": "the page is not cross-origin isolated",
+  "memory-refused": "the browser refused shared memory",
+  "workers-refused": "the browser refused more",
+  crashed: "the threads crashed",
+};
 
 function statusText(): ComponentChildren {
   if (activity.value) return `${preview.value ? "Coarse preview · " : ""}${activity.value.label}…`;
@@ -33,11 +38,12 @@ function statusText(): ComponentChildren {
 
 function Threads(): VNode | null {
   if (!runtime.value) return null;
-  const { threaded, threads } = runtime.value;
-  if (threaded) return <span class="hint wide">{counted(threads, "thread")}</span>;
+  const { fallback, threads } = runtime.value;
+  if (!fallback) return <span class="hint wide">{counted(threads, "thread")}</span>;
+  const reason = WHY_ONE_THREAD[fallback];
   return (
-    <span class="hint" title={ONE_THREAD}>
-      On one thread<span class="wide">, so slower</span>
+    <span class="hint" title={`The mesh is the same, but takes longer, since ${reason}.`}>
+      On one thread<span class="wide">: {reason}</span>
     </span>
   );
 }

@@ -24,7 +24,9 @@ export function Welcome(): VNode {
             <FolderOpen />
             Choose files
           </button>
-          <p class="hint">PLY, LAS, LAZ, E57, PCD, OBJ, XYZ, CSV or PTS. Several files merge into one cloud.</p>
+          <p class="hint">
+            PLY, LAS, LAZ, E57, PTX, PCD, XYZ, CSV, splats and more. Several files merge into one cloud.
+          </p>
         </div>
         <p class="privacy">
           <ShieldCheck />

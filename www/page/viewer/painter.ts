@@ -12,11 +12,13 @@ import { shared } from "./shared.ts";
 const REST_MS = 160;
 /** A draft slower than the first shrinks the budget, and one faster than the second grows it. */
 const [SLOW_MS, FAST_MS] = [60, 25];
+const BUDGETS_PER_SLICE = 2;
+/** Firefox refuses to draw more at once. A triangle has three. */
+const MOST_INDICES = 30_000_000;
 /** Primitives a frame. */
-const BUDGET = { least: 50_000, software: 80_000, hardware: 3_000_000, most: 30_000_000 };
+const BUDGET = { least: 50_000, software: 80_000, hardware: 3_000_000, most: MOST_INDICES / 3 / BUDGETS_PER_SLICE };
 /** A single change waits for a full frame of up to this many budgets, rather than flash a draft first. */
 const PATIENCE = 10;
-const BUDGETS_PER_SLICE = 2;
 
 function isSoftware(gl: WebGL2RenderingContext): boolean {
   const info = gl.getExtension("WEBGL_debug_renderer_info");

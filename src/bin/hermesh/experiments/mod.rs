@@ -75,7 +75,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn read_surface(path: &Path) -> Result<Mesh> {
-    let mesh = hermesh::io::read_mesh(files::open(path)?, &path.display().to_string())?;
+    let mesh = files::read_mesh(path)?;
     match hermesh::measure(&mesh).map_err(|error| Failure::in_file(path, error))?.area {
         0.0 => Err(Failure::in_file(path, "the experiments sample a surface, and this has no triangles with area")),
         _ => Ok(mesh),
@@ -85,7 +85,7 @@ fn read_surface(path: &Path) -> Result<Mesh> {
 fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = Pending::create(path)?;
     file.file().write_all(bytes).map_err(|error| output::unwritable(path, &error))?;
-    file.commit()
+    Pending::commit(vec![file])
 }
 
 fn save_mesh(path: &Path, mesh: &Mesh) -> Result<()> {

@@ -17,7 +17,9 @@ type Reason = keyof Report["dropped"] | keyof LoadedCloud["dropped"];
 const LEFT_OUT: Record<Reason, string> = {
   notFinite: "Points with no position",
   invalid: "Points marked invalid",
-  transparent: "Faint splats",
+  transparent: "Splats of haze",
+  noise: "Points classed as noise",
+  otherClass: "Points of other classes",
   thinned: "Points thinned out",
   cropped: "Points outside the crop box",
   repeated: "Repeated points",
@@ -31,6 +33,16 @@ function leftOut(...tallies: (Partial<Record<Reason, number>> | undefined)[]): [
     const total = tallies.reduce((sum, tally) => sum + (tally?.[reason as Reason] ?? 0), 0);
     return total > 0 ? [[label, `${count(total)} left out`]] : [];
   });
+}
+
+function systemOf({ cloud: { coordinateSystem } }: Scan): [string, string][] {
+  if (!coordinateSystem) return [];
+  const { name, epsg, unit } = coordinateSystem;
+  const code = epsg === undefined || name.includes(`EPSG:${epsg}`) ? "" : ` (EPSG:${epsg})`;
+  return [
+    ["Coordinate system", name + code],
+    ["Unit", unit ?? "not stated"],
+  ];
 }
 
 /** For a text table that stands alone. Reading it again would lose scans that were added to it. */
@@ -82,7 +94,11 @@ export function Account(): VNode | null {
     <Disclosure title="What Hermesh decided" open>
       {report && <Sentences lines={report.decisions.map(withLabels)} />}
       <Facts
-        rows={[["Size of the scan", dimensions(sizeOf(current.bounds))], ...leftOut(current.dropped, report?.dropped)]}
+        rows={[
+          ["Size of the scan", dimensions(sizeOf(current.bounds))],
+          ...systemOf(current),
+          ...leftOut(current.dropped, report?.dropped),
+        ]}
       />
       {current.warnings.length === 0 && <Columns scan={current} />}
     </Disclosure>

@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import { Account, Cautions } from "./account.tsx";
 import { Advanced } from "./advanced.tsx";
+import { Classes } from "./classes.tsx";
 import { Export } from "./export.tsx";
 import { Finish } from "./finish.tsx";
 import { Inspect } from "./inspect.tsx";
@@ -15,6 +16,7 @@ export function Panel(): VNode {
       <div class="panel-body">
         <Purpose />
         <Cautions />
+        <Classes />
         <Surface />
         <Inspect />
         <Finish />

@@ -1,0 +1,127 @@
+//! Brings all three axes into one unit of length: heights into the horizontal unit, and degrees onto a plane.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::Collector;
+use super::origin::{self, Bulk};
+use crate::CoordinateSystem;
+use crate::coordinates::Plane;
+
+/// Points that are this many times as tall as wide are degrees beside metres. A degree is 111 km, so that holds for
+/// any ground with a slope of 0.2%, while a mast or a shaft is under 100 times as tall as it is wide.
+const NEEDLE: f64 = 200.0;
+
+/// No survey is wider than this many degrees.
+const WIDEST: f64 = 1.0;
+
+const UNITS: [(f64, &str); 3] = [(1.0, "metre"), (0.3048, "foot"), (1200.0 / 3937.0, "US survey foot")];
+
+/// What a file says about its coordinates.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Declared {
+    pub name: Option<String>,
+    pub epsg: Option<u32>,
+    /// X is the longitude and Y the latitude.
+    pub in_degrees: bool,
+    /// Metres in a unit of X and Y, and of Z.
+    pub horizontal: Option<f64>,
+    pub vertical: Option<f64>,
+}
+
+fn unit_name(metres: f64) -> String {
+    let known = UNITS.iter().find(|(size, _)| (metres / size - 1.0).abs() < 5e-7);
+    known.map_or_else(|| format!("{} m", metres as f32), |(_, name)| (*name).to_owned())
+}
+
+impl Bulk {
+    fn fits_the_globe(&self) -> bool {
+        let [x, y, _] = self.median.map(f64::abs);
+        x.max(y) <= 360.0 && x.min(y) <= 90.0 && self.width() < 10.0 * WIDEST
+    }
+
+    /// Whether X and Y could be degrees, and then need an origin of their own to keep their digits.
+    pub(super) fn may_be_degrees(&self) -> bool {
+        let from_zero = DVec3::from(self.median).xy().length();
+        self.fits_the_globe() && self.width() < WIDEST && from_zero > origin::NEAR * self.width()
+    }
+
+    fn is_in_degrees(&self) -> bool {
+        let [x, y, z] = self.extents;
+        self.may_be_degrees() && z > NEEDLE * self.width() && NEEDLE * x.min(y) > self.width()
+    }
+}
+
+impl Collector {
+    pub fn declare(&mut self, declared: Declared) {
+        self.declared = Some(declared);
+    }
+
+    /// The file is one of ours, and its coordinates need no change.
+    pub fn set_system(&mut self, system: Option<CoordinateSystem>) {
+        self.system = system;
+    }
+
+    pub(super) fn settle_units(&mut self) {
+        let Some(bulk) = self.bulk().filter(|_| self.system.is_none()) else { return };
+        let is_declared = self.declared.is_some();
+        let Declared { name, epsg, in_degrees, horizontal, vertical } = self.declared.take().unwrap_or_default();
+        let [horizontal, vertical] = [horizontal, vertical].map(|unit| unit.filter(|it| (1e-6..1e6).contains(it)));
+        let mut system = CoordinateSystem {
+            name: name.or(epsg.map(|code| format!("EPSG:{code}"))).unwrap_or_default(),
+            epsg,
+            unit: horizontal.or(vertical).map(unit_name),
+            plane_origin: None,
+        };
+        if (in_degrees && bulk.fits_the_globe()) || bulk.is_in_degrees() {
+            let is_named = in_degrees && !system.name.is_empty();
+            let source = if is_named { &system.name } else { "longitude and latitude" };
+            system = CoordinateSystem {
+                name: format!("Local plane from {source}"),
+                epsg: epsg.filter(|_| in_degrees),
+                unit: Some(unit_name(1.0)),
+                plane_origin: Some(self.leave_degrees(&bulk, in_degrees, vertical.unwrap_or(1.0))),
+            };
+        } else if in_degrees {
+            return self.warn("X and Y are said to be degrees, but cannot be. They were read as lengths.".into());
+        } else if let Some((to, from)) = horizontal.zip(vertical).filter(|&(to, from)| unit_name(to) != unit_name(from))
+        {
+            self.transform(bulk.median.into(), &|place| place.with_z(place.z * from / to));
+            let [from, to] = [from, to].map(unit_name);
+            self.warn(format!("Heights were converted from the unit {from} to that of X and Y, {to}."));
+        }
+        if system.name.is_empty() {
+            system.name = "Unnamed system".into();
+        }
+        let says_something = system.unit.is_some() || epsg.is_some();
+        self.system = (says_something && (is_declared || system.plane_origin.is_some())).then(|| system.plain());
+    }
+
+    /// Returns the plane's origin. That is at whole degrees, so that neighbouring tiles get the same one, and costs at
+    /// most 0.008% in scale.
+    fn leave_degrees(&mut self, bulk: &Bulk, is_declared: bool, height_unit: f64) -> [f64; 2] {
+        let is_swapped = bulk.median[1].abs() > 90.0;
+        let degrees = |place: DVec3| if is_swapped { place.yx() } else { place.xy() };
+        let [longitude, latitude] = (degrees(bulk.median.into()).round() + DVec2::ZERO).to_array();
+        let plane = Plane::at([longitude, latitude]);
+        self.transform(bulk.median.into(), &|place| plane.place_of(degrees(place)).extend(place.z * height_unit));
+        let axes = if is_swapped { "Y and X" } else { "X and Y" };
+        self.warn(format!(
+            "{axes} {} longitude and latitude. They became metres east and north of longitude {longitude}, \
+             latitude {latitude}, and heights are in metres.",
+            if is_declared { "are" } else { "look like" }
+        ));
+        [longitude, latitude]
+    }
+
+    /// Moves every point and scanner. `middle` is among the points.
+    fn transform(&mut self, middle: DVec3, moved: &dyn Fn(DVec3) -> DVec3) {
+        let (from, to) = (self.origin, moved(middle).round().to_array());
+        for position in &mut self.positions {
+            *position = origin::relative(moved(origin::world(*position, from).into()).into(), to);
+        }
+        for (place, _) in self.scans.iter_mut().filter_map(|(_, scanner)| scanner.as_mut()) {
+            *place = moved((*place).into()).into();
+        }
+        self.origin = to;
+    }
+}

@@ -1,0 +1,67 @@
+//! A coordinate system as GeoTIFF's keys give it.
+
+use crate::io::collect::Declared;
+use crate::io::number::array;
+
+/// The numbers of the three records: the keys, and the doubles and the text that they may point into.
+pub const RECORDS: [u16; 3] = [34735, 34736, 34737];
+
+const MODEL: u16 = 1024;
+const CITATION: u16 = 1026;
+const GEOGRAPHIC: u16 = 2048;
+const GEOGRAPHIC_CITATION: u16 = 2049;
+const PROJECTED: u16 = 3072;
+const PROJECTED_CITATION: u16 = 3073;
+const LINEAR_UNIT: u16 = 3076;
+const LINEAR_UNIT_SIZE: u16 = 3077;
+const VERTICAL: u16 = 4096;
+const VERTICAL_UNIT: u16 = 4099;
+
+/// Codes from here on are the file's own.
+const USER_DEFINED: u16 = 32767;
+
+/// Metres in the unit with this EPSG code.
+fn unit(code: u16) -> Option<f64> {
+    match code {
+        9001 => Some(1.0),
+        9002 => Some(0.3048),
+        9003 => Some(1200.0 / 3937.0),
+        1025 => Some(0.001),
+        1033 => Some(0.01),
+        9036 => Some(1000.0),
+        _ => None,
+    }
+}
+
+/// The unit of the commonest systems, for files that give only the system: UTM's zones, and NAVD88.
+fn unit_of_system(code: u16) -> Option<f64> {
+    match code {
+        6330..=6348 | 25828..=25838 | 26701..=26722 | 26901..=26923 | 32601..=32760 | 5703 => unit(9001),
+        8228 => unit(9002),
+        6360 => unit(9003),
+        _ => None,
+    }
+}
+
+pub fn read([keys, doubles, text]: &[Vec<u8>; 3]) -> Option<Declared> {
+    let entries = || keys.chunks_exact(8).skip(1).map(|it| [0, 2, 4, 6].map(|at| u16::from_le_bytes(array(&it[at..]))));
+    entries().next()?;
+    let find = |key: u16, record: u16| entries().find(|entry| entry[..2] == [key, record]);
+    let code = |key: u16| find(key, 0).map(|entry| entry[3]).filter(|code| (1..USER_DEFINED).contains(code));
+    let double =
+        |key: u16| Some(f64::from_le_bytes(array(doubles.chunks_exact(8).nth(find(key, RECORDS[1])?[3].into())?)));
+    let words = |key: u16| {
+        let [.., length, start] = find(key, RECORDS[2])?.map(usize::from);
+        let words = text.get(start..(start + length).min(text.len()))?.split(|&byte| byte == b'|').next()?;
+        (!words.is_empty()).then(|| String::from_utf8_lossy(words).into_owned())
+    };
+    let in_degrees = code(MODEL).map_or(code(GEOGRAPHIC).is_some() && find(PROJECTED, 0).is_none(), |model| model == 2);
+    let linear = code(LINEAR_UNIT).and_then(unit).or(double(LINEAR_UNIT_SIZE));
+    Some(Declared {
+        name: if in_degrees { words(GEOGRAPHIC_CITATION) } else { words(PROJECTED_CITATION).or(words(CITATION)) },
+        epsg: code(if in_degrees { GEOGRAPHIC } else { PROJECTED }).map(u32::from),
+        in_degrees,
+        horizontal: linear.or(code(PROJECTED).and_then(unit_of_system)).filter(|_| !in_degrees),
+        vertical: code(VERTICAL_UNIT).and_then(unit).or(code(VERTICAL).and_then(unit_of_system)),
+    })
+}
