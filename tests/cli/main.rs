@@ -237,3 +237,48 @@ fn a_finished_mesh_comes_with_its_files_and_a_report_of_what_it_cost() {
     folder.fail("reconstruct north.csv -o ball.glb --texture 9", 2, "--texture must be from 64");
     folder.fail("reconstruct north.csv -o ball.glb --crop 1,2,3", 2, "six numbers");
 }
+
+#[test]
+fn names_and_text_from_files_stay_as_they_are_but_cannot_steer_the_terminal() {
+    let folder = Folder::new();
+    let name = "a_cellSize_`up`.xyz";
+    folder.write(name, "1 2 3\n4 5 6\n7 8 maxPoints\n1 1 1\n");
+    folder.fail(&format!("info {name}"), 1, &format!("{name}: line 3 has \"maxPoints\""));
+    folder.write(
+        name,
+        &format!("{}note\u{202e}\u{1b}[2J\"cellSize\n", String::from_utf8(folder.read("north.csv")).unwrap()),
+    );
+    folder.succeed(&format!("reconstruct {name} -o a.ply --report a.json"));
+    assert!(String::from_utf8(folder.read("a.json")).unwrap().contains(&format!("{name}: One line")));
+    assert!(folder.succeed(&format!("info {name}")).stderr.contains("'cellSize"));
+    for call in
+        [&format!("info {name} --json"), "info a\u{202e}\u{1b}[2J", "info a \u{202e}\u{1b}]0;b\u{7}", "\u{9b}2J"]
+    {
+        let Outcome { stdout, stderr, .. } = folder.run(call);
+        assert!(
+            !stderr.is_empty() && !(stdout + &stderr).contains(['\u{202e}', '\u{1b}', '\u{7}', '\u{9b}']),
+            "{stderr:?}"
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_no_draft_behind() {
+    use std::os::unix::process::ExitStatusExt;
+    let folder = Folder::new();
+    // Nobody reads this pipe, so the program waits there with the mesh's draft written.
+    assert!(Command::new("mkfifo").arg("pipe").current_dir(&folder.0).status().unwrap().success());
+    let before = folder.names();
+    let call = "reconstruct north.csv -o a.ply --report pipe".split(' ');
+    let mut child = Command::new(env!("CARGO_BIN_EXE_hermesh")).args(call).current_dir(&folder.0).spawn().unwrap();
+    let is_written =
+        |name: &String| name.ends_with(".part") && fs::read(folder.0.path().join(name)).is_ok_and(|it| !it.is_empty());
+    while !folder.names().iter().any(is_written) {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    assert_eq!(folder.names(), before);
+}

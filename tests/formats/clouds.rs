@@ -36,8 +36,7 @@ fn floats_near_zero_are_kept_bit_for_bit_though_the_file_starts_in_a_corner() {
 #[test]
 fn thinning_is_exact_even_and_repeatable_and_keeps_each_point_whole() {
     let points = sample(60_000, UTM);
-    let posed =
-        |range| e57::Scan { rotation: DQuat::from_rotation_z(1.0), translation: UTM, ..e57::Scan::plain(range) };
+    let posed = |points| e57::Scan { points, rotation: DQuat::from_rotation_z(1.0), translation: UTM, spherical: true };
     let bytes = e57::file(&[posed(&points[..20_000]), posed(&points[20_000..])]);
     let mut options = ReadOptions::default();
     options.max_points = Some(6000);
@@ -60,7 +59,7 @@ fn thinning_is_exact_even_and_repeatable_and_keeps_each_point_whole() {
 #[test]
 fn merging_keeps_places_attributes_and_scanners() {
     let (small, large) = (sample(10, UTM + 100.0), sample(50, UTM));
-    let posed = e57::Scan { rotation: DQuat::from_rotation_z(1.0), translation: UTM, ..e57::Scan::plain(&large) };
+    let posed = e57::Scan { points: &large, rotation: DQuat::from_rotation_z(1.0), translation: UTM, spherical: true };
     let clouds = vec![read("a.xyz", rows(&small, "xyz", " ")).cloud, read("b.e57", e57::file(&[posed])).cloud];
     assert_ne!(clouds[0].origin, clouds[1].origin);
     let all = merge(clouds);

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use hermesh::io::{ReadOptions, read_cloud, read_mesh};
 
 use crate::support::*;
-use crate::{e57, las, pcd, ply};
+use crate::{e57, gltf, las, pcd, ply, scans, splats};
 
 /// Each file, and whether it says how many points it holds.
 fn files() -> Vec<(Vec<u8>, bool)> {
@@ -15,7 +15,10 @@ fn files() -> Vec<(Vec<u8>, bool)> {
     counted.extend([(1, false), (3, true), (8, true)].map(|(format, packed)| las::file(&points, format, packed, 257)));
     counted.push(e57::file(&[e57::Scan::plain(&points)]));
     counted.push(gzip(rows(&points, "xyz", " ").as_bytes()));
+    let [bare, with_counts @ ..] = splats::files(&sample(40, glam::DVec3::ZERO));
+    counted.extend(with_counts.into_iter().chain([scans::colmap(&points)]));
     let mut others = Vec::from(FORMATS.map(|format| written(&octahedron(UTM, 1.0), format)));
+    others.extend([bare, gltf::file(|_| {}), scans::ptx(&points, UTM, "xyzirgb").into()]);
     others.push(format!("Wall\nid;x;y;z;r;g;b\n{}", rows(&points, "#xyzrgb", ";")).into());
     others.push(format!("40\n{}{}", rows(&points, "xyz", " "), rows(&points, "uvw", " ")).into());
     others.push(utf16(&rows(&points, "xyzuvw", "\t"), false));

@@ -70,7 +70,7 @@ pub fn file(scans: &[Scan]) -> Vec<u8> {
 }
 
 #[test]
-fn posed_scans_land_in_one_frame_with_their_scanners() {
+fn posed_scans_land_in_one_frame_and_ranges_say_where_the_scanner_stood() {
     let points = sample(3000, UTM);
     let stands = [UTM + DVec3::new(5.0, 1.0, 2.0), UTM - DVec3::new(4.0, 2.0, 0.0)];
     let bytes = file(&[
@@ -84,7 +84,7 @@ fn posed_scans_land_in_one_frame_with_their_scanners() {
     ]);
     for bytes in [gzip(&bytes), bytes] {
         let loaded = assert_reads("two.e57", bytes, &points, "nc");
-        assert_eq!(scanners(&loaded.cloud), [(0..1000, stands[0]), (1000..3000, stands[1])]);
+        assert_eq!(scanners(&loaded.cloud), [(1000..3000, stands[1])]);
         assert_eq!(loaded.dropped.invalid, 2);
     }
 }

@@ -63,6 +63,7 @@ fn laz_of_several_chunks_reads_whole() {
 fn colours_of_8_bits_are_kept_and_unused_ones_are_none() {
     let points = sample(50, UTM);
     assert_reads("bytes.las", file(&points, 2, false, 1), &points, "nc");
+    assert_reads("shifted.las", file(&points, 2, false, 256), &points, "nc");
     assert_reads("black.las", file(&points, 2, false, 0), &points, "n");
 }
 
@@ -73,7 +74,7 @@ fn cut_and_damaged_files_are_refused() {
         let mut bytes = file(&points, format, compressed, 257);
         assert_refused("cut", &bytes[..bytes.len() / 2], Truncated, " of 1000 points");
         assert_refused("header", &bytes[..100], Truncated, "header stops at byte 100");
-        bytes[107..111].fill(0xff);
+        bytes[if format < 6 { 107..111 } else { 247..251 }].fill(0xff);
         assert_refused("boast", &bytes, Truncated, " of 4294967295 points");
     }
     let mut bytes = file(&points, 3, true, 257);

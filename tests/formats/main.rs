@@ -4,11 +4,16 @@
 mod clouds;
 mod damage;
 mod e57;
+mod e57_dialects;
+mod gltf;
 mod las;
+mod las_meaning;
 mod meshes;
 mod pcd;
 mod ply;
 mod refusals;
+mod scans;
+mod splats;
 mod support;
 mod tables;
 mod writers;

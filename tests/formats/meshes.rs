@@ -79,3 +79,16 @@ fn a_cloud_is_a_mesh_without_triangles_and_broken_faces_are_an_error() {
         assert!(mesh("cut.stl", &bytes[..bytes.len() - 7]).is_err(), "{format:?}");
     }
 }
+
+#[test]
+fn binary_stl_may_have_any_title() {
+    let mut bytes = written(&octahedron(glam::DVec3::ZERO, 1.0), hermesh::io::Format::Stl);
+    let wide = utf16("\u{feff}Exported by a program", false);
+    for title in [&wide[..], &wide[2..], b"ply\n", b"LASF", b"solid a\nfacet", b"\x1f\x8b\x08", b"\xef\xbb\xbf<html"] {
+        bytes[..80].fill(b' ');
+        bytes[..title.len()].copy_from_slice(title);
+        for bytes in [&bytes, &gzip(&bytes)] {
+            assert_eq!(read("a", bytes).cloud.positions.len(), 6);
+        }
+    }
+}

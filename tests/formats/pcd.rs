@@ -72,3 +72,9 @@ fn a_header_that_does_not_fit_its_data_is_refused() {
     assert_refused("columns", replace(&ascii, "COUNT 3", "COUNT 6"), Malformed, "line 12");
     assert_refused("header", &binary[..100], Truncated, "without a DATA line");
 }
+
+#[test]
+fn a_grid_that_disagrees_with_the_count_gets_a_warning() {
+    let loaded = read("a", "FIELDS x y z\nWIDTH 2\nHEIGHT 2\nPOINTS 3\nDATA ascii\n1 0 0\n0 1 0\n0 0 1\n");
+    assert!(loaded.warnings[0].contains("3 points, but its width and height make 4"));
+}

@@ -1,5 +1,5 @@
 use glam::DVec3;
-use hermesh::ErrorCode::{Malformed, Truncated, UnknownFormat};
+use hermesh::ErrorCode::{Malformed, Truncated};
 
 use crate::support::*;
 
@@ -199,6 +199,12 @@ fn a_header_that_does_not_fit_its_data_is_refused() {
     assert_refused("type", replace(&ascii, "float z", "half z"), Malformed, "line 6");
     assert_refused("gap", text("x y z", "", "1 2 3\n4 5\n6 7 8\n"), Malformed, "line 10 or the one before");
     assert_refused("word", text("x y z", "", "1 2 3\n4 five 6\n"), Malformed, "line 9 has \"five\"");
-    assert_refused("packed", text("packed_position", "", "1\n"), UnknownFormat, "compressed Gaussian splat");
+    assert_refused("packed", text("packed_position", "", "1\n"), Malformed, "compressed splats");
     assert!(read("stale", replace(&ascii, "400", "300")).warnings[0].contains("declares 300 points"));
+}
+
+#[test]
+fn the_header_may_end_with_a_blank_for_its_underscore() {
+    let points = sample(500, DVec3::ZERO);
+    assert_reads("a", replace(&file(&points, LITTLE, XYZ), "end_header", "end header"), &points, "");
 }

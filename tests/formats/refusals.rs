@@ -9,16 +9,14 @@ use crate::support::*;
 
 #[test]
 fn a_foreign_file_is_called_what_it_is() {
-    let cases: [(&str, &[u8], &str); 11] = [
+    let cases: [(&str, &[u8], &str); 9] = [
         ("a.ply", b"\x89PNG\r\n\x1a\n\0\0", "image (PNG)"),
         ("a.las", b"\xff\xd8\xff\xe0\0\x10JFIF", "image (JPEG)"),
         ("a.ply", b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 12\n", "Git LFS pointer"),
         ("a.ply", b"\n<!DOCTYPE html>\n<p>1 2 3", "web page"),
         ("a.xyz", b"PK\x03\x04\0\0", "ZIP archive"),
-        ("a.spz", &gzip(b"NGSP\x02\0\0\0"), "compressed Gaussian splat"),
-        ("a.splat", &[1; 64], "compressed Gaussian splat"),
+        ("a.ksplat", &[1; 64], "compressed Gaussian splat"),
         ("a.off", b"OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", "OFF file"),
-        ("a.txt", b"1\n1\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n1 2 3 0.5\n", "PTX file"),
         ("a.ply", &[0; 999], "nothing but zeros"),
         ("a.e57", &[2; 999], "does not start as E57 files do"),
     ];

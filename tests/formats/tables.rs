@@ -124,7 +124,7 @@ fn what_is_left_out_is_counted_or_stated() {
     assert_eq!((loaded.cloud.positions.len(), loaded.dropped.not_finite), (2, 2));
     assert!(loaded.warnings[0].contains("line 5, \"Second scan\""));
     assert!(read("a.pts", "1\n1 2 3\n4 5 6\n").warnings[0].contains("counts 1 points, but 2 follow"));
-    assert!(read("a.csv", "lon,lat,alt\n8.1,47.2,3\n").warnings[0].contains("not lengths"));
+    assert!(read("a.csv", "lon,lat,alt\n8.1,47.2,3\n").warnings[0].contains("became metres"));
 }
 
 #[test]
@@ -143,4 +143,31 @@ fn a_table_that_would_be_misread_is_refused_with_its_line() {
     assert_refused("turned", "x y z\n1 2 3\ny x z\n1 2 3\n", Malformed, "line 3");
     assert_refused("flat", "1.5 2.5\n3.5 4.5\n", UnknownFormat, "three columns");
     assert_refused("prose", "Dear reader,\nno points here.\n", UnknownFormat, "line 2");
+}
+
+#[test]
+fn a_quoted_cell_may_hold_line_breaks_but_a_stray_quote_joins_nothing() {
+    let points = sample(1200, UTM);
+    let labels = ["plain", "\"two\r\nlines, \"\"quoted\"\"\n\n1,2,3,4\"", "5\" pipe", "\"a\",", "\"\n\""];
+    let row = |(at, point): (usize, &Point)| {
+        let DVec3 { x, y, z } = point.position;
+        format!("{x},{y},{},{z}\n", labels[at % 5].trim_end_matches(','))
+    };
+    let text = format!("x,y,label,z\n{}", points.iter().enumerate().map(row).collect::<String>());
+    assert!(assert_reads("a", &text, &points, "").warnings.is_empty());
+    let line = text.lines().count() + 1;
+    assert_refused("a", text + "1,2,a,b\n1,2,a,3\n", hermesh::ErrorCode::Malformed, &format!("line {line} "));
+    assert_eq!(read("a", "x,y,z,note\n1,2,3,\"open\n4,5,6,\"shut\"\n7,8,9,\"open\n").cloud.positions.len(), 3);
+}
+
+#[test]
+fn a_few_colours_past_the_range_darken_no_others() {
+    let mut points = sample(300, UTM);
+    for (letters, bright) in [("xyzpqs", "2 2 2"), ("xyzpqs", "255 255 255"), ("xyzrgb", "300 300 300")] {
+        points[0].color = [255; 3];
+        let first = format!("{} {bright}\n", rows(&points[..1], "xyz", " ").trim_end());
+        let loaded =
+            assert_reads("a", format!("x y z r g b\n{first}{}", rows(&points[1..], letters, " ")), &points, "c");
+        assert!(loaded.warnings[0].ends_with("1 in all."));
+    }
 }

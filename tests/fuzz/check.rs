@@ -6,12 +6,12 @@ use hermesh::io::{ReadOptions, read_cloud, read_mesh};
 
 /// `bytes` give a sound cloud and a sound mesh, or an error that names the file.
 pub fn check(name: &str, bytes: &[u8]) {
-    // Decoding these is the work of libraries.
-    if bytes.starts_with(b"LASF") || bytes.starts_with(b"ASTM-E57") {
+    // Decoding LAZ is the work of a library, whose arithmetic wraps on damaged data.
+    if bytes.starts_with(b"LASF") && bytes.get(104).is_some_and(|&format| format >= 64) {
         return;
     }
     let mut options = ReadOptions::default();
-    match bytes.len() % 8 {
+    match bytes.iter().map(|&byte| usize::from(byte)).sum::<usize>() % 8 {
         0 => options.max_points = Some(2),
         1 => options.columns = Some("_,x,y,z,r,g,b".to_owned()),
         2 | 3 => return check_mesh(name, bytes),

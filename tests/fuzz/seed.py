@@ -1,5 +1,6 @@
 """Fills corpus/ with small valid files, from which the fuzzers start."""
 
+import base64
 import gzip
 import json
 import struct
@@ -37,6 +38,48 @@ def pcd(encoding: str, body: bytes) -> bytes:
     return f"{fields}WIDTH 2\nHEIGHT 2\nVIEWPOINT 1 0 0 1 0 0 0\nPOINTS 4\nDATA {encoding}\n".encode() + body
 
 
+def e57() -> bytes:
+    """Without checksums, which the fuzzers' build does not check."""
+    fields = "".join(f'<cartesian{axis} type="Float" precision="single"/>' for axis in "XYZ")
+    fields += '<cartesianInvalidState type="ScaledInteger" minimum="0" maximum="2" scale="1"/><a type="String"/>'
+    points = f'<points fileOffset="48" recordCount="3"><prototype>{fields}</prototype></points>'
+    xml = f"<r><data3D><s><pose><rotation><x>1</x></rotation></pose>{points}</s></data3D></r>".encode()
+    section = struct.pack("<4Q2B7H", 1, 88, 80, 0, 1, 0, 55, 5, 12, 12, 12, 4, 0) + CORNERS + bytes(4)
+    return (b"ASTM-E57" + struct.pack("<5Q", 1, 1024, 136, len(xml), 1024) + section + xml).ljust(1024)
+
+
+def las(record: int, content: bytes) -> bytes:
+    sizes = struct.pack("<H2IBHI", 227, 281 + len(content), 1, 0, 20, 3)
+    header = (b"LASF".ljust(24, b"\0") + b"\1\2").ljust(94, b"\0") + sizes + bytes(20) + struct.pack("<3d", 1, 1, 1)
+    about = struct.pack("<H16s2H32x", 0, b"LASF_Projection", record, len(content))
+    return header.ljust(227, b"\0") + about + content + bytes(60)
+
+
+def gltf() -> bytes:
+    sparse = {"count": 1, "indices": {"bufferView": 0, "componentType": 5121}, "values": {"bufferView": 0}}
+    copies = {"EXT_mesh_gpu_instancing": {"attributes": {"SCALE": 0, "ROTATION": 1}}}
+    primitive = {"attributes": {"POSITION": 0, "JOINTS_0": 1, "WEIGHTS_0": 1}, "targets": [{"POSITION": 0}]}
+    scene = {
+        "accessors": [{"bufferView": 0, "count": 3, "componentType": kind, "sparse": sparse} for kind in (5126, 5121)],
+        "scenes": [{"nodes": [0]}],
+        "nodes": [{"mesh": 0, "skin": 0, "weights": [1], "extensions": copies}],
+        "skins": [{"joints": [0], "inverseBindMatrices": 1}],
+        "meshes": [{"primitives": [primitive]}],
+        "bufferViews": [{"buffer": 0, "byteLength": 72}],
+        "buffers": [{"uri": f"data:;base64,{base64.b64encode(CORNERS * 2).decode()}"}],
+    }
+    return json.dumps(scene).encode()
+
+
+def spz_4() -> bytes:
+    frames = [b"\x28\xb5\x2f\xfd\x20" + bytes([n, 8 * n + 1, 0, 0]) + b"\x80" * n for n in (9, 1, 3, 3, 4)]
+    table = b"".join(struct.pack("<2Q", len(frame), 0) for frame in frames)
+    return b"NGSP" + struct.pack("<2I4B2Q", 4, 1, 0, 12, 0, 5, 32, 0) + table + b"".join(frames)
+
+
+LIMITS = " ".join(f"{end}_{kind}{axis}" for kind in ("", "scale_") for end in ("min", "max") for axis in "xyz")
+PACKED = "element vertex 2\n" + properties("uint", "packed_position packed_rotation packed_scale packed_color")
+
 SEEDS: dict[str, list[bytes]] = {
     "ply": [
         ply("ascii", XYZ + FACE, f"{ROWS}3 0 1 2\n".encode()),
@@ -57,9 +100,22 @@ SEEDS: dict[str, list[bytes]] = {
         f"3\n{ROWS}0 0 1\n0 0 1\n0 1 0\n".encode(),
         b"Wall\r\nid;X [m];Y;Z;rgb\r\n1;1,5;2,5;3,5;255\r\n2;NA;1.234,5;;0\r\nTotal;1;2;3;4\r\n",
         b'//x,y,z,nx,ny,nz,r,g,b\n"1,5",2,3,0,0,1,255,0,0\n4,5,6,0,1,0,300,0,1\n',
+        b'x,y,a,z\n1,2,"b\n""c""\r\n",3\n4,5,"d,6\n',
         b"2\n1.5 2.5 3.5 -12 1 2 3\n4.5 5.5 6.5 -9 4 5 6\n1\n1 2 3 4 5 6 7\n",
         b"# cols: ID, X, Y, Z, TRACK[]\n1 (1.5, 2.5, 3.5) 0.6 0.8 0\n2 (1e9, 1D3, -1.#IND) 0 0 1\n",
         "x\ty\tz\n512345.1\t\u22125412345.2\t1\u00a0234,5\n".encode("utf-16"),
+    ],
+    "any": [
+        e57(),
+        las(34735, struct.pack("<16H", 1, 1, 0, 3, 1024, 0, 1, 2, 3076, 0, 1, 9002, 1026, 34737, 1, 0)),
+        las(2112, b'COMPD_CS["a",PROJCS["b",UNIT["m",1],ID["EPSG",1]],VERT_CS["c",UNIT["ft",0.3]]]'),
+        gltf(),
+        f"1\n3\n0 0 0\n{ROWS}1 0 0 0\n0 1 0 0\n0 0 1 0\n1 2 3 1\n0 0 0 1\n1 2 3 1 4 5 6\n3 2 1 1\n".encode(),
+        struct.pack("<Q", 5) + struct.pack("<Q3d3Bd2Q", 1, 1, 2, 3, 4, 5, 6, 0.5, 1, 7) * 5,
+        struct.pack("<6f8B", 1, 2, 3, 1, 0.1, 1, 9, 9, 9, 200, 255, 128, 128, 128) * 9,
+        b"NGSP" + struct.pack("<2I4B", 3, 2, 0, 12, 0, 0) + b"\x80" * 40,
+        spz_4(),
+        ply("binary_little_endian", "element chunk 1\n" + properties("char", LIMITS) + PACKED, b"\1" * 12 + b"\xf0" * 32),
     ],
     "pcd": [
         pcd("ascii", b"0 0 0 4.2e6\n1 nan 0 255\n0 1 0 0\n1 1 1 1\n"),

@@ -1,6 +1,6 @@
 //! Collapses the cheap edges of one small mesh, on one thread, without changing its topology.
 
-use glam::Vec3A;
+use glam::{Vec3, Vec3A};
 
 use super::state::{Node, State, others};
 use super::witness::{Blade, Watch, to_triangle};
@@ -100,8 +100,14 @@ struct Work {
 
 impl Work {
     fn try_edge(&mut self, a: u32, b: u32, fans: &Groups, distance: Option<f32>) -> bool {
-        let Some(of_a) = self.gather(a, b, fans) else { return false };
-        let node = self.mesh.merged(a, b).0;
+        let Some((of_a, on_rim)) = self.gather(a, b, fans) else { return false };
+        let mut node = self.mesh.merged(a, b).0;
+        // Nothing would see the rim creep outward at a corner, so under a distance its vertices stay on the full rim.
+        let ends = [a, b].into_iter().zip(on_rim).filter(|end| end.1 && distance.is_some());
+        let gap = |end: &Vec3| end.distance_squared(node.position);
+        if let Some(end) = ends.map(|end| self.mesh.position(end.0)).min_by(|a, b| gap(a).total_cmp(&gap(b))) {
+            node = node.moved_to(end);
+        }
         let (hub, old) = (Vec3A::from(node.position), [a, b].map(|at| Vec3A::from(self.mesh.position(at))));
         let was = |at: usize| old[usize::from(at >= of_a)];
         if !self.blades.iter().enumerate().all(|(at, blade)| stays_sound(blade.ends, was(at), hub)) {
@@ -129,8 +135,9 @@ impl Work {
         true
     }
 
-    /// Finds the blades, those of `a` first, and returns how many are its. `None` if the topology would change.
-    fn gather(&mut self, a: u32, b: u32, fans: &Groups) -> Option<usize> {
+    /// Finds the blades, those of `a` first, and returns how many are its and which ends are on the rim. `None` if the
+    /// topology would change.
+    fn gather(&mut self, a: u32, b: u32, fans: &Groups) -> Option<(usize, [bool; 2])> {
         let Self { mesh, stamps, blades, lost, .. } = self;
         let (gone, marks) = (mesh.nodes.len() as u32, [self.stamp + 1, self.stamp + 2]);
         self.stamp += 2;
@@ -163,7 +170,7 @@ impl Work {
         let is_linked = common == lost.len() && !(on_rim == [true; 2] && lost.len() == 2);
         let least = if on_rim == [false; 2] { 3 } else { 1 };
         let most = MOST_BLADES.max(of_a.max(blades.len() - of_a) + lost.len());
-        (is_linked && !lost.is_empty() && (least..=most).contains(&blades.len())).then_some(of_a)
+        (is_linked && !lost.is_empty() && (least..=most).contains(&blades.len())).then_some((of_a, on_rim))
     }
 
     fn compact(self) -> (State, Vec<u32>) {

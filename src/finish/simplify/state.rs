@@ -31,6 +31,10 @@ impl Node {
     pub(super) fn unmoved(self) -> Self {
         Self { has_moved: false, ..self }
     }
+
+    pub(super) fn moved_to(self, position: Vec3) -> Self {
+        Self { position, quadric: self.quadric.about(position - self.position), ..self }
+    }
 }
 
 #[derive(Default)]
