@@ -52,6 +52,11 @@ impl CoordinateSystem {
         Some(Self { name: text("name")?, epsg, unit: text("unit"), plane_origin }.plain())
     }
 
+    /// The reverse of [`Self::to_json`].
+    pub(crate) fn from_text(text: &str) -> Option<Self> {
+        Self::from_json(&serde_json::from_str(text).ok()?)
+    }
+
     /// Whether coordinates in the two can be mixed as they stand.
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         let same_code = self.epsg.zip(other.epsg).is_none_or(|(own, theirs)| own == theirs);

@@ -70,6 +70,12 @@ impl Error {
         self.code
     }
 
+    /// The file that the message starts with, so that a door can leave its name as it is.
+    #[doc(hidden)]
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
     /// Names the file in the message, unless the error names one already.
     #[must_use]
     pub fn in_file(mut self, name: &str) -> Self {

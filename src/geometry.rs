@@ -1,9 +1,10 @@
 //! Boxes, and planes fitted to points.
 
 use glam::{DMat3, DVec3, Vec3, Vec3A, Vec4};
+use serde::{Deserialize, Serialize};
 
 /// An axis-aligned box.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 pub(crate) struct Bounds {
     pub(crate) low: Vec3A,
     pub(crate) high: Vec3A,

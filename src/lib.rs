@@ -29,9 +29,12 @@
 //!
 //! # Limits
 //!
-//! - The cloud and its mesh must fit in memory together.
+//! - The cloud and its mesh must fit in memory together. The command line and the Python package go beyond that.
 //! - Positions are floats relative to a double origin, so one cloud resolves about a millionth of its own size.
 //! - A few triangles may cross each other where two sheets pass within a cell, unless [`Options::solid`] is set.
+
+// What only `tiles` uses is left out of the WebAssembly.
+#![cfg_attr(target_arch = "wasm32", allow(dead_code, unused_imports))]
 
 mod analysis;
 mod bits;
@@ -60,6 +63,9 @@ mod sorting;
 mod stance;
 mod statistics;
 mod threads;
+#[cfg(not(target_arch = "wasm32"))]
+#[doc(hidden)]
+pub mod tiles;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]
 pub mod wasm;

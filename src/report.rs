@@ -1,6 +1,6 @@
 //! What a reconstruction found, chose and took.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{CoordinateSystem, Method, Up};
 
@@ -80,7 +80,7 @@ pub struct AddedError {
 }
 
 /// Points that took no part, by reason.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Dropped {
@@ -98,8 +98,21 @@ pub struct Dropped {
     pub cropped: usize,
 }
 
+impl Dropped {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            not_finite: self.not_finite + other.not_finite,
+            repeated: self.repeated + other.repeated,
+            stray: self.stray + other.stray,
+            interior: self.interior + other.interior,
+            no_normal: self.no_normal + other.no_normal,
+            cropped: self.cropped + other.cropped,
+        }
+    }
+}
+
 /// What became of the normals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum NormalSource {

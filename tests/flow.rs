@@ -10,7 +10,7 @@ const ORDER: &[&str] = &[
     "bits", "clock", "threads", "parallel", "sorting", "statistics", "sets", "groups", "simd", "geometry", // tools
     "error", "coordinates", "options", "report", "progress", "cloud", // vocabulary
     "stance", "index", "prepare", "field", "centers", "mesh", "contour", "finish", // stages
-    "io", "pipeline", "analysis", "wasm",
+    "io", "pipeline", "tiles", "analysis", "wasm",
 ];
 
 fn words(text: &str) -> impl Iterator<Item = &str> {

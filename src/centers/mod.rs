@@ -11,9 +11,9 @@ mod solved;
 pub(crate) use adaptive::Supports;
 
 use crate::field::{Field, Layer, Levels};
-use crate::prepare::Points;
+use crate::prepare::{Frame, Points};
 use crate::progress::Progress;
-use crate::{Method, Result};
+use crate::{CenterChoice, Method, Options, Result};
 
 /// The centres of a field.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,6 +40,19 @@ pub(crate) struct Request {
     pub(crate) support_scale: Option<f32>,
     pub(crate) support: Option<f32>,
     pub(crate) eta: Option<f64>,
+}
+
+impl Request {
+    pub(crate) fn new(options: &Options, frame: Frame) -> Self {
+        Self {
+            method: options.method,
+            select: options.centers == CenterChoice::Select,
+            all: options.centers != CenterChoice::Auto,
+            support_scale: options.support_scale.map(|scale| scale as f32),
+            support: options.support.map(|support| frame.length_in(support)),
+            eta: options.eta,
+        }
+    }
 }
 
 /// The parameters that a field was built with. They stay frozen for points added to it.

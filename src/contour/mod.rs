@@ -77,11 +77,23 @@ pub(crate) struct Blocks {
     levels: Levels,
     /// Those with a vertex, ascending by key.
     blocks: Vec<(Cube, Block)>,
+    /// Whether some that hold surface were left out.
+    is_partial: bool,
 }
 
 impl Blocks {
     pub(crate) fn new(levels: Levels) -> Self {
-        Self { levels, blocks: Vec::new() }
+        Self { levels, blocks: Vec::new(), is_partial: false }
+    }
+
+    /// Only these blocks, ascending by key. The field needs only the centres that reach them.
+    pub(crate) fn some(field: &Field, levels: Levels, cubes: Vec<Cube>, progress: Progress) -> Result<Self> {
+        Ok(Self { blocks: contour(field, &levels, cubes, progress)?, levels, is_partial: true })
+    }
+
+    /// Each block with its number of vertices, in the order of the welded mesh.
+    pub(crate) fn sizes(&self) -> impl Iterator<Item = (Cube, usize)> {
+        self.blocks.iter().map(|(cube, block)| (*cube, block.vertices.len()))
     }
 
     pub(crate) fn levels(&self) -> &Levels {
@@ -111,46 +123,56 @@ impl Blocks {
         }
         sort_by_key(&mut cubes, |cube| cube.key());
         cubes.dedup();
-        let spare = Mutex::new(Vec::new());
-        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let made = progress.part(0.02, 1.0).map(cubes.clone(), |cube| {
-            let reused = spare().pop();
-            let mut scratch =
-                reused.unwrap_or_else(|| Scratch { grid: Box::new(Grid::new()), spare: None, cells: Cells::new() });
-            let block = scratch.contour(field, &levels, cube);
-            spare().push(scratch);
-            (cube, block)
-        })?;
+        let made = contour(field, &levels, cubes.clone(), progress.part(0.02, 1.0))?;
         let is_remade = |cube: Cube| cubes.binary_search_by_key(&cube.key(), |other| other.key()).is_ok();
         self.blocks.retain(|&(cube, _)| !is_remade(cube) && !levels.is_split(cube));
         let untouched = self.blocks.len();
-        self.blocks.extend(made.into_iter().filter(|(_, block)| !block.vertices.is_empty()));
+        self.blocks.extend(made);
         sort_by_key(&mut self.blocks, |(cube, _)| cube.key());
         self.levels = levels;
         Ok(self.blocks.len() - untouched)
     }
 }
 
-/// The blocks that depend on one of the layers' supports, and a few more. One may come several times.
+/// Those of the blocks that have a vertex.
+fn contour(field: &Field, levels: &Levels, cubes: Vec<Cube>, progress: Progress) -> Result<Vec<(Cube, Block)>> {
+    let spare = Mutex::new(Vec::new());
+    let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut made = progress.map(cubes, |cube| {
+        let reused = spare().pop();
+        let mut scratch =
+            reused.unwrap_or_else(|| Scratch { grid: Box::new(Grid::new()), spare: None, cells: Cells::new() });
+        let block = scratch.contour(field, levels, cube);
+        spare().push(scratch);
+        (cube, block)
+    })?;
+    made.retain(|(_, block)| !block.vertices.is_empty());
+    Ok(made)
+}
+
+/// Visits the blocks that depend on one of a leaf's supports, and a few more. One may come several times.
+pub(crate) fn visit_reached(balls: &[Vec4], levels: &Levels, visit: &mut dyn FnMut(Cube)) {
+    let mut add = |bounds: Bounds| levels.blocks(bounds.grown(8.0 * f32::EPSILON * bounds.reach()), HALO, visit);
+    let of_ball = |ball: &Vec4| Bounds::of_ball(*ball);
+    let bounds = balls.iter().map(of_ball).fold(Bounds::EMPTY, Bounds::union);
+    if bounds.size().max_element() < LONGEST_LEAF * balls[0].w {
+        add(bounds);
+    } else {
+        balls.iter().map(of_ball).for_each(add);
+    }
+}
+
+/// Those of all the layers' leaves.
 fn reached(layers: &[Layer], levels: &Levels, progress: Progress) -> Result<Vec<Cube>> {
     let tasks = layers.iter().flat_map(|layer| layer.tree.tasks().into_iter().map(move |task| (layer, task)));
     let found = progress.map(tasks.collect(), |(layer, task)| {
         let mut cubes: Vec<Cube> = Vec::new();
-        let mut add = |bounds: Bounds| {
-            levels.blocks(bounds.grown(8.0 * f32::EPSILON * bounds.reach()), HALO, &mut |cube| {
+        for leaf in task.leaves() {
+            visit_reached(&layer.balls[leaf], levels, &mut |cube| {
                 if !cubes.iter().rev().take(32).any(|&known| known == cube) {
                     cubes.push(cube);
                 }
             });
-        };
-        for balls in task.leaves().map(|leaf| &layer.balls[leaf]) {
-            let of_ball = |ball: &Vec4| Bounds::of_ball(*ball);
-            let bounds = balls.iter().map(of_ball).fold(Bounds::EMPTY, Bounds::union);
-            if bounds.size().max_element() < LONGEST_LEAF * balls[0].w {
-                add(bounds);
-            } else {
-                balls.iter().map(of_ball).for_each(&mut add);
-            }
         }
         cubes
     })?;

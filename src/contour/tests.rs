@@ -33,7 +33,7 @@ fn contour_levels(levels: Levels, distance: impl Fn(i32, IVec3) -> f32) -> Draft
         let vertices = cells.sheets.iter().map(vertex).collect();
         blocks.push((cube, Block { vertices, quads: cells.quads.clone(), seam: cells.seam.clone(), neighbors }));
     }
-    Blocks { levels, blocks }.weld(Progress::new(&(), Stage::Clean)).unwrap()
+    Blocks { levels, blocks, is_partial: false }.weld(Progress::new(&(), Stage::Clean)).unwrap()
 }
 
 /// Contours the corners in the cube of this side from `low`. `sign` says inside or not, or `None` for undefined.

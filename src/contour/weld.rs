@@ -11,6 +11,9 @@ use crate::mesh::{Draft, Vertex};
 use crate::parallel::{concat, split, tabulate};
 use crate::progress::Progress;
 
+/// A corner in a block that was left out.
+const MISSING: u32 = u32::MAX;
+
 impl Blocks {
     pub(crate) fn weld(&self, progress: Progress) -> Result<Draft> {
         let vertices = concat(&self.blocks.iter().map(|(_, block)| &block.vertices).collect::<Vec<_>>());
@@ -41,14 +44,20 @@ impl Blocks {
                     let cell = Cell::new(at.map(|coordinate| if coordinate == 0 { BLOCK } else { coordinate }));
                     let vertex =
                         |index: usize| Some(firsts[index] + self.blocks[index].1.slot(cell)?.vertex(edge, cases));
-                    neighbor.and_then(vertex).expect("blocks agree on the corners that they share")
+                    let found = neighbor.and_then(vertex).or(self.is_partial.then_some(MISSING));
+                    found.expect("blocks agree on the corners that they share")
                 };
                 triangles[2 * block.quads.len()..].copy_from_slice(&joints[index]);
                 for (quad, pair) in block.quads.iter().zip(triangles.as_chunks_mut::<2>().0) {
-                    *pair = halves([global(quad[0]), global(quad[1]), global(quad[2]), global(quad[3])], &vertices);
+                    let quad = [global(quad[0]), global(quad[1]), global(quad[2]), global(quad[3])];
+                    let is_cut = self.is_partial && quad.contains(&MISSING);
+                    *pair = if is_cut { [[MISSING; 3]; 2] } else { halves(quad, &vertices) };
                 }
             },
         )?;
+        if self.is_partial {
+            triangles.retain(|triangle| triangle[0] != MISSING);
+        }
         Ok(Draft { vertices, triangles })
     }
 }

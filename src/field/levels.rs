@@ -35,6 +35,11 @@ impl Cube {
         ((self.level + 64) as u64) << 57 | z << 38 | y << 19 | x
     }
 
+    pub(crate) fn from_key(key: u64) -> Self {
+        let place = IVec3::from([0, 19, 38].map(|shift| (key >> shift) as i32 & 0x7ffff)) - (1 << 18);
+        Self { level: (key >> 57) as i32 - 64, place }
+    }
+
     #[inline]
     pub(crate) fn beside(self, step: IVec3) -> Self {
         Self { place: self.place + step, ..self }
@@ -215,10 +220,7 @@ impl Levels {
 
     /// Splits the cubes of each level from the top down, and those that would otherwise be two levels above a neighbour.
     pub(crate) fn split_balanced(&mut self, mut by_level: Vec<Vec<Cube>>) {
-        let tidy = |cubes: &mut Vec<Cube>| {
-            sort_by_key(cubes, |cube| cube.key());
-            cubes.dedup();
-        };
+        let mut split = std::mem::take(&mut self.split);
         while let Some(mut cubes) = by_level.pop() {
             tidy(&mut cubes);
             if let Some(above) = by_level.last_mut() {
@@ -226,14 +228,30 @@ impl Levels {
                     above.extend(cube.ways_out().chain([IVec3::ZERO]).map(|step| cube.beside(step).parent()));
                 }
             }
-            self.split.extend(cubes);
+            split.extend(cubes);
         }
+        self.set_split(split);
+    }
+
+    /// The keys of the cubes that are split.
+    pub(crate) fn keys(&self) -> &[u64] {
+        &self.keys
+    }
+
+    /// The cubes must be balanced, as those of several states together are.
+    pub(crate) fn set_split(&mut self, cubes: Vec<Cube>) {
+        self.split = cubes;
         tidy(&mut self.split);
         self.keys = self.split.iter().map(|cube| cube.key()).collect();
         self.children = tabulate_in_runs(self.split.len(), 256, |at| {
             std::array::from_fn(|octant| self.find(self.split[at].child(octant)))
         });
     }
+}
+
+fn tidy(cubes: &mut Vec<Cube>) {
+    sort_by_key(cubes, |cube| cube.key());
+    cubes.dedup();
 }
 
 /// Whether a cube with these cells is worth splitting.

@@ -9,14 +9,14 @@ mod texture;
 
 use glam::Vec3;
 
-pub(crate) use self::place::place;
-use self::simplify::Goal;
+pub(crate) use self::place::{Placement, place};
+pub(crate) use self::simplify::{Goal, Simplified, simplify};
 pub(crate) use self::solid::Solid;
 pub(crate) use self::texture::Paint;
 use crate::mesh::{Draft, Parts};
 use crate::parallel::tabulate;
 use crate::progress::Progress;
-use crate::{Result, Texture};
+use crate::{Options, Result, Texture};
 
 /// In a solid, a piece under this share of the largest one's area is a scrap, unless the caller says otherwise.
 const SCRAP: f64 = 0.01;
@@ -29,7 +29,8 @@ pub(crate) struct Finishing {
     pub(crate) min_piece: Option<f64>,
     pub(crate) solid: bool,
     pub(crate) up: Vec3,
-    pub(crate) max_triangles: Option<usize>,
+    /// See [`budget`].
+    pub(crate) budget: Option<usize>,
     pub(crate) max_error: Option<f32>,
     pub(crate) texture: Option<usize>,
     pub(crate) colored: bool,
@@ -45,23 +46,22 @@ pub(crate) struct Finished {
     pub(crate) texture: Option<Texture>,
 }
 
+/// The most triangles: the caller's, or else what the texture has room for.
+pub(crate) fn budget(options: &Options) -> Option<usize> {
+    let pixels = options.texture.filter(|_| options.max_error.is_none());
+    options.max_triangles.or(pixels.map(|pixels| pixels * pixels / TEXELS_PER_TRIANGLE))
+}
+
 impl Finishing {
     /// Roughly how long each step takes, where cleaning takes 1.
     fn weights(&self) -> [f32; 3] {
-        let simplifies = self.budget().is_some() || self.max_error.is_some();
+        let simplifies = self.budget.is_some() || self.max_error.is_some();
         [self.solid, simplifies, self.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
     }
 
     /// The share of the last stage that cleaning takes.
     pub(crate) fn start(&self) -> f32 {
         1.0 / (1.0 + self.weights().iter().sum::<f32>())
-    }
-
-    /// The caller's, or else what the texture has room for.
-    fn budget(&self) -> Option<usize> {
-        let room =
-            self.texture.filter(|_| self.max_error.is_none()).map(|pixels| pixels * pixels / TEXELS_PER_TRIANGLE);
-        self.max_triangles.or(room)
     }
 
     pub(crate) fn run(&self, draft: &mut Draft, paint: Option<Paint>, progress: Progress) -> Result<Finished> {
@@ -74,12 +74,13 @@ impl Finishing {
         } else if let Some(share) = self.min_piece {
             finished.scraps = drop_small_parts(draft, share);
         }
-        let triangles = self.budget().filter(|&budget| budget < draft.triangles.len());
+        let triangles = self.budget.filter(|&budget| budget < draft.triangles.len());
         let mut full = None;
         if triangles.is_some() || self.max_error.is_some() {
             // A texture holds the colours' edges, wherever the triangles' are.
-            let goal = Goal { triangles, distance: self.max_error, colored: self.colored && self.texture.is_none() };
-            let (small, error) = simplify::simplify(draft, goal, progress.part(marks[0], marks[1]))?;
+            let colored = self.colored && self.texture.is_none();
+            let goal = Goal { triangles, distance: self.max_error, colored, held: 0 };
+            let Simplified { small, error, .. } = simplify::simplify(draft, goal, progress.part(marks[0], marks[1]))?;
             finished.simplified = Some((draft.triangles.len(), error));
             full = Some(std::mem::replace(draft, small));
         }

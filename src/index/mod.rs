@@ -5,6 +5,7 @@
 //! against the leaf's own points, one in each vector lane. Points are "balls": a position, with a radius in `w`.
 
 mod arrange;
+mod cuts;
 mod gather;
 mod indexed;
 mod leaves;
@@ -19,6 +20,7 @@ use glam::{Vec3, Vec4};
 use wide::f32x8;
 
 pub(crate) use arrange::arrange;
+pub(crate) use cuts::Cuts;
 pub(crate) use gather::Search;
 pub(crate) use indexed::Indexed;
 pub(crate) use leaves::{Item, split_into_leaves};
@@ -126,6 +128,10 @@ impl Tree {
 
     pub(crate) fn bounds(&self) -> Bounds {
         self.bounds
+    }
+
+    pub(crate) fn starts(&self) -> &[u32] {
+        &self.starts
     }
 
     fn leaf(&self, leaf: usize) -> Range<usize> {

@@ -81,7 +81,7 @@ fn open(source: &mut dyn Source) -> Result<Opened<'_>> {
         source.seek(SeekFrom::End(-4)).and_then(|_| source.read_exact(&mut last)).map_err(unreadable)?;
     }
     source.rewind().map_err(unreadable)?;
-    let mut input = Input::new(Box::new(source), Some(length));
+    let mut input = Input::new(source, length);
     if stl::has_binary_length(input.peek(stl::HEADER_BYTES)?, length) {
         return Ok(Opened { input, is_zipped: false, is_stl: true });
     }
@@ -116,7 +116,7 @@ fn read_stream(
         Kind::Ply => ply::read(input, points).map(|()| "ply"),
         Kind::Pcd => return Ok(pcd::read(input, points)?.map_or(Next::Done("pcd"), Next::CompressedPcd)),
         Kind::Las => match las::File::open(input, points)? {
-            file if file.needs_table() => return Ok(Next::Laz(Box::new(file))),
+            file if file.needs_table(points) => return Ok(Next::Laz(Box::new(file))),
             mut file => file.read(input, &[], points),
         },
         Kind::Ptx => ptx::read(input, points).map(|()| "ptx"),

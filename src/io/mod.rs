@@ -47,7 +47,11 @@ pub use merge::merge;
 pub use write::{Format, write_centers, write_mesh, write_obj};
 
 use crate::{Cloud, Error, ErrorCode, Mesh, Result};
+#[doc(hidden)]
+pub use collect::origin::localized;
+pub(crate) use collect::{Batch, ColorRange, Conversion, Share, Spilled};
 use collect::{Collector, Goal};
+pub(crate) use write::{Piece, Pieces, stand_for, write_pieces};
 
 /// How to read a cloud. Start from `ReadOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -94,7 +98,7 @@ pub struct Loaded {
 }
 
 /// Points that were left out while reading, by reason.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Skipped {
@@ -110,6 +114,19 @@ pub struct Skipped {
     pub other_class: u64,
     /// Not picked under [`ReadOptions::max_points`].
     pub thinned: u64,
+}
+
+impl Skipped {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            not_finite: self.not_finite + other.not_finite,
+            invalid: self.invalid + other.invalid,
+            transparent: self.transparent + other.transparent,
+            noise: self.noise + other.noise,
+            other_class: self.other_class + other.other_class,
+            thinned: self.thinned + other.thinned,
+        }
+    }
 }
 
 impl fmt::Display for Skipped {
@@ -138,6 +155,26 @@ pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOption
     detect::read(&mut source, name, options, &mut points)
         .and_then(|format| points.into_cloud(format))
         .map_err(|error| error.in_file(name))
+}
+
+/// Whether a file that starts so has points of one size, or chunks of them, so that it can be read in shares.
+pub(crate) fn is_divisible(head: &[u8]) -> bool {
+    let holds = |mark: &[u8]| memchr::memmem::find(head, mark).is_some();
+    head.starts_with(b"LASF") || head.starts_with(b"ply") && holds(b"format binary_") || holds(b"\nDATA binary\n")
+}
+
+/// Hands one share of a cloud to `sink`, batch by batch, holding little of it. Faces give no normals here, and
+/// `max_points` is left to the caller.
+pub(crate) fn read_share(
+    source: &mut (impl Read + Seek),
+    name: &str,
+    options: &ReadOptions,
+    share: Share,
+    sink: Box<dyn FnMut(Batch) -> Result<()>>,
+) -> Result<Spilled> {
+    let mut points = Collector::spilling(options, share, sink);
+    let outcome = detect::read(source, name, options, &mut points).map_err(|error| error.in_file(name));
+    points.into_spilled(outcome.map(drop), name)
 }
 
 /// Reads the triangles of a PLY, OBJ, STL or GLB file. Any cloud reads too, as a mesh without triangles.

@@ -1,5 +1,7 @@
 //! Binary points of one fixed size, and the checks of a header's count against the data.
 
+use std::ops::Range;
+
 use super::collect::Collector;
 use super::fault::{cut_after, malformed};
 use super::fields::{Layout, Role, Row};
@@ -41,9 +43,10 @@ impl Records {
     pub fn read(&self, input: &mut Input<'_>, count: u64, layout: &Layout, points: &mut Collector) -> Result<()> {
         input.prepare_for(count, self.size, points)?;
         let mut row = Row::default();
-        let mut done = 0;
-        while done < count {
-            let records = input.records(self.size, count - done)?;
+        let Range { start: mut done, end } = points.claim(count);
+        input.skip(done * self.size as u64)?;
+        while done < end {
+            let records = input.records(self.size, end - done)?;
             if records.is_empty() {
                 return Err(cut_after(done, count, "points", &input.end_place()));
             }
@@ -55,7 +58,7 @@ impl Records {
                 layout.push(&row, points)?;
             }
         }
-        Ok(())
+        input.skip((count - end) * self.size as u64).map(drop)
     }
 }
 

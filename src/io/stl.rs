@@ -18,6 +18,8 @@ pub const OFFSET_TITLE: &str = "Hermesh offset ";
 
 /// A normal, three corners and two spare bytes.
 const TRIANGLE_BYTES: usize = 50;
+/// Corners that are remembered when memory is short. The repeats that get through are dropped later.
+const RECENT: usize = 1 << 15;
 
 fn announced(head: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(array(head.get(TITLE_BYTES..HEADER_BYTES)?)).into())
@@ -88,6 +90,9 @@ impl<'a> Welder<'a> {
 
     fn corner(&mut self, position: [f64; 3]) -> Result<()> {
         self.indices.try_reserve(1).map_err(|_| too_large("its vertices do not fit in memory"))?;
+        if self.indices.len() >= RECENT && self.points.is_spilling() {
+            self.indices.clear();
+        }
         let next = self.indices.len() as u32;
         // Adding zero turns -0 into 0.
         self.corners.push(match self.indices.entry(position.map(|value| (value + 0.0).to_bits())) {

@@ -1,5 +1,7 @@
 //! Chooses the holes to close, and sews their patches in.
 
+use std::ops::Range;
+
 use glam::Vec3;
 
 use super::patch::{Patch, patch};
@@ -22,8 +24,14 @@ const SLIT: [f32; 2] = [10.0, 1.25];
 /// Rim vertices that a patch takes its colours from, at most.
 const COLOR_SOURCES: usize = 48;
 
-/// Returns whether each of the rim's loops was closed.
-pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: Progress) -> Result<Vec<bool>> {
+/// Where a patch is in the mesh.
+pub(super) struct Sewn {
+    pub(super) vertices: Range<usize>,
+    pub(super) triangles: Range<usize>,
+}
+
+/// Returns the patch of each of the rim's loops that was closed.
+pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: Progress) -> Result<Vec<Option<Sewn>>> {
     let patches = progress.map(rim.loops.iter().collect(), |ring| {
         // A patch's edges run against the mesh's.
         let ring: Vec<u32> = ring.iter().rev().copied().collect();
@@ -43,17 +51,17 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
             (patch.positions.into_iter().zip(patch.normals).map(inner).collect::<Vec<_>>(), patch.triangles, ring)
         })
     })?;
-    let closed = patches.iter().map(Option::is_some).collect();
     // Exactly, since doubling would briefly hold the largest arrays three times over.
     draft.vertices.reserve_exact(patches.iter().flatten().map(|patch| patch.0.len()).sum());
     draft.triangles.reserve_exact(patches.iter().flatten().map(|patch| patch.1.len()).sum());
-    for (vertices, triangles, ring) in patches.into_iter().flatten() {
-        let first = draft.vertices.len() as u32;
-        let global = |at: u32| ring.get(at as usize).copied().unwrap_or_else(|| first + at - ring.len() as u32);
+    let mut sew = |(vertices, triangles, ring): (Vec<Vertex>, Vec<[u32; 3]>, Vec<u32>)| {
+        let (first, start) = (draft.vertices.len(), draft.triangles.len());
+        let global = |at: u32| ring.get(at as usize).copied().unwrap_or_else(|| first as u32 + at - ring.len() as u32);
         draft.triangles.extend(triangles.into_iter().map(|triangle| triangle.map(global)));
         draft.vertices.extend(vertices);
-    }
-    Ok(closed)
+        Sewn { vertices: first..draft.vertices.len(), triangles: start..draft.triangles.len() }
+    };
+    Ok(patches.into_iter().map(|patch| patch.map(&mut sew)).collect())
 }
 
 /// The length of the triangles' mean normal: 1 on a plane, and near 0 where they fold back over each other.

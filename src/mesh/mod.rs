@@ -1,6 +1,7 @@
 //! The output mesh, and the steps that clean it.
 
 mod base;
+mod clean;
 mod crossings;
 mod holes;
 mod parts;
@@ -11,17 +12,18 @@ mod texture;
 mod trim;
 mod untangle;
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 pub(crate) use self::base::{Base, area_vector};
+pub(crate) use self::clean::{Cleaning, Condition, Share};
 pub(crate) use self::crossings::crossings;
 pub(crate) use self::parts::Parts;
-use self::pieces::Pieces;
-use self::rim::Openness;
+pub(crate) use self::pieces::{Jury, Piece, pieces};
 pub(crate) use self::rim::Rim;
 pub use self::texture::Texture;
 pub(crate) use self::texture::{Wedge, wedges};
-use crate::parallel::{TASK, positions_where};
+use crate::parallel::{TASK, pick, positions_where, tabulate};
 use crate::progress::Progress;
 use crate::statistics::{median, spread};
 use crate::threads::for_each_task;
@@ -50,7 +52,8 @@ pub struct Mesh {
 }
 
 /// A vertex, with what the field knew there.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Vertex {
     pub(crate) position: Vec3,
     pub(crate) normal: Vec3,
@@ -79,6 +82,10 @@ impl Vertex {
     pub(crate) fn cell(&self) -> f32 {
         f32::from_bits(u32::from(self.sizes[1]) << 16)
     }
+
+    pub(crate) fn set_cell(&mut self, cell: f32) {
+        self.sizes[1] = (cell.to_bits() >> 16) as u16;
+    }
 }
 
 /// A mesh on its way out. No edge has over two triangles, but a vertex may be pinched or unused.
@@ -88,80 +95,18 @@ pub(crate) struct Draft {
     pub(crate) triangles: Vec<[u32; 3]>,
 }
 
-/// What to do beyond making the mesh manifold and dropping fragments.
-#[derive(Clone, Copy)]
-pub(crate) struct Cleaning {
-    /// Cut the surface back to the scan's edge, smooth that edge, and close the gaps between samples.
-    pub(crate) tidy: bool,
-    /// Close holes up to this diameter. Infinity takes any loop for a hole.
-    pub(crate) close_holes: f32,
-    /// How many times wider the supports are than the points' spacing alone would make them.
-    pub(crate) widening: f32,
-}
-
-impl Cleaning {
-    const EVERY_LOOP: Self = Self { tidy: false, close_holes: f32::INFINITY, widening: 1.0 };
-}
-
-/// What the cleaning found.
-#[derive(Clone, Copy)]
-pub(crate) struct Condition {
-    /// Pieces that were dropped.
-    pub(crate) scraps: usize,
-    /// Boundary loops that are left.
-    pub(crate) openings: usize,
-    /// Their length over the mesh's area, both in supports. A strip that is w supports wide gives 2/w.
-    pub(crate) raggedness: f32,
-}
-
 impl Draft {
-    /// Leaves an edge- and vertex-manifold mesh with no unused vertex.
-    pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<Condition> {
-        let open = Openness::of(self);
-        progress.reached(0.2)?;
-        if cleaning.tidy {
-            trim::trim(self, &open, cleaning.widening);
-        }
-        progress.reached(0.4)?;
-        let mut rim = Rim::unpinch(self, &open);
-        drop(open);
-        progress.reached(0.6)?;
-        let Pieces { mut kept, scraps, evidence } = pieces::choose(self, cleaning.tidy);
-        rim.loops.retain(|vertices| kept[vertices[0] as usize]);
-        progress.reached(0.8)?;
-        if cleaning.tidy {
-            rim.smooth(self);
-        }
-        let unpatched = self.triangles.len();
-        let closed = holes::close(self, &rim, cleaning, progress.part(0.8, 0.85))?;
-        if cleaning.tidy {
-            untangle::untangle(self, unpatched, progress.part(0.85, 0.95))?;
-        }
-        let openings = || rim.loops.iter().zip(&closed).filter(|(_, closed)| !**closed).map(|(ring, _)| ring);
-        let edge = |vertex: &Vertex| vertex.cell() / vertex.support().max(vertex.cell());
-        let raggedness =
-            openings().flatten().map(|&at| edge(&self.vertices[at as usize])).sum::<f32>() / evidence.max(1.0);
-        let condition = Condition { scraps, openings: openings().count(), raggedness };
-        kept.resize(self.vertices.len(), true);
-        self.keep_vertices(&kept);
-        progress.reached(1.0).map(|()| condition)
-    }
-
-    /// Closes every loop of `rim`: with patches, and with sides down to a base where there is one.
-    pub(crate) fn seal(&mut self, mut rim: Rim, base: Option<(Base, Vec<Vec<u32>>)>, progress: Progress) -> Result<()> {
-        let unpatched = self.triangles.len();
-        holes::close(self, &rim, Cleaning::EVERY_LOOP, progress.part(0.0, 0.5))?;
-        untangle::untangle(self, unpatched, progress.part(0.5, 0.8))?;
-        if let Some((base, standing)) = base {
-            rim.loops = standing.iter().map(|ring| base.add_sides(self, ring)).collect();
-            holes::close(self, &rim, Cleaning::EVERY_LOOP, progress.part(0.8, 1.0))?;
-        }
-        Ok(())
-    }
-
     pub(crate) fn flip(&mut self) {
         self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         self.vertices.iter_mut().for_each(|vertex| vertex.normal = -vertex.normal);
+    }
+
+    /// With the vertices at some indices, in that order. They must include all that a triangle has.
+    pub(crate) fn reordered(&self, order: &[u32]) -> Self {
+        let mut names = vec![0; self.vertices.len()];
+        order.iter().zip(0..).for_each(|(&old, new)| names[old as usize] = new);
+        let triangles = tabulate(self.triangles.len(), |at| self.triangles[at].map(|old| names[old as usize]));
+        Self { vertices: pick(&self.vertices, order), triangles }
     }
 
     /// The median.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::parts::connect;
@@ -18,11 +19,12 @@ const ENCLOSING: f32 = 0.3;
 const FLAKE: f32 = 0.01;
 
 /// Sums over a piece's vertices.
-#[derive(Clone, Copy, Default)]
-struct Piece {
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Piece {
     vertices: f32,
     /// The area in squared supports, of which each holds about nine points.
-    evidence: f32,
+    pub(crate) evidence: f32,
     normal: Vec3,
     position: Vec3,
     /// Of position · normal.
@@ -40,7 +42,7 @@ impl Piece {
     }
 
     #[inline]
-    fn plus(self, other: Self) -> Self {
+    pub(crate) fn plus(self, other: Self) -> Self {
         Self {
             vertices: self.vertices + other.vertices,
             evidence: self.evidence + other.evidence,
@@ -65,8 +67,30 @@ pub(super) struct Pieces {
     pub(super) evidence: f32,
 }
 
-/// Without `tidy`, only fragments go.
-pub(super) fn choose(draft: &Draft, tidy: bool) -> Pieces {
+/// Judges each piece beside all the others.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Jury {
+    best: Piece,
+    evidence: f32,
+}
+
+impl Jury {
+    pub(crate) fn hear(self, piece: &Piece) -> Self {
+        let best = if piece.evidence >= self.best.evidence { *piece } else { self.best };
+        Self { best, evidence: self.evidence + piece.evidence }
+    }
+
+    /// Without `tidy`, only fragments go.
+    pub(crate) fn keeps(&self, piece: &Piece, tidy: bool) -> bool {
+        let best = &self.best;
+        let is_one_object = tidy && best.is_object() && best.evidence > 0.9 * self.evidence;
+        let is_flake = is_one_object && piece.evidence < FLAKE * best.evidence && !piece.is_object();
+        piece.evidence >= best.evidence.min(LEAST_EVIDENCE) && !is_flake
+    }
+}
+
+/// The name of each vertex's piece, and the pieces with a triangle by their names.
+pub(crate) fn pieces(draft: &Draft) -> (Vec<u32>, BTreeMap<u32, Piece>) {
     let count = draft.vertices.len();
     let names = connect(count, &draft.triangles);
     let runs: Vec<Vec<(u32, Piece)>> = map_runs(count, |span| {
@@ -82,14 +106,15 @@ pub(super) fn choose(draft: &Draft, tidy: bool) -> Pieces {
         pieces.entry(name).and_modify(|piece| *piece = piece.plus(part)).or_insert(part);
     }
     pieces.retain(|_, piece| piece.vertices >= 3.0);
+    (names, pieces)
+}
 
-    let total = |pieces: &BTreeMap<u32, Piece>| pieces.values().map(|piece| piece.evidence).sum::<f32>();
-    let best = pieces.values().copied().max_by(|a, b| a.evidence.total_cmp(&b.evidence)).unwrap_or_default();
-    let (all, is_one_object) = (pieces.len(), tidy && best.is_object() && best.evidence > 0.9 * total(&pieces));
-    let is_flake = |piece: &Piece| is_one_object && piece.evidence < FLAKE * best.evidence && !piece.is_object();
-    pieces.retain(|_, piece| piece.evidence >= best.evidence.min(LEAST_EVIDENCE) && !is_flake(piece));
+pub(super) fn choose(draft: &Draft, tidy: bool) -> Pieces {
+    let (names, mut pieces) = pieces(draft);
+    let (count, all, jury) = (names.len(), pieces.len(), pieces.values().fold(Jury::default(), Jury::hear));
+    pieces.retain(|_, piece| jury.keeps(piece, tidy));
     let mut kept = vec![false; count];
     pieces.keys().for_each(|&name| kept[name as usize] = true);
     let kept = tabulate(count, |vertex| kept[names[vertex] as usize]);
-    Pieces { kept, scraps: all - pieces.len(), evidence: total(&pieces) }
+    Pieces { kept, scraps: all - pieces.len(), evidence: pieces.values().map(|piece| piece.evidence).sum() }
 }

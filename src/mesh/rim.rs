@@ -83,6 +83,8 @@ impl Corner {
 pub(crate) struct Rim {
     /// Each runs the way of the mesh's own edges, and no vertex comes twice.
     pub(crate) loops: Vec<Vec<u32>>,
+    /// For each vertex that was added to the mesh, the pinched one that it is a copy of.
+    pub(super) copied: Vec<u32>,
     /// Sorted by vertex.
     corners: Vec<Corner>,
 }
@@ -105,18 +107,19 @@ impl Rim {
 
         // The first corner of each fan, whose outgoing edge is on the boundary.
         let mut firsts: Vec<Corner> = Vec::new();
-        let mut sides = Vec::new();
+        let (mut sides, mut copied) = (Vec::new(), Vec::new());
         for around in corners.chunk_by_mut(|a, b| a.vertex == b.vertex) {
             sides.clear();
             sides.extend(around.iter().map(|corner| corner.others(draft)));
-            let shared = draft.vertices[around[0].vertex as usize];
+            let shared = around[0].vertex;
             let starts = (0..sides.len()).filter(|&at| sides.iter().all(|other| other[1] != sides[at][0]));
             for (fan, start) in starts.enumerate() {
                 if fan > 0 {
                     let next = |&at: &usize| sides.iter().position(|other| other[0] == sides[at][1]);
                     std::iter::successors(Some(start), next)
                         .for_each(|at| around[at].vertex = draft.vertices.len() as u32);
-                    draft.vertices.push(shared);
+                    draft.vertices.push(draft.vertices[shared as usize]);
+                    copied.push(shared);
                 }
                 firsts.push(around[start]);
             }
@@ -137,7 +140,7 @@ impl Rim {
             }
             loops.extend((vertices.len() >= 3).then_some(vertices));
         }
-        Self { loops, corners }
+        Self { loops, copied, corners }
     }
 
     /// The other two vertices of each triangle at a boundary vertex.

@@ -17,12 +17,12 @@ const ASKEW: f32 = 0.5;
 /// Each round frees most of what is left.
 const ROUNDS: usize = 8;
 
-/// The triangles from `patched` on close holes.
-pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) -> Result<()> {
+/// The triangles from `patched` on close holes. Returns those that still cross.
+pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) -> Result<Vec<u32>> {
     let askew = positions_where(draft.triangles.len(), |at| at >= patched || is_askew(draft, at));
     let mut crossing = draft.crossings_among(&around(draft, &askew), progress.part(0.0, 0.6))?;
     if crossing.is_empty() {
-        return Ok(());
+        return Ok(crossing);
     }
     // Only the vertices of `inner` move, and `outer` has all their triangles.
     let inner = around(draft, &crossing);
@@ -38,7 +38,7 @@ pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) ->
             break;
         }
     }
-    Ok(())
+    Ok(crossing)
 }
 
 #[inline]

@@ -6,6 +6,7 @@ use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
 use crate::centers::Supports;
 use crate::field::{Lattice, Layer, Levels, Wish};
+use crate::geometry::Bounds;
 use crate::parallel::map_runs;
 use crate::prepare::{Frame, Points};
 use crate::progress::Progress;
@@ -15,7 +16,7 @@ use crate::{Error, ErrorCode, Options, Result};
 /// A support is this many spacings wide where nothing widens it.
 const SPACINGS_PER_SUPPORT: f32 = 3.0;
 /// Triangles for each cell's face of area, over all directions of a surface.
-const TRIANGLES_PER_CELL: f64 = 3.0;
+pub(crate) const TRIANGLES_PER_CELL: f64 = 3.0;
 /// An unasked mesh has no more triangles than this for each point, however uneven the cloud.
 const TRIANGLES_PER_POINT: f64 = 5.0;
 /// Nor more than this in all, which a laptop still draws and saves with ease.
@@ -35,7 +36,7 @@ const WORK_PER_POINT: f64 = 5e4;
 pub(crate) static GRANTED_PAGES: AtomicU32 = AtomicU32::new(65536);
 
 /// The memory that a job may use, in bytes.
-fn memory() -> f64 {
+pub(crate) fn memory() -> f64 {
     if cfg!(target_arch = "wasm32") {
         // Less stacks and fragmentation.
         return 0.8615 * 65536.0 * f64::from(GRANTED_PAGES.load(Ordering::Relaxed));
@@ -53,9 +54,13 @@ fn memory() -> f64 {
     0.8 * limits.into_iter().flatten().reduce(f64::min).unwrap_or(16e9).min(200e9)
 }
 
+pub(crate) fn most_points() -> usize {
+    (memory() / BYTES_PER_POINT) as usize
+}
+
 /// Refuses a cloud that is too large to prepare.
 pub(super) fn admit(count: usize) -> Result<()> {
-    let most = (memory() / BYTES_PER_POINT) as usize;
+    let most = most_points();
     if count <= most {
         return Ok(());
     }
@@ -66,8 +71,8 @@ pub(super) fn admit(count: usize) -> Result<()> {
 }
 
 /// Refuses a support beyond the paper's limit of √20 in [-1, 1]³. Its planes would reach far past the cloud.
-pub(super) fn admit_support(points: &Points, options: &Options, frame: Frame) -> Result<()> {
-    let most = 20.0_f64.sqrt() / 2.0 * frame.length_out(points.tree.bounds().size().max_element());
+pub(crate) fn admit_support(bounds: Bounds, options: &Options, frame: Frame) -> Result<()> {
+    let most = 20.0_f64.sqrt() / 2.0 * frame.length_out(bounds.size().max_element());
     match options.support.filter(|&support| support > most) {
         Some(support) => {
             let cause = format!("support must be at most {} for this cloud, not {}", rounded(most), rounded(support));
@@ -78,11 +83,11 @@ pub(super) fn admit_support(points: &Points, options: &Options, frame: Frame) ->
 }
 
 /// The smallest cell whose lattice floats resolve this far from zero.
-pub(super) fn resolved(reach: f32) -> f32 {
+pub(crate) fn resolved(reach: f32) -> f32 {
     2.0 * reach / Lattice::REACH
 }
 
-fn triangles_for(wishes: &[Wish]) -> f64 {
+pub(crate) fn triangles_for(wishes: &[Wish]) -> f64 {
     TRIANGLES_PER_CELL * sum(wishes.len(), |at| wishes[at].area / wishes[at].cell.powi(2))
 }
 
@@ -104,6 +109,30 @@ pub(super) fn admit_added(points: &Points, levels: &Levels) -> Result<()> {
 /// The cell at which the kernel is evaluated `work` times: at each corner in the cube around each support.
 fn cell_for_work(layer: &Layer, work: f64) -> f32 {
     (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].w).powi(3)) / work).cbrt() as f32
+}
+
+/// The cells that were asked for, as far as they cost no more than `most_work` for each point.
+pub(crate) fn sizing_for(options: &Options, supports: Supports, most_work: f64) -> Sizing {
+    let detail = options.detail.unwrap_or(1.0);
+    let work = (WORK_PER_POINT * detail.max(1.0).powi(3)).min(most_work);
+    Sizing { factor: 1.0 / detail as f32, most_cells: work.cbrt() as f32 / 2.0, supports }
+}
+
+/// The smallest cell that `count` points take in bearable time. `volume` is that of the cubes around their supports.
+pub(crate) fn bearable_cell(volume: f64, count: f64) -> f32 {
+    (volume / MAX_WORK.max(WORK_PER_POINT * count)).cbrt() as f32
+}
+
+/// How many times wider these supports are than this spacing alone would make them.
+pub(crate) fn widening(support: f32, spacing: f32) -> f32 {
+    (support / (SPACINGS_PER_SUPPORT * spacing)).max(1.0)
+}
+
+pub(crate) fn too_fine(asked: f64, trouble: &str, smallest: f64) -> Error {
+    // The margin outweighs the rounding, so that the printed size is accepted.
+    let cause =
+        format!("cellSize {} {trouble}; the smallest that fits is {}", rounded(asked), rounded(smallest * 1.006));
+    Error::new(ErrorCode::TooLarge, cause)
 }
 
 /// How densely a cloud samples how much surface.
@@ -130,10 +159,8 @@ impl Sampling {
         }
     }
 
-    /// How many times wider a layer's supports are than the spacing alone would make them.
     pub(super) fn widening(&self, layer: &Layer) -> f32 {
-        let support = median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w));
-        (support / (SPACINGS_PER_SUPPORT * self.spacing)).max(1.0)
+        widening(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)), self.spacing)
     }
 
     fn cell_for(&self, triangles: f64) -> f32 {
@@ -159,8 +186,7 @@ impl Sampling {
         progress: Progress,
     ) -> Result<(Levels, Sizing)> {
         let detail = options.detail.unwrap_or(1.0);
-        let work = (WORK_PER_POINT * detail.max(1.0).powi(3)).min(MAX_WORK / self.count);
-        let mut sizing = Sizing { factor: 1.0 / detail as f32, most_cells: work.cbrt() as f32 / 2.0, supports };
+        let mut sizing = sizing_for(options, supports, MAX_WORK / self.count);
         let mut wishes = sizing.wishes(points, progress.part(0.0, 0.4))?;
         // A level may give up to twice the triangles that were wished for.
         let excess = triangles_for(&wishes) / (UNASKED_TRIANGLES * detail * detail).min(self.room() / 2.0);
@@ -197,14 +223,11 @@ impl Sampling {
         }
         let trouble =
             if cell < for_memory { "would not fit in memory" } else { "would take too long with supports this wide" };
-        // The margin outweighs the rounding, so that the printed size is accepted.
-        let fits = rounded(frame.length_out(smallest) * 1.006);
-        let cause = format!("cellSize {} {trouble}; the smallest that fits is {fits}", rounded(asked));
-        Err(Error::new(ErrorCode::TooLarge, cause))
+        Err(too_fine(asked, trouble, frame.length_out(smallest)))
     }
 }
 
 /// In fixed runs, so that the rounding does not depend on the thread count.
-fn sum(count: usize, term: impl Fn(usize) -> f32 + Sync) -> f64 {
+pub(crate) fn sum(count: usize, term: impl Fn(usize) -> f32 + Sync) -> f64 {
     map_runs(count, |run| run.map(|at| f64::from(term(at))).sum::<f64>()).into_iter().sum()
 }

@@ -4,11 +4,11 @@
 
 use glam::Vec3;
 
-use super::Prepared;
 use super::explain::rounded;
 use crate::field::Field;
 use crate::mesh::Condition;
 use crate::parallel::tabulate_in_runs;
+use crate::prepare::{Points, Scatter, Sides};
 use crate::statistics::spread;
 use crate::{Error, ErrorCode, Method, NormalSource, Options, Report};
 
@@ -16,30 +16,40 @@ use crate::{Error, ErrorCode, Method, NormalSource, Options, Report};
 const MANY_STRAYS: f64 = 0.1;
 /// Below this many clean points the exact solve takes well under a second, and its error is several times smaller.
 const FEW_POINTS: usize = 1500;
-/// A mesh is in tatters if it is as ragged as strips three supports wide, and has or lost more pieces and holes than
+/// A mesh is in tatters if it is as ragged as strips three supports wide (2/3), and has or lost more pieces and holes than
 /// a few narrow parts would give.
 const RAGGED: f32 = 0.67;
 const MANY_OPENINGS: usize = 30;
-/// The fit is poor if this share of the points lies further from the surface than their spacing and noise explain.
+/// The fit is poor if this share of the points lies off the surface.
 const MANY_OFF: f32 = 0.25;
 const FIT_SAMPLES: usize = 256;
 
-/// What is known before the mesh is.
-pub(super) fn of_field(prepared: &Prepared, options: &Options, field: &Field, report: &Report) -> Vec<String> {
-    let mut warnings = Vec::from_iter(prepared.apart.map(|distance| format!("The {}.", far_apart(distance))));
+/// What is known before the mesh is, beside the report.
+#[derive(Clone, Copy)]
+pub(crate) struct Signs {
+    /// The distance between two groups of points that cannot be of one scene.
+    pub(crate) apart: Option<f64>,
+    pub(crate) sides: Sides,
+    pub(crate) scatter: Scatter,
+    /// See [`share_off`].
+    pub(crate) off: f32,
+}
+
+pub(crate) fn of_field(signs: Signs, options: &Options, report: &Report) -> Vec<String> {
+    let mut warnings = Vec::from_iter(signs.apart.map(|distance| format!("The {}.", far_apart(distance))));
     let strays = report.dropped.stray as f64 / (report.points + report.dropped.stray) as f64;
     if strays > MANY_STRAYS {
         let percent = (100.0 * strays).round();
         warnings.push(format!("{percent}% of the points lie on no surface dense enough to mesh, as foliage and far, sparse parts do. Scanning those parts more closely would bring them in."));
     }
-    if prepared.sides.guessed && !options.flip {
+    if signs.sides.guessed && !options.flip {
         warnings.push("The outer side is a guess, since nothing in the cloud shows where it was seen from. If the mesh is inside out, set `viewpoint` to where the scanner stood, or use `flip`.".into());
     }
-    warnings.extend(poor_fit(prepared, options, field));
+    warnings.extend(poor_fit(signs, options));
     if report.method != Method::Auto && report.support_min < 3.0_f64.sqrt() * report.cell_size {
         warnings.push("Some supports are narrower than a cell's diagonal, so holes may open. Use a smaller cell size or more smoothing.".into());
     }
-    let is_clean = report.normals == NormalSource::Kept && !prepared.scatter.is_noisy();
+    let is_clean = report.normals == NormalSource::Kept && !signs.scatter.is_noisy();
     if report.method == Method::Auto && is_clean && report.points < FEW_POINTS {
         warnings
             .push("The cloud has few points and good normals, so the exact method may follow it more closely.".into());
@@ -47,16 +57,20 @@ pub(super) fn of_field(prepared: &Prepared, options: &Options, field: &Field, re
     warnings
 }
 
-fn poor_fit(prepared: &Prepared, options: &Options, field: &Field) -> Option<String> {
-    let Prepared { points, scatter, .. } = prepared;
-    let chosen = || spread(points.len(), FIT_SAMPLES);
+/// The share of the points that lie further from the surface than their spacing and noise explain, of those for which
+/// `counts` holds.
+pub(crate) fn share_off(points: &Points, counts: &dyn Fn(usize) -> bool, field: &Field, noise: f32) -> f32 {
+    let chosen = || spread(points.len(), FIT_SAMPLES).filter(|&at| counts(at));
     // One by one, since a group would gather every centre between its points.
     let places: Vec<Vec3> = chosen().map(|at| points.position(at)).collect();
     let samples = tabulate_in_runs(places.len(), 32, |at| field.sample(&places[at..=at])[0]);
     // A support is about three spacings.
-    let tolerance = |at: usize| points.balls[at].w / 3.0 + 2.0 * scatter.noise;
+    let tolerance = |at: usize| points.balls[at].w / 3.0 + 2.0 * noise;
     let near = chosen().zip(&samples).filter(|(at, sample)| sample.value.abs() < tolerance(*at) * sample.confidence);
-    let off = 1.0 - near.count() as f32 / samples.len() as f32;
+    (samples.len() - near.count()) as f32 / samples.len().max(1) as f32
+}
+
+fn poor_fit(Signs { scatter, off, .. }: Signs, options: &Options) -> Option<String> {
     let cause = if options.support.is_some() {
         "The supports are too wide for its detail: lower `support`"
     } else if options.cell_size.is_some() {
@@ -73,21 +87,21 @@ fn poor_fit(prepared: &Prepared, options: &Options, field: &Field) -> Option<Str
 }
 
 /// `remedy` is that of [`remedy_for_tatters`].
-pub(super) fn of_mesh(condition: Condition, remedy: &str) -> Option<String> {
-    let Condition { scraps, openings, raggedness } = condition;
-    let is_tattered = raggedness > RAGGED && openings + scraps > MANY_OPENINGS;
+pub(crate) fn of_mesh(condition: Condition, remedy: &str) -> Option<String> {
+    let Condition { scraps, openings, rim, area } = condition;
+    let is_tattered = rim > RAGGED * area.max(1.0) && openings + scraps > MANY_OPENINGS;
     is_tattered
         .then(|| format!("The mesh is in tatters, with {openings} open edges around its pieces and holes. {remedy}."))
 }
 
-pub(super) fn remedy_for_tatters(prepared: &Prepared, options: &Options) -> &'static str {
+pub(crate) fn remedy_for_tatters(scatter: Scatter, options: &Options) -> &'static str {
     if options.support.is_some() {
         "The supports are too narrow for the noise or the gaps: raise `support`"
     } else if options.method != Method::Auto {
         "The published methods need clean, even points: leave `method` automatic, or raise `supportScale`"
     } else if options.normals == crate::NormalChoice::Given {
         "The cloud's own normals may be wrong: leave `normals` automatic"
-    } else if prepared.scatter.in_lines > 0.25 {
+    } else if scatter.in_lines > 0.25 {
         "The scan's lines lie too far apart to join: raise `supportScale`, or add scans from other places"
     } else {
         "The points are likely too sparse or too noisy for the shape, as in foliage: raise `supportScale`, or lower `detail`"
@@ -95,7 +109,7 @@ pub(super) fn remedy_for_tatters(prepared: &Prepared, options: &Options) -> &'st
 }
 
 /// Puts the true cause into a failure of a cloud whose parts lie `apart`.
-pub(super) fn diagnosed(error: Error, apart: Option<f64>) -> Error {
+pub(crate) fn diagnosed(error: Error, apart: Option<f64>) -> Error {
     match apart {
         Some(distance) if error.code() == ErrorCode::NoSurface => {
             Error::new(ErrorCode::NoSurface, format!("the {}", far_apart(distance)))

@@ -7,10 +7,10 @@ use crate::field::{Layer, Levels};
 use crate::parallel::map_runs;
 use crate::prepare::{Facing, Scatter};
 use crate::statistics::spread;
-use crate::{Dropped, Method, NormalSource, Options, Report};
+use crate::{AddedError, Dropped, Method, NormalSource, Options, Report};
 
 /// To three significant digits, with an exponent only if it is very small or large.
-pub(super) fn rounded(value: f64) -> String {
+pub(crate) fn rounded(value: f64) -> String {
     let short = format!("{value:.2e}");
     match short.parse::<f64>() {
         Ok(value) if value == 0.0 || (1e-5..1e9).contains(&value) => value.to_string(),
@@ -19,7 +19,7 @@ pub(super) fn rounded(value: f64) -> String {
 }
 
 /// The least and the greatest support.
-pub(super) fn support_range(layer: &Layer) -> (f32, f32) {
+pub(crate) fn support_range(layer: &Layer) -> (f32, f32) {
     // Positive floats order as their bits do.
     let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
     let ranges = map_runs(layer.balls.len(), |run| {
@@ -57,18 +57,38 @@ pub(super) fn report(
         simd: crate::simd::name(),
         ..Report::default()
     };
-    let cell = |at: usize| levels.cell_at(layer.balls[at].truncate());
-    let cells =
-        spread(layer.balls.len(), 1024).map(cell).fold([f32::MAX, 0.0], |[a, b], cell| [a.min(cell), b.max(cell)]);
-    let cells = cells.map(|cell| options.cell_size.unwrap_or(frame.length_out(cell)));
-    report.decisions = [
-        noise(&report, prepared.scatter),
-        normals(report.normals, prepared.sides.facing),
-        sizes(&report, options, cells),
-    ]
-    .into();
-    report.decisions.extend(dropped(report.dropped));
+    let cells = cell_range(layer, levels).map(|cell| frame.length_out(cell));
+    report.decisions = decisions(&report, options, prepared.scatter, prepared.sides.facing, cells);
     report
+}
+
+/// The narrowest and the widest cell at a sample of the centres.
+pub(crate) fn cell_range(layer: &Layer, levels: &Levels) -> [f32; 2] {
+    let cell = |at: usize| levels.cell_at(layer.balls[at].truncate());
+    spread(layer.balls.len(), 1024).map(cell).fold([f32::MAX, 0.0], |[a, b], cell| [a.min(cell), b.max(cell)])
+}
+
+pub(crate) fn decisions(
+    report: &Report,
+    options: &Options,
+    scatter: Scatter,
+    facing: Facing,
+    cells: [f64; 2],
+) -> Vec<String> {
+    let sizes = sizes(report, options, cells.map(|cell| options.cell_size.unwrap_or(cell)));
+    [noise(report, scatter), normals(report.normals, facing), sizes]
+        .into_iter()
+        .chain(dropped(report.dropped))
+        .collect()
+}
+
+pub(crate) fn small_pieces(count: usize) -> Option<String> {
+    (count > 0).then(|| format!("Small pieces left out, which a lower `minPiece` would keep: {count}."))
+}
+
+pub(crate) fn simplified(AddedError { mean, max, from_triangles }: AddedError) -> String {
+    let (mean, max) = (rounded(mean), rounded(max));
+    format!("Simplifying from {from_triangles} triangles moved the surface by {mean} on average, and {max} at most.")
 }
 
 fn noise(report: &Report, scatter: Scatter) -> String {
@@ -128,6 +148,6 @@ fn dropped(dropped: Dropped) -> Option<String> {
     (!parts.is_empty()).then(|| format!("Points left out: {}.", parts.join(", ")))
 }
 
-pub(super) fn scraps(count: usize) -> Option<String> {
+pub(crate) fn scraps(count: usize) -> Option<String> {
     (count > 0).then(|| format!("Scraps of surface left out, with too few points to bear them out: {count}."))
 }

@@ -1,12 +1,12 @@
 //! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh → finished mesh.
 
 pub(crate) mod budget;
-mod doubts;
-mod explain;
+pub(crate) mod doubts;
+pub(crate) mod explain;
 mod job;
 mod model;
-mod recipe;
-mod sizing;
+pub(crate) mod recipe;
+pub(crate) mod sizing;
 mod stages;
 
 use std::borrow::Cow;

@@ -4,7 +4,7 @@ use super::explain::rounded;
 use super::{Job, Reconstruction, doubts, explain};
 use crate::cloud::GREY;
 use crate::contour::Blocks;
-use crate::finish::{Finished, Finishing, Paint, place};
+use crate::finish::{Finished, Finishing, Paint, budget, place};
 use crate::mesh::{Base, Cleaning, Condition, Draft, Rim};
 use crate::parallel::tabulate;
 use crate::prepare::{self, Frame};
@@ -16,41 +16,42 @@ const WELDING: f32 = 0.4;
 /// A solid with more than this share of made-up surface deserves a warning. Terrain's base and sides are just over half.
 const MOSTLY_MADE_UP: f32 = 1.0 / 3.0;
 
-pub(super) struct Recipe {
-    pub(super) origin: [f64; 3],
-    pub(super) frame: Frame,
-    pub(super) options: Options,
-    pub(super) colored: bool,
-    /// See [`Cleaning`].
-    pub(super) widening: f32,
-    pub(super) apart: Option<f64>,
+pub(crate) struct Recipe {
+    pub(crate) origin: [f64; 3],
+    pub(crate) frame: Frame,
+    pub(crate) options: Options,
+    pub(crate) colored: bool,
+    /// See [`Cleaning`]. There is none if the mesh comes from tiles, and so is clean already.
+    pub(crate) widening: Option<f32>,
+    pub(crate) apart: Option<f64>,
     /// What would help if the mesh were in tatters.
-    pub(super) remedy: &'static str,
+    pub(crate) remedy: &'static str,
     /// Complete but for the mesh's counts and the times.
-    pub(super) report: Report,
+    pub(crate) report: Report,
 }
 
 impl Recipe {
     fn finishing(&self) -> Finishing {
-        let Options { min_piece, solid, max_triangles, max_error, texture, .. } = self.options;
-        let max_error = max_error.map(|length| self.frame.length_in(length));
+        let Options { min_piece, solid, max_error, texture, .. } = self.options;
+        let spent = self.report.added_error.map_or(0.0, |by_tiles| by_tiles.max);
+        let max_error = max_error.map(|length| self.frame.length_in(length - spent));
         Finishing {
             min_piece,
             solid,
             up: self.report.up.vector(),
-            max_triangles,
+            budget: budget(&self.options),
             max_error,
             texture,
             colored: self.colored,
         }
     }
 
-    pub(super) fn weld(&self, blocks: &Blocks, job: &mut Job) -> Result<Draft> {
+    pub(crate) fn weld(&self, blocks: &Blocks, job: &mut Job) -> Result<Draft> {
         job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, WELDING * self.finishing().start())))
     }
 
     /// All but the placing. A texture takes its colours from `clouds`.
-    pub(super) fn finish(&self, mut draft: Draft, clouds: &[&Cloud], job: &mut Job) -> Result<Reconstruction> {
+    pub(crate) fn finish(&self, mut draft: Draft, clouds: &[&Cloud], job: &mut Job) -> Result<Reconstruction> {
         let (finishing, mut report) = (self.finishing(), self.report.clone());
         let mesh = job.stage(Stage::Clean, |progress| {
             let condition = self.clean(&mut draft, progress.part(WELDING * finishing.start(), finishing.start()))?;
@@ -60,7 +61,7 @@ impl Recipe {
             let finished = finishing.run(&mut draft, paint, progress.part(finishing.start(), 1.0))?;
             let Draft { vertices, triangles } = draft;
             (report.vertices, report.triangles) = (vertices.len(), triangles.len());
-            report.scraps = condition.scraps + finished.scraps;
+            report.scraps += condition.scraps + finished.scraps;
             report.decisions.extend(explain::scraps(condition.scraps));
             report.warnings.extend(doubts::of_mesh(condition, self.remedy));
             self.explain(&finished, &mut report);
@@ -79,7 +80,7 @@ impl Recipe {
     }
 
     /// The last step, which also stops the clock.
-    pub(super) fn place(&self, Reconstruction { mut mesh, report }: Reconstruction, job: &Job) -> Reconstruction {
+    pub(crate) fn place(&self, Reconstruction { mut mesh, report }: Reconstruction, job: &Job) -> Reconstruction {
         let placement = place(&mut mesh, &self.options, report.up);
         let (threads, seconds, serial_seconds) = (rayon::current_num_threads(), job.seconds(), job.serial_seconds());
         Reconstruction { mesh, report: Report { placement, threads, seconds, serial_seconds, ..report } }
@@ -90,8 +91,11 @@ impl Recipe {
             Some(CloseHoles::UpTo(diameter)) => (self.frame.length_in(diameter), false),
             other => (0.0, other.is_some() && !self.options.solid),
         };
-        let cleaning = Cleaning { tidy: self.options.method == Method::Auto, close_holes, widening: self.widening };
-        let mut condition = draft.clean(cleaning, progress.part(0.0, 0.9))?;
+        let (tidy, widening) = (self.options.method == Method::Auto, self.widening);
+        let mut condition = match widening {
+            Some(widening) => draft.clean(Cleaning { tidy, close_holes, widening }, progress.part(0.0, 0.9))?,
+            None => draft.close_holes(close_holes, progress.part(0.0, 0.9)).map(|()| Condition::default())?,
+        };
         if draft.triangles.is_empty() {
             let error = prepare::no_surface("none was found at this cell size and support");
             return Err(doubts::diagnosed(error, self.apart));
@@ -102,7 +106,7 @@ impl Recipe {
             draft.seal(rim, base, progress.part(0.9, 1.0))?;
         }
         if seals || self.options.solid {
-            condition.raggedness = 0.0;
+            condition.rim = 0.0;
         }
         if self.options.flip {
             draft.flip();
@@ -126,9 +130,7 @@ impl Recipe {
 
     fn explain(&self, finished: &Finished, report: &mut Report) {
         let Report { decisions, warnings, .. } = report;
-        if finished.scraps > 0 {
-            decisions.push(format!("Small pieces left out, which a lower `minPiece` would keep: {}.", finished.scraps));
-        }
+        decisions.extend(explain::small_pieces(finished.scraps));
         if let Some(solid) = finished.solid {
             let percent = (100.0 * solid.made_up).round();
             let base = if solid.has_base { ", with upright sides and a flat base" } else { "" };
@@ -147,14 +149,18 @@ impl Recipe {
         }
         if let Some((from_triangles, error)) = finished.simplified {
             let [mean, max] = error.map(|length| self.frame.length_out(length));
-            report.added_error = Some(AddedError { mean, max, from_triangles });
-            let (mean_text, max_text) = (rounded(mean), rounded(max));
-            decisions.push(format!("Simplifying from {from_triangles} triangles moved the surface by {mean_text} on average, and {max_text} at most."));
+            // Tiles may have simplified it before.
+            let before = report.added_error.unwrap_or(AddedError { from_triangles, ..AddedError::default() });
+            report.added_error = Some(AddedError { mean: before.mean + mean, max: before.max + max, ..before });
             if self.options.max_triangles.is_some_and(|budget| report.triangles > budget) {
                 warnings.push(format!("Simplifying stopped at {} triangles, which the mesh's holes and pieces need. Raise `maxTriangles`, or set `minPiece` and `closeHoles`.", report.triangles));
             }
-            if self.options.max_error.is_some_and(|limit| max > limit) {
-                warnings.push(format!("Meeting `maxTriangles` took an error of {max_text}, which is over `maxError`."));
+        }
+        if let Some(added) = report.added_error {
+            decisions.push(explain::simplified(added));
+            if self.options.max_error.is_some_and(|limit| added.max > limit) {
+                let max = rounded(added.max);
+                warnings.push(format!("Meeting `maxTriangles` took an error of {max}, which is over `maxError`."));
             }
         }
         if finished.texture.as_ref().is_some_and(|texture| texture.color.is_none()) {
@@ -163,7 +169,7 @@ impl Recipe {
     }
 
     /// −1 if the result is turned inside out.
-    pub(super) fn side(&self) -> f32 {
+    pub(crate) fn side(&self) -> f32 {
         if self.options.flip { -1.0 } else { 1.0 }
     }
 }

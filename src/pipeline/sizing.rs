@@ -19,26 +19,26 @@ const CELLS_PER_SUPPORT: f32 = 2.9;
 
 /// What scales the cells. It stays frozen for points that are added to a field.
 #[derive(Clone, Copy)]
-pub(super) struct Sizing {
+pub(crate) struct Sizing {
     /// On the cell that suits a place.
-    pub(super) factor: f32,
+    pub(crate) factor: f32,
     /// No support, however wide it was asked to be, spans more cells than this, which bounds the work for a point.
-    pub(super) most_cells: f32,
-    pub(super) supports: Supports,
+    pub(crate) most_cells: f32,
+    pub(crate) supports: Supports,
 }
 
 /// The cell for points of this spacing, whose noise calls for this support.
 #[inline]
-pub(super) fn natural_cell(spacing: f32, support: f32) -> f32 {
+pub(crate) fn natural_cell(spacing: f32, support: f32) -> f32 {
     (CELL_PER_SPACING * spacing).max(support / CELLS_PER_SUPPORT)
 }
 
 impl Sizing {
-    pub(super) fn cell(self, spacing: f32, support: f32) -> f32 {
+    pub(crate) fn cell(self, spacing: f32, support: f32) -> f32 {
         (self.factor * natural_cell(spacing, support)).max(self.supports.asked(support) / self.most_cells)
     }
 
-    pub(super) fn wishes(self, points: &Points, progress: Progress) -> Result<Vec<Wish>> {
+    pub(crate) fn wishes(self, points: &Points, progress: Progress) -> Result<Vec<Wish>> {
         let wish = |members: std::ops::Range<usize>| {
             let (balls, count) =
                 (&points.balls[members.clone()], members.clone().map(|at| points.count(at)).sum::<u32>());
@@ -64,7 +64,7 @@ impl Sizing {
 }
 
 /// The levels that grant the wishes, with `cell` as level 0 and no cell under `least`.
-pub(super) fn levels(wishes: &[Wish], cell: f32, least: f32, progress: Progress) -> Result<Levels> {
+pub(crate) fn levels(wishes: &[Wish], cell: f32, least: f32, progress: Progress) -> Result<Levels> {
     let mut levels = Levels::coarse(cell, wishes.iter().fold(0.0, |widest, wish| wish.cell.max(widest)));
     levels.refine(wishes, least, progress)?;
     Ok(levels)

@@ -10,7 +10,7 @@ use crate::centers::{self, Request, Supports, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
 use crate::prepare::{self, Frame, Points, Policy, Scatter, Sides, Stance};
-use crate::{CenterChoice, Cloud, CoordinateSystem, Method, NormalSource, Options, Result, Stage, Up};
+use crate::{Cloud, CoordinateSystem, Method, NormalSource, Options, Result, Stage, Up};
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
 pub(crate) struct Prepared {
@@ -72,16 +72,9 @@ impl Surface {
     /// Builds the field and settles the cell size. There are no blocks until [`Self::contour`].
     pub(crate) fn plan(prepared: &Prepared, options: &Options, job: &mut Job) -> Result<Self> {
         let Prepared { frame, points, scatter, policy, .. } = prepared;
-        let natural = policy.support_scale.map_or(scatter.amplifier, |scale| scale.min(scatter.amplifier));
-        budget::admit_support(points, options, *frame)?;
-        let request = Request {
-            method: options.method,
-            select: options.centers == CenterChoice::Select,
-            all: options.centers != CenterChoice::Auto,
-            support_scale: options.support_scale.map(|scale| scale as f32),
-            support: options.support.map(|support| frame.length_in(support)),
-            eta: options.eta,
-        };
+        let natural = policy.amplifier(*scatter);
+        budget::admit_support(points.tree.bounds(), options, *frame)?;
+        let request = Request::new(options, *frame);
         let (sampling, layer, tuning, levels, sizing) = job.stage(Stage::Centers, |progress| {
             let sampling = Sampling::of(points);
             if options.method == Method::Auto && options.cell_size.is_none() {
@@ -99,15 +92,17 @@ impl Surface {
         report.coordinate_system = prepared.system.clone();
         let widening = sampling.widening(&layer);
         let (colored, field) = (layer.colors.is_some(), Field::new(options.method, layer));
-        report.warnings = doubts::of_field(prepared, options, &field, &report);
+        let off = doubts::share_off(points, &|_| true, &field, scatter.noise);
+        let signs = doubts::Signs { apart: prepared.apart, sides: prepared.sides, scatter: *scatter, off };
+        report.warnings = doubts::of_field(signs, options, &report);
         let recipe = Recipe {
             origin: prepared.origin,
             frame: *frame,
             colored,
             apart: prepared.apart,
-            remedy: doubts::remedy_for_tatters(prepared, options),
+            remedy: doubts::remedy_for_tatters(*scatter, options),
             options: options.clone(),
-            widening,
+            widening: Some(widening),
             report,
         };
         Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })

@@ -7,6 +7,8 @@ use crate::bits::mix;
 use crate::index::{Extent, LEAF, Tree, whole_leaf};
 use crate::simd::Triple;
 
+/// A disc's radius over its point's support. About ten discs then cover each place.
+pub(super) const DISC: f32 = 0.6;
 /// A disc whose plane passes within this share of its radius of a ray's start is of the surface that the ray leaves.
 const OWN_SURFACE: f32 = 0.2;
 

@@ -1,6 +1,7 @@
 //! The working coordinates, in which the bulk of the cloud is near zero and about one unit across.
 
 use glam::{DVec3, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::no_surface;
 use crate::geometry::Bounds;
@@ -16,7 +17,7 @@ const TAIL: f32 = 0.01;
 const APART: f64 = 200.0;
 
 /// working = (position − shift) · scale. The scale is a power of two, so that it costs no digits.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub(crate) struct Frame {
     shift: Vec3,
     scale: f32,

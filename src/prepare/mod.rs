@@ -20,13 +20,13 @@ use glam::{Vec3, Vec4};
 
 pub(crate) use frame::{Frame, far_apart};
 pub(crate) use normals::settle_normals;
-pub(crate) use orient::{Facing, Sides};
+pub(crate) use orient::{Facing, Gist, Guide, Sides};
 pub(crate) use scale::Scatter;
 pub(crate) use sort::sort;
 pub(crate) use survey::{Stance, Survey, measure_spacing, survey};
 
-use crate::index::{NEIGHBORS, Nearest, Tree};
-use crate::parallel::{pick, positions_where};
+use crate::index::{Extent, NEIGHBORS, Nearest, Tree};
+use crate::parallel::{pick, positions_where, tabulate};
 use crate::statistics::{median, spread};
 use crate::{CenterChoice, Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Up, Viewpoint};
 
@@ -47,9 +47,23 @@ pub(crate) struct Points {
     /// By index in the cloud, with positions in the frame.
     pub(crate) viewpoints: Vec<Viewpoint>,
     pub(crate) dropped: Dropped,
+    /// For a tile, the typical spacing of the whole cloud over its own.
+    pub(crate) whole_spacing: f32,
 }
 
 impl Points {
+    /// Points that were prepared earlier. Their leaves begin at `starts`.
+    pub(crate) fn prepared(
+        starts: Vec<u32>,
+        balls: Vec<Vec4>,
+        normals: Vec<Vec4>,
+        colors: Option<Vec<[u8; 3]>>,
+    ) -> Self {
+        let (tree, sources) = (Tree::new(starts, &balls, Extent::Centers), tabulate(balls.len(), |at| at as u32));
+        let (viewpoints, dropped) = Default::default();
+        Self { tree, balls, normals, colors, sources, counts: None, viewpoints, dropped, whole_spacing: 1.0 }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.balls.len()
     }
@@ -80,9 +94,9 @@ impl Points {
         self.counts.as_ref().map_or(self.len(), |counts| counts.iter().map(|&count| count as usize).sum())
     }
 
-    /// The median support.
+    /// The whole cloud's median support.
     pub(crate) fn typical_support(&self) -> f32 {
-        median(spread(self.len(), 4096).map(|at| self.balls[at].w))
+        self.whole_spacing * median(spread(self.len(), 4096).map(|at| self.balls[at].w))
     }
 
     /// The points at some ascending indices.
@@ -97,6 +111,7 @@ impl Points {
             counts: self.counts.as_ref().map(|counts| pick(counts, kept)),
             viewpoints: self.viewpoints.clone(),
             dropped: self.dropped,
+            whole_spacing: self.whole_spacing,
         }
     }
 
@@ -156,6 +171,11 @@ impl Policy {
             up: options.up,
             crop: options.crop,
         }
+    }
+
+    /// The amplifier that points of this scatter are prepared with.
+    pub(crate) fn amplifier(&self, scatter: Scatter) -> f32 {
+        self.support_scale.map_or(scatter.amplifier, |scale| scale.min(scatter.amplifier))
     }
 
     /// Whether both prepare a cloud of this scatter alike.

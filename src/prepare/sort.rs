@@ -50,6 +50,7 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
         counts: None,
         viewpoints: cloud.viewpoints.iter().map(placed).filter(|view| Vec3::from(view.position).is_finite()).collect(),
         dropped,
+        whole_spacing: 1.0,
     })
 }
 

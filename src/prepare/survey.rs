@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::Vec3;
 
 use super::scale::{Scales, Scatter};
-use super::{Frame, Points, Policy, strays};
+use super::{Frame, Guide, Points, Policy, strays};
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::parallel::{positions_where, tabulate, update_both};
 use crate::progress::Progress;
@@ -18,11 +18,13 @@ pub(crate) struct Stance {
     /// The world's zero. Single scans often keep the scanner's own coordinates.
     zero: Vec3,
     /// Whether the points fill a camera's view from there.
-    is_camera_frame: bool,
+    pub(super) is_camera_frame: bool,
     /// Where the caller says that the scanner stood.
     pub(super) eyes: Vec<Vec3>,
     /// The length of the cloud's own unit.
     pub(super) unit: f32,
+    /// For a tile, what the whole cloud showed.
+    pub(super) guide: Option<Guide>,
 }
 
 impl Stance {
@@ -35,7 +37,12 @@ impl Stance {
             is_camera_frame: guess == Up::MinusY && up == guess,
             eyes: eyes.filter(|eye| eye.length_squared().is_finite()).collect(),
             unit: frame.length_in(1.0),
+            guide: None,
         }
+    }
+
+    pub(crate) fn guided(self, guide: Guide) -> Self {
+        Self { is_camera_frame: guide.gist.is_camera_frame, guide: Some(guide), ..self }
     }
 }
 
@@ -87,7 +94,11 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     }
     let flips = positions_where(signs.len(), |at| signs[at].flipped).len();
     let unsaid = points.viewpoints.is_empty() && stance.eyes.is_empty();
-    let scanner = (unsaid && (stance.is_camera_frame || thins_out_from(points, stance.zero))).then_some(stance.zero);
+    let is_at_zero = || match &stance.guide {
+        Some(guide) => guide.gist.is_seen_from_zero,
+        None => stance.is_camera_frame || thins_out_from(points, stance.zero),
+    };
+    let scanner = (unsaid && is_at_zero()).then_some(stance.zero);
     let single_scan = scanner.is_some() || points.viewpoints.len() == 1;
     let scales = Scales::of(points, single_scan, stance.is_camera_frame, progress.part(0.8, 0.85))?;
     strays::remove(points, &scales, policy.repair, progress.part(0.85, 1.0))?;

@@ -45,25 +45,34 @@ impl ReadFlags {
             dropped.push(loaded.dropped);
             warnings.extend(loaded.warnings.iter().map(|warning| format!("{name}: {warning}")));
         }
-        let name = match &names[..] {
-            [first, others @ ..] if others.len() > 2 => format!("{first} and {} more files", others.len()),
-            few => few.join(", "),
-        };
-        Ok(Merged { cloud: hermesh::io::merge(clouds), name, dropped, warnings })
+        Ok(Merged { cloud: hermesh::io::merge(clouds), name: name_of(paths), dropped, warnings })
     }
 
-    /// Reads the cloud at `path`, with a progress bar, and prints its warnings, which name flags.
-    pub fn read(&self, path: &Path) -> Result<Loaded> {
+    pub fn options(&self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default();
         (options.columns, options.max_points) = (self.columns.clone(), self.max_points);
         options.classes = self.classes.clone();
         options.validate()?;
-        let name = path.display().to_string();
+        Ok(options)
+    }
+
+    /// Reads the cloud at `path`, with a progress bar, and prints its warnings, which name flags.
+    pub fn read(&self, path: &Path) -> Result<Loaded> {
+        let (options, name) = (self.options()?, path.display().to_string());
         let loaded = hermesh::io::read_cloud(Progress::new().reading(open(path)?), &name, &options);
         let mut loaded = loaded.map_err(|error| Failure::of_reading(&name, error))?;
         loaded.warnings.iter_mut().for_each(|warning| *warning = with_flags(warning));
         loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{name}: {warning}")));
         Ok(loaded)
+    }
+}
+
+/// Some files, for messages.
+pub fn name_of(paths: &[PathBuf]) -> String {
+    let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+    match &names[..] {
+        [first, others @ ..] if others.len() > 2 => format!("{first} and {} more files", others.len()),
+        few => few.join(", "),
     }
 }
 

@@ -11,6 +11,7 @@ mod names;
 mod output;
 mod progress;
 mod reconstruct;
+mod tiled;
 mod verify;
 
 use std::process::ExitCode;

@@ -2,7 +2,7 @@
 
 /// Options whose names are plain words too. They stand for the flag only in backticks, or at the start of a message
 /// about an option.
-const PLAIN_OPTIONS: [&str; 17] = [
+const PLAIN_OPTIONS: [&str; 18] = [
     "classes",
     "method",
     "detail",
@@ -20,6 +20,7 @@ const PLAIN_OPTIONS: [&str; 17] = [
     "texture",
     "upright",
     "size",
+    "memory",
 ];
 
 /// Names that can only mean an option, with or without backticks.

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use hermesh::io::{self, Format};
-use hermesh::{Centers, Cloud, Model, Options, Reconstruction, Report};
+use hermesh::tiles::Request;
+use hermesh::{Centers, Cloud, Method, Model, Options, Reconstruction, Report};
 use serde_json::{Value, json};
 
 use crate::failure::{self, Failure, Result};
@@ -14,6 +15,7 @@ use crate::flags::{FinishFlags, MethodFlags};
 use crate::names::with_flags;
 use crate::output::{self, Pending};
 use crate::progress::Progress;
+use crate::tiled;
 
 /// Turn point clouds into a mesh
 #[derive(clap::Args)]
@@ -33,6 +35,12 @@ pub struct Arguments {
     /// Write the centres of the field, with their normals and radii, as PLY
     #[arg(long, value_name = "FILE.ply")]
     export_centers: Option<PathBuf>,
+    /// Mesh in tiles on disk, within this much memory, such as 400M or 8G [default: only if the cloud needs it]
+    #[arg(long, value_name = "SIZE", value_parser = tiled::size, conflicts_with = "export_centers")]
+    memory: Option<u64>,
+    /// Where the tiles are kept until the job is done [default: beside the output]
+    #[arg(long, value_name = "FOLDER")]
+    scratch: Option<PathBuf>,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
@@ -49,29 +57,57 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     output::check_distinct(&arguments.inputs, &outputs)?;
     outputs.iter().try_for_each(|path| Pending::check(path))?;
 
-    let Merged { cloud, name, dropped, mut warnings } = arguments.reading.read_all(&arguments.inputs)?;
-    let outcome = build(cloud, &options, arguments.export_centers.is_some());
-    let (Reconstruction { mesh, report, .. }, centers) =
+    let (Arguments { inputs, output, scratch, .. }, reading) = (arguments, arguments.reading.options()?);
+    let may_tile = options.method == Method::Auto && arguments.export_centers.is_none();
+    let Some(memory) = arguments.memory.or_else(|| may_tile.then(|| tiled::memory_if_needed(inputs, &reading))?) else {
+        return deliver(arguments, in_memory(arguments, &options, format)?, &outputs, start);
+    };
+    let (inputs, output, scratch) = (inputs.clone(), output.clone(), scratch.clone());
+    let request = Request { inputs, output, format, memory, scratch, options, reading };
+    tiled::run(request, |made| deliver(arguments, made, &outputs, start))
+}
+
+/// A mesh that is written but has no name yet.
+pub struct Made {
+    /// The mesh's first.
+    pub files: Vec<Pending>,
+    /// The names and contents of the files that go beside it.
+    pub beside: Vec<(String, Vec<u8>)>,
+    /// With the writer's warnings.
+    pub report: Report,
+    /// What reading dropped, and its warnings, which have been shown.
+    pub dropped: Vec<io::Skipped>,
+    pub warnings: Vec<String>,
+}
+
+fn in_memory(arguments: &Arguments, options: &Options, format: Format) -> Result<Made> {
+    let Merged { cloud, name, dropped, warnings } = arguments.reading.read_all(&arguments.inputs)?;
+    let outcome = build(cloud, options, arguments.export_centers.is_some());
+    let (Reconstruction { mesh, mut report, .. }, centers) =
         outcome.map_err(|error| Failure::Refused(format!("{name}: {}", Failure::from(error).message())))?;
 
-    let mut files = Vec::new();
-    let progress = Progress::new().labelled("Writing");
-    let mut written = Vec::new();
+    let (mut files, mut beside, _progress) = (Vec::new(), Vec::new(), Progress::new().labelled("Writing"));
     if format == Format::Obj {
         let stem = arguments.output.file_stem().unwrap_or_default().to_string_lossy();
-        for (name, content) in draft(&arguments.output, &mut files, |file| io::write_obj(&mesh, &stem, file))? {
-            let path = arguments.output.with_file_name(name);
-            output::check_distinct(&arguments.inputs, &[&outputs[..], &[&path]].concat())?;
-            files.push(whole(&path, &content)?);
-        }
+        beside = draft(&arguments.output, &mut files, |file| io::write_obj(&mesh, &stem, file))?;
     } else {
-        written = draft(&arguments.output, &mut files, |file| io::write_mesh(&mesh, format, file))?;
+        report.warnings.extend(draft(&arguments.output, &mut files, |file| io::write_mesh(&mesh, format, file))?);
     }
     if let Some((path, centers)) = arguments.export_centers.as_ref().zip(centers) {
         draft(path, &mut files, |file| io::write_centers(&centers, file))?;
     }
-    drop(progress);
-    for warning in report.warnings.iter().chain(&written).map(|warning| with_flags(warning)) {
+    Ok(Made { files, beside, report, dropped, warnings })
+}
+
+/// Writes the other outputs, and gives all their names.
+fn deliver(arguments: &Arguments, made: Made, outputs: &[&Path], start: Instant) -> Result<()> {
+    let Made { mut files, beside, report, dropped, mut warnings } = made;
+    for (name, content) in beside {
+        let path = arguments.output.with_file_name(name);
+        output::check_distinct(&arguments.inputs, &[outputs, &[&path]].concat())?;
+        files.push(whole(&path, &content)?);
+    }
+    for warning in report.warnings.iter().map(|warning| with_flags(warning)) {
         failure::warn(&warning);
         warnings.push(warning);
     }

@@ -28,18 +28,27 @@ const STALLED: (u32, f32) = (2, 0.02);
 const WITNESS_SHARE: f32 = 0.88;
 
 #[derive(Clone, Copy)]
-pub(super) struct Goal {
-    pub(super) triangles: Option<usize>,
-    pub(super) distance: Option<f32>,
+pub(crate) struct Goal {
+    pub(crate) triangles: Option<usize>,
+    pub(crate) distance: Option<f32>,
     /// Whether the colours' edges count.
-    pub(super) colored: bool,
+    pub(crate) colored: bool,
+    /// This many vertices at the start, which are on the rim, stay as they are.
+    pub(crate) held: u32,
 }
 
-/// The simplified mesh, and the mean and the largest distance to it from the full one's vertices.
-pub(super) fn simplify(full: &Draft, goal: Goal, progress: Progress) -> Result<(Draft, [f32; 2])> {
+pub(crate) struct Simplified {
+    pub(crate) small: Draft,
+    /// The mean and the largest distance to it from the full mesh's vertices.
+    pub(crate) error: [f32; 2],
+    /// For each vertex, one of the full mesh's that it stands for.
+    pub(crate) sources: Vec<u32>,
+}
+
+pub(crate) fn simplify(full: &Draft, goal: Goal, progress: Progress) -> Result<Simplified> {
     let fans = Groups::new(full.vertices.len(), full.triangles.as_flattened());
     let mut mesh = State::of(full, &fans, goal.colored);
-    let mut rounds = Rounds { number: 0, progress: progress.part(0.0, 0.75) };
+    let mut rounds = Rounds { number: 0, held: goal.held, progress: progress.part(0.0, 0.75) };
     if let Some(distance) = goal.distance.map(|distance| WITNESS_SHARE * distance) {
         mesh.witnesses = witness::witnesses(full, &fans, distance);
         mesh = rounds.run(mesh, 0, Some(distance))?;
@@ -60,11 +69,12 @@ pub(super) fn simplify(full: &Draft, goal: Goal, progress: Progress) -> Result<(
     }
     set_normals(&mut small);
     let error = refit::error(full, &small, progress.part(0.9, 1.0))?;
-    Ok((small, error))
+    Ok(Simplified { small, error, sources: nodes.iter().map(|node| node.source).collect() })
 }
 
 struct Rounds<'a> {
     number: u32,
+    held: u32,
     /// What is left of it.
     progress: Progress<'a>,
 }
@@ -75,7 +85,7 @@ impl Rounds<'_> {
         while mesh.triangles.len() > budget && stalled < STALLED.0 {
             let (count, excess) = (mesh.triangles.len(), mesh.triangles.len() - budget);
             let share = (MOST_SHARE * excess as f32 / count as f32).max(LEAST_SHARE) * boost;
-            mesh = round(&mesh, self.number, (share, excess), distance, self.progress.part(0.0, 0.4))?;
+            mesh = round(&mesh, self.number, self.held, (share, excess), distance, self.progress.part(0.0, 0.4))?;
             (self.number, self.progress) = (self.number + 1, self.progress.part(0.4, 1.0));
             let done = (count - mesh.triangles.len()) as f32 / (excess as f32).min(share.min(1.0) * count as f32);
             stalled = if share >= 1.0 && done < STALLED.1 { stalled + 1 } else { 0 };

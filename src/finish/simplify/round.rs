@@ -11,6 +11,7 @@ use crate::Result;
 use crate::bits::mix;
 use crate::finish::settle::near;
 use crate::groups::Groups;
+use crate::index::Cuts;
 use crate::mesh::crossings;
 use crate::parallel::{concat, positions_where, tabulate};
 use crate::progress::Progress;
@@ -38,17 +39,19 @@ struct Regions {
     triangle_places: Vec<u32>,
 }
 
-/// Collapses the cheapest `share` of the edges, but removes no more than about `excess` triangles.
+/// Collapses the cheapest `share` of the edges, but removes no more than about `excess` triangles. The vertices whose
+/// sources are below `held` stay.
 pub(super) fn round(
     mesh: &State,
     number: u32,
+    held: u32,
     (share, excess): (f32, usize),
     distance: Option<f32>,
     progress: Progress,
 ) -> Result<State> {
     let regions = Regions::of(mesh, number);
     let limits = regions.limits(mesh, share, Limits { cost: f32::MAX, quota: excess, distance });
-    let mut held = vec![false; mesh.nodes.len()];
+    let mut held = tabulate(mesh.nodes.len(), |at| mesh.nodes[at].source < held);
     let seams = regions.triangles.of(regions.count).iter().flat_map(|&at| mesh.triangles[at as usize]);
     seams.for_each(|vertex| held[vertex as usize] = true);
 
@@ -105,12 +108,8 @@ impl Regions {
         let random = |part: u32| mix(4 * number + part + 1) as f32 / u32::MAX as f32 - 0.5;
         let turn = Quat::from_array([0, 1, 2, 3].map(random)).normalize();
         let mut sample: Vec<Vec3> = spread(size, 64 * count).map(|at| turn * mesh.nodes[at].position).collect();
-        let mut cuts = vec![(0, 0.0); count];
-        plan_cuts(&mut sample, 1, &mut cuts);
-        let of_vertex = tabulate(size, |at| {
-            let place = (turn * mesh.nodes[at].position).to_array();
-            ((0..depth).fold(1, |node, _| 2 * node + usize::from(place[cuts[node].0] > cuts[node].1)) - count) as u32
-        });
+        let cuts = Cuts::new(&mut sample, depth);
+        let of_vertex = tabulate(size, |at| cuts.cell(turn * mesh.nodes[at].position) as u32);
         let of_triangle = tabulate(mesh.triangles.len(), |at| {
             let [a, b, c] = mesh.triangles[at].map(|vertex| of_vertex[vertex as usize]);
             if a == b && b == c { a } else { count as u32 }
@@ -201,17 +200,4 @@ impl Regions {
         let tints = concat(&done.iter().map(|part| &part.0.tints).collect::<Vec<_>>());
         (State { nodes, tints, triangles: concat(&triangles), witnesses: concat(&witnesses) }, names)
     }
-}
-
-/// Halves the places across their longest side, and so on. Cut k's halves are cut by 2k and 2k + 1.
-fn plan_cuts(places: &mut [Vec3], node: usize, cuts: &mut [(usize, f32)]) {
-    if node >= cuts.len() {
-        return;
-    }
-    let axis = crate::geometry::Bounds::around(places.iter().copied()).size().max_position();
-    let middle = places.len() / 2;
-    cuts[node] = (axis, places.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis]);
-    let (low, high) = places.split_at_mut(middle);
-    plan_cuts(low, 2 * node, cuts);
-    plan_cuts(high, 2 * node + 1, cuts);
 }

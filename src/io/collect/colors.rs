@@ -4,6 +4,8 @@
 //! narrowest range. Once more than a few values are past it, the bytes so far are scaled down to the next, which loses
 //! nothing that a byte of the wider range would have kept.
 
+use serde::{Deserialize, Serialize};
+
 /// Colours past the range are slips or highlights while they are under one in this many.
 const FEW: usize = 20;
 
@@ -14,7 +16,7 @@ const ENOUGH: usize = 4096;
 const BRIGHTEST_HIGHLIGHT: f64 = 16.0;
 
 /// The value that stands for full brightness.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 pub enum ColorRange {
     Unit,
     #[default]
@@ -33,6 +35,13 @@ impl ColorRange {
         }
     }
 
+    /// Turns bytes that were taken from this range into those of a wider one.
+    pub fn widen(self, to: Self, colors: &mut [[u8; 3]]) {
+        for _ in self as u8..to as u8 {
+            colors.as_flattened_mut().iter_mut().for_each(|byte| *byte /= 128);
+        }
+    }
+
     #[inline]
     fn holds(self, value: f64) -> bool {
         match self {
@@ -46,7 +55,7 @@ impl ColorRange {
 /// The range of a run of colours, which starts at `start` and ends with the list.
 #[derive(Default)]
 pub struct Depth {
-    range: ColorRange,
+    pub range: ColorRange,
     start: usize,
     /// Colours within the range, other than black.
     within: usize,
@@ -79,8 +88,8 @@ impl Depth {
     #[cold]
     fn widen_if_due(&mut self, colors: &mut [[u8; 3]]) {
         while FEW * self.past.len() > self.within {
-            self.range = if self.range == ColorRange::Unit { ColorRange::Byte } else { ColorRange::Word };
-            colors[self.start..].as_flattened_mut().iter_mut().for_each(|byte| *byte /= 128);
+            let wider = if self.range == ColorRange::Unit { ColorRange::Byte } else { ColorRange::Word };
+            std::mem::replace(&mut self.range, wider).widen(wider, &mut colors[self.start..]);
             for (index, color) in std::mem::take(&mut self.past) {
                 colors[index] = color.map(|channel| self.range.byte(channel));
                 self.count(index, color);

@@ -12,16 +12,14 @@ use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
 impl Collector {
     pub fn into_cloud(mut self, format: &'static str) -> Result<Loaded> {
         self.finish()?;
-        if self.wanted_classes.is_some() && self.classes.is_empty() {
-            self.warn("The points have no LAS classes, so all were read.".into());
-        }
-        let viewpoints = self.viewpoints();
+        let viewpoints = self.viewpoints().into_iter().flatten().collect();
         let Self { origin, positions, normals, colors, system, dropped, classes, warnings, .. } = self;
         let cloud = Cloud { origin, positions, normals, colors, viewpoints, coordinate_system: system };
         Ok(Loaded { cloud, format, dropped, classes, warnings })
     }
 
-    fn viewpoints(&self) -> Vec<Viewpoint> {
+    /// That of each scan, if it has one.
+    pub(super) fn viewpoints(&self) -> Vec<Option<Viewpoint>> {
         let ends = self.scans.iter().skip(1).map(|&(start, _)| start).chain([self.positions.len()]);
         // Programs that move a scan into map coordinates often leave its scanner at zero.
         let is_on_map = self.origin.iter().any(|value| value.abs() > MAP_COORDINATE);
@@ -30,7 +28,7 @@ impl Collector {
             let place = origin::relative(place, self.origin);
             is_borne_out(claim, place, &self.positions[start..end]).then(|| Viewpoint::new(start..end, place))
         };
-        self.scans.iter().zip(ends).filter_map(viewpoint).collect()
+        self.scans.iter().zip(ends).map(viewpoint).collect()
     }
 
     pub fn into_mesh(mut self) -> Result<Mesh> {
@@ -42,7 +40,7 @@ impl Collector {
     }
 
     /// Makes the points final, and returns the triangles over them.
-    fn finish(&mut self) -> Result<Vec<[u32; 3]>> {
+    pub(super) fn finish(&mut self) -> Result<Vec<[u32; 3]>> {
         if self.positions.is_empty() {
             return Err(Error::new(ErrorCode::Empty, self.why_empty()));
         }
@@ -53,6 +51,9 @@ impl Collector {
         }
         self.drop_haze();
         self.settle_colors();
+        if self.wanted_classes.is_some() && self.classes.is_empty() {
+            self.warn("The points have no LAS classes, so all were read.".into());
+        }
         let triangles = match self.faces.take().map(|faces| faces.resolve(self.positions.len())) {
             Some(Ok(triangles)) => triangles,
             Some(Err(error)) => self.give_up_faces(error).map(|()| Vec::new())?,

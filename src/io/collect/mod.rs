@@ -5,14 +5,16 @@ mod faces;
 mod finish;
 pub mod origin;
 mod scanner;
+mod spill;
 mod splats;
 mod thin;
 mod units;
 
 pub use colors::ColorRange;
 pub use scanner::Claim;
+pub use spill::{Batch, Share, Spilled};
 pub use splats::Splat;
-pub use units::Declared;
+pub use units::{Conversion, Declared};
 
 use glam::Vec3;
 
@@ -22,6 +24,7 @@ use crate::{CoordinateSystem, Error, ErrorCode, Result};
 use colors::Depth;
 use faces::Faces;
 use origin::Bulk;
+use spill::Spill;
 use thin::Thinner;
 
 /// Beyond this a coordinate counts as infinite. Programs write the largest float for a missing return.
@@ -66,7 +69,10 @@ pub struct Collector {
     /// Present while faces may come and can be used.
     faces: Option<Faces>,
     thinner: Option<Thinner>,
+    /// Takes every point, while the collector keeps a sample to judge the file by.
+    spill: Option<Box<Spill>>,
     dropped: Skipped,
+    conversion: Option<Conversion>,
     declared: Option<Declared>,
     system: Option<CoordinateSystem>,
     /// The LAS classes that the caller wants, and those that the file has.
@@ -101,6 +107,7 @@ impl Collector {
     /// The colours that follow are of another scan, whose range is `range` or a wider one.
     pub fn restart_colors(&mut self, range: ColorRange) {
         self.colors.iter_mut().for_each(|colors| self.depth.restart(range, colors));
+        self.spill.iter_mut().for_each(|spill| spill.restart_colors(range));
     }
 
     /// Refuses at once a file that is known to hold too many points.
@@ -146,6 +153,9 @@ impl Collector {
             self.skip().not_finite += 1;
             return Ok(());
         }
+        if self.is_spilling() {
+            self.push_spilled(position, normal, color)?;
+        }
         if self.thinner.as_mut().is_some_and(|thinner| !thinner.admits()) {
             self.dropped.thinned += 1;
             return Ok(());
@@ -178,7 +188,7 @@ impl Collector {
 
     /// Called before the first point of a file that may have faces, or normals apart from its points.
     pub fn expect_faces(&mut self) {
-        self.faces = Some(Faces::default());
+        self.faces = (!self.is_spilling()).then(Faces::default);
     }
 
     /// Whether the file's own vertex indices can still be used.

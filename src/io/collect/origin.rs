@@ -53,6 +53,14 @@ impl Bulk {
     }
 }
 
+/// An origin for world positions, which is `likely` if that will do, and the positions relative to it.
+pub fn localized(places: &[[f64; 3]], likely: [f64; 3]) -> ([f64; 3], Vec<[f32; 3]>) {
+    let sampled = places.iter().step_by(places.len().div_ceil(SAMPLE).max(1)).copied();
+    let sample: Vec<_> = sampled.filter(|place| *place != [0.0; 3] && place.iter().all(|it| it.is_finite())).collect();
+    let origin = if sample.is_empty() { likely } else { Bulk::of(&sample).origin(likely) };
+    (origin, places.iter().map(|&place| relative(place, origin)).collect())
+}
+
 /// `world` as a position relative to `origin`.
 #[inline]
 pub fn relative(world: [f64; 3], origin: [f64; 3]) -> [f32; 3] {

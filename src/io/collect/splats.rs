@@ -62,19 +62,23 @@ impl Collector {
         let axis = if is_flat { rotation.normalize() * DVec3::AXES[size.min_position()] * sign } else { DVec3::ZERO };
         let normal = if normal == DVec3::ZERO { axis } else { normal };
         self.push(position.into(), normal.into(), (color.max(DVec3::ZERO).min(DVec3::ONE) * 255.0).into())?;
-        self.splats.resize(self.positions.len(), [(thickness / opacity) as f32, width as f32]);
+        let sizes = [(thickness / opacity) as f32, width as f32];
+        self.splats.resize(self.positions.len(), sizes);
+        self.spill.iter_mut().for_each(|spill| spill.note_splat(sizes));
         Ok(())
     }
 
     pub(super) fn drop_haze(&mut self) {
-        if self.splats.is_empty() || self.faces.is_some() {
-            return;
-        }
-        let width = median(spread(self.splats.len(), 4096).map(|at| self.splats[at][1]));
-        let stays: Vec<bool> = self.splats.iter().map(|splat| splat[0] <= THICKEST * width).collect();
-        // Haze is the exception. Where most would go, the sizes mean something else.
-        if 2 * stays.iter().filter(|&&stays| stays).count() > stays.len() {
+        if let Some(stays) = clear_ones(&self.splats).filter(|_| self.faces.is_none()) {
             self.dropped.transparent += self.retain(&stays);
         }
     }
+}
+
+/// Which splats are not haze, by their thickness over their opacity and their width. Haze is the exception: where most
+/// would go, the sizes mean something else.
+pub(super) fn clear_ones(splats: &[[f32; 2]]) -> Option<Vec<bool>> {
+    let width = median(spread(splats.len(), 4096).map(|at| splats[at][1]));
+    let stays: Vec<bool> = splats.iter().map(|splat| splat[0] <= THICKEST * width).collect();
+    (2 * stays.iter().filter(|&&stays| stays).count() > stays.len()).then_some(stays)
 }

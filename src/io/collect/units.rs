@@ -1,6 +1,7 @@
 //! Brings all three axes into one unit of length: heights into the horizontal unit, and degrees onto a plane.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::Collector;
 use super::origin::{self, Bulk};
@@ -26,6 +27,36 @@ pub struct Declared {
     /// Metres in a unit of X and Y, and of Z.
     pub horizontal: Option<f64>,
     pub vertical: Option<f64>,
+}
+
+/// From a file's coordinates to lengths in one unit.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct Conversion {
+    /// For degrees: the origin of the plane, and whether the latitude comes first.
+    plane: Option<([f64; 2], bool)>,
+    /// On Z.
+    factor: f64,
+}
+
+impl Conversion {
+    fn mover(self) -> impl Fn(DVec3) -> DVec3 {
+        let plane = self.plane.map(|(origin, is_swapped)| (Plane::at(origin), is_swapped));
+        move |place| {
+            let flat =
+                |(plane, is_swapped): &(Plane, bool)| plane.place_of(if *is_swapped { place.yx() } else { place.xy() });
+            plane.as_ref().map_or(place.xy(), flat).extend(place.z * self.factor)
+        }
+    }
+
+    /// Moves positions, and returns their new origin. `middle` is among them, in the world.
+    pub fn apply(self, positions: &mut [[f32; 3]], from: [f64; 3], middle: [f64; 3]) -> [f64; 3] {
+        let moved = self.mover();
+        let to = moved(middle.into()).round().to_array();
+        for position in positions {
+            *position = origin::relative(moved(origin::world(*position, from).into()).into(), to);
+        }
+        to
+    }
 }
 
 fn unit_name(metres: f64) -> String {
@@ -85,7 +116,7 @@ impl Collector {
             return self.warn("X and Y are said to be degrees, but cannot be. They were read as lengths.".into());
         } else if let Some((to, from)) = horizontal.zip(vertical).filter(|&(to, from)| unit_name(to) != unit_name(from))
         {
-            self.transform(bulk.median.into(), &|place| place.with_z(place.z * from / to));
+            self.convert(bulk.median, Conversion { plane: None, factor: from / to });
             let [from, to] = [from, to].map(unit_name);
             self.warn(format!("Heights were converted from the unit {from} to that of X and Y, {to}."));
         }
@@ -100,10 +131,10 @@ impl Collector {
     /// most 0.008% in scale.
     fn leave_degrees(&mut self, bulk: &Bulk, is_declared: bool, height_unit: f64) -> [f64; 2] {
         let is_swapped = bulk.median[1].abs() > 90.0;
-        let degrees = |place: DVec3| if is_swapped { place.yx() } else { place.xy() };
-        let [longitude, latitude] = (degrees(bulk.median.into()).round() + DVec2::ZERO).to_array();
-        let plane = Plane::at([longitude, latitude]);
-        self.transform(bulk.median.into(), &|place| plane.place_of(degrees(place)).extend(place.z * height_unit));
+        let middle = DVec3::from(bulk.median);
+        let [longitude, latitude] =
+            (if is_swapped { middle.yx() } else { middle.xy() }.round() + DVec2::ZERO).to_array();
+        self.convert(bulk.median, Conversion { plane: Some(([longitude, latitude], is_swapped)), factor: height_unit });
         let axes = if is_swapped { "Y and X" } else { "X and Y" };
         self.warn(format!(
             "{axes} {} longitude and latitude. They became metres east and north of longitude {longitude}, \
@@ -114,14 +145,11 @@ impl Collector {
     }
 
     /// Moves every point and scanner. `middle` is among the points.
-    fn transform(&mut self, middle: DVec3, moved: &dyn Fn(DVec3) -> DVec3) {
-        let (from, to) = (self.origin, moved(middle).round().to_array());
-        for position in &mut self.positions {
-            *position = origin::relative(moved(origin::world(*position, from).into()).into(), to);
-        }
+    fn convert(&mut self, middle: [f64; 3], conversion: Conversion) {
+        self.origin = conversion.apply(&mut self.positions, self.origin, middle);
         for (place, _) in self.scans.iter_mut().filter_map(|(_, scanner)| scanner.as_mut()) {
-            *place = moved((*place).into()).into();
+            *place = conversion.mover()((*place).into()).into();
         }
-        self.origin = to;
+        self.conversion = Some(conversion);
     }
 }

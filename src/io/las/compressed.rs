@@ -38,9 +38,12 @@ pub fn needs_table(laszip: &[u8]) -> bool {
     varies && ![UNCHUNKED, LAYERED].contains(&laszip[0])
 }
 
-/// The points in each chunk of a file whose points begin at `start`, and the file's length. It is left rewound.
-pub fn read_table(source: &mut dyn Source, start: u64) -> Result<(Vec<u64>, u64)> {
-    let length = source.seek(SeekFrom::End(0)).map_err(unreadable)?;
+/// The points and the bytes in each chunk of a file whose points begin at `start`.
+pub fn read_table(source: &mut dyn Source, laszip: &[u8], start: u64, length: u64) -> Result<Vec<[u64; 2]>> {
+    let vlr = LazVlr::from_buffer(laszip).map_err(unsupported)?;
+    if laszip[0] == UNCHUNKED {
+        return Ok(Vec::new());
+    }
     let cut = || cut_short(format!("it ends at byte {length}, without the table of its chunks"));
     let mut bytes_at = |offset: u64, most: u64| {
         let mut bytes = Vec::new();
@@ -57,16 +60,17 @@ pub fn read_table(source: &mut dyn Source, start: u64) -> Result<(Vec<u64>, u64)
     if u64::from(u32::from_le_bytes(array(&bytes[4..]))) > MAX_CHUNKS.min(length) {
         return Err(malformed(format!("the table of chunks at byte {offset} is damaged")));
     }
-    let table = ChunkTable::read(&mut Cursor::new(bytes), true).map_err(|_| cut())?;
-    source.rewind().map_err(unreadable)?;
-    Ok((table.as_ref().iter().map(|entry| entry.point_count).collect(), length))
+    let varies = vlr.uses_variable_size_chunks();
+    let table = ChunkTable::read(&mut Cursor::new(bytes), varies).map_err(|_| cut())?;
+    let points = |listed: u64| if varies { listed } else { vlr.chunk_size().into() };
+    Ok(table.as_ref().iter().map(|entry| [points(entry.point_count), entry.byte_count]).collect())
 }
 
 /// Reads `count` points of `size` bytes. `laszip` is the content of the record that describes the compression.
 pub fn read(
     input: &mut Input<'_>,
     laszip: &[u8],
-    table: &[u64],
+    table: &[[u64; 2]],
     count: u64,
     size: usize,
     decoder: &mut Decoder<'_>,
@@ -89,10 +93,21 @@ pub fn read(
     let table_offset = if laszip[0] == UNCHUNKED { None } else { input.take_bytes(8)?.map(array) };
     let start = input.offset();
     let mut chunks = Chunks { input, decoder, vlr, count, record: vec![0; size] };
-    let (varies, mut table) = (needs_table(laszip), table.iter());
+    let is_listed = needs_table(laszip) || !table.is_empty();
+    let own = if is_listed { chunks.decoder.points.claim(table.len() as u64) } else { 0..u64::MAX };
+    let mut index = 0;
     while chunks.decoder.done < count {
-        let points = if varies { *table.next().ok_or_else(|| chunks.cut_short())? } else { chunk_points };
-        if laszip[0] == LAYERED { chunks.layered()? } else { chunks.pointwise(points)? }
+        let listed = table.get(index as usize).copied();
+        let [points, bytes] = listed.or((!is_listed).then_some([chunk_points, 0])).ok_or_else(|| chunks.cut_short())?;
+        if !own.contains(&index) {
+            chunks.input.skip(bytes)?;
+            chunks.decoder.done += points.min(count - chunks.decoder.done);
+        } else if laszip[0] == LAYERED {
+            chunks.layered()?;
+        } else {
+            chunks.pointwise(points)?;
+        }
+        index += 1;
     }
     // LAZ has no checksum, but a decoder that was led astray does not end where the table of chunks begins.
     match table_offset.and_then(|offset| u64::try_from(i64::from_le_bytes(offset)).ok()) {

@@ -6,13 +6,15 @@ mod geokeys;
 mod point;
 mod records;
 
+use std::io::SeekFrom;
+
 use ::las::raw::Header;
 
 pub use self::classes::Class;
 use self::point::Decoder;
 use self::records::Records;
 use super::collect::Collector;
-use super::fault::{cut_after, cut_short, malformed};
+use super::fault::{cut_after, cut_short, malformed, unreadable};
 use super::stream::{Input, Source};
 use crate::Result;
 
@@ -69,21 +71,31 @@ impl File {
         count
     }
 
-    /// Whether its points cannot be read before the table of chunks at its end.
-    pub fn needs_table(&self) -> bool {
-        self.is_compressed() && self.records.laszip.as_deref().is_some_and(compressed::needs_table)
+    fn has_varied_chunks(&self) -> bool {
+        self.records.laszip.as_deref().is_some_and(compressed::needs_table)
+    }
+
+    /// Whether the table of chunks at its end comes first: its points cannot be read without, or only a share is wanted.
+    pub fn needs_table(&self, points: &Collector) -> bool {
+        self.is_compressed() && (self.has_varied_chunks() || points.is_shared())
     }
 
     /// For a file that [needs its table](Self::needs_table).
     pub fn read_by_table(&mut self, source: &mut dyn Source, points: &mut Collector) -> Result<&'static str> {
-        let (table, length) = compressed::read_table(source, self.start)?;
-        let mut input = Input::new(Box::new(source), Some(length));
+        let length = source.seek(SeekFrom::End(0)).map_err(unreadable)?;
+        let laszip = self.records.laszip.as_deref().unwrap_or_default();
+        let table = match compressed::read_table(source, laszip, self.start, length) {
+            Err(_) if !self.has_varied_chunks() => Vec::new(),
+            table => table?,
+        };
+        source.rewind().map_err(unreadable)?;
+        let mut input = Input::new(source, length);
         input.skip(self.start)?;
         self.read(&mut input, &table, points)
     }
 
     /// Reads on from [`Self::open`], and returns `las` or `laz`.
-    pub fn read(&mut self, input: &mut Input<'_>, table: &[u64], points: &mut Collector) -> Result<&'static str> {
+    pub fn read(&mut self, input: &mut Input<'_>, table: &[[u64; 2]], points: &mut Collector) -> Result<&'static str> {
         let (count, size) = (self.count, usize::from(self.header.point_data_record_length));
         let mut decoder = Decoder::new(&self.header, &self.records.extra_bytes, points)?;
         if self.is_compressed() {
@@ -92,12 +104,15 @@ impl File {
             compressed::read(input, laszip, table, count, size, &mut decoder)?;
         } else {
             input.prepare_for(count, size, decoder.points)?;
-            while decoder.done < count {
-                match input.records(size, count - decoder.done)? {
+            let own = decoder.points.claim(count);
+            decoder.done = input.skip(own.start * size as u64)? / size as u64;
+            while decoder.done < own.end {
+                match input.records(size, own.end - decoder.done)? {
                     [] => return Err(cut_after(decoder.done, count, "points", &input.end_place())),
                     records => records.chunks_exact(size).try_for_each(|record| decoder.push(record))?,
                 }
             }
+            input.skip((count - own.end) * size as u64)?;
             let waveforms = self.header.start_of_waveform_data_packet_record.filter(|&start| start > 0);
             if self.header.evlr.is_none() && waveforms.is_none() {
                 input.check_leftover(count, false, decoder.points)?;

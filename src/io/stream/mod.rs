@@ -19,9 +19,15 @@ pub trait Source: Read + Seek {}
 
 impl<T: Read + Seek> Source for T {}
 
+enum Reader<'a> {
+    /// A file as it is, in which bytes can be passed over without reading them.
+    Plain(&'a mut dyn Source),
+    Decoded(Box<dyn Read + 'a>),
+}
+
 /// A stream that knows its place.
 pub struct Input<'a> {
-    reader: Box<dyn Read + 'a>,
+    reader: Reader<'a>,
     /// `buffer[start..end]` is read and not yet consumed.
     buffer: Vec<u8>,
     start: usize,
@@ -39,7 +45,16 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(reader: Box<dyn Read + 'a>, length: Option<u64>) -> Self {
+    /// Of a source that is at its start.
+    pub fn new(source: &'a mut dyn Source, length: u64) -> Self {
+        Self::of(Reader::Plain(source), Some(length))
+    }
+
+    fn decoded(reader: impl Read + 'a) -> Self {
+        Self::of(Reader::Decoded(Box::new(reader)), None)
+    }
+
+    fn of(reader: Reader<'a>, length: Option<u64>) -> Self {
         let size = length.map_or(BUFFER_BYTES, |length| length.min(BUFFER_BYTES as u64) as usize + 1);
         Self {
             reader,
@@ -57,13 +72,13 @@ impl<'a> Input<'a> {
     /// The stream inside a gzip wrapper, if this is one, and whether it was.
     pub fn unzipped(mut self) -> Result<(Self, bool)> {
         let zipped = self.peek(3)?.starts_with(&[0x1f, 0x8b, 8]);
-        Ok((if zipped { Self::new(Box::new(gzip::Inflater::new(self)), None) } else { self }, zipped))
+        Ok((if zipped { Self::decoded(gzip::Inflater::new(self)) } else { self }, zipped))
     }
 
     /// The stream without a byte-order mark, and in UTF-8 if it was in UTF-16 or UTF-32.
     pub fn narrowed(mut self) -> Result<Self> {
         if let Some(encoding) = wide_text::Encoding::of(self.peek(64)?) {
-            self = Self::new(Box::new(wide_text::Narrower::new(self, encoding)), None);
+            self = Self::decoded(wide_text::Narrower::new(self, encoding));
         }
         while self.peek(3)?.starts_with("\u{feff}".as_bytes()) {
             self.start += 3;
@@ -118,14 +133,18 @@ impl<'a> Input<'a> {
             self.buffer.resize(2 * self.end, 0);
         }
         loop {
-            match self.reader.read(&mut self.buffer[self.end..]) {
+            let outcome = match &mut self.reader {
+                Reader::Plain(source) => source.read(&mut self.buffer[self.end..]),
+                Reader::Decoded(reader) => reader.read(&mut self.buffer[self.end..]),
+            };
+            match outcome {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => {
                     let error = unreadable(error);
                     if error.code() != ErrorCode::Truncated {
                         return Err(error);
                     }
-                    (self.cut, self.reader) = (Some(error), Box::new(io::empty()));
+                    (self.cut, self.reader) = (Some(error), Reader::Decoded(Box::new(io::empty())));
                 }
                 Ok(count) => {
                     self.end += count;
@@ -160,6 +179,14 @@ impl<'a> Input<'a> {
 
     /// Passes over up to `count` bytes, and says how many there were.
     pub fn skip(&mut self, count: u64) -> Result<u64> {
+        let (within, buffered) = (count.min(self.remaining().unwrap_or(0)), (self.end - self.start) as u64);
+        if let Reader::Plain(source) = &mut self.reader
+            && within > buffered
+        {
+            self.passed += self.start as u64 + within;
+            (self.start, self.end) = (0, 0);
+            return source.seek(io::SeekFrom::Start(self.passed)).map(|_| within).map_err(unreadable);
+        }
         let mut left = count;
         while left > 0 {
             match self.records(1, left)?.len() {

@@ -3,8 +3,11 @@
 use glam::Vec3;
 
 use super::output::Output;
+use super::pieces::Pieces;
+use crate::geometry::Bounds;
 use crate::io::fault::too_large;
 use crate::mesh::{Wedge, wedges};
+use crate::parallel::pick;
 use crate::{Error, ErrorCode, Mesh, Result};
 
 const FLOAT: u32 = 5126;
@@ -15,33 +18,41 @@ const INDEX_BUFFER: u32 = 34963;
 const SAMPLER: &str = r#"{"magFilter":9729,"minFilter":9987,"wrapS":33071,"wrapT":33071}"#;
 
 /// The mesh as glTF holds it, where a seam of the texture splits vertices.
-struct Primitive<'a> {
-    mesh: &'a Mesh,
-    triangles: &'a [[u32; 3]],
+struct Primitive<'a, 'b> {
+    pieces: &'a Pieces<'b>,
     /// Empty without a texture.
     wedges: &'a [Wedge],
-    colors: Option<&'a [[u8; 3]]>,
     /// The normal map, and then the colours.
     images: Vec<&'a [u8]>,
 }
 
-pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<()> {
-    if mesh.triangles.is_empty() {
+pub fn write(pieces: &Pieces, output: &mut Output<'_>) -> Result<()> {
+    if pieces.triangles == 0 {
         return Err(Error::new(ErrorCode::Empty, "the mesh has no triangles, and GLB needs one"));
     }
-    let vertex = |at: u32| [mesh.positions[at as usize].into(), unit(mesh.normals[at as usize])];
-    let split = mesh.texture.as_ref().map(|it| wedges(mesh.positions.len(), &vertex, &mesh.triangles, &it.uvs));
-    let images: Vec<&[u8]> =
-        mesh.texture.iter().flat_map(|it| [&it.normal].into_iter().chain(&it.color)).map(Vec::as_slice).collect();
-    let primitive = Primitive {
-        mesh,
-        triangles: split.as_ref().map_or(&mesh.triangles, |split| &split.1),
-        wedges: split.as_ref().map_or(&[], |split| &split.0),
-        // Viewers would multiply the two kinds of colour.
-        colors: mesh.colors.as_deref().filter(|_| images.len() < 2),
-        images,
+    let mesh = pieces.model;
+    let Some(texture) = &mesh.texture else {
+        return write_primitive(&Primitive { pieces, wedges: &[], images: Vec::new() }, output);
     };
-    let (mut json, data_bytes) = primitive.describe();
+    let vertex = |at: u32| [mesh.positions[at as usize].into(), unit(mesh.normals[at as usize])];
+    let (wedges, triangles) = wedges(mesh.positions.len(), &vertex, &mesh.triangles, &texture.uvs);
+    let sources: Vec<u32> = wedges.iter().map(|wedge| wedge.vertex).collect();
+    let split = Mesh {
+        origin: mesh.origin,
+        positions: pick(&mesh.positions, &sources),
+        normals: pick(&mesh.normals, &sources),
+        // Viewers would multiply the two kinds of colour.
+        colors: mesh.colors.as_ref().filter(|_| texture.color.is_none()).map(|colors| pick(colors, &sources)),
+        triangles,
+        coordinate_system: mesh.coordinate_system.clone(),
+        ..Mesh::default()
+    };
+    let images = [&texture.normal].into_iter().chain(&texture.color).map(Vec::as_slice).collect();
+    write_primitive(&Primitive { pieces: &Pieces::whole(&split), wedges: &wedges, images }, output)
+}
+
+fn write_primitive(primitive: &Primitive, output: &mut Output<'_>) -> Result<()> {
+    let (mut json, data_bytes) = primitive.describe(primitive.pieces.bounds()?);
     json.extend(std::iter::repeat_n(' ', json.len().next_multiple_of(4) - json.len()));
     let total = u32::try_from(28 + json.len() as u64 + data_bytes)
         .map_err(|_| too_large("the mesh is over GLB's limit of 4 GiB; write it as PLY"))?;
@@ -63,29 +74,27 @@ fn linear(value: f64) -> f64 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }
 
-impl Primitive<'_> {
-    /// Each one's index in the mesh.
-    fn vertices(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
-        let count = if self.wedges.is_empty() { self.mesh.positions.len() } else { self.wedges.len() };
-        (0..count).map(|at| self.wedges.get(at).map_or(at, |wedge| wedge.vertex as usize))
-    }
-
+impl Primitive<'_, '_> {
     fn write_data(&self, output: &mut Output<'_>) -> Result<()> {
-        for &triangle in self.triangles {
-            output.integers(triangle);
-            output.end_row()?;
-        }
-        let normals = self.vertices().filter_map(|at| self.mesh.normals.get(at)).map(|&normal| unit(normal).into());
-        for vector in self.vertices().map(|at| self.mesh.positions[at]).chain(normals) {
-            output.floats(vector);
-            output.end_row()?;
-        }
+        self.pieces.each(&mut |piece| {
+            piece.triangles().try_for_each(|triangle| {
+                output.integers(triangle);
+                output.end_row()
+            })
+        })?;
+        let mut attribute = |of: &dyn Fn(&Mesh, usize) -> Option<[f32; 3]>| {
+            self.pieces.each(&mut |piece| {
+                (0..piece.own).map_while(|at| of(&piece.mesh, at)).try_for_each(|vector| {
+                    output.floats(vector);
+                    output.end_row()
+                })
+            })
+        };
+        attribute(&|mesh, at| Some(mesh.positions[at]))?;
+        attribute(&|mesh, at| Some(unit(*mesh.normals.get(at)?).into()))?;
         // glTF's vertex colours are linear. In 8 bits they would band in the shadows, and MeshLab scrambles 16.
         let levels: Vec<f32> = (0..=255).map(|level| linear(f64::from(level) / 255.0) as f32).collect();
-        for color in self.colors.into_iter().flat_map(|colors| self.vertices().map(|at| colors[at])) {
-            output.floats(color.map(|level| levels[usize::from(level)]));
-            output.end_row()?;
-        }
+        attribute(&|mesh, at| Some(mesh.colors.as_ref()?[at].map(|level| levels[usize::from(level)])))?;
         let tangents = self.wedges.iter().flat_map(|wedge| wedge.tangent.extend(1.0).to_array());
         for value in self.wedges.iter().flat_map(|wedge| wedge.uv).chain(tangents) {
             output.bytes(&value.to_le_bytes());
@@ -99,7 +108,7 @@ impl Primitive<'_> {
     }
 
     /// The JSON chunk, and the length of the binary one.
-    fn describe(&self) -> (String, u64) {
+    fn describe(&self, bounds: Bounds) -> (String, u64) {
         let (mut views, mut accessors, mut offset) = (Vec::new(), Vec::new(), 0);
         let mut add = |count: usize, size: u64, target: u32, layout: &str| {
             let (index, length) = (views.len(), count as u64 * size);
@@ -108,18 +117,16 @@ impl Primitive<'_> {
             offset += length;
             index
         };
-        let vertices = self.vertices().len();
-        let corners = self.vertices().map(|at| Vec3::from(self.mesh.positions[at]));
-        let bounds = [corners.clone().fold(Vec3::MAX, Vec3::min), corners.fold(Vec3::MIN, Vec3::max)];
-        let [min, max] = bounds.map(|corner| list(corner.as_dvec3().into()));
+        let Pieces { model: mesh, vertices, triangles, has_normals, .. } = *self.pieces;
+        let [min, max] = [bounds.low, bounds.high].map(|corner| list(corner.as_dvec3().into()));
         let floats = |count: u8| format!(r#""componentType":{FLOAT},"type":"VEC{count}""#);
 
-        add(3 * self.triangles.len(), 4, INDEX_BUFFER, &format!(r#""componentType":{UNSIGNED_INT},"type":"SCALAR""#));
+        add(3 * triangles, 4, INDEX_BUFFER, &format!(r#""componentType":{UNSIGNED_INT},"type":"SCALAR""#));
         let positions = add(vertices, 12, VERTEX_BUFFER, &format!(r#"{},"min":{min},"max":{max}"#, floats(3)));
         let mut attributes = format!(r#""POSITION":{positions}"#);
         let others = [
-            ("NORMAL", !self.mesh.normals.is_empty(), 12, floats(3)),
-            ("COLOR_0", self.colors.is_some(), 12, floats(3)),
+            ("NORMAL", has_normals, 12, floats(3)),
+            ("COLOR_0", mesh.colors.is_some(), 12, floats(3)),
             ("TEXCOORD_0", !self.wedges.is_empty(), 8, floats(2)),
             ("TANGENT", !self.wedges.is_empty(), 16, floats(4)),
         ];
@@ -133,14 +140,14 @@ impl Primitive<'_> {
             views.push(format!(r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{}}}"#, image.len()));
             offset += image.len().next_multiple_of(4) as u64;
         }
-        let system = self.mesh.coordinate_system.as_ref();
+        let system = mesh.coordinate_system.as_ref();
         let extras =
             system.map(|it| format!(r#","extras":{{"coordinateSystem":{}}}"#, it.to_json())).unwrap_or_default();
         let mut members = vec![
             format!(
                 r#""asset":{{"version":"2.0","generator":"Hermesh"{extras}}},"scene":0,"scenes":[{{"nodes":[0]}}]"#
             ),
-            format!(r#""nodes":[{{"mesh":0,"translation":{}}}]"#, list(self.mesh.origin)),
+            format!(r#""nodes":[{{"mesh":0,"translation":{}}}]"#, list(mesh.origin)),
             format!(r#""meshes":[{{"primitives":[{{"attributes":{{{attributes}}},"indices":0,"material":0}}]}}]"#),
             format!(r#""materials":[{}],"buffers":[{{"byteLength":{offset}}}]"#, material(images.len())),
             format!(r#""bufferViews":[{}],"accessors":[{}]"#, views.join(","), accessors.join(",")),

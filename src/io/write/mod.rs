@@ -4,6 +4,7 @@ mod digits;
 mod glb;
 mod obj;
 mod output;
+mod pieces;
 mod ply;
 mod precision;
 mod stl;
@@ -18,6 +19,7 @@ use serde::Deserialize;
 use super::fault::malformed;
 use crate::{Centers, Mesh, Result};
 use output::Output;
+pub(crate) use pieces::{Piece, Pieces};
 
 /// A format for meshes. In JavaScript: `ply`, `ply-ascii`, `obj`, `obj-zip`, `stl`, `glb` and `3mf`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -67,7 +69,7 @@ pub fn write_mesh(mesh: &Mesh, format: Format, mut sink: impl Write) -> Result<V
 /// must lie beside it: a textured mesh's material and images, and none for any other.
 pub fn write_obj(mesh: &Mesh, stem: &str, mut sink: impl Write) -> Result<Vec<(String, Vec<u8>)>> {
     check(mesh)?;
-    obj::write_with_material(&with_y_up(mesh), stem, &mut sink)
+    obj::write_with_material(&Pieces::whole(&standing(mesh, Format::Obj)), stem, &mut sink)
 }
 
 /// Writes `centers` as binary PLY: a cloud with normals, and each support in the property `radius`.
@@ -82,8 +84,13 @@ pub fn write_centers(centers: &Centers, mut sink: impl Write) -> Result<()> {
 
 fn write(mesh: &Mesh, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {
     check(mesh)?;
+    write_pieces(&Pieces::whole(&standing(mesh, format)), format, sink)
+}
+
+/// The pieces must [stand](stand_for) as the format has it.
+pub(crate) fn write_pieces(mesh: &Pieces, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
-    if mesh.texture.is_some() && !matches!(format, Format::Glb | Format::ObjZip) {
+    if mesh.model.texture.is_some() && !matches!(format, Format::Glb | Format::ObjZip) {
         let cause = if format == Format::Obj { "One OBJ file alone" } else { "This format" };
         warnings.push(format!(
             "{cause} cannot hold a texture, so it was left out. GLB can, and OBJ with its material and images."
@@ -92,25 +99,31 @@ fn write(mesh: &Mesh, format: Format, sink: &mut dyn Write) -> Result<Vec<String
     let mut output = Output::new(sink);
     match format {
         Format::Ply | Format::PlyAscii => ply::write_mesh(mesh, format == Format::PlyAscii, &mut output)?,
-        Format::Obj => obj::write(&with_y_up(mesh), None, &mut output)?,
+        Format::Obj => obj::write(mesh, None, &mut output)?,
         Format::Stl => warnings.extend(stl::write(mesh, &mut output)?),
-        Format::Glb => glb::write(&with_y_up(mesh), &mut output)?,
-        Format::ObjZip => obj::write_archive(&with_y_up(mesh), output.sink())?,
+        Format::Glb => glb::write(mesh, &mut output)?,
+        Format::ObjZip => obj::write_archive(mesh, output.sink())?,
         Format::ThreeMf => warnings.extend(three_mf::write(mesh, output.sink())?),
     }
     output.finish()?;
     Ok(warnings)
 }
 
-/// Turns an upright mesh for a format whose up axis is Y.
-fn with_y_up(mesh: &Mesh) -> Cow<'_, Mesh> {
+fn standing(mesh: &Mesh, format: Format) -> Cow<'_, Mesh> {
     let mut mesh = Cow::Borrowed(mesh);
     if mesh.upright {
-        let Mesh { origin, positions, normals, .. } = mesh.to_mut();
+        stand_for(format, mesh.to_mut());
+    }
+    mesh
+}
+
+/// Turns an upright mesh if the format's up axis is Y.
+pub(crate) fn stand_for(format: Format, mesh: &mut Mesh) {
+    if mesh.upright && matches!(format, Format::Obj | Format::ObjZip | Format::Glb) {
+        let Mesh { origin, positions, normals, .. } = mesh;
         positions.iter_mut().chain(normals).for_each(|it| *it = [it[0], it[2], 0.0 - it[1]]);
         *origin = [origin[0], origin[2], 0.0 - origin[1]];
     }
-    mesh
 }
 
 fn check(mesh: &Mesh) -> Result<()> {

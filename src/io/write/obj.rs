@@ -5,19 +5,20 @@ use std::io::Write;
 use glam::Vec3;
 
 use super::output::Output;
+use super::pieces::{Piece, Pieces};
 use super::zip::Archive;
+use crate::Result;
 use crate::mesh::wedges;
-use crate::{Mesh, Result};
 
 /// Returns the files that a textured mesh needs beside it.
-pub fn write_with_material(mesh: &Mesh, stem: &str, sink: &mut dyn Write) -> Result<Vec<(String, Vec<u8>)>> {
+pub fn write_with_material(mesh: &Pieces, stem: &str, sink: &mut dyn Write) -> Result<Vec<(String, Vec<u8>)>> {
     // Readers split names at blanks, and take some marks for comments or options.
     let stem = stem.replace(|letter: char| !letter.is_alphanumeric() && !"-.".contains(letter), "_");
     let stem = if stem.starts_with('-') { format!("_{stem}") } else { stem };
     let (mut output, library) = (Output::new(sink), format!("{stem}.mtl"));
     write(mesh, Some(&library), &mut output)?;
     output.finish()?;
-    let Some(texture) = &mesh.texture else { return Ok(Vec::new()) };
+    let Some(texture) = &mesh.model.texture else { return Ok(Vec::new()) };
     let (mut material, mut files) = ("newmtl scan\nKd 1 1 1\nKs 0 0 0\nillum 1\n".to_owned(), Vec::new());
     for (key, kind, image) in [("map_Kd", "color", texture.color.as_ref()), ("norm", "normal", Some(&texture.normal))] {
         if let Some(image) = image {
@@ -29,7 +30,7 @@ pub fn write_with_material(mesh: &Mesh, stem: &str, sink: &mut dyn Write) -> Res
     Ok(files)
 }
 
-pub fn write_archive(mesh: &Mesh, sink: &mut dyn Write) -> Result<()> {
+pub fn write_archive(mesh: &Pieces, sink: &mut dyn Write) -> Result<()> {
     let (mut archive, mut others) = (Archive::new(sink), Vec::new());
     archive.add_with("mesh.obj", &mut |file| write_with_material(mesh, "mesh", file).map(|files| others = files))?;
     others.iter().try_for_each(|(name, content)| archive.add(name, content))?;
@@ -37,30 +38,35 @@ pub fn write_archive(mesh: &Mesh, sink: &mut dyn Write) -> Result<()> {
 }
 
 /// A texture is left out unless there is a `library` of materials to name.
-pub fn write(mesh: &Mesh, library: Option<&str>, output: &mut Output<'_>) -> Result<()> {
+pub fn write(pieces: &Pieces, library: Option<&str>, output: &mut Output<'_>) -> Result<()> {
+    let mesh = pieces.model;
     output.text("# Made by Hermesh");
     let texture = mesh.texture.as_ref().filter(|_| library.is_some());
     if let Some(library) = library.filter(|_| texture.is_some()) {
         output.text(&format!("\nmtllib {library}\nusemtl scan"));
     }
     // Viewers would multiply the two kinds of colour.
-    let colors = mesh.colors.as_ref().filter(|_| texture.is_none_or(|texture| texture.color.is_none()));
+    let is_tinted = texture.is_none_or(|texture| texture.color.is_none());
     // Rounded up, so that readers which truncate get the same byte as those which round.
     let levels: Vec<f32> = (0..=255_u32).map(|level| (level * 10_000).div_ceil(255) as f32 / 10_000.0).collect();
-    for (index, &position) in mesh.positions.iter().enumerate() {
-        output.text("\nv ");
-        output.position_text(position, mesh.origin);
-        if let Some(colors) = colors {
-            output.text(" ");
-            output.floats_text(colors[index].map(|level| levels[usize::from(level)]));
-        }
-        output.end_row()?;
-    }
-    for &normal in &mesh.normals {
-        output.text("\nvn ");
-        output.floats_text(normal);
-        output.end_row()?;
-    }
+    pieces.each(&mut |Piece { mesh, own, .. }| {
+        mesh.positions[..*own].iter().enumerate().try_for_each(|(index, &position)| {
+            output.text("\nv ");
+            output.position_text(position, mesh.origin);
+            if let Some(colors) = mesh.colors.as_ref().filter(|_| is_tinted) {
+                output.text(" ");
+                output.floats_text(colors[index].map(|level| levels[usize::from(level)]));
+            }
+            output.end_row()
+        })
+    })?;
+    pieces.each(&mut |Piece { mesh, own, .. }| {
+        mesh.normals.iter().take(*own).try_for_each(|&normal| {
+            output.text("\nvn ");
+            output.floats_text(normal);
+            output.end_row()
+        })
+    })?;
     let split = |uvs| wedges(mesh.positions.len(), &|_| [Vec3::ZERO, Vec3::Z], &mesh.triangles, uvs);
     let (wedges, corners) = texture.map(|texture| split(&texture.uvs)).unwrap_or_default();
     for wedge in &wedges {
@@ -68,20 +74,22 @@ pub fn write(mesh: &Mesh, library: Option<&str>, output: &mut Output<'_>) -> Res
         output.floats_text([wedge.uv[0], 1.0 - wedge.uv[1]]);
         output.end_row()?;
     }
-    for (at, triangle) in mesh.triangles.iter().enumerate() {
-        output.text("\nf");
-        for (corner, &index) in triangle.iter().enumerate() {
-            output.text(" ");
-            output.integer_text(u64::from(index) + 1);
-            if !mesh.normals.is_empty() {
-                output.text("/");
-                corners.get(at).into_iter().for_each(|wedges| output.integer_text(u64::from(wedges[corner]) + 1));
-                output.text("/");
+    pieces.each(&mut |piece| {
+        piece.triangles().enumerate().try_for_each(|(at, triangle)| {
+            output.text("\nf");
+            for (corner, &index) in triangle.iter().enumerate() {
+                output.text(" ");
                 output.integer_text(u64::from(index) + 1);
+                if pieces.has_normals {
+                    output.text("/");
+                    corners.get(at).into_iter().for_each(|wedges| output.integer_text(u64::from(wedges[corner]) + 1));
+                    output.text("/");
+                    output.integer_text(u64::from(index) + 1);
+                }
             }
-        }
-        output.end_row()?;
-    }
+            output.end_row()
+        })
+    })?;
     output.text("\n");
     Ok(())
 }

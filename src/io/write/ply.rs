@@ -1,22 +1,33 @@
 //! Writes PLY.
 
 use super::output::Output;
+use super::pieces::{Piece, Pieces};
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
 use crate::io::ply::SYSTEM_COMMENT;
-use crate::{Centers, CoordinateSystem, Mesh, Result};
+use crate::{Centers, CoordinateSystem, Result};
 
 const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
 const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
 
-pub fn write_mesh(mesh: &Mesh, ascii: bool, output: &mut Output<'_>) -> Result<()> {
-    let doubles = !floats_suffice(mesh);
-    begin_header(ascii, mesh.coordinate_system.as_ref(), mesh.positions.len(), doubles, output);
-    output.text(if mesh.normals.is_empty() { "" } else { NORMALS });
-    output.text(if mesh.colors.is_some() { COLORS } else { "" });
-    output
-        .text(&format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.triangles.len()));
-    if ascii { text_body(mesh, output) } else { binary_body(mesh, doubles, output) }
+pub fn write_mesh(mesh: &Pieces, ascii: bool, output: &mut Output<'_>) -> Result<()> {
+    let doubles = !floats_suffice(mesh)?;
+    begin_header(ascii, mesh.model.coordinate_system.as_ref(), mesh.vertices, doubles, output);
+    output.text(if mesh.has_normals { NORMALS } else { "" });
+    output.text(if mesh.model.colors.is_some() { COLORS } else { "" });
+    output.text(&format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.triangles));
+    mesh.each(&mut |piece| if ascii { text_vertices(piece, output) } else { binary_vertices(piece, doubles, output) })?;
+    mesh.each(&mut |piece| {
+        piece.triangles().try_for_each(|triangle| {
+            if ascii {
+                output.text("3");
+                return finish_row(&triangle, output);
+            }
+            output.bytes(&[3]);
+            output.integers(triangle);
+            output.end_row()
+        })
+    })
 }
 
 pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
@@ -58,8 +69,8 @@ fn binary_position(world: [f64; 3], doubles: bool, output: &mut Output<'_>) {
     }
 }
 
-fn binary_body(mesh: &Mesh, doubles: bool, output: &mut Output<'_>) -> Result<()> {
-    for (index, &position) in mesh.positions.iter().enumerate() {
+fn binary_vertices(Piece { mesh, own, .. }: &Piece, doubles: bool, output: &mut Output<'_>) -> Result<()> {
+    for (index, &position) in mesh.positions[..*own].iter().enumerate() {
         binary_position(world(position, mesh.origin), doubles, output);
         if let Some(&normal) = mesh.normals.get(index) {
             output.floats(normal);
@@ -69,23 +80,20 @@ fn binary_body(mesh: &Mesh, doubles: bool, output: &mut Output<'_>) -> Result<()
         }
         output.end_row()?;
     }
-    mesh.triangles.iter().try_for_each(|&triangle| {
-        output.bytes(&[3]);
-        output.integers(triangle);
-        output.end_row()
-    })
+    Ok(())
 }
 
-fn text_body(mesh: &Mesh, output: &mut Output<'_>) -> Result<()> {
-    let finish_row = |integers: &[u32], output: &mut Output<'_>| {
-        for &integer in integers {
-            output.text(" ");
-            output.integer_text(integer.into());
-        }
-        output.text("\n");
-        output.end_row()
-    };
-    for (index, &position) in mesh.positions.iter().enumerate() {
+fn finish_row(integers: &[u32], output: &mut Output<'_>) -> Result<()> {
+    for &integer in integers {
+        output.text(" ");
+        output.integer_text(integer.into());
+    }
+    output.text("\n");
+    output.end_row()
+}
+
+fn text_vertices(Piece { mesh, own, .. }: &Piece, output: &mut Output<'_>) -> Result<()> {
+    for (index, &position) in mesh.positions[..*own].iter().enumerate() {
         output.position_text(position, mesh.origin);
         if let Some(&normal) = mesh.normals.get(index) {
             output.text(" ");
@@ -94,8 +102,5 @@ fn text_body(mesh: &Mesh, output: &mut Output<'_>) -> Result<()> {
         let color = mesh.colors.as_ref().map(|colors| colors[index].map(u32::from));
         finish_row(color.as_slice().as_flattened(), output)?;
     }
-    mesh.triangles.iter().try_for_each(|triangle| {
-        output.text("3");
-        finish_row(triangle, output)
-    })
+    Ok(())
 }

@@ -2,9 +2,10 @@
 
 use glam::Vec3;
 
-use crate::Mesh;
+use super::pieces::Pieces;
 use crate::io::collect::origin::world;
 use crate::sorting::{float_key, sort_by_key};
+use crate::{Mesh, Result};
 
 /// Rounding that moves no vertex by more than this share of a typical edge loses no detail.
 const HARMLESS_ROUNDING: f64 = 1e-4;
@@ -13,10 +14,16 @@ const HARMLESS_ROUNDING: f64 = 1e-4;
 const EDGE_SAMPLE: usize = 1024;
 
 /// Whether `mesh` keeps its detail when its world coordinates are rounded to floats.
-pub fn floats_suffice(mesh: &Mesh) -> bool {
-    if mesh.origin == [0.0; 3] {
-        return true;
+pub fn floats_suffice(pieces: &Pieces) -> Result<bool> {
+    for piece in pieces.iter().take(if pieces.model.origin == [0.0; 3] { 0 } else { usize::MAX }) {
+        if !keeps_detail(&piece?.mesh) {
+            return Ok(false);
+        }
     }
+    Ok(true)
+}
+
+fn keeps_detail(mesh: &Mesh) -> bool {
     let sample = mesh.triangles.iter().step_by(mesh.triangles.len().div_ceil(EDGE_SAMPLE).max(1));
     let corner = |index: u32| Vec3::from(mesh.positions[index as usize]).as_dvec3();
     let mut edges: Vec<f64> = sample.map(|&[a, b, _]| corner(a).distance(corner(b))).collect();

@@ -3,17 +3,17 @@
 use glam::Vec3;
 
 use super::output::Output;
+use super::pieces::{Piece, Pieces};
 use super::precision::{floats_suffice, moved};
+use crate::Result;
 use crate::io::collect::origin::world;
 use crate::io::fault::too_large;
 use crate::io::stl::{OFFSET_TITLE, TITLE_BYTES};
-use crate::{Mesh, Result};
 
 /// Returns a warning if the mesh had to be moved.
-pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<Option<String>> {
-    let count =
-        u32::try_from(mesh.triangles.len()).map_err(|_| too_large("the mesh has too many triangles for STL"))?;
-    let in_place = floats_suffice(mesh);
+pub fn write(pieces: &Pieces, output: &mut Output<'_>) -> Result<Option<String>> {
+    let count = u32::try_from(pieces.triangles).map_err(|_| too_large("the mesh has too many triangles for STL"))?;
+    let (mesh, in_place) = (pieces.model, floats_suffice(pieces)?);
     let [x, y, z] = mesh.origin;
     let offset = Some(format!("{OFFSET_TITLE}{x} {y} {z}")).filter(|title| !in_place && title.len() <= TITLE_BYTES);
     let mut title = offset.unwrap_or_else(|| "Made by Hermesh".to_owned()).into_bytes();
@@ -21,15 +21,17 @@ pub fn write(mesh: &Mesh, output: &mut Output<'_>) -> Result<Option<String>> {
     output.bytes(&title);
     output.integers([count]);
     let origin = if in_place { mesh.origin } else { [0.0; 3] };
-    for triangle in &mesh.triangles {
-        let corners = triangle.map(|index| mesh.positions[index as usize]);
-        let [a, b, c] = corners.map(|corner| Vec3::from(corner).as_dvec3());
-        output.floats((b - a).cross(c - a).normalize_or_zero().as_vec3().into());
-        for corner in corners {
-            output.floats(world(corner, origin).map(|value| value as f32));
-        }
-        output.bytes(&[0; 2]);
-        output.end_row()?;
-    }
+    pieces.each(&mut |Piece { mesh, .. }| {
+        mesh.triangles.iter().try_for_each(|triangle| {
+            let corners = triangle.map(|index| mesh.positions[index as usize]);
+            let [a, b, c] = corners.map(|corner| Vec3::from(corner).as_dvec3());
+            output.floats((b - a).cross(c - a).normalize_or_zero().as_vec3().into());
+            for corner in corners {
+                output.floats(world(corner, origin).map(|value| value as f32));
+            }
+            output.bytes(&[0; 2]);
+            output.end_row()
+        })
+    })?;
     Ok((!in_place).then(|| moved("STL", mesh)))
 }

@@ -2,13 +2,12 @@
 
 use std::io::Write;
 
-use glam::Vec3;
-
 use super::output::Output;
+use super::pieces::{Piece, Pieces};
 use super::precision::{floats_suffice, moved};
 use super::zip::Archive;
-use crate::geometry::Bounds;
-use crate::{Error, ErrorCode, Mesh, Result};
+use crate::bits::set_bits;
+use crate::{Error, ErrorCode, Result};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 const CONTENT_TYPES: &str = r#"<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">
@@ -26,21 +25,21 @@ const CLOSING: &str = "\n</triangles></mesh></object></resources>\n<build><item 
 const PRINTABLE: f32 = 5.0;
 
 /// Returns warnings.
-pub fn write(mesh: &Mesh, sink: &mut dyn Write) -> Result<Vec<String>> {
-    if mesh.triangles.is_empty() {
+pub fn write(pieces: &Pieces, sink: &mut dyn Write) -> Result<Vec<String>> {
+    if pieces.triangles == 0 {
         return Err(Error::new(ErrorCode::Empty, "the mesh has no triangles, and 3MF needs some"));
     }
-    let in_place = floats_suffice(mesh);
+    let (mesh, in_place) = (pieces.model, floats_suffice(pieces)?);
     let mut archive = Archive::new(sink);
     for (name, text) in [("[Content_Types].xml", CONTENT_TYPES), ("_rels/.rels", RELATIONSHIPS)] {
         archive.add(name, [DECLARATION, text].concat().as_bytes())?;
     }
     let origin = if in_place { mesh.origin } else { [0.0; 3] };
-    archive.add_with("3D/3dmodel.model", &mut |file| model(mesh, origin, Output::new(file)))?;
+    archive.add_with("3D/3dmodel.model", &mut |file| model(pieces, origin, Output::new(file)))?;
     archive.finish()?;
 
     let mut warnings = Vec::from_iter((!in_place).then(|| moved("3MF", mesh)));
-    let longest = Bounds::around(mesh.positions.iter().map(|&position| Vec3::from(position))).size().max_element();
+    let longest = pieces.bounds()?.size().max_element();
     if longest < PRINTABLE {
         warnings
             .push(format!("3MF is in millimetres, so the mesh is only {longest:.2} mm long. Set `size` to scale it."));
@@ -48,45 +47,73 @@ pub fn write(mesh: &Mesh, sink: &mut dyn Write) -> Result<Vec<String>> {
     Ok(warnings)
 }
 
-fn model(mesh: &Mesh, origin: [f64; 3], mut output: Output<'_>) -> Result<()> {
+/// The colours that a mesh has, in ascending order: a bit for each, and the count before each word of them.
+struct Palette(Vec<(u64, u32)>);
+
+impl Palette {
+    fn key([red, green, blue]: [u8; 3]) -> usize {
+        u32::from_be_bytes([0, red, green, blue]) as usize
+    }
+
+    fn of(pieces: &Pieces) -> Result<Self> {
+        let mut words = vec![(0_u64, 0); 1 << 18];
+        pieces.each(&mut |piece| {
+            let keys = piece.mesh.colors.iter().flatten().map(|&color| Self::key(color));
+            keys.for_each(|key| words[key / 64].0 |= 1 << (key % 64));
+            Ok(())
+        })?;
+        (1..words.len()).for_each(|at| words[at].1 = words[at - 1].1 + words[at - 1].0.count_ones());
+        Ok(Self(words))
+    }
+
+    fn index(&self, color: [u8; 3]) -> u32 {
+        let (key, (bits, before)) = (Self::key(color), self.0[Self::key(color) / 64]);
+        before + (bits & ((1 << (key % 64)) - 1)).count_ones()
+    }
+}
+
+fn model(pieces: &Pieces, origin: [f64; 3], mut output: Output<'_>) -> Result<()> {
     output.text(DECLARATION);
     output.text(OPENING);
-    let key = |&[red, green, blue]: &[u8; 3]| u32::from_be_bytes([0, red, green, blue]);
-    let mut palette: Vec<u32> = mesh.colors.iter().flatten().map(key).collect();
-    palette.sort_unstable();
-    palette.dedup();
-    let entries: Vec<usize> =
-        mesh.colors.iter().flatten().map(|it| palette.partition_point(|&at| at < key(it))).collect();
-    if !palette.is_empty() {
+    let palette = pieces.model.colors.as_ref().map(|_| Palette::of(pieces)).transpose()?;
+    if let Some(Palette(words)) = &palette {
         output.text("\n<m:colorgroup id=\"1\">");
-        for color in &palette {
+        for color in words.iter().enumerate().flat_map(|(at, word)| set_bits(word.0).map(move |bit| 64 * at + bit)) {
             output.text(&format!("\n<m:color color=\"#{color:06X}\"/>"));
             output.end_row()?;
         }
         output.text("\n</m:colorgroup>");
     }
-    let colored = if palette.is_empty() { "" } else { " pid=\"1\" pindex=\"0\"" };
+    let colored = if palette.is_none() { "" } else { " pid=\"1\" pindex=\"0\"" };
     output.text(&format!("\n<object id=\"2\" type=\"model\"{colored}><mesh><vertices>"));
-    for &position in &mesh.positions {
-        for (axis, before) in ["\n<vertex x=\"", "\" y=\"", "\" z=\""].into_iter().enumerate() {
-            output.text(before);
-            output.floats_text([(origin[axis] + f64::from(position[axis])) as f32]);
-        }
-        output.text("\"/>");
-        output.end_row()?;
-    }
+    pieces.each(&mut |Piece { mesh, own, .. }| {
+        mesh.positions[..*own].iter().try_for_each(|position| {
+            for (axis, before) in ["\n<vertex x=\"", "\" y=\"", "\" z=\""].into_iter().enumerate() {
+                output.text(before);
+                output.floats_text([(origin[axis] + f64::from(position[axis])) as f32]);
+            }
+            output.text("\"/>");
+            output.end_row()
+        })
+    })?;
     output.text("\n</vertices><triangles>");
-    // The format forbids a triangle that names a vertex twice.
-    for triangle in mesh.triangles.iter().filter(|[a, b, c]| a != b && b != c && c != a) {
-        let corners = ["\n<triangle v1=\"", "\" v2=\"", "\" v3=\""].into_iter().zip(triangle.map(|at| at as usize));
-        let colors = triangle.iter().filter_map(|&vertex| entries.get(vertex as usize).copied());
-        for (before, number) in corners.chain(["\" pid=\"1\" p1=\"", "\" p2=\"", "\" p3=\""].into_iter().zip(colors)) {
-            output.text(before);
-            output.integer_text(number as u64);
+    pieces.each(&mut |piece| {
+        let entry = |vertex: &u32| Some(palette.as_ref()?.index(piece.mesh.colors.as_ref()?[*vertex as usize]));
+        // The format forbids a triangle that names a vertex twice.
+        for (names, local) in
+            piece.triangles().zip(&piece.mesh.triangles).filter(|([a, b, c], _)| a != b && b != c && c != a)
+        {
+            let corners = ["\n<triangle v1=\"", "\" v2=\"", "\" v3=\""].into_iter().zip(names);
+            let colors = ["\" pid=\"1\" p1=\"", "\" p2=\"", "\" p3=\""].into_iter().zip(local.iter().filter_map(entry));
+            for (before, number) in corners.chain(colors) {
+                output.text(before);
+                output.integer_text(number.into());
+            }
+            output.text("\"/>");
+            output.end_row()?;
         }
-        output.text("\"/>");
-        output.end_row()?;
-    }
+        Ok(())
+    })?;
     output.text(CLOSING);
     output.finish()
 }

@@ -4,6 +4,7 @@
 //! join into regions only along long, unanimous seams. Evidence about space then votes on each region, as one more
 //! region that is the outside: what the file states, or failing that what rays from the region meet.
 
+mod guide;
 mod patches;
 mod regions;
 mod sets;
@@ -12,7 +13,9 @@ mod sight;
 mod thickets;
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
+pub(crate) use self::guide::{Gist, Guide};
 use self::patches::Patches;
 use self::regions::{Regions, Tally};
 use super::fit::Kind;
@@ -45,7 +48,7 @@ impl Evidence<'_> {
 }
 
 /// What settled which side is the outside, for most of the points.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub(crate) enum Facing {
     AsGiven,
     /// The file or the caller says where the scanner stood.
@@ -57,7 +60,7 @@ pub(crate) enum Facing {
     Outward,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 pub(crate) struct Sides {
     pub(crate) facing: Facing,
     /// Whether the side of most points rests on next to no evidence.

@@ -6,13 +6,16 @@
 use std::ops::Range;
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 use super::Facing;
 use crate::parallel::tabulate_in_runs;
 use crate::prepare::discs::{Discs, direction_from};
 use crate::prepare::{Points, Stance};
-use crate::statistics::{median, quantile};
+use crate::statistics::{median, quantile, spread};
 
+/// Points that the setting is judged from.
+const SAMPLES: usize = 768;
 /// Ground under the open sky is at least this share of a place, by area and levelness. A bowl's bottom gives 0.11.
 const GROUND: f32 = 0.15;
 /// A floor under a ceiling is at least this share of a room.
@@ -36,7 +39,7 @@ const HEIGHT_FIELD: f32 = 0.45;
 const SKY: f32 = 3.0;
 
 /// A ray that escapes in direction d says that it set out into open space by `escape + lean·d`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 pub(super) struct Setting {
     pub(super) facing: Facing,
     pub(super) escape: f32,
@@ -57,8 +60,9 @@ impl Setting {
         if self.facing == Facing::Up { (SKY * lean).clamp(-1.0, 1.0) } else { self.escape + lean }
     }
 
-    /// `samples` are spread evenly over the points.
-    pub(super) fn of(points: &Points, discs: &Discs, samples: &[usize], stance: &Stance) -> Self {
+    /// The skin of a volume has no say.
+    pub(super) fn of(points: &Points, discs: &Discs, is_skin: &dyn Fn(usize) -> bool, stance: &Stance) -> Self {
+        let samples: Vec<usize> = spread(points.len(), SAMPLES).filter(|&at| !is_skin(at)).collect();
         let up = stance.up.vector();
         let mut areas: Vec<f32> = samples.iter().map(|&at| points.normals[at].w).collect();
         // A few sparse points must not stand for most of the place.

@@ -3,6 +3,8 @@
 //! Two sides that see each other face the same space, so a separate piece agrees with its surroundings. A ray that
 //! meets nothing says what the [`Setting`] makes of it.
 
+use glam::Vec3;
+
 use super::patches::Patches;
 use super::regions::Regions;
 use super::sets::{Link, Member};
@@ -12,21 +14,16 @@ use crate::Result;
 use crate::bits::mix;
 use crate::parallel::{positions_where, tabulate};
 use crate::prepare::Points;
-use crate::prepare::discs::{Discs, direction_from};
+use crate::prepare::discs::{DISC, Discs, direction_from};
 use crate::prepare::fit::Kind;
 use crate::progress::Progress;
-use crate::statistics::spread;
 
-/// A disc's radius over its point's support. About ten discs then cover each place.
-const DISC: f32 = 0.6;
 /// A region of n points is looked from at this times √n of them, unless that makes too many in all.
 const SAMPLES_PER_ROOT: f32 = 4.0;
 /// The most in all: one for so many points, within bounds for a small cloud and a large one.
 const POINTS_PER_SAMPLE: f32 = 40.0;
 const MOST_SAMPLES: [f32; 2] = [6_000.0, 30_000.0];
 const SAMPLES_PER_TASK: usize = 128;
-/// Points that the setting is judged from.
-const SETTING_SAMPLES: usize = 768;
 /// What one point's view counts beside a certain vote between two neighbours: by any rays, and of a stated eye.
 const SIGHT: f32 = 0.2;
 const EYE: f32 = 10.0;
@@ -40,8 +37,22 @@ const CLEAR_VIEW: f32 = 12.0;
 const STATED: f32 = 0.1;
 /// A side is a guess if no more than this share of the rays favour it.
 const THIN: f32 = 0.05;
+/// What a tile's guide counts for each point: more than its rays, so that all tiles agree.
+const GUIDE: f32 = 1.0;
+/// It speaks only for regions that hold this many of its votes. It does not resolve smaller ones.
+const RESOLVED: f32 = 8.0;
 /// Stated eyes that one point is tried against, at most.
 const EYES: usize = 16;
+
+/// What a ray met. The guide's points face the right way already, so their region is the outside.
+struct Hit {
+    distance: f32,
+    region: Member,
+    points: f32,
+    normal: Vec3,
+    /// That of a guide's point, whose relief is coarser.
+    support: f32,
+}
 
 /// What one point saw.
 struct View {
@@ -91,10 +102,28 @@ pub(super) fn look(
     let is_skin = |at: usize| evidence.is(at, Kind::Skin);
     let disc = |at: usize| points.position(at).extend(if is_skin(at) { 0.0 } else { DISC * points.balls[at].w });
     let discs = Discs::new(&points.tree, tabulate(points.len(), disc), &points.normals);
-    let samples: Vec<usize> = spread(points.len(), SETTING_SAMPLES).filter(|&at| !is_skin(at)).collect();
-    let setting = Setting::of(points, &discs, &samples, &survey.stance);
+    let guide = survey.stance.guide.as_ref();
+    let setting = guide.map_or_else(|| Setting::of(points, &discs, &is_skin, &survey.stance), |it| it.gist.setting);
+    let beyond = guide.map(|guide| (guide, guide.beyond()));
 
     let region = |at: usize| patches.members[at].within(members[patches.members[at].set()]);
+    let cast = |place: Vec3, ray: Vec3, reach: f32| {
+        let near = discs.cast(place, ray, reach);
+        let far = beyond.as_ref().and_then(|(guide, discs)| {
+            let (distance, at) = discs.cast(place, ray, near.map_or(reach, |near| near.0))?;
+            let (normal, support) = (guide.normals[at].truncate(), guide.balls[at].w);
+            Some(Hit { distance, region: outside, points: all, normal, support })
+        });
+        far.or(near.map(|(distance, at)| {
+            let (region, normal) = (region(at), points.normal(at));
+            Hit { distance, region, points: tallies[region.set()].points, normal, support: 0.0 }
+        }))
+    };
+    for (at, agreement, weight) in guide.into_iter().flat_map(|guide| guide.votes(points, &discs)) {
+        if is_open(region(at).set()) && tallies[region(at).set()].points > RESOLVED * weight {
+            links.extend(Link::between(region(at), outside, GUIDE * weight * agreement));
+        }
+    }
     let most = (all / POINTS_PER_SAMPLE).clamp(MOST_SAMPLES[0], MOST_SAMPLES[1]);
     let per_root = SAMPLES_PER_ROOT.min(most / sum(&|at| tallies[at].points.sqrt() * f32::from(is_open(at))));
     // The points that a sample stands for.
@@ -113,22 +142,17 @@ pub(super) fn look(
         view.links.extend(Link::between(own, outside, 2.0 * share * setting.lean.dot(direction) * LEANING));
         let up = survey.stance.up.vector();
         if setting.facing != Facing::Outward {
-            let lowness = discs
-                .cast(place, -up, f32::MAX)
-                .map_or(LOW[0], |hit| LOW[1] * f32::from(!is_storey(hit.0, &survey.stance)));
+            let lowness = cast(place, -up, f32::MAX)
+                .map_or(LOW[0], |hit| LOW[1] * f32::from(!is_storey(hit.distance, &survey.stance)));
             view.links.extend(Link::between(own, outside, lowness * share * normal.dot(up)));
         }
         for side in [1.0, -1.0] {
             let ray = direction * side;
-            match discs.cast(place, ray, f32::MAX) {
-                Some((distance, other)) => {
-                    let room = (distance / (CLEAR_VIEW * points.balls[at].w)).min(1.0);
-                    let vote = room * share.min(SIGHT * tallies[region(other).set()].points);
-                    view.links.extend(Link::between(
-                        own,
-                        region(other),
-                        -side * vote * ray.dot(points.normal(other)).signum(),
-                    ));
+            match cast(place, ray, f32::MAX) {
+                Some(hit) => {
+                    let room = (hit.distance / (CLEAR_VIEW * points.balls[at].w.max(hit.support))).min(1.0);
+                    let vote = room * share.min(SIGHT * hit.points);
+                    view.links.extend(Link::between(own, hit.region, -side * vote * ray.dot(hit.normal).signum()));
                 }
                 None => {
                     view.links.extend(Link::between(own, outside, side * share * setting.openness(ray)));
@@ -140,7 +164,7 @@ pub(super) fn look(
         let eyes = &survey.stance.eyes;
         for eye in (0..eyes.len().min(EYES)).map(|eye| eyes[(at + eye * eyes.len().div_ceil(EYES)) % eyes.len()]) {
             let (ray, distance) = (eye - place).normalize_and_length();
-            if discs.cast(place, ray, distance).is_none() {
+            if cast(place, ray, distance).is_none() {
                 let vote = EYE * view.weight * ray.dot(normal);
                 view.links.extend(Link::between(own, outside, vote));
                 view.vote += vote;

@@ -7,6 +7,7 @@ mod steps;
 mod walls;
 
 use glam::{Vec3, Vec4};
+use serde::{Deserialize, Serialize};
 
 pub(super) use self::probe::FULL;
 use self::probe::{Finding, Form, Prober};
@@ -94,7 +95,7 @@ impl Local {
 }
 
 /// What holds for the cloud as a whole.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub(crate) struct Scatter {
     /// The median.
     pub(crate) noise: f32,

@@ -1,0 +1,123 @@
+//! Settles one lattice for all tiles: its first cell from the whole cloud's spacing, and finer cells wherever any
+//! tile calls for them.
+
+use serde::{Deserialize, Serialize};
+
+use super::Tiling;
+use super::prepare::{Found, Summary, read_wishes};
+use super::step::Step;
+use super::store::Writer;
+use crate::centers::{Request, Supports};
+use crate::field::{Cube, Levels};
+use crate::geometry::Bounds;
+use crate::pipeline::{budget, doubts};
+use crate::prepare::{Scatter, Sides};
+use crate::progress::Progress;
+use crate::statistics::median;
+use crate::{Dropped, Error, ErrorCode, NormalSource, Result};
+
+/// What the tiles found, together.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub(super) struct Scale {
+    pub(super) used: usize,
+    pub(super) dropped: Dropped,
+    pub(super) thinned: usize,
+    pub(super) scatter: Scatter,
+    pub(super) normals: NormalSource,
+    pub(super) sides: Sides,
+    pub(super) bounds: Bounds,
+    pub(super) spacing: f32,
+    pub(super) cell: f32,
+    widest_cell: f32,
+}
+
+impl Tiling {
+    pub(super) fn scale(&self) -> Result<Scale> {
+        self.folder.reader(Step::Scale, 0)?.head()
+    }
+
+    pub(super) fn levels(&self) -> Result<Levels> {
+        let mut levels = self.scale()?.coarse();
+        levels.set_split(self.folder.reader(Step::Lattice, 0)?.array(0)?.into_iter().map(Cube::from_key).collect());
+        Ok(levels)
+    }
+}
+
+impl Scale {
+    fn coarse(&self) -> Levels {
+        Levels::coarse(self.cell, self.widest_cell)
+    }
+}
+
+pub(super) fn scale(tiling: &Tiling, file: &mut Writer) -> Result<()> {
+    let (options, plan) = (&tiling.request.options, tiling.plan()?);
+    let summaries = (0..plan.tiles).map(|tile| tiling.folder.reader(Step::Prepare, tile)?.head());
+    let summaries: Vec<Summary> = summaries.collect::<Result<_>>()?;
+    let found: Vec<(&Found, usize)> = summaries.iter().filter_map(|it| Some((it.found.as_ref()?, it.used))).collect();
+    let used: usize = summaries.iter().map(|summary| summary.used).sum();
+    let alike = |one: &Found| found.iter().filter(|it| it.0.normals == one.normals).map(|it| it.1).sum::<usize>();
+    let Some(&(usual, _)) = found.iter().max_by_key(|it| alike(it.0)) else {
+        let (cause, lacks_normals) = summaries.iter().find_map(|summary| summary.lack.clone()).unwrap_or_default();
+        let code = if lacks_normals { ErrorCode::InvalidOption } else { ErrorCode::NoSurface };
+        return Err(doubts::diagnosed(Error::new(code, cause), plan.apart));
+    };
+    let mean = |of: fn(Scatter) -> f32| found.iter().map(|it| of(it.0.scatter) * (it.1 as f32 / used as f32)).sum();
+    let scatter = Scatter {
+        noise: mean(|it| it.noise),
+        noisy: mean(|it| it.noisy),
+        rounded: mean(|it| it.rounded),
+        in_volumes: mean(|it| it.in_volumes),
+        in_lines: mean(|it| it.in_lines),
+        normal_error: mean(|it| it.normal_error),
+        amplifier: mean(|it| it.amplifier),
+    };
+    let [spacing, support] =
+        [0, 1].map(|at| median(found.iter().flat_map(|it| &it.0.samples).map(|sample| sample[at])));
+    let bounds = found.iter().fold(Bounds::EMPTY, |all, it| all.union(it.0.bounds));
+    let (least, supports) = (budget::resolved(bounds.reach()), Request::new(options, plan.frame));
+    let supports = Supports::new(supports, tiling.policy(&plan).amplifier(scatter));
+    let natural = budget::sizing_for(options, supports, f64::MAX).cell(spacing, support).max(least);
+    let cell = options.cell_size.map_or(natural, |asked| plan.frame.length_in(asked));
+    let smallest = least.max(budget::bearable_cell(found.iter().map(|it| it.0.volume).sum(), used as f64));
+    if let Some(asked) = options.cell_size.filter(|_| cell < smallest) {
+        let trouble =
+            if cell < least { "is finer than the coordinates" } else { "would take too long with supports this wide" };
+        return Err(budget::too_fine(asked, trouble, plan.frame.length_out(smallest)));
+    }
+    file.value(&Scale {
+        used,
+        dropped: summaries.iter().fold(Dropped::default(), |sum, summary| sum.plus(summary.dropped)),
+        thinned: summaries.iter().map(|summary| summary.thinned).sum(),
+        scatter,
+        normals: usual.normals,
+        sides: usual.sides,
+        bounds,
+        spacing,
+        cell,
+        widest_cell: found.iter().fold(0.0, |widest, it| it.0.widest_cell.max(widest)),
+    })
+}
+
+/// None does if there is one cell size.
+pub(super) fn refining_tiles(tiling: &Tiling) -> Result<usize> {
+    Ok(if tiling.request.options.cell_size.is_some() { 0 } else { tiling.plan()?.tiles })
+}
+
+pub(super) fn refine(tiling: &Tiling, tile: usize, file: &mut Writer, progress: Progress) -> Result<()> {
+    let (scale, prepared) = (tiling.scale()?, tiling.folder.reader(Step::Prepare, tile)?);
+    let mut levels = scale.coarse();
+    if prepared.head::<Summary>()?.found.is_some() {
+        levels.refine(&read_wishes(&prepared)?, budget::resolved(scale.bounds.reach()), progress)?;
+    }
+    file.array(levels.keys())
+}
+
+pub(super) fn unite(tiling: &Tiling, file: &mut Writer) -> Result<()> {
+    let mut keys: Vec<u64> = Vec::new();
+    for tile in 0..refining_tiles(tiling)? {
+        keys.extend(tiling.folder.reader(Step::Levels, tile)?.array::<u64>(0)?);
+    }
+    keys.sort_unstable();
+    keys.dedup();
+    file.array(&keys)
+}

@@ -1,0 +1,210 @@
+//! Reads the inputs into batches of points, and brings those into one frame when they are loaded again.
+
+use std::cell::RefCell;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use super::step::Step;
+use super::store::{CLOUD, Writer};
+use super::{Tiling, folder};
+use crate::bits::mix;
+use crate::io::{Batch, ColorRange, Conversion, Skipped, Spilled, read_share};
+use crate::progress::{Progress, check_cancelled};
+use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Viewpoint};
+
+/// Places that are remembered to find repeats. Scanners write one place for every missing return, and no tile could
+/// hold all those.
+const RECENT: usize = 1024;
+
+/// Where a batch is, and what is still to be done to it.
+#[derive(Clone, Deserialize, Serialize)]
+pub(super) struct Slice {
+    task: usize,
+    batch: usize,
+    input: usize,
+    /// The points at its start that are wanted.
+    pub(super) count: usize,
+    origin: [f64; 3],
+    scan: usize,
+    scanner: Option<[f64; 3]>,
+    color_run: usize,
+    /// The range that its colours were taken from, and the true one. There is none if they are all black.
+    ranges: Option<[ColorRange; 2]>,
+}
+
+/// What an input's coordinates mean.
+#[derive(Deserialize, Serialize)]
+struct Meaning {
+    conversion: Option<Conversion>,
+    system: Option<String>,
+}
+
+/// The inputs together.
+#[derive(Default, Deserialize, Serialize)]
+pub(super) struct Inputs {
+    meanings: Vec<Meaning>,
+    /// The one with the most points, whose local plane all are brought onto.
+    largest: usize,
+    pub(super) colored: bool,
+    pub(super) dropped: Skipped,
+    /// Each with the number of its input.
+    pub(super) warnings: Vec<(usize, String)>,
+}
+
+/// A file that stops being readable when the job is cancelled.
+struct Watched<'a>(File, &'a dyn Monitor);
+
+impl Read for Watched<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        check_cancelled(self.1).map_err(io::Error::other).and_then(|()| self.0.read(into))
+    }
+}
+
+impl Seek for Watched<'_> {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        self.0.seek(place)
+    }
+}
+
+pub(super) fn read(tiling: &Tiling, task: usize, file: Writer, progress: Progress) -> Result<Writer> {
+    let (input, share) = tiling.folder.shares()?[task];
+    let (path, state) = (&tiling.request.inputs[input], Rc::new(RefCell::new((file, Vec::new()))));
+    let shared = Rc::clone(&state);
+    let keep = move |Batch { cloud, scan, colors: (color_run, range) }| {
+        let (file, slices) = &mut *shared.borrow_mut();
+        let (batch, count, origin) = (slices.len(), cloud.positions.len(), cloud.origin);
+        slices.push(Slice {
+            task,
+            batch,
+            input,
+            count,
+            origin,
+            scan,
+            scanner: None,
+            color_run,
+            ranges: Some([range; 2]),
+        });
+        file.cloud(&cloud)
+    };
+    let (mut source, name) = (Watched(folder::open(path)?, progress.monitor()), path.display().to_string());
+    let spilled = read_share(&mut source, &name, &tiling.request.reading, share, Box::new(keep));
+    check_cancelled(progress.monitor())?;
+    let (mut file, slices) = Rc::into_inner(state).expect("the reader is gone").into_inner();
+    file.value(&(spilled?, slices)).map(|()| file)
+}
+
+/// Takes the first `wanted` of every `total` points, dealt exactly over the slices.
+pub(super) fn shares_of(slices: &[Slice], wanted: usize) -> Vec<usize> {
+    let (total, mut passed) = (slices.iter().map(|slice| slice.count as u128).sum::<u128>().max(1), 0);
+    let mark = |passed: u128| (passed * (wanted as u128).min(total) / total) as usize;
+    let share = |slice: &Slice| {
+        passed += slice.count as u128;
+        mark(passed) - mark(passed - slice.count as u128)
+    };
+    slices.iter().map(share).collect()
+}
+
+impl Inputs {
+    /// With all their batches.
+    pub(super) fn of(tiling: &Tiling) -> Result<(Self, Vec<Slice>)> {
+        let (mut inputs, mut all, mut most, mut task) = (Self::default(), Vec::new(), 0, 0);
+        for shares in tiling.folder.shares()?.chunk_by(|a, b| a.0 == b.0) {
+            let heads = (task..task + shares.len()).map(|task| tiling.folder.reader(Step::Read, task)?.head());
+            let mut slices = inputs.add(heads.collect::<Result<_>>()?, tiling)?;
+            let count: usize = slices.iter().map(|slice| slice.count).sum();
+            let kept = tiling.request.reading.max_points.map_or(count, |most| most.min(count));
+            shares_of(&slices, kept).into_iter().zip(&mut slices).for_each(|(count, slice)| slice.count = count);
+            inputs.dropped.thinned += (count - kept) as u64;
+            if kept > most {
+                (inputs.largest, most) = (shares[0].0, kept);
+            }
+            all.extend(slices.into_iter().filter(|slice| slice.count > 0));
+            task += shares.len();
+        }
+        Ok((inputs, all))
+    }
+
+    /// Adds the shares of the next input. The one with the most points speaks for it.
+    fn add(&mut self, heads: Vec<(Spilled, Vec<Slice>)>, tiling: &Tiling) -> Result<Vec<Slice>> {
+        let (input, is_colored) = (self.meanings.len(), heads.iter().any(|head| head.0.is_colored));
+        let size = |head: &&(Spilled, Vec<Slice>)| head.1.iter().map(|slice| slice.count).sum::<usize>();
+        let (facts, _) = heads.iter().rev().max_by_key(size).expect("an input has a share");
+        if let Some(lack) = &facts.lack {
+            return Err(Error::new(ErrorCode::Empty, lack).in_file(&tiling.request.inputs[input].display().to_string()));
+        }
+        self.meanings.push(Meaning { conversion: facts.conversion, system: facts.system.clone() });
+        self.warnings.extend(facts.warnings.iter().map(|warning| (input, warning.clone())));
+        self.dropped = heads.iter().fold(self.dropped, |sum, head| sum.plus(head.0.dropped));
+        self.colored |= is_colored;
+        let mut slices: Vec<Slice> = heads.iter().flat_map(|head| head.1.clone()).collect();
+        for run in slices.chunk_by_mut(|a, b| a.color_run == b.color_run) {
+            let widest = run.iter().filter_map(|slice| slice.ranges).flatten().max().filter(|_| is_colored);
+            for slice in run {
+                slice.ranges = slice.ranges.zip(widest).map(|([own, _], widest)| [own, widest]);
+                slice.scanner = facts.scanners.get(slice.scan).copied().flatten();
+            }
+        }
+        Ok(slices)
+    }
+
+    fn system_of(&self, input: usize) -> Option<CoordinateSystem> {
+        CoordinateSystem::from_text(self.meanings[input].system.as_ref()?)
+    }
+
+    /// That of the merged cloud.
+    pub(super) fn system(&self) -> Option<CoordinateSystem> {
+        let own = self.system_of(self.largest)?;
+        let on_plane =
+            |it: CoordinateSystem| CoordinateSystem { plane_origin: it.plane_origin.and(own.plane_origin), ..it };
+        let mut others = (0..self.meanings.len()).filter_map(|input| self.system_of(input));
+        others.all(|other| own.agrees_with(&on_plane(other))).then_some(own)
+    }
+
+    /// The first `count` points of a batch, about an origin of their own, and how many repeats were left out.
+    pub(super) fn load(&self, tiling: &Tiling, slice: &Slice, count: usize) -> Result<(Cloud, usize)> {
+        let mut cloud =
+            tiling.folder.reader(Step::Read, slice.task)?.cloud(CLOUD * slice.batch, count, slice.origin)?;
+        let mut recent = [[f32::NAN; 3]; RECENT];
+        let mut is_new = |place: [f32; 3]| {
+            let slot = place.iter().fold(0, |hash, value| mix(hash ^ value.to_bits()));
+            std::mem::replace(&mut recent[slot as usize % RECENT], place) != place
+        };
+        let kept: Vec<u32> = (0..).zip(&cloud.positions).filter(|it| is_new(*it.1)).map(|it| it.0).collect();
+        if kept.len() < count {
+            cloud = cloud.subset(&kept);
+        }
+        match cloud.colors.as_mut().zip(slice.ranges) {
+            Some((colors, [own, widest])) => own.widen(widest, colors),
+            None => cloud.colors = None,
+        }
+        if let Some(conversion) = self.meanings[slice.input].conversion {
+            let middle = std::array::from_fn(|axis| cloud.origin[axis] + f64::from(cloud.positions[0][axis]));
+            cloud.origin = conversion.apply(&mut cloud.positions, cloud.origin, middle);
+        }
+        let relative = |place: [f64; 3]| std::array::from_fn(|axis| (place[axis] - cloud.origin[axis]) as f32);
+        cloud.viewpoints = Vec::from_iter(slice.scanner.map(|place| Viewpoint::new(0..kept.len(), relative(place))));
+        cloud.coordinate_system = self.system_of(slice.input);
+        if let std::borrow::Cow::Owned(moved) = cloud.on_plane_of(self.system_of(self.largest).as_ref()) {
+            cloud = moved;
+        }
+        Ok((Cloud { coordinate_system: None, ..cloud }, count - kept.len()))
+    }
+}
+
+/// Adds a part to a cloud, with its first run of points as part of the last if one scanner saw both.
+pub(super) fn extend(cloud: &mut Cloud, part: &Cloud) {
+    let known = cloud.viewpoints.len();
+    cloud.append(part);
+    // Each batch has rounded the scanner's place in its own way.
+    let is_near = |a: f32, b: f32| (a - b).abs() <= 1e-5 * a.abs().max(b.abs());
+    if let Some([last, next]) = cloud.viewpoints.get_mut(known.wrapping_sub(1)..known + 1)
+        && last.points.end == next.points.start
+        && (0..3).all(|axis| is_near(last.position[axis], next.position[axis]))
+    {
+        last.points.end = next.points.end;
+        cloud.viewpoints.remove(known);
+    }
+}

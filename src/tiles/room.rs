@@ -1,0 +1,133 @@
+//! What fits in a job's memory. Nothing here depends on the machine, since it shapes the mesh.
+
+use crate::{Error, ErrorCode, Options, Result};
+
+const MIB: u64 = 1 << 20;
+/// With less, a tile would be mostly halo.
+const LEAST_MEMORY: u64 = 32 * MIB;
+/// The program, its stacks and its buffers.
+const BASE: u64 = 10 * MIB;
+/// A thread takes up to an eighth of this for its grids and its batches.
+const MEMORY_PER_THREAD: u64 = 16 * MIB;
+/// The peak while a tile is prepared, with its part of the guide and with room to be [`OVERFULL`].
+const BYTES_PER_POINT: f64 = 165.0;
+/// Larger tiles are no faster, and give a cluster fewer tasks.
+const MOST_POINTS: f64 = 4e6;
+/// The sample that sizes the tiles errs by less than this.
+pub(super) const OVERFULL: f64 = 1.15;
+/// While a group of blocks is traced and cleaned.
+const BYTES_PER_CENTER: f64 = 50.0;
+const BYTES_PER_VERTEX: f64 = 150.0;
+/// While it is simplified.
+const BYTES_PER_SIMPLIFIED_VERTEX: f64 = 1100.0;
+/// While a whole mesh is finished.
+const BYTES_PER_TRIANGLE: f64 = 560.0;
+const BYTES_PER_TEXEL: f64 = 16.0;
+const BYTES_PER_PAINTED_POINT: f64 = 70.0;
+/// While the groups are stitched.
+const BYTES_PER_SEAM_VERTEX: f64 = 48.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// For the data.
+    pub(super) bytes: f64,
+    pub(super) threads: usize,
+    /// In a tile with its halo.
+    pub(super) points: usize,
+}
+
+impl Room {
+    pub(super) fn of(memory: u64) -> Result<Self> {
+        if memory < LEAST_MEMORY {
+            let cause =
+                format!("memory must be at least {}, not {}", size_text(LEAST_MEMORY as f64), size_text(memory as f64));
+            return Err(Error::new(ErrorCode::InvalidOption, cause));
+        }
+        let (bytes, threads) = ((memory - memory / 8 - BASE) as f64, (memory / MEMORY_PER_THREAD).min(256) as usize);
+        Ok(Self { bytes, threads, points: (bytes / BYTES_PER_POINT).min(MOST_POINTS) as usize })
+    }
+
+    /// The most points in the sample of the whole cloud.
+    pub(super) fn sample(self) -> usize {
+        self.points / 3
+    }
+
+    /// The share of a group's memory that tracing and cleaning take.
+    pub(super) fn tracing(self, centers: f64, vertices: f64) -> f64 {
+        (BYTES_PER_CENTER * centers + BYTES_PER_VERTEX * vertices) / (BYTES_PER_POINT * self.points as f64)
+    }
+
+    pub(super) fn simplifying(self, vertices: f64) -> f64 {
+        BYTES_PER_SIMPLIFIED_VERTEX * vertices / (BYTES_PER_POINT * self.points as f64)
+    }
+
+    /// About how many of a mesh's vertices lie on the seams of its groups, each counted for both.
+    pub(super) fn seam_vertices(self, vertices: f64, is_simplified: bool) -> f64 {
+        let groups =
+            (1.5 * if is_simplified { self.simplifying(vertices) } else { self.tracing(vertices, vertices) }).ceil();
+        // A square group has four sides, and they run askew.
+        6.0 * (vertices * (groups - 1.0)).sqrt()
+    }
+
+    pub(super) fn stitches(self, seam_vertices: f64) -> bool {
+        BYTES_PER_SEAM_VERTEX * seam_vertices <= self.bytes
+    }
+
+    /// The most triangles in a mesh that is finished whole.
+    pub(super) fn triangles(self, options: &Options) -> f64 {
+        let texture =
+            |pixels: usize| BYTES_PER_TEXEL * (pixels * pixels) as f64 + BYTES_PER_PAINTED_POINT * self.sample() as f64;
+        ((self.bytes - options.texture.map_or(0.0, texture)) / BYTES_PER_TRIANGLE).max(0.0)
+    }
+}
+
+/// Bytes from such as `400M`, `1.5G` or `8GiB`, in powers of 1024.
+pub fn parse_size(text: &str) -> Result<u64> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, unit) = lower.split_at(lower.find(|letter: char| letter.is_alphabetic()).unwrap_or(lower.len()));
+    let unit = unit.strip_suffix("ib").filter(|unit| !unit.is_empty()).or(unit.strip_suffix('b')).unwrap_or(unit);
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    let bytes =
+        number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024_f64.powi(power as i32));
+    let refusal =
+        || Error::new(ErrorCode::InvalidOption, format!("memory must be a size such as 400M or 8G, not {text:?}"));
+    bytes.filter(|bytes| (0.0..1e18).contains(bytes)).map(|bytes| bytes as u64).ok_or_else(refusal)
+}
+
+/// As [`parse_size`] takes it, to a tenth.
+pub fn size_text(bytes: f64) -> String {
+    let power = (1..=4).take_while(|&power| bytes >= 1024_f64.powi(power)).count();
+    let number = (10.0 * bytes / 1024_f64.powi(power as i32)).round() / 10.0;
+    format!("{number}{}", [" bytes", "K", "M", "G", "T"][power])
+}
+
+/// Left alone, glibc keeps freed arrays of up to 32 MiB for each thread, and they stay resident.
+pub(super) fn free_promptly() {
+    // SAFETY: it only sets a limit of the allocator's, under the allocator's own lock.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 19);
+    }
+}
+
+/// Returns the pages that small allocations have left to the system.
+pub(super) fn give_back() {
+    // SAFETY: it touches only memory that is free.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_in_powers_of_1024_and_nonsense_is_refused() {
+        let sizes = ["400M", "1.5g", " 8 GiB", "2GB", "4096", "1T"].map(|text| parse_size(text).unwrap());
+        assert_eq!(sizes, [400 << 20, 3 << 29, 8 << 30, 2 << 30, 4096, 1 << 40]);
+        assert_eq!(sizes.map(|size| size_text(size as f64)), ["400M", "1.5G", "8G", "2G", "4K", "1T"]);
+        assert!(["", "M", "-1G", "lots", "4X", "4ib", "1e99G", "nan"].iter().all(|text| parse_size(text).is_err()));
+    }
+}

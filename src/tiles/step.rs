@@ -1,0 +1,113 @@
+//! The steps of a job, in order. A step of one task settles what all tiles must agree on.
+
+use super::store::Writer;
+use super::{Tiling, centers, group, lattice, plan, prepare, read, split, stitch, surface};
+use crate::Result;
+use crate::progress::Progress;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    /// Each share of each input, into batches of points.
+    Read,
+    /// The frame and the tiles, from a sample.
+    Plan,
+    /// Runs of batches, into tiles with their halos. One more task finds the sample's sides.
+    Split,
+    /// Each tile's strays, fits and normals.
+    Prepare,
+    /// The first cell size.
+    Scale,
+    /// The finer cells that each tile calls for.
+    Levels,
+    /// Those of all tiles.
+    Lattice,
+    /// Each tile's part of the field.
+    Centers,
+    /// The field's blocks, into groups that fit in memory.
+    Group,
+    /// Each group's part of the mesh.
+    Surface,
+    /// Which vertices the parts share, and which pieces stay.
+    Stitch,
+}
+
+impl Step {
+    pub(super) const ALL: [Self; 11] = [
+        Self::Read,
+        Self::Plan,
+        Self::Split,
+        Self::Prepare,
+        Self::Scale,
+        Self::Levels,
+        Self::Lattice,
+        Self::Centers,
+        Self::Group,
+        Self::Surface,
+        Self::Stitch,
+    ];
+
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Read => "Reading",
+            Self::Plan | Self::Split => "Cutting into tiles",
+            Self::Prepare => "Finding normals",
+            Self::Scale | Self::Levels | Self::Lattice | Self::Centers => "Choosing supports",
+            Self::Group | Self::Surface => "Tracing the surface",
+            Self::Stitch => "Joining the tiles",
+        }
+    }
+
+    /// Of the time for a scan without normals.
+    pub(super) fn share(self) -> f32 {
+        match self {
+            Self::Read | Self::Split => 0.06,
+            Self::Prepare => 0.46,
+            Self::Centers => 0.1,
+            Self::Surface => 0.22,
+            _ => 0.005,
+        }
+    }
+
+    /// The steps whose files are of no use after this one.
+    pub(super) fn last_use_of(self) -> &'static [Self] {
+        match self {
+            Self::Split => &[Self::Read],
+            Self::Prepare => &[Self::Split],
+            Self::Centers => &[Self::Prepare, Self::Levels],
+            Self::Surface => &[Self::Centers],
+            _ => &[],
+        }
+    }
+
+    pub(super) fn tasks(self, tiling: &Tiling) -> Result<usize> {
+        Ok(match self {
+            Self::Read => tiling.folder.shares()?.len(),
+            Self::Split => tiling.plan()?.splits + 1,
+            Self::Prepare | Self::Centers => tiling.plan()?.tiles,
+            Self::Levels => lattice::refining_tiles(tiling)?,
+            Self::Surface => tiling.grouping()?.groups,
+            Self::Plan | Self::Scale | Self::Lattice | Self::Group | Self::Stitch => 1,
+        })
+    }
+
+    /// Returns the task's file, which is still to be finished.
+    pub(super) fn perform(self, tiling: &Tiling, task: usize, progress: Progress) -> Result<Writer> {
+        let mut file = tiling.folder.writer(self, task)?;
+        let out = &mut file;
+        match self {
+            Self::Read => return read::read(tiling, task, file, progress),
+            Self::Plan => plan::plan(tiling, out, progress),
+            Self::Split if task == 0 => prepare::guide(tiling, out, progress),
+            Self::Split => split::split(tiling, task - 1, out, progress),
+            Self::Prepare => prepare::prepare(tiling, task, out, progress),
+            Self::Scale => lattice::scale(tiling, out),
+            Self::Levels => lattice::refine(tiling, task, out, progress),
+            Self::Lattice => lattice::unite(tiling, out),
+            Self::Centers => centers::centers(tiling, task, out, progress),
+            Self::Group => group::group(tiling, out, progress),
+            Self::Surface => surface::surface(tiling, task, out, progress),
+            Self::Stitch => stitch::stitch(tiling, out, progress),
+        }
+        .map(|()| file)
+    }
+}
