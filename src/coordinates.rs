@@ -52,8 +52,9 @@ impl CoordinateSystem {
         Some(Self { name: text("name")?, epsg, unit: text("unit"), plane_origin }.plain())
     }
 
-    /// The reverse of [`Self::to_json`].
-    pub(crate) fn from_text(text: &str) -> Option<Self> {
+    /// From the JSON that it serialises to.
+    #[doc(hidden)]
+    pub fn from_text(text: &str) -> Option<Self> {
         Self::from_json(&serde_json::from_str(text).ok()?)
     }
 

@@ -39,7 +39,8 @@ pub fn measure(mesh: &Mesh) -> Result<Measures> {
 }
 
 /// `monitor` can cancel it.
-pub(crate) fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
+#[doc(hidden)]
+pub fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
     check_mesh(mesh)?;
     if mesh.triangles.is_empty() {
         return Ok(Measures::default());

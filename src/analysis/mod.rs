@@ -6,9 +6,7 @@ mod measure;
 mod verify;
 
 pub use distance::{Comparison, Distances, Geometry, compare, distances};
-#[cfg(target_arch = "wasm32")]
-pub(crate) use measure::measure_watched;
-pub use measure::{Measures, measure};
+pub use measure::{Measures, measure, measure_watched};
 pub use verify::{Verification, verify};
 
 use crate::{Error, ErrorCode, Mesh, Result};

@@ -10,6 +10,7 @@ mod admit;
 mod centers;
 mod folder;
 mod group;
+mod heap;
 mod lattice;
 mod output;
 mod partition;
@@ -30,6 +31,7 @@ use serde::Deserialize;
 
 pub use self::admit::memory_if_needed;
 use self::folder::Folder;
+pub use self::heap::own_the_heap;
 pub use self::output::Outcome;
 use self::room::Room;
 pub use self::room::{parse_size, size_text};
@@ -143,7 +145,7 @@ impl Tiling {
             }
             let mark = |at: usize| at as f32 / tasks.len() as f32;
             tasks.iter().enumerate().try_for_each(|(at, &task)| {
-                perform(task, progress.part(mark(at), mark(at + 1))).map(|()| room::give_back())
+                perform(task, progress.part(mark(at), mark(at + 1)))
             })
         };
         self.on_threads(monitor, |job| job.stage(Stage::Index, work))
@@ -166,8 +168,9 @@ impl Tiling {
     }
 
     fn on_threads<T: Send>(&self, monitor: &dyn Monitor, work: impl FnOnce(&mut Job) -> Result<T> + Send) -> Result<T> {
-        room::free_promptly();
-        let threads = self.request.options.threads.unwrap_or_else(rayon::current_num_threads).min(self.room.threads);
+        heap::tidy();
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.request.options.threads.unwrap_or(cores).min(self.room.threads);
         Job::run(&Options { threads: Some(threads), ..Options::default() }, monitor, work)
     }
 }

@@ -10,7 +10,7 @@ const BASE: u64 = 10 * MIB;
 /// A thread takes up to an eighth of this for its grids and its batches.
 const MEMORY_PER_THREAD: u64 = 16 * MIB;
 /// The peak while a tile is prepared, with its part of the guide and with room to be [`OVERFULL`].
-const BYTES_PER_POINT: f64 = 165.0;
+const BYTES_PER_POINT: f64 = 150.0;
 /// Larger tiles are no faster, and give a cluster fewer tasks.
 const MOST_POINTS: f64 = 4e6;
 /// The sample that sizes the tiles errs by less than this.
@@ -99,24 +99,6 @@ pub fn size_text(bytes: f64) -> String {
     let power = (1..=4).take_while(|&power| bytes >= 1024_f64.powi(power)).count();
     let number = (10.0 * bytes / 1024_f64.powi(power as i32)).round() / 10.0;
     format!("{number}{}", [" bytes", "K", "M", "G", "T"][power])
-}
-
-/// Left alone, glibc keeps freed arrays of up to 32 MiB for each thread, and they stay resident.
-pub(super) fn free_promptly() {
-    // SAFETY: it only sets a limit of the allocator's, under the allocator's own lock.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 19);
-    }
-}
-
-/// Returns the pages that small allocations have left to the system.
-pub(super) fn give_back() {
-    // SAFETY: it touches only memory that is free.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        libc::malloc_trim(0);
-    }
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use hermesh::io::{self, Format};
-use hermesh::tiles::Request;
+use hermesh::tiles::{self, Request};
 use hermesh::{Centers, Cloud, Method, Model, Options, Reconstruction, Report};
 use serde_json::{Value, json};
 
@@ -55,11 +55,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let outputs = [Some(&arguments.output), arguments.report.as_ref(), arguments.export_centers.as_ref()];
     let outputs: Vec<&Path> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
     output::check_distinct(&arguments.inputs, &outputs)?;
-    outputs.iter().try_for_each(|path| Pending::check(path))?;
 
     let (Arguments { inputs, output, scratch, .. }, reading) = (arguments, arguments.reading.options()?);
     let may_tile = options.method == Method::Auto && arguments.export_centers.is_none();
-    let Some(memory) = arguments.memory.or_else(|| may_tile.then(|| tiled::memory_if_needed(inputs, &reading))?) else {
+    let memory = arguments.memory.or_else(|| may_tile.then(|| tiled::memory_if_needed(inputs, &reading))?);
+    if memory.is_some() {
+        tiles::own_the_heap();
+    }
+    outputs.iter().try_for_each(|path| Pending::check(path))?;
+    let Some(memory) = memory else {
         return deliver(arguments, in_memory(arguments, &options, format)?, &outputs, start);
     };
     let (inputs, output, scratch) = (inputs.clone(), output.clone(), scratch.clone());

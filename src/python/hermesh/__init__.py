@@ -1,0 +1,54 @@
+"""Point clouds to triangle meshes, on NumPy arrays. `hermesh.distributed` meshes files on a Dask cluster."""
+
+from ._analysis import Comparison, Distances, Measures, compare, measure
+from ._errors import (
+    EmptyError,
+    FileError,
+    HermeshError,
+    InvalidOptionError,
+    MalformedError,
+    NoSurfaceError,
+    NotConvergedError,
+    TooLargeError,
+    TooManyPointsError,
+    TruncatedError,
+    UnknownFormatError,
+)
+from ._files import read_cloud, write_mesh
+from ._native import VERSION
+from ._options import Options, Progress
+from ._reconstruct import reconstruct
+from ._report import Report
+from ._shapes import Cloud, CoordinateSystem, Mesh, Texture, Viewpoint
+
+__version__ = VERSION
+
+__all__ = [
+    "Cloud",
+    "Comparison",
+    "CoordinateSystem",
+    "Distances",
+    "EmptyError",
+    "FileError",
+    "HermeshError",
+    "InvalidOptionError",
+    "MalformedError",
+    "Measures",
+    "Mesh",
+    "NoSurfaceError",
+    "NotConvergedError",
+    "Options",
+    "Progress",
+    "Report",
+    "Texture",
+    "TooLargeError",
+    "TooManyPointsError",
+    "TruncatedError",
+    "UnknownFormatError",
+    "Viewpoint",
+    "compare",
+    "measure",
+    "read_cloud",
+    "reconstruct",
+    "write_mesh",
+]

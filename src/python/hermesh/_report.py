@@ -1,0 +1,54 @@
+"""What a reconstruction found, chose and took."""
+
+import json
+from typing import Any, Literal, TypedDict, cast
+
+from typing_extensions import NotRequired
+
+from ._names import sentence, snake_keys
+
+
+class AddedError(TypedDict):
+    mean: float
+    max: float
+    from_triangles: int
+
+
+class Report(TypedDict):
+    """Lengths are in the cloud's own units."""
+
+    method: Literal["auto", "paper", "exact"]
+    points: int
+    dropped: dict[str, int]
+    centers: int
+    vertices: int
+    triangles: int
+    scraps: int
+    added_error: NotRequired[AddedError]
+    placement: NotRequired[list[float]]
+    coordinate_system: NotRequired[dict[str, Any]]
+    spacing: float
+    noise: float
+    normals: Literal["kept", "repaired", "refitted", "estimated"]
+    up: Literal["y", "z", "-y"]
+    cell_size: float
+    support_scale: float
+    support_min: float
+    support_max: float
+    m: int
+    eta: float
+    threads: int
+    simd: str
+    seconds: dict[str, float]
+    serial_seconds: dict[str, float]
+    decisions: list[str]
+    warnings: list[str]
+
+
+def parsed(text: str) -> Any:
+    return json.loads(text, object_hook=snake_keys)
+
+
+def as_report(fields: dict[str, Any]) -> Report:
+    sentences = {name: [sentence(text) for text in fields[name]] for name in ("decisions", "warnings")}
+    return cast(Report, fields | sentences)

@@ -1,0 +1,86 @@
+//! The door from Python to the crate. Options and reports cross it as JSON, and geometry as NumPy arrays.
+
+mod call;
+mod shapes;
+mod tiling;
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use hermesh::io::{self, Format, ReadOptions};
+use hermesh::{ErrorCode, Options};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use serde_json::json;
+
+use self::call::{Listener, Watch, failure, parsed, watched};
+use self::shapes::{Shape, cloud_in, cloud_out, mesh_in, mesh_out};
+
+/// The names and contents of the files that go beside a mesh.
+type Beside = Vec<(String, Vec<u8>)>;
+
+#[pyfunction]
+fn read_cloud<'py>(py: Python<'py>, path: PathBuf, options: &str) -> PyResult<(Bound<'py, PyDict>, String)> {
+    let (options, name): (ReadOptions, _) = (parsed(options)?, path.display().to_string());
+    let is_file = |it: std::fs::Metadata| it.is_file().then_some(()).ok_or(std::io::Error::other("it is not a file"));
+    let file = path.metadata().and_then(is_file).and_then(|()| File::open(&path));
+    let file = file.map_err(|error| failure(ErrorCode::Io, Some(&name), &format!("cannot be opened: {error}")))?;
+    let loaded = watched(py, None, |watch| io::read_cloud(watch.over(file), &name, &options))?;
+    let io::Loaded { cloud, format, dropped, classes, warnings, .. } = loaded;
+    let account = json!({"format": format, "dropped": dropped, "classes": classes, "warnings": warnings});
+    Ok((cloud_out(py, cloud)?, account.to_string()))
+}
+
+#[pyfunction]
+fn reconstruct<'py>(
+    cloud: &Bound<'py, PyAny>,
+    options: &str,
+    listener: Listener<'py>,
+) -> PyResult<(Bound<'py, PyDict>, String)> {
+    let (py, options, cloud): (_, Options, _) = (cloud.py(), parsed(options)?, cloud_in(cloud)?);
+    let made = watched(py, listener, |watch| hermesh::reconstruct(cloud, &options, watch))?;
+    Ok((mesh_out(py, made.mesh)?, json!(made.report).to_string()))
+}
+
+/// Writes to `draft` what will be called `path`. Returns the warnings too.
+#[pyfunction]
+fn write_mesh(mesh: &Bound<PyAny>, draft: PathBuf, path: PathBuf, format: &str) -> PyResult<(Vec<String>, Beside)> {
+    let (py, format, mesh): (_, Format, _) = (mesh.py(), parsed(format)?, mesh_in(mesh)?);
+    let (name, file) = (path.display().to_string(), call::create(&draft, &path)?);
+    let write = |watch: &Watch| match format {
+        Format::Obj => {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            io::write_obj(&mesh, &stem, watch.over(file)).map(|beside| (Vec::new(), beside))
+        }
+        _ => io::write_mesh(&mesh, format, watch.over(file)).map(|warnings| (warnings, Vec::new())),
+    };
+    watched(py, None, |watch| write(watch).map_err(|error| error.in_file(&name)))
+}
+
+/// With the boundary's edges.
+#[pyfunction]
+fn measure<'py>(mesh: &Bound<'py, PyAny>) -> PyResult<(String, Bound<'py, PyAny>)> {
+    let (py, mesh) = (mesh.py(), mesh_in(mesh)?);
+    let measures = watched(py, None, |watch| hermesh::measure_watched(&mesh, watch))?;
+    Ok((json!(measures).to_string(), shapes::rows(py, measures.boundary_edges)?))
+}
+
+/// With each vertex's or point's own.
+#[pyfunction]
+fn distances<'py>(from: &Bound<'py, PyAny>, to: &Bound<'py, PyAny>) -> PyResult<(String, Bound<'py, PyAny>)> {
+    let (py, from, to) = (from.py(), Shape::of(from)?, Shape::of(to)?);
+    let found = watched(py, None, |watch| hermesh::distances(from.geometry(), to.geometry(), watch))?;
+    Ok((json!(found).to_string(), found.each.into_pyarray(py).into_any()))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::tiling::{Tiling, parse_size};
+    #[pymodule_export]
+    use super::{distances, measure, read_cloud, reconstruct, write_mesh};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
