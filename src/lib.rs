@@ -70,7 +70,9 @@ pub mod tiles;
 #[doc(hidden)]
 pub mod wasm;
 
-pub use analysis::{Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, measure_watched, verify};
+pub use analysis::{
+    Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, measure_watched, verify,
+};
 pub use centers::Centers;
 pub use cloud::{Cloud, Viewpoint};
 pub use coordinates::CoordinateSystem;

@@ -187,6 +187,15 @@ export async function reading(): Promise<void> {
   console.log(`### Reading\n\n${run(rig.PYTHON, "scripts/benchmark/reading.py", rig.HERMESH, 2 * POINTS)}`);
 }
 
+function inTiles(part: string, title: string): void {
+  const python = process.env.PYTHON_WITH_HERMESH ?? "";
+  console.log(`### ${title}\n\n${run(python, "scripts/benchmark/tiles.py", part, rig.HERMESH, POINTS)}`);
+}
+
+export const tiles = async (): Promise<void> => inTiles("tiles", "In tiles");
+export const cluster = async (): Promise<void> => inTiles("cluster", "On Dask");
+export const huge = async (): Promise<void> => inTiles("huge", "Beyond memory");
+
 export async function scans(): Promise<void> {
   console.log(`### Simulated scans\n\n${run(rig.PYTHON, "scripts/benchmark/scans.py", rig.HERMESH)}`);
 }

@@ -12,8 +12,8 @@ cd "$ROOT"
 
 WASM_PACK_VERSION=0.15.1
 NODE_VERSION=20.19
-PYTHON_LINTERS=$TOOLS/python
-PYTHON_PACKAGES=(ruff==0.17.8 mypy==2.5.0 numpy==2.4.6)
+PYTHON_TOOLS=$TOOLS/python
+PYTHON_PACKAGES=(ruff==0.17.8 mypy==2.5.0 numpy==2.4.6 maturin==1.16.0 pytest==9.2.0 distributed==2026.11.0)
 
 say() { printf '==> %s\n' "$*" >&2; }
 fail() {
@@ -71,14 +71,29 @@ need_node() {
   fi
 }
 
-need_python_linters() {
-  [ "$(cat "$PYTHON_LINTERS/installed" 2>/dev/null)" != "${PYTHON_PACKAGES[*]}" ] || return 0
+need_python_tools() {
+  [ "$(cat "$PYTHON_TOOLS/installed" 2>/dev/null)" != "${PYTHON_PACKAGES[*]}" ] || return 0
   python3 -c "import ensurepip" 2>/dev/null || apt_install python3-venv ||
     fail "Python 3.11 or later is needed, with venv. Install it and run this again."
-  say "Installing ${PYTHON_PACKAGES[*]} into $PYTHON_LINTERS"
-  python3 -m venv --clear "$PYTHON_LINTERS"
-  "$PYTHON_LINTERS/bin/pip" install --quiet "${PYTHON_PACKAGES[@]}" >&2
-  echo "${PYTHON_PACKAGES[*]}" >"$PYTHON_LINTERS/installed"
+  say "Installing ${PYTHON_PACKAGES[*]} into $PYTHON_TOOLS"
+  python3 -m venv --clear "$PYTHON_TOOLS"
+  "$PYTHON_TOOLS/bin/pip" install --quiet "${PYTHON_PACKAGES[@]}" >&2
+  echo "${PYTHON_PACKAGES[*]}" >"$PYTHON_TOOLS/installed"
+}
+
+# build_wheel PROFILE FOLDER
+build_wheel() {
+  need_rust
+  need_python_tools
+  rm -f "$2"/hermesh-*.whl
+  "$PYTHON_TOOLS/bin/maturin" build --quiet --manifest-path src/python/Cargo.toml --profile "$1" --out "$2" \
+    --interpreter "$PYTHON_TOOLS/bin/python"
+}
+
+# Puts the Python package, as it is now, beside the tools. install_wheel PROFILE
+install_wheel() {
+  build_wheel "$1" "$TARGET/wheel"
+  "$PYTHON_TOOLS/bin/pip" install --quiet --disable-pip-version-check --force-reinstall --no-deps "$TARGET"/wheel/*.whl >&2
 }
 
 need_chromium() {

@@ -14,8 +14,10 @@ use crate::sorting::sort_by_key;
 
 /// A triangle is askew if its normal's cosine with a corner's is below this. Those along a right angle have 0.7.
 const ASKEW: f32 = 0.5;
-/// Each round frees most of what is left.
-const ROUNDS: usize = 8;
+/// So is one that is thinner than this share of its length, as when its corners all lie on a crease.
+const SLIVER: f32 = 1e-4;
+/// The share of the way that vertices move in each round. A nudge frees a sliver, and leaves its crease sharp.
+const STEPS: [f32; 10] = [0.05, 0.3, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 
 /// The triangles from `patched` on close holes. Returns those that still cross.
 pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) -> Result<Vec<u32>> {
@@ -27,12 +29,12 @@ pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) ->
     // Only the vertices of `inner` move, and `outer` has all their triangles.
     let inner = around(draft, &crossing);
     let (is_free, outer) = (marks(draft, &inner), around(draft, &inner));
-    for round in 0..ROUNDS {
+    for (round, step) in STEPS.into_iter().enumerate() {
         let is_loose = marks(draft, &crossing);
         let moved = touching(draft, &outer, &is_loose);
-        relax(draft, &moved, |vertex| is_loose[vertex as usize] && is_free[vertex as usize]);
+        relax(draft, &moved, step, |vertex| is_loose[vertex as usize] && is_free[vertex as usize]);
         let suspects = touching(draft, &outer, &marks(draft, &moved));
-        let done = 0.6 + 0.4 * round as f32 / ROUNDS as f32;
+        let done = 0.6 + 0.4 * round as f32 / STEPS.len() as f32;
         crossing = draft.crossings_among(&suspects, progress.part(done, done))?;
         if crossing.is_empty() {
             break;
@@ -44,9 +46,10 @@ pub(super) fn untangle(draft: &mut Draft, patched: usize, progress: Progress) ->
 #[inline]
 fn is_askew(draft: &Draft, at: usize) -> bool {
     let [a, b, c] = draft.triangles[at].map(|vertex| &draft.vertices[vertex as usize]);
-    let facing = (b.position - a.position).cross(c.position - a.position);
+    let (first, second) = (b.position - a.position, c.position - a.position);
+    let (facing, size) = (first.cross(second), first.length_squared() + second.length_squared());
     let least = smaller(smaller(facing.dot(a.normal), facing.dot(b.normal)), facing.dot(c.normal));
-    least * least.abs() <= ASKEW * ASKEW * facing.length_squared()
+    (least * least.abs() <= ASKEW * ASKEW * facing.length_squared()) | (least <= SLIVER * size)
 }
 
 /// Whether each vertex is in one of some triangles.
@@ -71,13 +74,14 @@ fn touching(draft: &Draft, triangles: &[u32], marks: &[bool]) -> Vec<u32> {
     pick(triangles, &positions_where(triangles.len(), touches))
 }
 
-/// Moves each vertex that `moves` to the mean of its triangles' middles. `triangles` must hold them all.
-fn relax(draft: &mut Draft, triangles: &[u32], moves: impl Fn(u32) -> bool) {
+/// Moves each vertex that `moves` a `step` of the way to the mean of its triangles' middles. `triangles` must hold them all.
+fn relax(draft: &mut Draft, triangles: &[u32], step: f32, moves: impl Fn(u32) -> bool) {
     let corners = triangles.iter().flat_map(|&at| draft.triangles[at as usize].map(|vertex| (vertex, at)));
     let mut corners: Vec<(u32, u32)> = corners.filter(|corner| moves(corner.0)).collect();
     sort_by_key(&mut corners, |corner| corner.0.into());
     for fan in corners.chunk_by(|a, b| a.0 == b.0) {
         let sum: Vec3 = fan.iter().flat_map(|corner| draft.corners(corner.1)).sum();
-        draft.vertices[fan[0].0 as usize].position = sum / (3 * fan.len()) as f32;
+        let position = &mut draft.vertices[fan[0].0 as usize].position;
+        *position += (sum / (3 * fan.len()) as f32 - *position) * step;
     }
 }

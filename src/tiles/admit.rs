@@ -151,7 +151,7 @@ pub(super) fn cloud(
     {
         triangles = 0.0;
     }
-    whole(tiling, full.min(triangles + 2.0 * seams))?;
+    whole(tiling, full.min(triangles + 1.2 * seams))?;
     holds(*format, triangles / 2.0, triangles, sample.colors.is_some())?;
 
     let (stored, written) = (if is_simplified { triangles } else { full }, triangles * bytes_per_triangle(*format));

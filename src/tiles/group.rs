@@ -25,6 +25,8 @@ const REACH: f32 = 4.0;
 const RINGS: f64 = 1.25;
 /// For a block while the groups are formed.
 const BYTES_PER_BLOCK: f64 = 64.0;
+/// The count of triangles may be short of the truth by this factor.
+const SURE: f64 = 0.7;
 /// Groups leave this many times a budget of triangles, so that the whole mesh can still choose where to spend it.
 const SLACK: f64 = 4.0;
 /// The share of `max_error` that groups take if the whole mesh follows. It needs the rest to thin out the seams.
@@ -126,8 +128,8 @@ pub(super) fn group(tiling: &Tiling, file: &mut Writer, progress: Progress) -> R
     });
 
     let triangles = 2.0 * blocks.iter().map(|load| f64::from(load.vertices)).sum::<f64>();
-    let (is_whole, spare) = (admit::needing_whole(options).is_some(), room.triangles(options) / 2.0);
-    let must_shrink = !is_whole || triangles > spare;
+    let (is_whole, most) = (admit::needing_whole(options).is_some(), SURE * room.triangles(options));
+    let (must_shrink, spare) = (!is_whole || triangles > most, most - room.seam_vertices(triangles / 2.0, true));
     let max_error = options.max_error.filter(|_| must_shrink).map(|it| if is_whole { ERROR_SHARE * it } else { it });
     let left = |budget: usize| (SLACK * budget as f64).min(spare).max(budget as f64);
     let share = budget(options).filter(|_| must_shrink).map(|budget| left(budget) / triangles).filter(|&it| it < 1.0);

@@ -144,9 +144,7 @@ impl Tiling {
                 return progress.map(tasks.to_vec(), each)?.into_iter().collect();
             }
             let mark = |at: usize| at as f32 / tasks.len() as f32;
-            tasks.iter().enumerate().try_for_each(|(at, &task)| {
-                perform(task, progress.part(mark(at), mark(at + 1)))
-            })
+            tasks.iter().enumerate().try_for_each(|(at, &task)| perform(task, progress.part(mark(at), mark(at + 1))))
         };
         self.on_threads(monitor, |job| job.stage(Stage::Index, work))
     }

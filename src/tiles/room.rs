@@ -66,7 +66,7 @@ impl Room {
         let groups =
             (1.5 * if is_simplified { self.simplifying(vertices) } else { self.tracing(vertices, vertices) }).ceil();
         // A square group has four sides, and they run askew.
-        6.0 * (vertices * (groups - 1.0)).sqrt()
+        8.0 * (vertices * (groups - 1.0)).sqrt()
     }
 
     pub(super) fn stitches(self, seam_vertices: f64) -> bool {

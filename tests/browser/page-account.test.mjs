@@ -9,11 +9,11 @@ test("the status line counts the warnings, and leads to them on a phone", async 
   const ui = await visit(t, "", { viewport: { width: 390, height: 780 } });
   await ui.open(plyFile("few.ply", sphere(500)));
   const heading = ui.page.getByRole("heading", { name: "Worth knowing" });
-  const isBelowStatus = async () => (await heading.boundingBox()).y > (await ui.status.boundingBox()).y;
-  await ui.page.getByText("Advanced", { exact: true }).scrollIntoViewIfNeeded();
-  assert.equal(await isBelowStatus(), false);
+  const isInView = async () => (await heading.boundingBox()).y > 50;
+  await ui.page.getByText("Advanced", { exact: true }).evaluate((it) => it.scrollIntoView());
+  assert.equal(await isInView(), false);
   await ui.button("1 warning").click();
-  assert.equal(await isBelowStatus(), true);
+  assert.ok((await isInView()) && (await heading.boundingBox()).y < 700);
   assert.match(await ui.page.locator(":focus").textContent(), /few points/);
 });
 

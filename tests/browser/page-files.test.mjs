@@ -114,7 +114,7 @@ test("several files merge, and a further scan joins the one on screen", async (t
   const [, again, total] = overAll.match(/(\d+) of (\d+) blocks/);
   assert.ok(Number(again) <= Number(total), overAll);
   await ui.control("Detail").fill("-0.5");
-  await ui.status.filter({ hasText: "from 12,000 points" }).waitFor();
+  await ui.status.filter({ hasText: /from 24,\d+ points/ }).waitFor();
 });
 
 test("a table's assumed columns are stated, and can be named instead", async (t) => {

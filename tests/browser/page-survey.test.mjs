@@ -45,7 +45,7 @@ test("noise is left out, the other classes can be chosen, and the coordinate sys
   await ui.page.waitForURL(/classes=2$/);
   await ui.triangles();
   const { buffer } = await ui.download();
-  assert.ok(parsePly(buffer).vertices.every((vertex) => vertex[2] < 20));
+  assert.ok(parsePly(buffer).vertices.every((vertex) => vertex.z < 20));
   assert.ok(buffer.includes('comment coordinateSystem {"name":"EPSG:32632","epsg":32632,"unit":"metre"}'));
 
   await ui.page.getByText("Classes", { exact: true }).click();

@@ -2,8 +2,9 @@
 
 /** A reload later than this would interrupt someone who has begun to work. */
 const PATIENCE_MS = 3000;
-/** Set in session storage across the one reload. Pages keep this name, so that no release reloads twice. */
-const RELOADED = "hermesh-reloaded";
+
+/** Marks the history's entry across the one reload. Session storage would not do: an isolated page has its own copy. */
+const markReloaded = (reloaded: boolean): void => history.replaceState({ ...history.state, reloaded }, "");
 
 /**
  * Installs the service worker, and reloads the page once if that will bring threads and the page is not `inUse`. It
@@ -19,16 +20,16 @@ export async function prepareHosting(inUse: () => boolean): Promise<void> {
     active.catch(() => {});
     if (crossOriginIsolated || hopeless) {
       keepOffline();
-      if (crossOriginIsolated) sessionStorage.removeItem(RELOADED);
-    } else if (!sessionStorage.getItem(RELOADED) && (await Promise.race([active, delay(PATIENCE_MS)])) && !inUse()) {
-      sessionStorage.setItem(RELOADED, "yes");
+      if (crossOriginIsolated) markReloaded(false);
+    } else if (!history.state?.reloaded && (await Promise.race([active, delay(PATIENCE_MS)])) && !inUse()) {
+      markReloaded(true);
       location.reload();
       await delay(PATIENCE_MS);
     } else {
       keepOffline();
     }
   } catch {
-    // No service workers or no storage, as in some private windows: the page works online, on what threads it has.
+    // No service workers, as in some private windows: the page works online, on what threads it has.
   }
 }
 

@@ -214,3 +214,67 @@ impl Collector {
         })
     }
 }
+
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod tests {
+    use std::io::Cursor;
+    use std::sync::mpsc;
+
+    use super::*;
+
+    const COUNT: u32 = 120_000;
+
+    /// The X of each share's points.
+    fn shares(file: &[u8]) -> Vec<Vec<u32>> {
+        let share = |index: u64| {
+            let (sender, receiver) = mpsc::channel();
+            let sink =
+                Box::new(move |batch: Batch| sender.send(batch.cloud).or(Err(Error::new(ErrorCode::Io, "gone"))));
+            crate::io::read_share(
+                &mut Cursor::new(file),
+                "a",
+                &ReadOptions::default(),
+                Share { index, count: 3 },
+                sink,
+            )
+            .unwrap();
+            let places = |cloud: Cloud| cloud.positions.into_iter().map(move |at| origin::world(at, cloud.origin));
+            receiver.try_iter().flat_map(places).map(|place| place[0].round() as u32).collect()
+        };
+        (0..3).map(share).collect()
+    }
+
+    fn las(format: u8, is_compressed: bool) -> Vec<u8> {
+        let mut builder = ::las::Builder::from((1, 4));
+        builder.point_format = ::las::point::Format { is_compressed, ..::las::point::Format::new(format).unwrap() };
+        let mut writer = ::las::Writer::new(Cursor::new(Vec::new()), builder.into_header().unwrap()).unwrap();
+        let point =
+            |at: u32| ::las::Point { x: at.into(), y: f64::from(at % 300), gps_time: Some(0.0), ..Default::default() };
+        (0..COUNT).for_each(|at| writer.write_point(point(at)).unwrap());
+        writer.into_inner().unwrap().into_inner()
+    }
+
+    #[test]
+    fn the_shares_of_a_file_hold_each_point_once() {
+        let ply = |format: &str, body: Vec<u8>| {
+            let properties = "property float x\nproperty float y\nproperty float z";
+            [format!("ply\nformat {format} 1.0\nelement vertex {COUNT}\n{properties}\nend_header\n").into(), body]
+                .concat()
+        };
+        let binary = (0..COUNT).flat_map(|at| [at, at % 300, 1]).flat_map(|value| (value as f32).to_le_bytes());
+        let text = (0..COUNT).flat_map(|at| format!("{at} {} 1\n", at % 300).into_bytes());
+        let files = [
+            (ply("binary_little_endian", binary.collect()), [40_000; 3]),
+            (las(1, false), [40_000; 3]),
+            (las(1, true), [50_000, 50_000, 20_000]),
+            (las(6, true), [50_000, 50_000, 20_000]),
+            (ply("ascii", text.collect()), [120_000, 0, 0]),
+        ];
+        for (file, counts) in files {
+            let shares = shares(&file);
+            let mut all = shares.concat();
+            all.sort_unstable();
+            assert!(all.into_iter().eq(0..COUNT) && shares.iter().map(Vec::len).eq(counts), "{counts:?}");
+        }
+    }
+}

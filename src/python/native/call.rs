@@ -40,7 +40,8 @@ pub fn parsed<T: DeserializeOwned>(json: &str) -> PyResult<T> {
 
 /// Opens the draft of the file at `path`.
 pub fn create(draft: &Path, path: &Path) -> PyResult<File> {
-    let unwritable = |error| failure(ErrorCode::Io, Some(&path.to_string_lossy()), &format!("cannot be written: {error}"));
+    let unwritable =
+        |error| failure(ErrorCode::Io, Some(&path.to_string_lossy()), &format!("cannot be written: {error}"));
     File::create(draft).map_err(unwritable)
 }
 
@@ -123,7 +124,8 @@ pub fn watched<T: Send>(
                 is_last = is_done.load(Relaxed) || worker.is_finished();
                 py.check_signals()?;
                 let reached = *watch.reached.lock().unwrap_or_else(PoisonError::into_inner);
-                if let Some((listener, (stage, fraction))) = listener.as_ref().zip(reached).filter(|_| reached != told) {
+                if let Some((listener, (stage, fraction))) = listener.as_ref().zip(reached).filter(|_| reached != told)
+                {
                     listener.call1((stage.as_str(), fraction))?;
                 }
                 told = reached;

@@ -36,7 +36,8 @@ pub fn cloud_in(fields: &Bound<PyAny>) -> PyResult<Cloud> {
     let mut cloud = Cloud::new(positions);
     let views: Vec<(usize, usize, [f64; 3])> = fields.get_item("viewpoints")?.extract()?;
     let relative = |place: [f64; 3]| [0, 1, 2].map(|axis| (place[axis] - origin[axis]) as f32);
-    cloud.viewpoints = views.into_iter().map(|(start, end, place)| Viewpoint::new(start..end, relative(place))).collect();
+    cloud.viewpoints =
+        views.into_iter().map(|(start, end, place)| Viewpoint::new(start..end, relative(place))).collect();
     (cloud.origin, cloud.coordinate_system) = (origin, system_in(fields)?);
     (cloud.normals, cloud.colors) = (field(fields, "normals")?, field(fields, "colors")?);
     Ok(cloud)

@@ -113,7 +113,8 @@ describe("when things go wrong", async () => {
     const page = await open(server, () => {
       window.Worker = class extends Worker {
         postMessage(message, transfer) {
-          if (message.args?.[1]?.detail === 4) this.onmessage({ data: { kind: "trap", message: "unreachable" } });
+          const trap = () => this.onmessage({ data: { kind: "trap", message: "unreachable" } });
+          if (message.args?.[1]?.detail === 4) setTimeout(trap);
           else super.postMessage(message, transfer);
         }
       };

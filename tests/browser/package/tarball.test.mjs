@@ -44,7 +44,7 @@ async function checkExample(address, build) {
   });
   await page.goto(address);
   assert.deepEqual(await (await page.waitForFunction(() => window.lit)).jsonValue(), [true, false]);
-  assert.match(page.workers()[0].url(), new RegExp(`hermesh-${build}`));
+  assert.equal(page.workers().length > 1 ? "threads" : "single", build);
   await page.close();
 }
 

@@ -27,7 +27,7 @@ export async function read3mf(bytes) {
   const groups = model.GetColorGroups();
   const group = groups.MoveNext() && groups.GetCurrentColorGroup();
   const rgb = (id) => ["Red", "Green", "Blue"].map((channel) => group.GetColor(id)[`get_${channel}`]());
-  const colorsAt = (at) => three(object.GetTriangleProperties(at), "PropertyIDs").flatMap(rgb);
+  const colorsAt = (at) => three(object.GetTriangleProperties(at).Property, "PropertyIDs").flatMap(rgb);
   return {
     warnings: reader.GetWarningCount(),
     isInMillimetres: model.GetUnit() === lib3mf.eModelUnit.MilliMeter,

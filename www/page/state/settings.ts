@@ -69,8 +69,8 @@ export const subject = signal<string | undefined>(history.state?.subject);
 export function keepAddressCurrent(): void {
   effect(() => {
     const query = writeQuery(location.search, settings.value);
-    const state = { ...history.state, subject: subject.value };
-    const write = (): void => history.replaceState(state, "", location.pathname + query + location.hash);
+    const own = { subject: subject.value };
+    const write = (): void => history.replaceState({ ...history.state, ...own }, "", location.pathname + query + location.hash);
     const timer = setTimeout(write, ADDRESS_DELAY_MS);
     return () => clearTimeout(timer);
   });

@@ -1,0 +1,48 @@
+"""Files in and out."""
+
+import filecmp
+import os
+from pathlib import Path
+
+import hermesh
+import numpy as np
+import pytest
+from conftest import MIDDLE, ball, command_line, save
+
+
+@pytest.mark.parametrize("name", ["mesh.ply", "mesh.glb", "mesh.obj", "mesh.stl"])
+def test_a_file_gives_the_bytes_that_the_command_line_writes(name):
+    save("scan.ply", ball(9000) + MIDDLE, ball(9000) / 2 + 0.5)
+    os.mkdir("ours"), os.mkdir("theirs")
+    warnings = hermesh.write_mesh(hermesh.reconstruct(hermesh.read_cloud("scan.ply"), texture=256), Path("ours", name))
+    command_line("reconstruct", "scan.ply", "-o", f"theirs/{name}", "--texture", 256)
+    names = sorted(os.listdir("theirs"))
+    assert sorted(os.listdir("ours")) == names == filecmp.cmpfiles("ours", "theirs", names, shallow=False)[0]
+    assert any("cannot hold a texture" in warning for warning in warnings) == (name[-3:] in ("ply", "stl"))
+
+
+def test_a_cloud_comes_with_the_account_of_its_file():
+    Path("site.csv").write_text("lon,lat,alt\nnan,0,0\n" + "".join(f"8.{at:04},47.{at % 9:04},5\n" for at in range(99)))
+    cloud = hermesh.read_cloud("site.csv", max_points=50)
+    assert (cloud.format, cloud.points.shape, cloud.normals) == ("text", (50, 3), None)
+    assert (cloud.dropped["not_finite"], cloud.dropped["thinned"]) == (1, 49)
+    assert cloud.coordinate_system["plane_origin"] == [8, 47] and "became metres" in cloud.warnings[0]
+
+
+def test_a_bad_file_is_named_as_it_is():
+    Path("cellSize.ply").write_bytes(Path(save("scan.ply", ball(100))).read_bytes()[:-7])
+    Path("photo.ply").write_bytes(b"\x89PNG\r\n\x1a\n\0\0")
+    refusals = {"cellSize.ply": hermesh.TruncatedError, "photo.ply": hermesh.UnknownFormatError}
+    for name, kind in (refusals | {"gone.ply": hermesh.FileError, ".": OSError}).items():
+        with pytest.raises(kind, match=f"^{name}: "):
+            hermesh.read_cloud(name)
+
+
+def test_a_failed_write_leaves_the_earlier_file_and_no_other():
+    Path("mesh.ply").write_text("earlier")
+    mesh = hermesh.Mesh(np.full((3, 3), np.inf), np.array([[0, 1, 2]]))
+    refusals = {"mesh.ply": hermesh.MalformedError, "mesh.fbx": hermesh.InvalidOptionError, "no/mesh.ply": OSError}
+    for name, kind in refusals.items():
+        with pytest.raises(kind, match=f"^{name}: "):
+            hermesh.write_mesh(mesh, name)
+    assert os.listdir() == ["mesh.ply"] and Path("mesh.ply").read_text() == "earlier"

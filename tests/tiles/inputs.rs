@@ -1,0 +1,88 @@
+//! What the readers do in memory, they do for tiles.
+
+use std::fs;
+
+use glam::Vec3;
+use hermesh::Cloud;
+
+use crate::folder::{Folder, points_in, torus};
+use crate::judge::{assert_is, faces};
+use crate::shapes::{Shape, square};
+
+#[test]
+fn files_of_several_formats_merge_and_all_their_points_are_accounted_for() {
+    let mut points = torus().positions;
+    let text: String = points.drain(..60_000).map(|[x, y, z]| format!("{x} {y} {z} 51400 25700 0\n")).collect();
+    // More missing returns than a tile holds.
+    let folder = Folder::of(&Cloud::new(points.into_iter().flat_map(|point| [point, [0.0; 3]]).collect()));
+    fs::write(folder.path("more.xyz"), format!("x y z r g b\nnan 0 0 0 0 0\n{text}")).unwrap();
+    let report = folder.tile("scan.ply more.xyz -o mesh.ply");
+    assert!(points_in(&report) == 460_001 && report["dropped"]["notFinite"] == 1, "{report}");
+    assert!(report["points"].as_u64() > Some(259_000) && report["warnings"].as_array().unwrap().is_empty(), "{report}");
+    let mesh = folder.mesh("mesh.ply");
+    assert_is(&mesh, Shape::Torus, 1e-4);
+    assert!(mesh.colors.unwrap().iter().all(|color| (180..=200).contains(&color[0])));
+}
+
+#[test]
+fn a_cloud_is_thinned_and_cropped_as_it_is_read() {
+    let folder = Folder::of(&torus());
+    let report = folder.tile("scan.ply -o mesh.ply --max-points 100000 --crop 0.5,-9,-9,9,9,9");
+    assert!(
+        report["dropped"]["thinned"] == 160_000 && report["dropped"]["cropped"].as_u64() > Some(50_000),
+        "{report}"
+    );
+    assert!(points_in(&report) == 260_000 && folder.mesh("mesh.ply").positions.iter().all(|at| at[0] > 0.47));
+}
+
+#[test]
+fn degrees_become_metres_and_a_scanner_below_turns_the_ground_over() {
+    let folder = Folder::of(&Cloud::new(vec![[0.0; 3]]));
+    let row =
+        |at: Vec3| format!("{},{},{}\n", 8.1 + 1e-3 * f64::from(at.x), 47.2 + 1e-3 * f64::from(at.y), 400.0 + at.x);
+    fs::write(folder.path("site.csv"), format!("lon,lat,alt\n{}", square(70_000).map(row).collect::<String>()))
+        .unwrap();
+    let report = folder.tile("site.csv -o tiles.ply");
+    assert!(report["told"].as_str().unwrap().contains("warning: site.csv: X and Y are longitude and latitude"));
+    assert_eq!(folder.shell("hermesh reconstruct site.csv -o whole.ply").0, 0);
+    let [tiles, whole] = ["tiles.ply", "whole.ply"].map(|name| folder.mesh(name));
+    assert!(tiles.coordinate_system.is_some() && tiles.coordinate_system == whole.coordinate_system);
+    assert!(hermesh::compare(&tiles, &whole, &()).unwrap().forward.mean < 0.01);
+
+    let rows: String = square(150_000).map(|at| format!("{} {} 0\n", at.x, at.y)).collect();
+    let header =
+        "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nWIDTH 150000\nHEIGHT 1\nVIEWPOINT 0 0 -2 1 0 0 0\nPOINTS 150000";
+    fs::write(folder.path("ceiling.pcd"), format!("{header}\nDATA ascii\n{rows}")).unwrap();
+    folder.tile("ceiling.pcd -o mesh.ply");
+    assert!(faces(&folder.mesh("mesh.ply")).all(|(_, normal)| normal.z < 0.0));
+}
+
+#[test]
+fn a_bad_file_is_named_and_leaves_nothing() {
+    let folder = Folder::of(&torus());
+    fs::write(folder.path("cut.ply"), &folder.bytes("scan.ply")[..100_000]).unwrap();
+    fs::write(folder.path("line.xyz"), (0..500).map(|at| format!("{at}.5 0.5 0.5\n")).collect::<String>()).unwrap();
+    let refusals = [
+        ("scan.ply cut.ply", "cut.ply: the file is cut short"),
+        ("scan.ply gone.ply", "gone.ply: cannot be opened"),
+        ("line.xyz", "line.xyz: the points span no surface"),
+        ("scan.ply --normals given", "--normals is \"given\", but the cloud has none"),
+    ];
+    for (inputs, words) in refusals {
+        let (status, told) = folder.shell(&format!("hermesh reconstruct {inputs} -o mesh.ply --memory 32M"));
+        assert!(status > 0 && told.contains(words), "{told}");
+        assert_eq!(folder.names(), ["cut.ply", "line.xyz", "scan.ply"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cloud_that_will_not_fit_goes_into_tiles_by_itself_and_says_so() {
+    let folder = Folder::of(&Shape::Torus.sample(700_000));
+    let (status, told) = folder.shell("ulimit -v 100000; hermesh reconstruct scan.ply -o mesh.ply --detail 0.4");
+    assert!(
+        status == 0 && told.contains("scan.ply: the cloud does not fit in memory, so it is meshed in tiles"),
+        "{told}"
+    );
+    assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 2e-4);
+}
