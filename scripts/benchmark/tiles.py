@@ -43,7 +43,9 @@ def timed(hermesh: str, cloud: Path, *flags: str) -> tuple[float, float, dict[st
 
 
 def tiles(hermesh: str, folder: Path, runs: list[tuple[int, list[str | None]]]) -> None:
-    print("| Points | `--memory` | triangles | seconds | µs a point | peak, MiB |\n| --: | --: | --: | --: | --: | --: |")
+    print(
+        "| Points | `--memory` | triangles | seconds | µs a point | peak, MiB |\n| --: | --: | --: | --: | --: | --: |"
+    )
     for count, memories in runs:
         cloud = terrain(folder / "cloud.ply", count)
         for memory in memories:
@@ -57,7 +59,9 @@ def cluster(folder: Path, count: int) -> None:
     from distributed import Client, LocalCluster
 
     cloud, first = terrain(folder / "cloud.ply", count), 0.0
-    print(f"| Workers of one thread, on {count:,} points | seconds | gain | in tasks | of that serial | of that writing |")
+    print(
+        f"| Workers of one thread, on {count:,} points | seconds | gain | in tasks | of that serial | of that writing |"
+    )
     print("| --: | --: | --: | --: | --: | --: |")
     for workers in (1, 2):
         settings: dict[str, Any] = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

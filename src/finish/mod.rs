@@ -34,6 +34,8 @@ pub(crate) struct Finishing {
     pub(crate) max_error: Option<f32>,
     pub(crate) texture: Option<usize>,
     pub(crate) colored: bool,
+    /// The most triangles that the memory holds.
+    pub(crate) room: f32,
 }
 
 #[derive(Default)]
@@ -69,7 +71,13 @@ impl Finishing {
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
         let mut finished = Finished::default();
         if self.solid {
-            let solid = solid::solidify(draft, self.up, self.min_piece.unwrap_or(SCRAP), progress.part(0.0, marks[0]))?;
+            let solid = solid::solidify(
+                draft,
+                self.up,
+                self.min_piece.unwrap_or(SCRAP),
+                self.room,
+                progress.part(0.0, marks[0]),
+            )?;
             (finished.scraps, finished.solid) = (solid.scraps, Some(solid));
         } else if let Some(share) = self.min_piece {
             finished.scraps = drop_small_parts(draft, share);

@@ -23,6 +23,8 @@ pub(crate) struct Recipe {
     pub(crate) colored: bool,
     /// See [`Cleaning`]. There is none if the mesh comes from tiles, and so is clean already.
     pub(crate) widening: Option<f32>,
+    /// See [`Finishing`].
+    pub(crate) room: f32,
     pub(crate) apart: Option<f64>,
     /// What would help if the mesh were in tatters.
     pub(crate) remedy: &'static str,
@@ -43,6 +45,7 @@ impl Recipe {
             max_error,
             texture,
             colored: self.colored,
+            room: self.room,
         }
     }
 

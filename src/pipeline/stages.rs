@@ -103,6 +103,7 @@ impl Surface {
             remedy: doubts::remedy_for_tatters(*scatter, options),
             options: options.clone(),
             widening: Some(widening),
+            room: f32::INFINITY,
             report,
         };
         Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })

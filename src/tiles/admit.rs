@@ -147,11 +147,12 @@ pub(super) fn cloud(
     let mut triangles = budget(options).map_or(full, |budget| full.min(budget as f64));
     let is_whole = needing_whole(options).is_some();
     if options.max_error.is_some()
-        && (!is_whole || triangles <= room.triangles(options) || simplifies(tiling, sample, monitor))
+        && (!is_whole || 2.0 * triangles <= room.triangles(options) || simplifies(tiling, sample, monitor))
     {
         triangles = 0.0;
     }
-    whole(tiling, full.min(triangles + 1.2 * seams))?;
+    // It is simplified again while its parts are gathered, which takes room for twice what is left.
+    whole(tiling, full.min(2.0 * triangles))?;
     holds(*format, triangles / 2.0, triangles, sample.colors.is_some())?;
 
     let (stored, written) = (if is_simplified { triangles } else { full }, triangles * bytes_per_triangle(*format));
@@ -178,7 +179,7 @@ pub(super) fn whole(tiling: &Tiling, triangles: f64) -> Result<()> {
     let Some(option) = needing_whole(options).filter(|_| triangles > most) else { return Ok(()) };
     let ([triangles, most], memory) = ([triangles, most].map(rounded), size_text(*memory as f64));
     too_large(format!(
-        "`{option}` needs the whole mesh in memory, and {memory} holds {most} of its {triangles} or so triangles: raise `memory`, or simplify further with `maxTriangles` or `maxError`"
+        "`{option}` needs the whole mesh in memory, which takes room for about {triangles} triangles, and {memory} has it for {most}: raise `memory`, or simplify further with `maxTriangles` or `maxError`"
     ))
 }
 

@@ -30,7 +30,7 @@ const SURE: f64 = 0.7;
 /// Groups leave this many times a budget of triangles, so that the whole mesh can still choose where to spend it.
 const SLACK: f64 = 4.0;
 /// The share of `max_error` that groups take if the whole mesh follows. It needs the rest to thin out the seams.
-const ERROR_SHARE: f64 = 0.75;
+const ERROR_SHARE: f64 = 0.6;
 
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(super) struct Grouping {
@@ -129,9 +129,9 @@ pub(super) fn group(tiling: &Tiling, file: &mut Writer, progress: Progress) -> R
 
     let triangles = 2.0 * blocks.iter().map(|load| f64::from(load.vertices)).sum::<f64>();
     let (is_whole, most) = (admit::needing_whole(options).is_some(), SURE * room.triangles(options));
-    let (must_shrink, spare) = (!is_whole || triangles > most, most - room.seam_vertices(triangles / 2.0, true));
+    let must_shrink = !is_whole || triangles > most;
     let max_error = options.max_error.filter(|_| must_shrink).map(|it| if is_whole { ERROR_SHARE * it } else { it });
-    let left = |budget: usize| (SLACK * budget as f64).min(spare).max(budget as f64);
+    let left = |budget: usize| (SLACK * budget as f64).min(most).max(budget as f64);
     let share = budget(options).filter(|_| must_shrink).map(|budget| left(budget) / triangles).filter(|&it| it < 1.0);
 
     let (all, levels) = (Vec::from_iter(0..blocks.len() as u32), tiling.levels()?);

@@ -14,6 +14,7 @@ mod heap;
 mod lattice;
 mod output;
 mod partition;
+mod parts;
 mod plan;
 mod prepare;
 mod read;

@@ -2,20 +2,18 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::io::Write;
 
+use super::parts::{self, Part, gather};
 use super::plan::Plan;
 use super::step::Step;
-use super::stitch::{Link, Stitched};
-use super::surface::{HOMES, KEYS, TRIANGLES, VERTICES};
+use super::stitch::Stitched;
 use super::{Tiling, account, admit};
 use crate::clock::now;
 use crate::finish::Placement;
 use crate::geometry::Bounds;
 use crate::io::{self, Format, Piece, Pieces, Skipped};
-use crate::mesh::{Draft, Vertex};
+use crate::mesh::Draft;
 use crate::parallel::tabulate;
 use crate::pipeline::recipe::Recipe;
 use crate::pipeline::{Job, explain};
@@ -34,43 +32,6 @@ pub struct Outcome {
     pub beside: Vec<(String, Vec<u8>)>,
 }
 
-/// A group's part of the mesh, without the pieces that go. See [`Piece`].
-struct Part {
-    draft: Draft,
-    own: usize,
-    names: Vec<u32>,
-}
-
-fn load(tiling: &Tiling, stitched: &Stitched, group: usize) -> Result<Part> {
-    let (file, verdicts) = (tiling.folder.reader(Step::Surface, group)?, tiling.folder.reader(Step::Stitch, 0)?);
-    let (stays, links): (Vec<u8>, Vec<Link>) = (verdicts.array(2 * group)?, verdicts.array(2 * group + 1)?);
-    let (mut draft, homes) =
-        (Draft { vertices: file.array(VERTICES)?, triangles: file.array(TRIANGLES)? }, file.array::<u32>(HOMES)?);
-    let stays = |vertex: u32| stays[homes[vertex as usize] as usize] == 1;
-    let lent =
-        |vertex: u32| links.get(vertex as usize).filter(|link| (link.group as usize, link.vertex) != (group, vertex));
-    let mut order: Vec<u32> =
-        (0..homes.len() as u32).filter(|&vertex| stays(vertex) && lent(vertex).is_none()).collect();
-    let (own, mut seams) = (order.len(), BTreeMap::<u32, Vec<Vertex>>::new());
-    let mut names = Vec::from_iter((stitched.firsts[group]..).take(own));
-    for (vertex, link) in (0..links.len() as u32).filter(|&at| stays(at)).filter_map(|at| Some((at, lent(at)?))) {
-        let seam = match seams.entry(link.group) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let other = tiling.folder.reader(Step::Surface, link.group as usize)?;
-                new.insert(other.part(VERTICES, 0..other.count::<u64>(KEYS)?)?)
-            }
-        };
-        draft.vertices[vertex as usize] = seam[link.vertex as usize];
-        order.push(vertex);
-        names.push(link.name);
-    }
-    if order.len() < homes.len() {
-        draft.triangles.retain(|triangle| stays(triangle[0]));
-    }
-    Ok(Part { draft: draft.reordered(&order), own, names })
-}
-
 fn outcome(tiling: &Tiling, report: Report) -> Result<Outcome> {
     let inputs = tiling.inputs()?;
     Ok(Outcome { report, dropped: inputs.dropped, warnings: inputs.warnings, beside: Vec::new() })
@@ -79,33 +40,17 @@ fn outcome(tiling: &Tiling, report: Report) -> Result<Outcome> {
 pub(super) fn whole(tiling: &Tiling, job: &mut Job) -> Result<(Mesh, Outcome)> {
     let (options, started) = (&tiling.request.options, now());
     let (plan, stitched): (Plan, Stitched) = (tiling.plan()?, tiling.folder.reader(Step::Stitch, 0)?.head()?);
-    let mut draft =
-        Draft { vertices: Vec::with_capacity(stitched.vertices), triangles: Vec::with_capacity(stitched.triangles) };
-    for group in 0..stitched.firsts.len() {
-        let Part { draft: part, own, names } = load(tiling, &stitched, group)?;
-        draft.vertices.extend(&part.vertices[..own]);
-        draft.triangles.extend(part.triangles.iter().map(|triangle| triangle.map(|at| names[at as usize])));
-    }
-    let report = account::report(tiling, &stitched)?;
-    if report.added_error.is_some() {
-        widen_cells(&mut draft);
-    }
+    let room = admit::needing_whole(options).map_or(f64::INFINITY, |_| tiling.room.triangles(options));
+    let mut report = account::report(tiling, &stitched)?;
+    let draft =
+        job.stage(Stage::Clean, |progress| gather(tiling, &stitched, room, &mut report.added_error, progress))?;
     let (Plan { origin, frame, colored, apart, .. }, options) = (plan, options.clone());
     let paint = options.texture.filter(|_| colored).map(|_| tiling.sample()).transpose()?;
-    let recipe = Recipe { origin, frame, options, colored, widening: None, apart, remedy: "", report };
+    let recipe =
+        Recipe { origin, frame, options, colored, widening: None, room: room as f32, apart, remedy: "", report };
     let Reconstruction { mesh, mut report } = recipe.place(recipe.finish(draft, paint.as_ref().as_slice(), job)?, job);
     account::time(tiling, &mut report, now() - started);
     Ok((mesh, outcome(tiling, report)?))
-}
-
-/// Patches and solids take their fineness from the vertices' cells, which should be about as wide as an edge.
-fn widen_cells(draft: &mut Draft) {
-    let mut sums = vec![(0.0, 0.0); draft.vertices.len()];
-    for [from, to] in draft.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]) {
-        let (length, count) = &mut sums[from as usize];
-        (*length, *count) = (*length + draft.position(from).distance(draft.position(to)), *count + 1.0);
-    }
-    draft.vertices.iter_mut().zip(sums).for_each(|(vertex, sum)| vertex.set_cell(vertex.cell().max(sum.0 / sum.1)));
 }
 
 pub(super) fn write(tiling: &Tiling, sink: &mut dyn Write, job: &mut Job, monitor: &dyn Monitor) -> Result<Outcome> {
@@ -153,7 +98,7 @@ fn stream(tiling: &Tiling, sink: &mut dyn Write, progress: Progress) -> Result<O
     let load = |group: usize, placement: Option<&Placement>| {
         // Most formats take one pass for the vertices and one for the triangles.
         progress.reached((loads.replace(loads.get() + 1) as f32 / (2 * count) as f32).min(1.0))?;
-        let Part { draft, own, names } = load(tiling, &stitched, group)?;
+        let Part { draft, own, names, .. } = parts::load(tiling, &stitched, group)?;
         Ok(Piece { mesh: Cow::Owned(as_mesh(draft, placement).0), own, names })
     };
     let bounds = |all: Bounds, group| Ok(all.union(Bounds::around(load(group, None)?.mesh.positions.iter().copied())));

@@ -6,26 +6,26 @@ const MIB: u64 = 1 << 20;
 /// With less, a tile would be mostly halo.
 const LEAST_MEMORY: u64 = 32 * MIB;
 /// The program, its stacks and its buffers.
-const BASE: u64 = 10 * MIB;
+const BASE: u64 = 12 * MIB;
 /// A thread takes up to an eighth of this for its grids and its batches.
 const MEMORY_PER_THREAD: u64 = 16 * MIB;
 /// The peak while a tile is prepared, with its part of the guide and with room to be [`OVERFULL`].
 const BYTES_PER_POINT: f64 = 150.0;
 /// Larger tiles are no faster, and give a cluster fewer tasks.
 const MOST_POINTS: f64 = 4e6;
-/// The sample that sizes the tiles errs by less than this.
+/// What is planned leaves this much to spare. The sample that sizes the tiles errs by less.
 pub(super) const OVERFULL: f64 = 1.15;
-/// While a group of blocks is traced and cleaned.
+/// While a group of blocks is traced and cleaned. Foliage takes this much, and a smooth surface half.
 const BYTES_PER_CENTER: f64 = 50.0;
-const BYTES_PER_VERTEX: f64 = 150.0;
+const BYTES_PER_VERTEX: f64 = 270.0;
 /// While it is simplified.
 const BYTES_PER_SIMPLIFIED_VERTEX: f64 = 1100.0;
-/// While a whole mesh is finished.
-const BYTES_PER_TRIANGLE: f64 = 560.0;
+/// While a whole mesh is finished, and while it is made a solid.
+const BYTES_PER_TRIANGLE: [f64; 2] = [420.0, 560.0];
 const BYTES_PER_TEXEL: f64 = 16.0;
 const BYTES_PER_PAINTED_POINT: f64 = 70.0;
 /// While the groups are stitched.
-const BYTES_PER_SEAM_VERTEX: f64 = 48.0;
+const BYTES_PER_SEAM_VERTEX: f64 = 32.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Room {
@@ -77,7 +77,7 @@ impl Room {
     pub(super) fn triangles(self, options: &Options) -> f64 {
         let texture =
             |pixels: usize| BYTES_PER_TEXEL * (pixels * pixels) as f64 + BYTES_PER_PAINTED_POINT * self.sample() as f64;
-        ((self.bytes - options.texture.map_or(0.0, texture)) / BYTES_PER_TRIANGLE).max(0.0)
+        ((self.bytes - options.texture.map_or(0.0, texture)) / BYTES_PER_TRIANGLE[usize::from(options.solid)]).max(0.0)
     }
 }
 

@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use super::Tiling;
 use super::step::Step;
 use super::store::{Reader, Writer};
 use super::surface::{EDGES, HOMES, KEYS, Outline, PIECES, Tally};
-use super::{Tiling, admit};
 use crate::mesh::{Condition, Jury};
 use crate::pipeline::doubts;
 use crate::progress::Progress;
@@ -27,6 +27,8 @@ pub(super) struct Link {
     /// The first group that has the vertex, and its index there.
     pub(super) group: u32,
     pub(super) vertex: u32,
+    /// The last group that has it.
+    pub(super) last: u32,
 }
 
 #[derive(Default, Deserialize, Serialize)]
@@ -143,7 +145,10 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
         stitched.small += usize::from(is_borne_out(tally) && tally.area < least);
     })?;
 
-    let mut names = vec![0; count];
+    let (mut names, mut lasts) = (vec![0; count], vec![0; count]);
+    for (span, group) in seams.starts.windows(2).zip(0..) {
+        (span[0]..span[1]).for_each(|vertex| lasts[same.name(vertex) as usize] = group);
+    }
     for group in seams.groups() {
         let Part { tallies, homes, anchors } = seams.part(group)?;
         let wholes =
@@ -157,7 +162,8 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
                 stitched.vertices += usize::from(stays[home as usize]);
             }
             let group = seams.starts.partition_point(|&start| start <= first) - 1;
-            Link { name: names[first as usize], group: group as u32, vertex: first - seams.starts[group] }
+            let (name, last) = (names[first as usize], lasts[first as usize]);
+            Link { name, group: group as u32, vertex: first - seams.starts[group], last }
         };
         let links: Vec<Link> = homes.iter().zip(seams.starts[group]..).map(link).collect();
         for (tally, _) in tallies.iter().zip(&stays).filter(|it| *it.1 == 1) {
@@ -170,7 +176,6 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
     if stitched.triangles == 0 {
         return Err(doubts::diagnosed(prepare::no_surface("none was found at this cell size and support"), plan.apart));
     }
-    admit::whole(tiling, stitched.triangles as f64)?;
     file.value(&stitched)
 }
 

@@ -64,11 +64,7 @@ pub(super) fn surface(tiling: &Tiling, index: usize, file: &mut Writer, progress
         let colored = plan.colored && tiling.request.options.texture.is_none();
         let goal = Goal { triangles, distance, colored, held: seam };
         let Simplified { small, error, sources } = simplify(&draft, goal, progress.part(traced, 1.0))?;
-        let mut order = Vec::from_iter(0..sources.len() as u32);
-        order.sort_by_key(|&at| sources[at as usize].min(seam));
-        let full = std::mem::replace(&mut draft, small.reordered(&order));
-        draft.vertices[..keys.len()].copy_from_slice(&full.vertices[..keys.len()]);
-        (homes, outline.error) = (pick(&homes, &pick(&sources, &order)), error);
+        (draft, homes, outline.error) = (small, pick(&homes, &sources), error);
     }
 
     let mut tallies: Vec<Tally> = found.into_values().map(|piece| Tally { piece, ..Tally::default() }).collect();

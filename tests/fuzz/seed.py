@@ -115,7 +115,9 @@ SEEDS: dict[str, list[bytes]] = {
         struct.pack("<6f8B", 1, 2, 3, 1, 0.1, 1, 9, 9, 9, 200, 255, 128, 128, 128) * 9,
         b"NGSP" + struct.pack("<2I4B", 3, 2, 0, 12, 0, 0) + b"\x80" * 40,
         spz_4(),
-        ply("binary_little_endian", "element chunk 1\n" + properties("char", LIMITS) + PACKED, b"\1" * 12 + b"\xf0" * 32),
+        ply(
+            "binary_little_endian", "element chunk 1\n" + properties("char", LIMITS) + PACKED, b"\1" * 12 + b"\xf0" * 32
+        ),
     ],
     "pcd": [
         pcd("ascii", b"0 0 0 4.2e6\n1 nan 0 255\n0 1 0 0\n1 1 1 1\n"),

@@ -66,6 +66,14 @@ fn options_that_need_the_whole_mesh_run_on_a_simplified_one() {
 }
 
 #[test]
+fn a_budget_is_met_though_the_seams_alone_would_not_fit() {
+    let folder = Folder::of(&Shape::Torus.sample(40_000));
+    folder.tile("scan.ply -o mesh.ply --detail 4 --max-triangles 4000");
+    assert!(folder.mesh("mesh.ply").triangles.len() <= 4000);
+    assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 1e-3);
+}
+
+#[test]
 fn what_cannot_fit_is_refused_with_the_flag_that_helps_and_leaves_nothing() {
     let folder = Folder::of(&torus());
     let refusals = [

@@ -1,4 +1,4 @@
-//! Reconstruction in tiles, through the command line. In the least memory, a tile holds about 120,000 points.
+//! Reconstruction in tiles, through the command line. In the least memory, a tile holds about 110,000 points.
 #![cfg(unix)]
 
 #[allow(dead_code)]

@@ -15,8 +15,9 @@ use super::settle::set_normals;
 use crate::Result;
 use crate::groups::Groups;
 use crate::mesh::{Draft, Vertex};
-use crate::parallel::tabulate;
+use crate::parallel::{pick, tabulate};
 use crate::progress::Progress;
+use crate::sorting::{pair_key, sort_by_key};
 
 /// A round takes at most this share of the edges, so that the costly ones wait for the cheap ones' neighbours.
 const MOST_SHARE: f32 = 0.8;
@@ -33,7 +34,7 @@ pub(crate) struct Goal {
     pub(crate) distance: Option<f32>,
     /// Whether the colours' edges count.
     pub(crate) colored: bool,
-    /// This many vertices at the start, which are on the rim, stay as they are.
+    /// This many vertices at the start, which are on the rim, stay as they are and where they are.
     pub(crate) held: u32,
 }
 
@@ -69,7 +70,14 @@ pub(crate) fn simplify(full: &Draft, goal: Goal, progress: Progress) -> Result<S
     }
     set_normals(&mut small);
     let error = refit::error(full, &small, progress.part(0.9, 1.0))?;
-    Ok(Simplified { small, error, sources: nodes.iter().map(|node| node.source).collect() })
+    let (mut sources, held): (Vec<u32>, _) = (nodes.iter().map(|node| node.source).collect(), ..goal.held as usize);
+    if goal.held > 0 {
+        let mut order = Vec::from_iter(0..sources.len() as u32);
+        sort_by_key(&mut order, |&at| pair_key(sources[at as usize].min(goal.held), at));
+        (small, sources) = (small.reordered(&order), pick(&sources, &order));
+        small.vertices[held].copy_from_slice(&full.vertices[held]);
+    }
+    Ok(Simplified { small, error, sources })
 }
 
 struct Rounds<'a> {

@@ -38,7 +38,7 @@ pub(crate) struct Solid {
 }
 
 /// Pieces under `min_piece` of the largest go.
-pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Progress) -> Result<Solid> {
+pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, room: f32, progress: Progress) -> Result<Solid> {
     let (mut solid, mut open) = (Solid::default(), draft.clone());
     solid.scraps = super::drop_small_parts(&mut open, min_piece);
     let least = (1.0 - MOST_CUT) * open.triangles.len() as f32;
@@ -80,7 +80,7 @@ pub(super) fn solidify(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Pr
     if solid.turned {
         draft.flip();
     }
-    let (cell, has_base) = rebuild::rebuild(draft, up, min_piece, progress.part(0.3, 1.0))?;
+    let (cell, has_base) = rebuild::rebuild(draft, up, min_piece, room, progress.part(0.3, 1.0))?;
     if draft.triangles.is_empty() {
         let cause = "no solid can be made, since the surface encloses nothing; leave `solid` off, or try `flip`";
         return Err(Error::new(ErrorCode::NoSurface, cause));

@@ -19,6 +19,8 @@ use crate::progress::Progress;
 /// The scan's area is at most this many cells' faces, and its length this many cells.
 const MOST_FACES: f32 = 6e5;
 const MOST_ACROSS: f32 = 8192.0;
+/// Where a sheet gets a body, and so two sides.
+const TRIANGLES_PER_FACE: f32 = 5.0;
 // Lengths from here on are in cells.
 /// Between samples: one for a triangle of the usual size.
 const STEP: f32 = 1.45;
@@ -27,10 +29,17 @@ const SUNK: f32 = 8.0;
 /// Passes of smoothing over what was made up, which take out the lattice's steps.
 const SMOOTHING_PASSES: usize = 4;
 
-/// Returns the cell size, and whether there is a base.
-pub(super) fn rebuild(draft: &mut Draft, up: Vec3, min_piece: f64, progress: Progress) -> Result<(f32, bool)> {
+/// Returns the cell size, and whether there is a base. The memory holds about `room` triangles.
+pub(super) fn rebuild(
+    draft: &mut Draft,
+    up: Vec3,
+    min_piece: f64,
+    room: f32,
+    progress: Progress,
+) -> Result<(f32, bool)> {
     let size = Bounds::around(draft.vertices.iter().map(|vertex| vertex.position)).size().max_element();
-    let cell = draft.typical_cell().max((area(draft, &|_| true) / MOST_FACES).sqrt()).max(size / MOST_ACROSS);
+    let faces = MOST_FACES.min(room / TRIANGLES_PER_FACE);
+    let cell = draft.typical_cell().max((area(draft, &|_| true) / faces).sqrt()).max(size / MOST_ACROSS);
     let (base, standing) = stand(draft, up, min_piece, cell, progress.part(0.0, 0.1))?.unzip();
 
     let lattice = Lattice::new(draft, base, cell);

@@ -37,7 +37,7 @@ def reconstruct(
     chosen = checked(options, normals if isinstance(normals, str) else None)
     arrays: dict[str, Any] = {"normals": None if isinstance(normals, str) else normals, "colors": colors}
     arrays = {name: array for name, array in arrays.items() if array is not None}
-    cloud = replace(points, **arrays) if isinstance(points, Cloud) else Cloud(**(arrays | {"points": points}))
+    cloud = replace(points if isinstance(points, Cloud) else Cloud(cast(Any, points)), **arrays)
     if memory is not None:
         return _in_tiles(cloud_fields(cloud), chosen, memory, scratch, progress)
     fields, report = _native.reconstruct(cloud_fields(cloud), as_json(chosen), progress)
@@ -45,11 +45,17 @@ def reconstruct(
 
 
 def _in_tiles(
-    cloud: dict[str, Any], options: dict[str, Any], memory: str | int, scratch: AnyPath | None, progress: Progress | None
+    cloud: dict[str, Any],
+    options: dict[str, Any],
+    memory: str | int,
+    scratch: AnyPath | None,
+    progress: Progress | None,
 ) -> Mesh:
     with tempfile.TemporaryDirectory(prefix="hermesh-", dir=scratch) as folder:
         inputs = _save_scans(cloud, Path(folder))
-        request = _tiles.request(inputs, Path(folder, "mesh.ply"), memory, None, format="ply", options=options, reading={})
+        request = _tiles.request(
+            inputs, Path(folder, "mesh.ply"), memory, None, format="ply", options=options, reading={}
+        )
         with _tiles.begun(as_json(request)) as tiling:
             _tiles.run_rounds(
                 tiling, lambda step, tasks, tell: tiling.run(step, tasks, lambda _, share: tell(share)), progress

@@ -117,7 +117,10 @@ def cloud_fields(cloud: Cloud) -> dict[str, Any]:
 
 
 def mesh_fields(mesh: Mesh) -> dict[str, Any]:
-    vertices, triangles = _packed(_numbers(mesh.vertices, "vertices"), np.float64), _numbers(mesh.triangles, "triangles")
+    vertices, triangles = (
+        _packed(_numbers(mesh.vertices, "vertices"), np.float64),
+        _numbers(mesh.triangles, "triangles"),
+    )
     if triangles.dtype.kind == "f" or triangles.size and not 0 <= triangles.min() <= triangles.max() < len(vertices):
         raise MalformedError(f"triangles must be whole numbers that index the {len(vertices)} vertices")
     return _common(mesh, len(vertices)) | {

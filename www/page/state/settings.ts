@@ -70,7 +70,8 @@ export function keepAddressCurrent(): void {
   effect(() => {
     const query = writeQuery(location.search, settings.value);
     const own = { subject: subject.value };
-    const write = (): void => history.replaceState({ ...history.state, ...own }, "", location.pathname + query + location.hash);
+    const write = (): void =>
+      history.replaceState({ ...history.state, ...own }, "", location.pathname + query + location.hash);
     const timer = setTimeout(write, ADDRESS_DELAY_MS);
     return () => clearTimeout(timer);
   });
