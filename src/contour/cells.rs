@@ -106,8 +106,8 @@ impl Cells {
             (a >> x & 3 | (b >> x & 3) << 2 | (c >> x & 3) << 4 | (d >> x & 3) << 6) as usize
         };
         let whole = |y: usize, z: usize| all(rows(defined, y, z)) & neighbors.level_cells(y, z);
-        for z in 1..=BLOCK {
-            for y in (1..=BLOCK).filter(|&y| defined[z][y] != 0) {
+        for (z, slice) in (1..=BLOCK).zip(&defined[1..]) {
+            for y in (1..=BLOCK).filter(|&y| slice[y] != 0) {
                 let (signs, here) = (rows(inside, y, z), whole(y, z));
                 let crossed = here & OWN & !all(signs) & !all(signs.map(|row| !row));
                 if crossed == 0 {

@@ -54,7 +54,7 @@ impl Parts {
             if *number == u32::MAX {
                 *number = each.len() as u32;
                 // Uneven weights keep it off the lines of a regular grid.
-                each.push(Part { area: 0.0, volume: 0.0, spot: a + (b - a) * 0.318_309_9 + (c - a) * 0.271_828_2 });
+                each.push(Part { area: 0.0, volume: 0.0, spot: a + (b - a) * 0.314_159_3 + (c - a) * 0.271_828_2 });
             }
             let (part, normal) = (&mut each[*number as usize], (b - a).cross(c - a));
             part.area += normal.length() / 2.0;

@@ -67,10 +67,11 @@ fn outline(chart: &Chart, scale: f32, padding: f32, width: f32) -> Vec<[i32; 2]>
     for [a, b, c] in &chart.corners {
         for (from, to) in [(a, b), (b, c), (c, a)].map(|(from, to)| (*from * scale + padding, *to * scale + padding)) {
             let (from, to) = if from.x < to.x { (from, to) } else { (to, from) };
-            for column in ((from.x - padding) / width) as usize..=last.min(((to.x + padding) / width) as usize) {
+            let [first, last] = [from.x - padding, to.x + padding].map(|x| (x / width) as usize);
+            for (column, span) in outline.iter_mut().enumerate().take(last + 1).skip(first) {
                 let y = |x: f32| from.y + (to.y - from.y) * ((x - from.x) / (to.x - from.x + 1e-9)).clamp(0.0, 1.0);
                 let ends = (y(column as f32 * width - padding - 0.01), y((column + 1) as f32 * width + padding + 0.01));
-                let [top, bottom] = &mut outline[column];
+                let [top, bottom] = span;
                 *top = (*top).min((crate::bits::smaller(ends.0, ends.1) - padding) as i32);
                 *bottom = (*bottom).max((crate::bits::larger(ends.0, ends.1) + padding) as i32 + 1);
             }

@@ -12,6 +12,9 @@ use crate::Beside;
 use crate::call::{Listener, create, failure, parsed, raised, watched};
 use crate::shapes::mesh_out;
 
+/// In the order of [`Round`]'s.
+type RoundFields = (usize, &'static str, Vec<usize>, [f32; 2]);
+
 #[pyfunction]
 pub fn parse_size(text: &str) -> PyResult<u64> {
     tiles::parse_size(text).map_err(raised)
@@ -51,7 +54,7 @@ impl Tiling {
         Ok(self.job()?.folder().to_owned())
     }
 
-    fn next_round(&self, py: Python) -> PyResult<Option<(usize, &'static str, Vec<usize>, [f32; 2])>> {
+    fn next_round(&self, py: Python) -> PyResult<Option<RoundFields>> {
         let job = self.job()?;
         let round = py.detach(|| job.next_round()).map_err(raised)?;
         Ok(round.map(|Round { step, label, tasks, span }| (step, label, tasks, span)))
