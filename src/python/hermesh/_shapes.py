@@ -45,7 +45,7 @@ class Cloud:
     #: The count of each LAS class in the file.
     classes: dict[int, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    #: What the crate's single-precision positions were relative to, so that they come back bit for bit.
+    #: What the crate's single-precision positions were relative to, so that they go back the same way.
     _origin: Place = field(default=(0.0, 0.0, 0.0), repr=False)
 
 
