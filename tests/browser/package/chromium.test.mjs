@@ -129,6 +129,13 @@ describe("when things go wrong", async () => {
     assert.deepEqual(outcome, ["crashed", true, true]);
   });
 
+  test("an isolated page without shared memory works on one thread, and is not said to lack isolation", async () => {
+    const page = await open(server, () => delete window.SharedArrayBuffer);
+    const { threads, fallback } = await page.evaluate(() => hermesh.start());
+    await page.close();
+    assert.deepEqual([threads, fallback], [1, "memory-refused"]);
+  });
+
   test("a smaller shared memory keeps the threads, and jobs are held to it", async () => {
     const page = await open(server, () => {
       WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
@@ -143,7 +150,7 @@ describe("when things go wrong", async () => {
       return [error.code, (await hermesh.reconstruct(clouds.sphere(3000), { threads: 2 })).report.threads];
     });
     await page.close();
-    assert.deepEqual(outcome, ["too-large", 2]);
+    assert.deepEqual(outcome, ["too-many-points", 2]);
   });
 
   test("a file that does not load is an error, and the next call tries again", async () => {

@@ -3,7 +3,7 @@
 import { HermeshError } from "../errors.js";
 import { decodeProgress, type FromWorker, type Operations, Signal, type ToWorker } from "../protocol.js";
 import type { Progress, Runtime } from "../types.js";
-import { canShareMemory, compile, MAXIMA, MISSING_FILES, sharedMemory, spawn, type Thread } from "./platform.js";
+import { compile, MAXIMA, MISSING_FILES, sharedMemory, sharingObstacle, spawn, type Thread } from "./platform.js";
 
 export type Outcome<Name extends keyof Operations> = Promise<ReturnType<Operations[Name]>>;
 
@@ -33,7 +33,7 @@ export class Engine {
   /** Falls back to the one-thread build where the system refuses the threads or their memory, or if given a reason. */
   static async start(threads: number, fallback?: Fallback): Promise<Engine> {
     try {
-      let reason = fallback ?? (canShareMemory() ? undefined : "not-isolated");
+      let reason = fallback ?? sharingObstacle();
       if (!reason) {
         const [module, shared] = [await Engine.#compiled(true), sharedMemory()];
         const engine = shared && (await Engine.#launch(module, { threads, ...shared }).catch(() => {}));

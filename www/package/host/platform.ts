@@ -14,8 +14,10 @@ export interface Thread {
 /** Node's modules are asked for at run time, so that bundlers have none to resolve. */
 const node = typeof Worker === "undefined" ? globalThis.process : undefined;
 
-export function canShareMemory(): boolean {
-  return typeof SharedArrayBuffer !== "undefined" && (node !== undefined || globalThis.crossOriginIsolated);
+/** Why there can be no shared memory. WebKitGTK has none even in an isolated page. */
+export function sharingObstacle(): "not-isolated" | "memory-refused" | undefined {
+  if (node === undefined && !globalThis.crossOriginIsolated) return "not-isolated";
+  return typeof SharedArrayBuffer === "undefined" ? "memory-refused" : undefined;
 }
 
 /** In pages of 64 KiB: 4 GiB, and then less, since phones refuse to set that much aside. */
