@@ -39,8 +39,9 @@ fn no_module_imports_from_one_above_it() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let library = sources(&root.join("lib"));
     let mut homes: BTreeMap<&str, &str> = ORDER.iter().map(|&module| (module, module)).collect();
-    for line in library.lines() {
-        match words(line).collect::<Vec<_>>()[..] {
+    let code: String = library.lines().filter(|line| !line.starts_with(['/', '#'])).collect();
+    for statement in code.split(';') {
+        match words(statement).collect::<Vec<_>>()[..] {
             ["pub", "use", module, ref names @ ..] => homes.extend(names.iter().map(|&name| (name, module))),
             ["mod", module] | ["pub", "mod", module] => assert!(ORDER.contains(&module), "{module} has no place"),
             _ => (),
