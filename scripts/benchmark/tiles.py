@@ -17,6 +17,8 @@ from typing import Any
 import numpy as np
 
 ROWS = 1 << 20
+#: A job of fewer points may fall wholly in a quiet or a busy spell of the machine, so the median of five counts.
+SHORT = 10_000_000
 
 
 def terrain(path: Path, count: int) -> Path:
@@ -49,7 +51,9 @@ def tiles(hermesh: str, folder: Path, runs: list[tuple[int, list[str | None]]]) 
     for count, memories in runs:
         cloud = terrain(folder / "cloud.ply", count)
         for memory in memories:
-            seconds, peak, report = timed(hermesh, cloud, *(["--memory", memory] if memory else []))
+            flags = ["--memory", memory] if memory else []
+            tries = [timed(hermesh, cloud, *flags) for _ in range(5 if count < SHORT else 1)]
+            seconds, peak, report = sorted(tries, key=lambda run: run[0])[len(tries) // 2]
             figures = f"{report['triangles']:,} | {seconds:.1f} | {1e6 * seconds / count:.2f} | {peak:,.0f}"
             print(f"| {count:,} | {memory or 'none'} | {figures} |", flush=True)
 
