@@ -13,7 +13,7 @@ use super::step::Step;
 use super::store::Writer;
 use crate::centers::{self, Request};
 use crate::contour::visit_reached;
-use crate::field::{Cube, Field, Layer, Levels};
+use crate::field::{BLOCK, Cube, Field, Layer, Levels};
 use crate::geometry::Bounds;
 use crate::index::{Extent, Tree};
 use crate::parallel::{pick, positions_where};
@@ -23,6 +23,8 @@ use crate::progress::Progress;
 use crate::statistics::{median, spread};
 use crate::{Method, Result};
 
+/// The vertices of a sheet through a block.
+pub(super) const SHEET: f32 = TRIANGLES_PER_CELL as f32 / 2.0 * (BLOCK * BLOCK) as f32;
 /// The sections of a tile's file. One without centres has only its head.
 const STARTS: usize = 0;
 const BALLS: usize = 1;
@@ -107,7 +109,8 @@ fn survey(layer: &Layer, levels: &Levels, progress: Progress) -> Result<(Vec<Run
             for cube in &cubes {
                 let vertices = TRIANGLES_PER_CELL as f32 / 2.0 * area / levels.lattice(cube.level).cell.powi(2);
                 let [centers, vertices] = [leaf.len() as f32, vertices].map(|whole| whole / cubes.len() as f32);
-                add(&mut loads, Load { key: cube.key(), centers, vertices });
+                // A wide leaf reaches many small blocks, but lays no more than one sheet through each.
+                add(&mut loads, Load { key: cube.key(), centers, vertices: vertices.min(SHEET) });
             }
         }
         let bounds =

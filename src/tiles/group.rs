@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3A;
 use serde::{Deserialize, Serialize};
 
-use super::centers::{Account, LOADS, Load};
+use super::centers::{Account, LOADS, Load, SHEET};
 use super::room::Room;
 use super::step::Step;
 use super::store::Writer;
@@ -23,6 +23,8 @@ const TOUCHING: f32 = 1.5;
 const REACH: f32 = 4.0;
 /// What rings will add to a set of blocks once it is cut up.
 const RINGS: f64 = 1.25;
+/// Sheets lie a support apart at least, so no more than this fit through a block.
+const MOST_SHEETS: f32 = 10.0;
 /// For a block while the groups are formed.
 const BYTES_PER_BLOCK: f64 = 64.0;
 /// The count of triangles may be short of the truth by this factor.
@@ -127,6 +129,7 @@ pub(super) fn group(tiling: &Tiling, file: &mut Writer, progress: Progress) -> R
         next.key == sum.key
     });
 
+    blocks.iter_mut().for_each(|load| load.vertices = load.vertices.min(MOST_SHEETS * SHEET));
     let triangles = 2.0 * blocks.iter().map(|load| f64::from(load.vertices)).sum::<f64>();
     let (is_whole, most) = (admit::needing_whole(options).is_some(), SURE * room.triangles(options));
     let must_shrink = !is_whole || triangles > most;
@@ -201,7 +204,9 @@ impl Grouper<'_> {
         if cost <= 1.0 || own.len() == 1 {
             own.sort_unstable();
             let (ring, is_border) = self.ring(&own);
-            if self.cost(&own, &ring) <= 1.0 {
+            // One block cannot be cut, and its vertices are bounded. Only its centres may be too many.
+            let centers = || own.iter().chain(&ring).map(|&at| f64::from(self.blocks[at as usize].centers)).sum();
+            if self.cost(&own, &ring) <= 1.0 || own.len() == 1 && self.room.tracing(centers(), 0.0) <= 1.0 {
                 return self.add(&own, &ring, &is_border);
             } else if own.len() == 1 {
                 return Err(too_large("the centres around one block of cells"));
