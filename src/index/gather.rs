@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec3A, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
-use super::{Extent, FAN, LEAF, Tree, whole_leaf};
+use super::{Extent, FAN, LEAF, Node, Tree, whole_leaf};
 use crate::bits::set_bits;
 use crate::geometry::Bounds;
 use crate::simd::Lanes;
@@ -76,16 +76,50 @@ impl Search {
         (&self.children, stride)
     }
 
+    /// The centres within `radius` of the segment from `middle - half` to `middle + half`.
+    pub(crate) fn along<'a>(
+        &'a mut self,
+        tree: &'a Tree,
+        balls: &'a [Vec4],
+        middle: Vec3,
+        half: Vec3,
+        radius: f32,
+    ) -> impl Iterator<Item = usize> + 'a {
+        // A finite inverse keeps NaN out of the boxes' tests.
+        let inverse = half.to_array().map(|step| 1.0 / step.abs().max(1e-20).copysign(step));
+        self.descend(tree, |node| {
+            let (mut enters, mut leaves) = (-f32x8::ONE, f32x8::ONE);
+            for axis in 0..3 {
+                let sides = [node.low[axis] - radius, node.high[axis] + radius];
+                let [low, high] = sides.map(|side| (side - middle[axis]) * inverse[axis]);
+                (enters, leaves) = (enters.fast_max(low.fast_min(high)), leaves.fast_min(low.fast_max(high)));
+            }
+            enters.simd_lt(leaves) & node.low[0].simd_le(node.high[0])
+        });
+        let step = half / half.length_squared();
+        self.nodes.iter().flat_map(|&leaf| tree.leaf(leaf as usize)).filter(move |&at| {
+            let offset = balls[at].truncate() - middle;
+            offset.distance_squared(half * offset.dot(step).clamp(-1.0, 1.0)) < radius * radius
+        })
+    }
+
     fn find_leaves(&mut self, tree: &Tree, bounds: Bounds) {
         let (low, high) = (bounds.low.to_array().map(f32x8::splat), bounds.high.to_array().map(f32x8::splat));
+        self.descend(tree, |node| {
+            let meets = |axis: usize| node.low[axis].simd_lt(high[axis]) & low[axis].simd_lt(node.high[axis]);
+            meets(0) & meets(1) & meets(2)
+        });
+    }
+
+    /// Finds the leaves whose boxes, and those of their ancestors, pass a test.
+    #[inline(always)]
+    fn descend(&mut self, tree: &Tree, test: impl Fn(&Node) -> f32x8) {
         self.nodes.clear();
         self.nodes.push(0);
         for level in tree.levels.iter().rev() {
             self.children.clear();
             for &index in &self.nodes {
-                let node = &level[index as usize];
-                let meets = |axis: usize| node.low[axis].simd_lt(high[axis]) & low[axis].simd_lt(node.high[axis]);
-                for lane in set_bits((meets(0) & meets(1) & meets(2)).to_bitmask().into()) {
+                for lane in set_bits(test(&level[index as usize]).to_bitmask().into()) {
                     self.children.push(index * FAN as u32 + lane as u32);
                 }
             }

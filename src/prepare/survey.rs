@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
-use super::scale::{Scales, Scatter};
+use super::scale::{Scales, Scatter, tangles};
 use super::{Frame, Guide, Points, Policy, strays};
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
 use crate::parallel::{positions_where, tabulate, update_both};
@@ -101,6 +101,9 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     let scanner = (unsaid && is_at_zero()).then_some(stance.zero);
     let single_scan = scanner.is_some() || points.viewpoints.len() == 1;
     let scales = Scales::of(points, single_scan, stance.is_camera_frame, progress.part(0.8, 0.85))?;
+    if policy.repair {
+        tangles::remove(points, &scales, stance.up.vector(), progress.part(0.85, 0.85))?;
+    }
     strays::remove(points, &scales, policy.repair, progress.part(0.85, 1.0))?;
     points.require_enough()?;
     Ok(Survey { scales, stance, scanner, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })

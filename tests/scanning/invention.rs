@@ -108,3 +108,36 @@ fn shreds_among_shreds_go_and_a_set_of_shelves_stays() {
     assert_above("the count of strays", result.report.dropped.stray as f32, 0.9 * spray.len() as f32);
     assert_above("the share of the shelves that is meshed", covered(&result.mesh, &bare(boards), 0.01), 0.95);
 }
+
+#[test]
+fn a_tangle_of_rough_sweeps_goes_and_the_ground_under_it_stays() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let ground: Vec<Vec3> = (0..40_000)
+        .map(|_| Vec3::new(4.0 * random.f32() - 2.0, 4.0 * random.f32() - 2.0, 0.0) + 0.001 * gaussian(&mut random))
+        .collect();
+    // Each of 12 sweeps cuts a whole slice through the steam, about a spacing thick.
+    let sweep = |index: u32| {
+        let place = Vec3::new(0.2 * (index % 12) as f32 - 1.2, 1.4 * random.f32() - 0.7, 0.3 + 1.4 * random.f32());
+        let ripple = 0.03 * (40.0 * place.y + (index % 12) as f32).sin() * (40.0 * place.z).sin();
+        place + ripple * Vec3::X + 0.015 * gaussian(&mut random)
+    };
+    let steam: Vec<Vec3> = (0..60_000).map(sweep).collect();
+
+    let result = run(bare([ground.clone(), steam.clone()].concat()), |_| ());
+    assert_below("the area of the steam", area(&part(&result.mesh, |at| at.z > 0.1)), 1.0);
+    assert_above("the count of strays", result.report.dropped.stray as f32, 0.9 * steam.len() as f32);
+    assert_above("the share of the ground that is meshed", covered(&result.mesh, &bare(ground), 0.01), 0.98);
+}
+
+#[test]
+fn a_rack_of_thin_pipes_is_no_tangle() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let on_pipe = |index: u32| {
+        let (sine, cosine) = (std::f32::consts::TAU * random.f32()).sin_cos();
+        let axis = Vec3::new(0.2 * (index % 7) as f32, random.f32(), 0.2 * (index / 7 % 7) as f32);
+        axis + 0.03 * Vec3::new(cosine, 0.0, sine) + 0.003 * gaussian(&mut random)
+    };
+    let pipes = bare((0..90_000).map(on_pipe).collect());
+    let mesh = run(pipes.clone(), |_| ()).mesh;
+    assert_above("the share of the pipes that is meshed", covered(&mesh, &pipes, 0.012), 0.97);
+}

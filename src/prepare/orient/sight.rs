@@ -133,7 +133,7 @@ pub(super) fn look(
     let small_region = |at: usize| Some(region(at).set()).filter(|&set| tallies[set].points < thickets::SMALL * all);
     let view = |at: usize| {
         let (place, normal, own) = (points.position(at), points.normal(at), region(at));
-        let is_tangled = thickets::holds(points, &discs, at, &small_region);
+        let is_tangled = thickets::holds(points, &discs, survey, at, &small_region);
         let mut view = View { region: own, links: Vec::new(), vote: 0.0, weight: weight(own), is_tangled };
         if is_tangled {
             return view;

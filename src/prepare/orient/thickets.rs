@@ -1,9 +1,12 @@
 //! Tells the regions that have no side: shreds among shreds, as a scanner's sweeps leave in leaves, spray or steam.
 //!
-//! Each is a sheet when seen from close by. But it ends within a few supports, and many more lie before and behind it.
+//! Each is a sheet when seen from close by. But it ends within a few supports, and many more lie before and behind it,
+//! or did until the tangle around it was dropped.
 
-use crate::prepare::Points;
+use crate::index::Nearest;
 use crate::prepare::discs::{Discs, direction_from};
+use crate::prepare::scale::tangles::{OTHERS, REACH, Tangle};
+use crate::prepare::{Points, Survey};
 
 /// Only a region with less than this share of the cloud can be a shred.
 pub(super) const SMALL: f32 = 0.02;
@@ -11,18 +14,28 @@ pub(super) const SMALL: f32 = 0.02;
 pub(super) const SHARE: f32 = 0.2;
 /// A point is near its region's edge if that has ended this many supports away.
 const NEAR_EDGE: f32 = 3.0;
-/// It is among others if its normal's line meets this many within `REACH` supports. A set of shelves has fewer.
-const OTHERS: usize = 5;
-const REACH: f32 = 60.0;
+/// Loose ground is no steeper than this cosine, which is 45°.
+const LEVEL: f32 = 0.7;
 
 /// Whether a point lies in a thicket. `small_region` gives a point's region, if that is small.
-pub(super) fn holds(points: &Points, discs: &Discs, at: usize, small_region: &dyn Fn(usize) -> Option<usize>) -> bool {
+pub(super) fn holds(
+    points: &Points,
+    discs: &Discs,
+    survey: &Survey,
+    at: usize,
+    small_region: &dyn Fn(usize) -> Option<usize>,
+) -> bool {
     let Some(own) = small_region(at) else { return false };
     let (place, normal, support) = (points.position(at), points.normal(at), points.balls[at].w);
     let aside = direction_from(normal, at).reject_from_normalized(normal).normalize_or_zero() * NEAR_EDGE;
     let mut beside = discs.pierce(place + (aside + normal) * support, -normal, 2.0 * support);
     if beside.any(|other| small_region(other) == Some(own)) {
         return false;
+    }
+    if survey.scales.near(place, &mut Nearest::default()).tangle != Tangle::Clear {
+        // The ground is in pieces here too.
+        let up = survey.stance.up.vector();
+        return normal.dot(up).abs() < LEVEL || !discs.escapes(place, -up);
     }
     let mut met = vec![own];
     let stack = [normal, -normal].into_iter().flat_map(|side| discs.pierce(place, side, REACH * support));

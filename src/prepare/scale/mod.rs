@@ -4,6 +4,7 @@
 
 mod probe;
 mod steps;
+pub(super) mod tangles;
 mod walls;
 
 use glam::{Vec3, Vec4};
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::probe::FULL;
 use self::probe::{Finding, Form, Prober};
 use self::steps::Steps;
+use self::tangles::Tangle;
 use super::{Points, no_surface};
 use crate::Result;
 use crate::bits::{larger, smaller};
@@ -64,6 +66,7 @@ pub(super) struct Local {
     /// Whether its points fill space.
     pub(super) volume: bool,
     rounded: bool,
+    pub(super) tangle: Tangle,
 }
 
 impl Local {
@@ -153,9 +156,11 @@ impl Scales {
         walls::confirm(&mut findings, &tree, &places, &regions);
         let is_solid = 2 * findings.iter().filter(|finding| finding.form == Form::Volume).count() > findings.len();
         let mostly = if is_solid { 1 } else { MOSTLY };
-        let locals = tabulate_in_runs(places.len(), PROBES_PER_TASK, |probe| {
+        let mut locals = tabulate_in_runs(places.len(), PROBES_PER_TASK, |probe| {
             consensus(&regions, probe, &findings, &places, mostly)
         });
+        let tangles = tangles::find(points, &places, &findings, &locals, &regions);
+        locals.iter_mut().zip(tangles).for_each(|(local, tangle)| local.tangle = tangle);
         progress.reached(1.0)?;
 
         let share = |count: usize| count as f32 / places.len() as f32;
@@ -196,5 +201,6 @@ fn consensus(regions: &[Vec<u32>], probe: usize, findings: &[Finding], places: &
         volume: all().any(|finding| finding.form == Form::Volume)
             && around(Form::Volume) > mostly * around(Form::Sheet),
         rounded: 2 * sheets().filter(|sheet| sheet.rounded).count() > sheets().count(),
+        tangle: Tangle::Clear,
     }
 }

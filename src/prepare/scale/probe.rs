@@ -18,7 +18,7 @@ use crate::prepare::quadric::Quadric;
 const GROWTH: f32 = 1.5;
 const BALLS: usize = 11;
 /// Points that one ball is judged by: at most, and at least.
-const SAMPLES: usize = 320;
+pub(super) const SAMPLES: usize = 320;
 const FEWEST: usize = 12;
 /// A ball holds no more points than this, nor than this share of the cloud, or it would measure the shape.
 const MOST_POINTS: usize = 30_000;
@@ -73,6 +73,8 @@ pub(super) struct Finding {
     pub(super) wall: Option<(f32, f32)>,
     /// The widest gap that it would not have missed.
     pub(super) sees: f32,
+    /// The thickness of its thinnest ball over the width, or 0 on a clean face.
+    pub(super) fullness: f32,
     pub(super) rounded: bool,
     pub(super) starts_as_line: bool,
     pub(super) stays_a_line: bool,
@@ -166,13 +168,13 @@ impl Prober {
         let thinnest = self.looks.iter().copied().min_by(|a, b| a.fullness.total_cmp(&b.fullness));
         let Some(look) = sheet.or(thinnest) else { return found };
         let frame = thinnest.unwrap_or(look).radius;
+        (found.fullness, found.normal) = (thinnest.map_or(0.0, |it| it.fullness), look.normal);
         if sheet.is_none() && look.fullness > SHEET && found.wall.is_none() && !self.is_hollow(points, place) {
             return Finding { form: Form::Volume, ..found };
         }
         let given = points.normal(at);
         Finding {
             form: Form::Sheet,
-            normal: look.normal,
             noise: if sheet.is_some() { look.noise } else { look.noise.min(look.thickness) },
             frame,
             limit: if sheet.is_some() { self.limit(look.noise) } else { look.radius },
