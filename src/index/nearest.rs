@@ -48,6 +48,11 @@ impl Nearest {
         &self.best
     }
 
+    /// The nearest centre of the last query.
+    pub(crate) fn last(&self) -> Option<usize> {
+        self.best.first().map(|best| best.1 as usize)
+    }
+
     fn visit(&mut self, tree: &Tree, balls: &[Vec4], place: Vec3, level: usize, index: usize) {
         let node = &tree.levels[level][index];
         let gap = |axis: usize| {

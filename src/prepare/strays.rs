@@ -12,7 +12,7 @@ use super::survey::{radius_for_area, radius_of, support_for};
 use crate::Result;
 use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
-use crate::parallel::{positions_where, update};
+use crate::parallel::{pick, positions_where, update};
 use crate::progress::Progress;
 use crate::statistics::median;
 
@@ -45,6 +45,8 @@ const FOG: f32 = 0.42;
 /// A point this many σ off a surface is not on it.
 const CLEAR: f32 = 3.5;
 const SUSPECTS_PER_TASK: usize = 256;
+/// The ball of a stray until it is dropped, which takes a pass over all points. No search finds it.
+const GONE: Vec4 = Vec4::INFINITY;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Verdict {
@@ -65,6 +67,7 @@ pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progr
     let court = Court { scales, typical: points.typical_support(), thorough };
     let mut suspects = court.suspects(points, SUSPECT[0], progress.part(0.0, 0.1))?;
     let (mut juries, mut remeasured) = (summon(points, &suspects, progress.part(0.1, 0.1))?, false);
+    let mut gone = 0;
     for round in 1..=ROUNDS {
         let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
         let judge =
@@ -84,34 +87,50 @@ pub(super) fn remove(points: &mut Points, scales: &Scales, thorough: bool, progr
             Verdict::Foggy => count(near, &doubtful) >= NEIGHBORS / 2,
             Verdict::Surface => count(near, &doubtful) >= NEIGHBORS - 1,
         });
-        if !suspects.iter().any(|&at| strays[at as usize]) {
+        let found: Vec<u32> = suspects.iter().copied().filter(|&at| strays[at as usize]).collect();
+        if found.is_empty() {
             break;
         }
-        let bereft = marked(&|_, near| count(near, &strays) > 0);
-        let kept = positions_where(points.len(), |at| !strays[at]);
-        let removed = points.keep(&kept);
-        points.dropped.stray += removed;
-        points.require_enough()?;
+        let mut bereft = marked(&|_, near| count(near, &strays) > 0);
+        for &at in &found {
+            (points.balls[at as usize], bereft[at as usize]) = (GONE, false);
+        }
+        gone += found.len();
+        let are_many = round <= 2 && found.len() > (points.len() - gone) / MANY;
+        if are_many || points.len() - gone <= JURY {
+            bereft = pick(&bereft, &close_ranks(points)?);
+            gone = 0;
+        }
 
-        suspects = positions_where(kept.len(), |at| bereft[kept[at] as usize]);
+        suspects = positions_where(points.len(), |at| bereft[at]);
         juries = summon(points, &suspects, progress.part(0.3, 1.0))?;
         for (&at, jury) in suspects.iter().zip(&juries) {
             let radius = points.position(at as usize).distance(points.position(jury[NEIGHBORS - 1] as usize));
             (points.balls[at as usize].w, remeasured) = (support_for(radius.max(1e-15)), true);
         }
         // Where there are many strays, some lie closer to the surface than the first search suspects.
-        if round <= 2 && removed > points.len() / MANY {
+        if are_many {
             let mut more = court.suspects(points, SUSPECT[1], progress.part(1.0, 1.0))?;
-            more.retain(|&at| !bereft[kept[at as usize] as usize]);
+            more.retain(|&at| !bereft[at as usize]);
             juries.extend(summon(points, &more, progress.part(1.0, 1.0))?);
             suspects.extend(more);
         }
+    }
+    if gone > 0 {
+        close_ranks(points)?;
     }
     if remeasured {
         // Survivors get their first supports back, lest they reach across what was dropped.
         update(&mut points.balls, |at, ball| ball.w = support_for(radius_for_area(points.normals[at].w)));
     }
     Ok(())
+}
+
+/// Drops the points that are [`GONE`], and returns the indices of the others.
+fn close_ranks(points: &mut Points) -> Result<Vec<u32>> {
+    let kept = positions_where(points.len(), |at| points.balls[at] != GONE);
+    points.dropped.stray += points.keep(&kept);
+    points.require_enough().map(|()| kept)
 }
 
 /// `run` for each case below `count`.

@@ -178,7 +178,10 @@ impl Scales {
     }
 
     pub(super) fn near(&self, place: Vec3, nearest: &mut Nearest) -> Local {
-        self.locals[nearest.find(&self.tree, &self.places, place, 1)[0].1 as usize]
+        // Places are mostly asked for in order, so the last answer is a close bound.
+        let last = nearest.last().and_then(|last| self.places.get(last));
+        let guess = last.map_or(f32::INFINITY, |last| 1.01 * last.truncate().distance(place));
+        self.locals[nearest.find_about(&self.tree, &self.places, place, 1, guess)[0].1 as usize]
     }
 }
 
