@@ -1,11 +1,11 @@
 //! Tells a file's format, and hands it to its reader.
 
-use std::io::{Cursor, SeekFrom};
+use std::io::SeekFrom;
 
 use super::collect::Collector;
 use super::fault::{too_large, unknown_format, unreadable};
 use super::number::{self, words};
-use super::stream::{Input, Source};
+use super::stream::{Input, Source, Stash};
 use super::{ReadOptions, colmap, e57, foreign, glb, las, limits, obj, pcd, ply, ptx, splat, stl, table};
 use crate::{Error, ErrorCode, Result};
 
@@ -56,13 +56,20 @@ pub fn read(
         }
         next?
     };
+    let mut inflated = if matches!(next, Next::Done(_)) { None } else { inflated(source, points)? };
+    let source = if let Some(stash) = &mut inflated { stash.source()? } else { source };
     match next {
         Next::Done(format) => Ok(format),
-        Next::E57 => in_any_order(source, &mut |source| e57::read(source, points)).map(|()| "e57"),
-        Next::Glb => in_any_order(source, &mut |source| glb::read(source, points)).map(|()| "glb"),
-        Next::CompressedPcd(data) => in_any_order(source, &mut |source| data.read(source, points)).map(|()| "pcd"),
-        Next::Laz(mut file) => in_any_order(source, &mut |it| file.read_by_table(it, points).map(drop)).map(|()| "laz"),
+        Next::E57 => e57::read(source, points).map(|()| "e57"),
+        Next::Glb => glb::read(source, points).map(|()| "glb"),
+        Next::CompressedPcd(data) => data.read(source, points).map(|()| "pcd"),
+        Next::Laz(mut file) => file.read_by_table(source, points).map(|_| "laz"),
     }
+}
+
+/// Whether the reader of a file that starts so may take it in shares.
+pub fn is_divisible(head: &[u8]) -> bool {
+    matches!(identify(head, ""), Ok(Kind::Ply | Kind::Pcd | Kind::Las | Kind::E57 | Kind::Table))
 }
 
 struct Opened<'a> {
@@ -90,17 +97,14 @@ fn open(source: &mut dyn Source) -> Result<Opened<'_>> {
     Ok(Opened { input, is_zipped, is_stl })
 }
 
-/// Runs a reader that must seek. Gzip cannot, so its content is held in memory.
-fn in_any_order(source: &mut dyn Source, read: &mut dyn FnMut(&mut dyn Source) -> Result<()>) -> Result<()> {
-    if let Opened { mut input, is_zipped: true, .. } = open(source)? {
-        let mut content = Vec::new();
-        if input.append_to(&mut content, limits::HELD_BYTES + 1)? {
-            return Err(too_large("a gzipped file of this format may inflate to 256 MiB at most; unpack it first"));
-        }
-        input.check_whole()?;
-        return read(&mut Cursor::new(content));
+/// The content of a gzipped file, for a reader that must seek.
+fn inflated(source: &mut dyn Source, points: &Collector) -> Result<Option<Stash>> {
+    let Opened { mut input, is_zipped: true, .. } = open(source)? else { return Ok(None) };
+    let mut content = Stash::new(points.scratch())?;
+    if input.stash(&mut content, points.scratch().map_or(limits::HELD_BYTES + 1, |_| u64::MAX))? {
+        return Err(too_large("a gzipped file of this format may inflate to 256 MiB at most; unpack it first"));
     }
-    read(source)
+    input.check_whole().map(|()| Some(content))
 }
 
 fn read_stream(

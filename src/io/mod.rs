@@ -39,6 +39,7 @@ mod write;
 
 use std::fmt;
 use std::io::{Read, Seek};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -49,8 +50,9 @@ pub use write::{Format, write_centers, write_mesh, write_obj};
 use crate::{Cloud, Error, ErrorCode, Mesh, Result};
 #[doc(hidden)]
 pub use collect::origin::localized;
-pub(crate) use collect::{Batch, ColorRange, Conversion, Share, Spilled};
+pub(crate) use collect::{Batch, ColorRange, Conversion, Share, Spilled, Tally};
 use collect::{Collector, Goal};
+pub(crate) use detect::is_divisible;
 pub(crate) use write::{Piece, Pieces, stand_for, write_pieces};
 
 /// How to read a cloud. Start from `ReadOptions::default()`.
@@ -157,22 +159,17 @@ pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOption
         .map_err(|error| error.in_file(name))
 }
 
-/// Whether a file that starts so has points of one size, or chunks of them, so that it can be read in shares.
-pub(crate) fn is_divisible(head: &[u8]) -> bool {
-    let holds = |mark: &[u8]| memchr::memmem::find(head, mark).is_some();
-    head.starts_with(b"LASF") || head.starts_with(b"ply") && holds(b"format binary_") || holds(b"\nDATA binary\n")
-}
-
 /// Hands one share of a cloud to `sink`, batch by batch, holding little of it. Faces give no normals here, and
-/// `max_points` is left to the caller.
+/// `max_points` is left to the caller. What must be inflated first goes into `scratch`, if there is one.
 pub(crate) fn read_share(
     source: &mut (impl Read + Seek),
     name: &str,
     options: &ReadOptions,
     share: Share,
+    scratch: Option<&Path>,
     sink: Box<dyn FnMut(Batch) -> Result<()>>,
 ) -> Result<Spilled> {
-    let mut points = Collector::spilling(options, share, sink);
+    let mut points = Collector::spilling(options, share, scratch, sink);
     let outcome = detect::read(source, name, options, &mut points).map_err(|error| error.in_file(name));
     points.into_spilled(outcome.map(drop), name)
 }

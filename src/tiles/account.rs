@@ -62,7 +62,7 @@ pub(super) fn time(tiling: &Tiling, report: &mut Report, writing: f64) {
         let serial = if effort.tasks == 1 { effort.seconds } else { 0.0 };
         for (seconds, added) in [(&mut report.seconds, effort.seconds), (&mut report.serial_seconds, serial)] {
             *match step {
-                Step::Read | Step::Split => &mut seconds.index,
+                Step::Read | Step::Reread | Step::Split => &mut seconds.index,
                 Step::Plan => &mut seconds.survey,
                 Step::Prepare => &mut seconds.normals,
                 Step::Scale | Step::Levels | Step::Lattice | Step::Centers => &mut seconds.centers,

@@ -77,7 +77,7 @@ fn estimate(inputs: &[PathBuf], reading: &ReadOptions, lengths: &[u64]) -> f64 {
             if counted.get() < FIRST_POINTS { Ok(()) } else { Err(Error::new(ErrorCode::Cancelled, "enough")) }
         };
         // A file's faults are for its real reading to tell.
-        let _ = read_share(&mut file, &path.to_string_lossy(), reading, Share { index: 0, count: 1 }, Box::new(count));
+        let _ = read_share(&mut file, &path.to_string_lossy(), reading, Share::WHOLE, None, Box::new(count));
         (points, bytes) = (points + seen.get(), bytes + file.stream_position().unwrap_or(0));
     }
     let most = reading.max_points.map_or(f64::MAX, |most| most as f64);
@@ -94,7 +94,16 @@ pub fn memory_if_needed(inputs: &[PathBuf], reading: &ReadOptions) -> Option<u64
     // No real file has more points than bytes.
     let is_needed =
         lengths.iter().sum::<u64>() > most as u64 && estimate(inputs, reading, &lengths) > SURE * most as f64;
-    is_needed.then(|| 1 << ((limits::memory() / 2.0) as u64).max(1).ilog2())
+    is_needed.then(half_the_memory)
+}
+
+/// The memory to mesh a count of points in, if they will not fit in this machine's all at once.
+pub fn memory_for(points: usize) -> Option<u64> {
+    (points > limits::most_points()).then(half_the_memory)
+}
+
+fn half_the_memory() -> u64 {
+    1 << ((limits::memory() / 2.0) as u64).max(1).ilog2()
 }
 
 /// What shows before the inputs are read.

@@ -124,9 +124,7 @@ impl Folder {
             file.finish(0.0)
         });
         match labelled {
-            Err(error) if !folder.has(Step::Read, 0) && folder.done(Step::Read).is_none() => {
-                folder.remove().and(Err(error))
-            }
+            Err(error) if !folder.is_begun() => folder.remove().and(Err(error)),
             labelled => labelled.map(|()| folder),
         }
     }
@@ -162,6 +160,11 @@ impl Folder {
     /// Whether a task's file is there and whole.
     pub(super) fn has(&self, step: Step, task: usize) -> bool {
         self.reader(step, task).is_ok()
+    }
+
+    /// Whether any task is done.
+    pub(super) fn is_begun(&self) -> bool {
+        self.done(Step::Read).is_some() || self.has(Step::Read, 0)
     }
 
     pub(super) fn done(&self, step: Step) -> Option<Effort> {

@@ -30,7 +30,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-pub use self::admit::memory_if_needed;
+pub use self::admit::{memory_for, memory_if_needed};
 use self::folder::Folder;
 pub use self::heap::own_the_heap;
 pub use self::output::Outcome;
@@ -105,7 +105,7 @@ impl Tiling {
 
     /// Whether any task is done.
     pub fn is_resumed(&self) -> bool {
-        self.folder.done(Step::Read).is_some() || self.folder.has(Step::Read, 0)
+        self.folder.is_begun()
     }
 
     /// What is to be done next, if anything is before the writing. It removes the files that have served.
@@ -138,7 +138,7 @@ impl Tiling {
             step.perform(self, task, progress)?.finish(now() - started)
         };
         let work = |progress: Progress| {
-            if step == Step::Read {
+            if matches!(step, Step::Read | Step::Reread) {
                 // A reader has one thread, and needs little memory.
                 let quiet = Quiet(monitor);
                 let each = |task: usize| perform(task, Progress::new(&quiet, Stage::Index));

@@ -1,6 +1,7 @@
 //! Reads the inputs into batches of points, and brings those into one frame when they are loaded again.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::rc::Rc;
@@ -11,7 +12,7 @@ use super::step::Step;
 use super::store::{CLOUD, Writer};
 use super::{Tiling, folder};
 use crate::bits::mix;
-use crate::io::{Batch, ColorRange, Conversion, Skipped, Spilled, read_share};
+use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, read_share};
 use crate::progress::{Progress, check_cancelled};
 use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Viewpoint};
 
@@ -22,6 +23,7 @@ const RECENT: usize = 1024;
 /// Where a batch is, and what is still to be done to it.
 #[derive(Clone, Deserialize, Serialize)]
 pub(super) struct Slice {
+    step: Step,
     task: usize,
     batch: usize,
     input: usize,
@@ -69,14 +71,45 @@ impl Seek for Watched<'_> {
     }
 }
 
-pub(super) fn read(tiling: &Tiling, task: usize, file: Writer, progress: Progress) -> Result<Writer> {
-    let (input, share) = tiling.folder.shares()?[task];
+/// What a task of reading leaves at the head of its file.
+type Head = (Spilled, Vec<Slice>);
+
+/// Visits the heads of each input's shares.
+fn for_each_input(tiling: &Tiling, mut visit: impl FnMut(usize, Vec<Head>) -> Result<()>) -> Result<()> {
+    let mut tasks = 0..;
+    tiling.folder.shares()?.chunk_by(|a, b| a.0 == b.0).try_for_each(|shares| {
+        let heads = tasks.by_ref().take(shares.len()).map(|task| tiling.folder.reader(Step::Read, task)?.head());
+        visit(shares[0].0, heads.collect::<Result<_>>()?)
+    })
+}
+
+fn is_irregular(heads: &[Head]) -> bool {
+    Tally::is_amiss(&Vec::from_iter(heads.iter().map(|head| head.0.tally)))
+}
+
+/// The inputs that must be read again as a whole.
+pub(super) fn irregular_inputs(tiling: &Tiling) -> Result<Vec<usize>> {
+    let mut inputs = Vec::new();
+    for_each_input(tiling, |input, heads| {
+        inputs.extend(is_irregular(&heads).then_some(input));
+        Ok(())
+    })?;
+    Ok(inputs)
+}
+
+pub(super) fn read(tiling: &Tiling, step: Step, task: usize, file: Writer, progress: Progress) -> Result<Writer> {
+    let (input, share) = if step == Step::Read {
+        tiling.folder.shares()?[task]
+    } else {
+        (irregular_inputs(tiling)?[task], Share::WHOLE)
+    };
     let (path, state) = (&tiling.request.inputs[input], Rc::new(RefCell::new((file, Vec::new()))));
     let shared = Rc::clone(&state);
     let keep = move |Batch { cloud, scan, colors: (color_run, range) }| {
         let (file, slices) = &mut *shared.borrow_mut();
         let (batch, count, origin) = (slices.len(), cloud.positions.len(), cloud.origin);
         slices.push(Slice {
+            step,
             task,
             batch,
             input,
@@ -90,7 +123,7 @@ pub(super) fn read(tiling: &Tiling, task: usize, file: Writer, progress: Progres
         file.cloud(&cloud)
     };
     let (mut source, name) = (Watched(folder::open(path)?, progress.monitor()), path.display().to_string());
-    let spilled = read_share(&mut source, &name, &tiling.request.reading, share, Box::new(keep));
+    let spilled = read_share(&mut source, &name, &tiling.request.reading, share, Some(tiling.folder()), Box::new(keep));
     check_cancelled(progress.monitor())?;
     let (mut file, slices) = Rc::into_inner(state).expect("the reader is gone").into_inner();
     file.value(&(spilled?, slices)).map(|()| file)
@@ -110,27 +143,30 @@ pub(super) fn shares_of(slices: &[Slice], wanted: usize) -> Vec<usize> {
 impl Inputs {
     /// With all their batches.
     pub(super) fn of(tiling: &Tiling) -> Result<(Self, Vec<Slice>)> {
-        let (mut inputs, mut all, mut most, mut task) = (Self::default(), Vec::new(), 0, 0);
-        for shares in tiling.folder.shares()?.chunk_by(|a, b| a.0 == b.0) {
-            let heads = (task..task + shares.len()).map(|task| tiling.folder.reader(Step::Read, task)?.head());
-            let mut slices = inputs.add(heads.collect::<Result<_>>()?, tiling)?;
+        let (mut inputs, mut all, mut most, mut reread) = (Self::default(), Vec::new(), 0, 0);
+        for_each_input(tiling, |input, mut heads| {
+            if is_irregular(&heads) {
+                heads = vec![tiling.folder.reader(Step::Reread, reread)?.head()?];
+                reread += 1;
+            }
+            let mut slices = inputs.add(heads, tiling)?;
             let count: usize = slices.iter().map(|slice| slice.count).sum();
             let kept = tiling.request.reading.max_points.map_or(count, |most| most.min(count));
             shares_of(&slices, kept).into_iter().zip(&mut slices).for_each(|(count, slice)| slice.count = count);
             inputs.dropped.thinned += (count - kept) as u64;
             if kept > most {
-                (inputs.largest, most) = (shares[0].0, kept);
+                (inputs.largest, most) = (input, kept);
             }
             all.extend(slices.into_iter().filter(|slice| slice.count > 0));
-            task += shares.len();
-        }
+            Ok(())
+        })?;
         Ok((inputs, all))
     }
 
-    /// Adds the shares of the next input. The one with the most points speaks for it.
-    fn add(&mut self, heads: Vec<(Spilled, Vec<Slice>)>, tiling: &Tiling) -> Result<Vec<Slice>> {
+    /// Adds the shares of the next input. The one with the most points speaks for it, and likewise for each scan.
+    fn add(&mut self, heads: Vec<Head>, tiling: &Tiling) -> Result<Vec<Slice>> {
         let (input, is_colored) = (self.meanings.len(), heads.iter().any(|head| head.0.is_colored));
-        let size = |head: &&(Spilled, Vec<Slice>)| head.1.iter().map(|slice| slice.count).sum::<usize>();
+        let size = |head: &&Head| head.1.iter().map(|slice| slice.count).sum::<usize>();
         let (facts, _) = heads.iter().rev().max_by_key(size).expect("an input has a share");
         if let Some(lack) = &facts.lack {
             return Err(Error::new(ErrorCode::Empty, lack).in_file(&tiling.request.inputs[input].display().to_string()));
@@ -139,12 +175,22 @@ impl Inputs {
         self.warnings.extend(facts.warnings.iter().map(|warning| (input, warning.clone())));
         self.dropped = heads.iter().fold(self.dropped, |sum, head| sum.plus(head.0.dropped));
         self.colored |= is_colored;
+        let mut scanners = BTreeMap::new();
+        for (facts, slices) in &heads {
+            for scan in slices.chunk_by(|a, b| a.scan == b.scan) {
+                let count: usize = scan.iter().map(|slice| slice.count).sum();
+                let known = scanners.entry(scan[0].scan).or_insert((0, None));
+                if count > known.0 {
+                    *known = (count, facts.scanners.get(scan[0].scan).copied().flatten());
+                }
+            }
+        }
         let mut slices: Vec<Slice> = heads.iter().flat_map(|head| head.1.clone()).collect();
         for run in slices.chunk_by_mut(|a, b| a.color_run == b.color_run) {
             let widest = run.iter().filter_map(|slice| slice.ranges).flatten().max().filter(|_| is_colored);
             for slice in run {
                 slice.ranges = slice.ranges.zip(widest).map(|([own, _], widest)| [own, widest]);
-                slice.scanner = facts.scanners.get(slice.scan).copied().flatten();
+                slice.scanner = scanners[&slice.scan].1;
             }
         }
         Ok(slices)
@@ -166,7 +212,7 @@ impl Inputs {
     /// The first `count` points of a batch, about an origin of their own, and how many repeats were left out.
     pub(super) fn load(&self, tiling: &Tiling, slice: &Slice, count: usize) -> Result<(Cloud, usize)> {
         let mut cloud =
-            tiling.folder.reader(Step::Read, slice.task)?.cloud(CLOUD * slice.batch, count, slice.origin)?;
+            tiling.folder.reader(slice.step, slice.task)?.cloud(CLOUD * slice.batch, count, slice.origin)?;
         let mut recent = [[f32::NAN; 3]; RECENT];
         let mut is_new = |place: [f32; 3]| {
             let slot = place.iter().fold(0, |hash, value| mix(hash ^ value.to_bits()));

@@ -1,14 +1,18 @@
 //! The steps of a job, in order. A step of one task settles what all tiles must agree on.
 
+use serde::{Deserialize, Serialize};
+
 use super::store::Writer;
 use super::{Tiling, centers, group, lattice, plan, prepare, read, split, stitch, surface};
 use crate::Result;
 use crate::progress::Progress;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub(super) enum Step {
     /// Each share of each input, into batches of points.
     Read,
+    /// Each input whose shares do not add up, as a whole.
+    Reread,
     /// The frame and the tiles, from a sample.
     Plan,
     /// Runs of batches, into tiles with their halos. One more task finds the sample's sides.
@@ -32,8 +36,9 @@ pub(super) enum Step {
 }
 
 impl Step {
-    pub(super) const ALL: [Self; 11] = [
+    pub(super) const ALL: [Self; 12] = [
         Self::Read,
+        Self::Reread,
         Self::Plan,
         Self::Split,
         Self::Prepare,
@@ -48,7 +53,7 @@ impl Step {
 
     pub(super) fn label(self) -> &'static str {
         match self {
-            Self::Read => "Reading",
+            Self::Read | Self::Reread => "Reading",
             Self::Plan | Self::Split => "Cutting into tiles",
             Self::Prepare => "Finding normals",
             Self::Scale | Self::Levels | Self::Lattice | Self::Centers => "Choosing supports",
@@ -71,7 +76,7 @@ impl Step {
     /// The steps whose files are of no use after this one.
     pub(super) fn last_use_of(self) -> &'static [Self] {
         match self {
-            Self::Split => &[Self::Read],
+            Self::Split => &[Self::Read, Self::Reread],
             Self::Prepare => &[Self::Split],
             Self::Centers => &[Self::Prepare, Self::Levels],
             Self::Surface => &[Self::Centers],
@@ -82,6 +87,7 @@ impl Step {
     pub(super) fn tasks(self, tiling: &Tiling) -> Result<usize> {
         Ok(match self {
             Self::Read => tiling.folder.shares()?.len(),
+            Self::Reread => read::irregular_inputs(tiling)?.len(),
             Self::Split => tiling.plan()?.splits + 1,
             Self::Prepare | Self::Centers => tiling.plan()?.tiles,
             Self::Levels => lattice::refining_tiles(tiling)?,
@@ -95,7 +101,7 @@ impl Step {
         let mut file = tiling.folder.writer(self, task)?;
         let out = &mut file;
         match self {
-            Self::Read => return read::read(tiling, task, file, progress),
+            Self::Read | Self::Reread => return read::read(tiling, self, task, file, progress),
             Self::Plan => plan::plan(tiling, out, progress),
             Self::Split if task == 0 => prepare::guide(tiling, out, progress),
             Self::Split => split::split(tiling, task - 1, out, progress),

@@ -137,7 +137,7 @@ fn a_rack_of_thin_pipes_is_no_tangle() {
         let axis = Vec3::new(0.2 * (index % 7) as f32, random.f32(), 0.2 * (index / 7 % 7) as f32);
         axis + 0.03 * Vec3::new(cosine, 0.0, sine) + 0.003 * gaussian(&mut random)
     };
-    let pipes = bare((0..90_000).map(on_pipe).collect());
+    let pipes = bare((0..90_000).map(on_pipe));
     let mesh = run(pipes.clone(), |_| ()).mesh;
     assert_above("the share of the pipes that is meshed", covered(&mesh, &pipes, 0.012), 0.97);
 }

@@ -58,6 +58,38 @@ fn degrees_become_metres_and_a_scanner_below_turns_the_ground_over() {
 }
 
 #[test]
+fn text_in_shares_gives_the_warnings_and_the_refusals_of_one_reader() {
+    let folder = Folder::of(&Cloud::new(vec![[0.0; 3]]));
+    // Two shares' worth.
+    let rows: Vec<String> =
+        torus().positions[..100_000].iter().map(|[x, y, z]| format!("{x} {y} {z}{:320}\n", "")).collect();
+    let (before, after) = (rows[..90_000].concat(), rows[90_000..].concat());
+    fs::write(folder.path("plain.xyz"), format!("{before}{after}")).unwrap();
+    fs::write(folder.path("titled.xyz"), format!("{before}second scan\n{after}")).unwrap();
+    fs::write(folder.path("cut.pts"), format!("100001\n{before}{after}")).unwrap();
+    let report = folder.tile("plain.xyz titled.xyz -o mesh.ply");
+    let warning = "titled.xyz: One line is not a point, and was skipped: line 90001, \"second scan\".";
+    assert!(points_in(&report) == 200_000 && report["warnings"] == serde_json::json!([warning]), "{report}");
+    let refusal = |flags: &str| folder.shell(&format!("hermesh reconstruct cut.pts -o mesh.ply {flags}"));
+    assert!(refusal("").1.contains("cut short"));
+    assert_eq!(refusal("--memory 32M"), refusal(""));
+}
+
+#[test]
+fn a_gzipped_glb_is_read_window_by_window_and_leaves_nothing_behind() {
+    let folder = Folder::of(&torus());
+    assert_eq!(folder.shell("hermesh reconstruct scan.ply -o first.glb && gzip -1 first.glb").0, 0);
+    let (vertices, report) =
+        (folder.mesh("first.glb.gz").positions.len(), folder.tile("first.glb.gz -o mesh.ply --normals given"));
+    assert!(
+        vertices > 200_000 && points_in(&report) == vertices as u64 && report["dropped"]["repeated"] == 0,
+        "{report}"
+    );
+    assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 1e-4);
+    assert_eq!(folder.names(), ["first.glb.gz", "mesh.ply", "scan.ply"]);
+}
+
+#[test]
 fn a_bad_file_is_named_and_leaves_nothing() {
     let folder = Folder::of(&torus());
     fs::write(folder.path("cut.ply"), &folder.bytes("scan.ply")[..100_000]).unwrap();
@@ -79,10 +111,16 @@ fn a_bad_file_is_named_and_leaves_nothing() {
 #[test]
 fn a_cloud_that_will_not_fit_goes_into_tiles_by_itself_and_says_so() {
     let folder = Folder::of(&Shape::Torus.sample(700_000));
-    let (status, told) = folder.shell("ulimit -v 100000; hermesh reconstruct scan.ply -o mesh.ply --detail 0.4");
-    assert!(
-        status == 0 && told.contains("scan.ply: the cloud does not fit in memory, so it is meshed in tiles"),
-        "{told}"
-    );
-    assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 2e-4);
+    let [x, y, z] = torus().positions[0];
+    fs::write(folder.path("a.xyz"), format!("{x} {y} {z}{:4000}\n", "")).unwrap();
+    // The second job's points are judged from its other files, which have hardly any for their size.
+    for (inputs, name) in
+        [("scan.ply", "scan.ply"), ("a.xyz a.xyz a.xyz a.xyz a.xyz a.xyz a.xyz a.xyz scan.ply", "8 more files")]
+    {
+        let (status, told) =
+            folder.shell(&format!("ulimit -v 100000; hermesh reconstruct {inputs} -o mesh.ply --detail 0.4"));
+        let words = format!("{name}: the cloud does not fit in memory, so it is meshed in tiles");
+        assert!(status == 0 && told.contains(&words), "{told}");
+        assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 2e-4);
+    }
 }

@@ -58,14 +58,28 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let (Arguments { inputs, output, scratch, .. }, reading) = (arguments, arguments.reading.options()?);
     let may_tile = options.method == Method::Auto && arguments.export_centers.is_none();
-    let memory = arguments.memory.or_else(|| may_tile.then(|| tiled::memory_if_needed(inputs, &reading))?);
+    let memory = arguments.memory.or_else(|| may_tile.then(|| tiles::memory_if_needed(inputs, &reading))?);
     if memory.is_some() {
         tiles::own_the_heap();
     }
     outputs.iter().try_for_each(|path| Pending::check(path))?;
-    let Some(memory) = memory else {
-        return deliver(arguments, in_memory(arguments, &options, format)?, &outputs, start);
+    let memory = match memory {
+        Some(memory) => memory,
+        None => {
+            let merged = arguments.reading.read_all(inputs)?;
+            // The first points of a few files may have promised too few.
+            match tiles::memory_for(merged.cloud.positions.len()).filter(|_| may_tile && options.crop.is_none()) {
+                Some(memory) => {
+                    tiles::own_the_heap();
+                    memory
+                }
+                None => return deliver(arguments, in_memory(arguments, merged, &options, format)?, &outputs, start),
+            }
+        }
     };
+    if arguments.memory.is_none() {
+        tiled::announce(inputs, memory);
+    }
     let (inputs, output, scratch) = (inputs.clone(), output.clone(), scratch.clone());
     let request = Request { inputs, output, format, memory, scratch, options, reading };
     tiled::run(request, |made| deliver(arguments, made, &outputs, start))
@@ -84,8 +98,8 @@ pub struct Made {
     pub warnings: Vec<String>,
 }
 
-fn in_memory(arguments: &Arguments, options: &Options, format: Format) -> Result<Made> {
-    let Merged { cloud, name, dropped, warnings } = arguments.reading.read_all(&arguments.inputs)?;
+fn in_memory(arguments: &Arguments, merged: Merged, options: &Options, format: Format) -> Result<Made> {
+    let Merged { cloud, name, dropped, warnings } = merged;
     let outcome = build(cloud, options, arguments.export_centers.is_some());
     let (Reconstruction { mesh, mut report, .. }, centers) =
         outcome.map_err(|error| Failure::Refused(format!("{name}: {}", Failure::from(error).message())))?;

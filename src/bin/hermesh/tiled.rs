@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use hermesh::io::ReadOptions;
 use hermesh::tiles::{self, Outcome, Request, Tiling};
 use hermesh::{ErrorCode, Monitor, Stage};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
@@ -23,14 +22,12 @@ pub fn size(text: &str) -> std::result::Result<u64, &'static str> {
     tiles::parse_size(text).or(Err("give a size, such as 400M or 8G"))
 }
 
-/// Says so if it is.
-pub fn memory_if_needed(inputs: &[PathBuf], reading: &ReadOptions) -> Option<u64> {
-    tiles::memory_if_needed(inputs, reading).inspect(|&memory| {
-        let (name, size) = (name_of(inputs), tiles::size_text(memory as f64));
-        failure::tell(&format!(
-            "{name}: the cloud does not fit in memory, so it is meshed in tiles, as with --memory {size}"
-        ));
-    })
+/// Says that a job goes into tiles unasked.
+pub fn announce(inputs: &[PathBuf], memory: u64) {
+    let (name, size) = (name_of(inputs), tiles::size_text(memory as f64));
+    failure::tell(&format!(
+        "{name}: the cloud does not fit in memory, so it is meshed in tiles, as with --memory {size}"
+    ));
 }
 
 /// The tiles go only once `deliver` has succeeded.

@@ -5,6 +5,7 @@ mod faces;
 mod finish;
 pub mod origin;
 mod scanner;
+mod share;
 mod spill;
 mod splats;
 mod thin;
@@ -12,7 +13,8 @@ mod units;
 
 pub use colors::ColorRange;
 pub use scanner::Claim;
-pub use spill::{Batch, Share, Spilled};
+pub use share::{Lines, Share, Tally, irregular};
+pub use spill::{Batch, Spilled};
 pub use splats::Splat;
 pub use units::{Conversion, Declared};
 

@@ -3,12 +3,13 @@
 //! What a file means often shows only at its end, so a batch holds its points as they came, and [`Spilled`] says what
 //! is still to be done to them.
 
-use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::colors::Depth;
-use super::{Collector, ColorRange, Conversion, Goal, origin, single_normal, splats, thin};
+use super::share::{Portion, Tally};
+use super::{Collector, ColorRange, Conversion, Goal, Share, origin, single_normal, splats, thin};
 use crate::cloud::GREY;
 use crate::io::{ReadOptions, Skipped};
 use crate::{Cloud, Error, ErrorCode, Result};
@@ -17,13 +18,6 @@ use crate::{Cloud, Error, ErrorCode, Result};
 const BATCH: usize = 1 << 15;
 /// Points that the file's units and scanners are judged from.
 const SAMPLE: usize = 1 << 15;
-
-/// One of the parts that a file is read in. A file that cannot be divided is all in the first.
-#[derive(Clone, Copy, Deserialize, Serialize)]
-pub struct Share {
-    pub index: u64,
-    pub count: u64,
-}
 
 pub struct Batch {
     /// In random order, so that its first points are a fair sample.
@@ -47,6 +41,7 @@ pub struct Spilled {
     pub warnings: Vec<String>,
     /// Why there are no points, if there are none.
     pub lack: Option<String>,
+    pub tally: Tally,
 }
 
 /// What all points of a batch have in common.
@@ -59,8 +54,8 @@ struct Kind {
 }
 
 pub struct Spill {
-    share: Share,
-    is_claimed: bool,
+    pub(super) portion: Portion,
+    scratch: Option<PathBuf>,
     sink: Box<dyn FnMut(Batch) -> Result<()>>,
     /// A reader may pass over an error, but not over the sink's.
     failure: Option<Error>,
@@ -83,10 +78,6 @@ impl Spill {
 
     pub fn note_splat(&mut self, sizes: [f32; 2]) {
         self.splats.resize(self.positions.len(), sizes);
-    }
-
-    fn is_idle(&self) -> bool {
-        self.share.index > 0 && !self.is_claimed
     }
 
     fn flush(&mut self) -> Result<()> {
@@ -124,10 +115,15 @@ impl Spill {
 }
 
 impl Collector {
-    pub fn spilling(options: &ReadOptions, share: Share, sink: Box<dyn FnMut(Batch) -> Result<()>>) -> Self {
+    pub fn spilling(
+        options: &ReadOptions,
+        share: Share,
+        scratch: Option<&Path>,
+        sink: Box<dyn FnMut(Batch) -> Result<()>>,
+    ) -> Self {
         let spill = Spill {
-            share,
-            is_claimed: false,
+            portion: Portion::of(share),
+            scratch: scratch.map(Path::to_owned),
             sink,
             failure: None,
             kind: Kind::default(),
@@ -150,23 +146,15 @@ impl Collector {
         cfg!(not(target_arch = "wasm32")) && self.spill.is_some()
     }
 
-    /// Whether other readers have the rest of the file.
-    pub fn is_shared(&self) -> bool {
-        self.is_spilling() && self.spill.as_ref().is_some_and(|spill| spill.share.count > 1)
-    }
-
-    /// Which of the file's `count` points or chunks to read. A reader that does not ask reads all, in the first share.
-    pub fn claim(&mut self, count: u64) -> Range<u64> {
-        let Some(spill) = &mut self.spill else { return 0..count };
-        spill.is_claimed = true;
-        let mark = |index: u64| (u128::from(count) * u128::from(index) / u128::from(spill.share.count)) as u64;
-        mark(spill.share.index)..mark(spill.share.index + 1)
+    /// Where a reader may keep what it has inflated.
+    pub fn scratch(&self) -> Option<&Path> {
+        self.spill.as_ref().filter(|_| self.is_spilling())?.scratch.as_deref()
     }
 
     #[inline]
     pub(super) fn push_spilled(&mut self, position: [f64; 3], normal: [f64; 3], color: [f64; 3]) -> Result<()> {
         let Some(spill) = &mut self.spill else { return Ok(()) };
-        if spill.is_idle() {
+        if spill.portion.is_idle() {
             return Err(Error::new(ErrorCode::Cancelled, "the first share has these points"));
         }
         let (has_normals, has_colors) = (self.normals.is_some(), self.colors.is_some());
@@ -192,9 +180,14 @@ impl Collector {
 
     /// `outcome` is the reader's.
     pub fn into_spilled(mut self, outcome: Result<()>, name: &str) -> Result<Spilled> {
-        let Some(mut spill) = self.spill.take().filter(|spill| !spill.is_idle()) else { return Ok(Spilled::default()) };
+        let Some(mut spill) = self.spill.take().filter(|spill| !spill.portion.is_idle()) else {
+            return Ok(Spilled::default());
+        };
         spill.flush()?;
-        outcome?;
+        let tally = spill.portion.tally(outcome)?;
+        if tally.is_irregular {
+            return Ok(Spilled { tally, ..Spilled::default() });
+        }
         let dropped = Skipped { thinned: 0, transparent: self.dropped.transparent + spill.haze, ..self.dropped };
         let lack = match self.finish() {
             Err(error) if error.code() == ErrorCode::Empty => Some(error.to_string()),
@@ -211,70 +204,7 @@ impl Collector {
             dropped,
             warnings: self.warnings,
             lack,
+            tally,
         })
-    }
-}
-
-#[cfg(all(test, not(target_arch = "wasm32")))]
-mod tests {
-    use std::io::Cursor;
-    use std::sync::mpsc;
-
-    use super::*;
-
-    const COUNT: u32 = 120_000;
-
-    /// The X of each share's points.
-    fn shares(file: &[u8]) -> Vec<Vec<u32>> {
-        let share = |index: u64| {
-            let (sender, receiver) = mpsc::channel();
-            let sink =
-                Box::new(move |batch: Batch| sender.send(batch.cloud).or(Err(Error::new(ErrorCode::Io, "gone"))));
-            crate::io::read_share(
-                &mut Cursor::new(file),
-                "a",
-                &ReadOptions::default(),
-                Share { index, count: 3 },
-                sink,
-            )
-            .unwrap();
-            let places = |cloud: Cloud| cloud.positions.into_iter().map(move |at| origin::world(at, cloud.origin));
-            receiver.try_iter().flat_map(places).map(|place| place[0].round() as u32).collect()
-        };
-        (0..3).map(share).collect()
-    }
-
-    fn las(format: u8, is_compressed: bool) -> Vec<u8> {
-        let mut builder = ::las::Builder::from((1, 4));
-        builder.point_format = ::las::point::Format { is_compressed, ..::las::point::Format::new(format).unwrap() };
-        let mut writer = ::las::Writer::new(Cursor::new(Vec::new()), builder.into_header().unwrap()).unwrap();
-        let point =
-            |at: u32| ::las::Point { x: at.into(), y: f64::from(at % 300), gps_time: Some(0.0), ..Default::default() };
-        (0..COUNT).for_each(|at| writer.write_point(point(at)).unwrap());
-        writer.into_inner().unwrap().into_inner()
-    }
-
-    #[test]
-    fn the_shares_of_a_file_hold_each_point_once() {
-        let ply = |format: &str, body: Vec<u8>| {
-            let properties = "property float x\nproperty float y\nproperty float z";
-            [format!("ply\nformat {format} 1.0\nelement vertex {COUNT}\n{properties}\nend_header\n").into(), body]
-                .concat()
-        };
-        let binary = (0..COUNT).flat_map(|at| [at, at % 300, 1]).flat_map(|value| (value as f32).to_le_bytes());
-        let text = (0..COUNT).flat_map(|at| format!("{at} {} 1\n", at % 300).into_bytes());
-        let files = [
-            (ply("binary_little_endian", binary.collect()), [40_000; 3]),
-            (las(1, false), [40_000; 3]),
-            (las(1, true), [50_000, 50_000, 20_000]),
-            (las(6, true), [50_000, 50_000, 20_000]),
-            (ply("ascii", text.collect()), [120_000, 0, 0]),
-        ];
-        for (file, counts) in files {
-            let shares = shares(&file);
-            let mut all = shares.concat();
-            all.sort_unstable();
-            assert!(all.into_iter().eq(0..COUNT) && shares.iter().map(Vec::len).eq(counts), "{counts:?}");
-        }
     }
 }

@@ -32,18 +32,26 @@ pub fn read(source: &mut dyn Source, points: &mut Collector) -> Result<()> {
         points.reserve(total)?;
     }
     let (mut allowance, mut faults, mut any_read) = (2 * pages.length, Vec::new(), false);
+    // A scan is in the share that has its first point.
+    let (own, mut passed) = (points.claim_on_trial(total), 0_u64);
     for (number, (node, scan)) in (1..).zip(nodes().zip(scans)) {
         let outcome = scan.and_then(|(scan, mut fields)| {
             if scan.section.1 > 0 {
                 points.begin_scan(scan.scanner());
                 points.restart_colors(ColorRange::Unit);
-                points::read(&mut pages, scan.section, &mut fields, &mut allowance, &mut |it| scan.push(it, points))?;
+                let first = passed;
+                passed = first.saturating_add(scan.section.1);
+                if own.contains(&first) || !points.is_shared() {
+                    points::read(&mut pages, scan.section, &mut fields, &mut allowance, &mut |it| {
+                        scan.push(it, points)
+                    })?;
+                }
                 any_read = true;
             }
             Ok(())
         });
         match outcome {
-            Err(error) if error.code() == ErrorCode::Malformed => {
+            Err(error) if error.code() == ErrorCode::Malformed && !points.is_shared() => {
                 let name = xml::find(node, "name").and_then(|name| name.text());
                 let name = name.map_or_else(|| format!("{number}"), |name| quote(name.as_bytes()));
                 faults.push(format!("{name} cannot be read whole: {error}"));

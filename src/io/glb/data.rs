@@ -1,6 +1,7 @@
 //! The numbers of a glTF file: its buffers, and the accessors into them.
 
 use std::io::SeekFrom;
+use std::ops::Range;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
@@ -25,9 +26,11 @@ pub struct Data<'a> {
     allowance: u64,
 }
 
-/// The elements of an accessor.
+/// Some elements of an accessor, under their indices in the whole.
 pub struct Elements {
     bytes: Vec<u8>,
+    first: usize,
+    /// Of the whole.
     pub count: usize,
     stride: usize,
     scalar: Scalar,
@@ -37,7 +40,8 @@ pub struct Elements {
 
 impl Elements {
     pub fn get(&self, index: usize, component: usize) -> f64 {
-        self.scalar.decode(&self.bytes[index * self.stride + component * self.scalar.size()..], false) * self.factor
+        let start = (index - self.first) * self.stride + component * self.scalar.size();
+        self.scalar.decode(&self.bytes[start..], false) * self.factor
     }
 
     pub fn array<const N: usize>(&self, index: usize) -> [f64; N] {
@@ -99,12 +103,13 @@ impl<'a> Data<'a> {
         Ok(bytes)
     }
 
-    /// The first `count` bytes that `owner` points to in its view, unless they reach beyond that or its buffer.
-    fn in_view(&mut self, json: &Value, owner: &Value, count: u64) -> Result<Option<Vec<u8>>> {
+    /// A range of the bytes that `owner` points to in its view, unless it reaches beyond that or its buffer.
+    fn in_view(&mut self, json: &Value, owner: &Value, bytes: Range<u64>) -> Result<Option<Vec<u8>>> {
         let Some(view) = item(&json["bufferViews"], &owner["bufferView"]) else { return Ok(None) };
         let Some(buffer) = item(&json["buffers"], &view["buffer"]) else { return Ok(None) };
-        let within = whole(&owner["byteOffset"]).unwrap_or(0);
-        let start = within + whole(&view["byteOffset"]).unwrap_or(0);
+        let (within, count) =
+            (whole(&owner["byteOffset"]).unwrap_or(0).saturating_add(bytes.start), bytes.end - bytes.start);
+        let start = within.saturating_add(whole(&view["byteOffset"]).unwrap_or(0));
         let holds =
             |part: &Value, start: u64| whole(&part["byteLength"]).is_none_or(|it| count <= it && start <= it - count);
         if !holds(view, within) || !holds(buffer, start) {
@@ -128,6 +133,17 @@ impl<'a> Data<'a> {
 
     /// The accessor `index`, unless that is absent. Each element has at least `components`.
     pub fn accessor(&mut self, json: &Value, index: &Value, components: usize) -> Result<Option<Elements>> {
+        self.window(json, index, components, 0..u64::MAX)
+    }
+
+    /// Only those of its elements that are in `window`, or else its last.
+    pub fn window(
+        &mut self,
+        json: &Value,
+        index: &Value,
+        components: usize,
+        window: Range<u64>,
+    ) -> Result<Option<Elements>> {
         let Some(number) = index.as_u64() else { return Ok(None) };
         let bad = || malformed(format!("accessor {number} is incomplete, or reaches beyond its data"));
         let accessor = item(&json["accessors"], index).ok_or_else(bad)?;
@@ -136,22 +152,32 @@ impl<'a> Data<'a> {
         let view = item(&json["bufferViews"], &accessor["bufferView"]);
         let stride = view.and_then(|view| whole(&view["byteStride"])).unwrap_or(size as u64);
         let count = whole(&accessor["count"]).filter(|&count| count > 0 && stride >= size as u64).ok_or_else(bad)?;
-        let length = (count - 1) * stride + size as u64;
+        let (first, last) = (window.start.min(count - 1), window.end.min(count) - 1);
+        let span = first * stride..last * stride + size as u64;
         let mut bytes = match &accessor["sparse"] {
-            Value::Null => self.in_view(json, accessor, length)?.ok_or_else(bad)?,
-            _ if view.is_some() => self.in_view(json, accessor, length)?.ok_or_else(bad)?,
-            _ => self.zeros(length)?,
+            Value::Null => self.in_view(json, accessor, span)?.ok_or_else(bad)?,
+            _ if view.is_some() => self.in_view(json, accessor, span)?.ok_or_else(bad)?,
+            _ => self.zeros(span.end - span.start)?,
         };
         if let sparse @ Value::Object(_) = &accessor["sparse"] {
             let (changes, (kind, _)) = whole(&sparse["count"]).zip(scalar_of(&sparse["indices"])).ok_or_else(bad)?;
-            let indices = self.in_view(json, &sparse["indices"], changes * kind.size() as u64)?.ok_or_else(bad)?;
-            let values = self.in_view(json, &sparse["values"], changes * size as u64)?.ok_or_else(bad)?;
+            let indices = self.in_view(json, &sparse["indices"], 0..changes * kind.size() as u64)?.ok_or_else(bad)?;
+            let values = self.in_view(json, &sparse["values"], 0..changes * size as u64)?.ok_or_else(bad)?;
             for (index, value) in indices.chunks_exact(kind.size()).zip(values.chunks_exact(size)) {
                 let index = Some(kind.decode(index, false) as u64).filter(|&index| index < count).ok_or_else(bad)?;
-                bytes[(index * stride) as usize..][..size].copy_from_slice(value);
+                if (first..=last).contains(&index) {
+                    bytes[((index - first) * stride) as usize..][..size].copy_from_slice(value);
+                }
             }
         }
         let factor = if accessor["normalized"] == true { 1.0 / largest } else { 1.0 };
-        Ok(Some(Elements { bytes, count: count as usize, stride: stride as usize, scalar, factor }))
+        Ok(Some(Elements {
+            bytes,
+            first: first as usize,
+            count: count as usize,
+            stride: stride as usize,
+            scalar,
+            factor,
+        }))
     }
 }

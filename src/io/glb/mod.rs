@@ -48,9 +48,13 @@ pub fn read(source: &mut dyn Source, points: &mut Collector) -> Result<()> {
         let joints = nodes::joints(&mut data, json, node, &matrices)?;
         for own in list(&mesh["primitives"]) {
             data.spend(1 + weights.len() as u64)?;
-            let Some(primitive) = Primitive::read(&mut data, json, own, weights, points)? else { continue };
-            data.spend(primitive.cost().saturating_mul(instances.len() as u64 - 1))?;
-            instances.iter().try_for_each(|&matrix| primitive.push(matrix, &joints, &mut vertices, points))?;
+            let mut next = Some(0);
+            while let Some(first) = next {
+                let Some(primitive) = Primitive::read(&mut data, json, own, weights, first, points)? else { break };
+                data.spend(primitive.cost().saturating_mul(instances.len() as u64 - 1))?;
+                instances.iter().try_for_each(|&matrix| primitive.push(matrix, &joints, &mut vertices, points))?;
+                next = primitive.next();
+            }
         }
     }
     Ok(())

@@ -1,5 +1,7 @@
 //! The vertices and triangles of one glTF primitive, morphed and skinned as the file shows it at rest.
 
+use std::ops::Range;
+
 use glam::{DMat3, DMat4, DVec3};
 use serde_json::Value;
 
@@ -15,12 +17,17 @@ const TRIANGLES: u64 = 4;
 const STRIP: u64 = 5;
 const FAN: u64 = 6;
 
+/// Vertices that are held at a time, if the points are passed on as they come.
+const WINDOW: u64 = 1 << 16;
+
 /// An attribute and what the morph targets add to it, each with its weight.
 type Blend = Vec<(f64, Elements)>;
 
 pub struct Primitive {
     mode: u64,
     count: usize,
+    /// The vertices that were read.
+    held: Range<usize>,
     positions: Blend,
     normals: Blend,
     colors: Blend,
@@ -39,21 +46,25 @@ fn blended(blend: &Blend, at: usize) -> DVec3 {
 }
 
 impl Primitive {
-    /// Nothing for lines. `weights` are those of its morph targets.
+    /// From the vertex `first` on, or nothing for lines. `weights` are those of its morph targets.
     pub fn read(
         data: &mut Data,
         json: &Value,
         own: &Value,
         weights: &[Value],
+        first: usize,
         points: &mut Collector,
     ) -> Result<Option<Self>> {
         let mode = own["mode"].as_u64().unwrap_or(TRIANGLES);
+        let window = first as u64..if points.is_spilling() { first as u64 + WINDOW } else { u64::MAX };
         let targets = weights.iter().map(|weight| weight.as_f64().unwrap_or(0.0)).zip(list(&own["targets"]));
         let mut blend = |name: &str| -> Result<Blend> {
             let mut blend = Vec::new();
             for (weight, attributes) in [(1.0, &own["attributes"])].into_iter().chain(targets.clone()) {
                 if weight != 0.0 && !own["attributes"][name].is_null() {
-                    blend.extend(data.accessor(json, &attributes[name], 3)?.map(|elements| (weight, elements)));
+                    blend.extend(
+                        data.window(json, &attributes[name], 3, window.clone())?.map(|elements| (weight, elements)),
+                    );
                 }
             }
             Ok(blend)
@@ -70,7 +81,8 @@ impl Primitive {
         }
         let mut skinning = Vec::new();
         loop {
-            let mut set = |name| data.accessor(json, &own["attributes"][format!("{name}_{}", skinning.len())], 4);
+            let mut set =
+                |name| data.window(json, &own["attributes"][format!("{name}_{}", skinning.len())], 4, window.clone());
             let Some(set) = set("JOINTS")?.zip(set("WEIGHTS")?) else { break };
             skinning.push(<[Elements; 2]>::from(set));
         }
@@ -80,13 +92,20 @@ impl Primitive {
         points.expect_attributes(!normals.is_empty(), (!colors.is_empty()).then_some(ColorRange::Unit));
         let indices =
             if mode != POINTS && points.wants_faces() { data.accessor(json, &own["indices"], 1)? } else { None };
-        Ok(Some(Self { mode, count, positions, normals, colors, skinning, indices }))
+        let held = first..window.end.min(count as u64) as usize;
+        Ok(Some(Self { mode, count, held, positions, normals, colors, skinning, indices }))
+    }
+
+    /// The first vertex that is still to be read.
+    pub fn next(&self) -> Option<usize> {
+        (self.held.end < self.count).then_some(self.held.end)
     }
 
     /// About the bytes that one copy reads.
     pub fn cost(&self) -> u64 {
         let arrays = self.positions.len() + self.normals.len() + self.colors.len() + self.skinning.len();
-        12 * self.count as u64 * arrays as u64 + 4 * self.indices.as_ref().map_or(0, |indices| indices.count as u64)
+        12 * self.held.len() as u64 * arrays as u64
+            + 4 * self.indices.as_ref().map_or(0, |indices| indices.count as u64)
     }
 
     /// The blend of the joints that move a vertex, if any do.
@@ -102,7 +121,7 @@ impl Primitive {
     pub fn push(&self, matrix: DMat4, joints: &[DMat4], vertices: &mut u32, points: &mut Collector) -> Result<()> {
         let with_normals = |matrix: DMat4| (matrix, DMat3::from_mat4(matrix).inverse().transpose());
         let rigid = with_normals(matrix);
-        for at in 0..self.count {
+        for at in self.held.clone() {
             let (moved, turned) = self.skinned(at, joints).map_or(rigid, with_normals);
             let color = if self.colors.is_empty() { NO_COLOR } else { blended(&self.colors, at).to_array().map(srgb) };
             let position = moved.transform_point3(blended(&self.positions, at));

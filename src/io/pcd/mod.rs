@@ -6,7 +6,7 @@ mod lzf;
 use std::io::SeekFrom;
 use std::ops::Range;
 
-use super::collect::Collector;
+use super::collect::{Collector, irregular};
 use super::fault::{cut_after, cut_short, malformed, quote, unreadable};
 use super::fields::{self, Layout, Role, Row};
 use super::number::{self, array, words};
@@ -54,9 +54,19 @@ fn read_text(input: &mut Input<'_>, header: &Header, layout: &Layout, points: &m
     // PCL leaves padding out of text; other programs keep it.
     let choices = [columns(false), columns(true)];
     let mut choice = None;
+    let mut columns_of =
+        |line: &[u8]| *choice.get_or_insert_with(|| &choices[usize::from(words(line).count() > choices[0].len())]);
     input.prepare_for_text(header.points, choices[0].len(), points)?;
     let mut row = Row::default();
     let mut done = 0;
+    if let Some(share) = points.claim_lines(input)? {
+        share.each(input, |line| {
+            done += 1;
+            parse_row(line, columns_of(line), &mut row).ok_or_else(irregular).and_then(|()| layout.push(&row, points))
+        })?;
+        points.count_rows(done, Some(header.points));
+        return Ok(());
+    }
     while done < header.points {
         let at = input.line_number() + 1;
         let cut = || cut_after(done, header.points, "points", &format!("line {at}"));
@@ -64,7 +74,7 @@ fn read_text(input: &mut Input<'_>, header: &Header, layout: &Layout, points: &m
         if line.trim_ascii().first().is_none_or(|&first| first == b'#') {
             continue;
         }
-        let columns = *choice.get_or_insert_with(|| &choices[usize::from(words(line).count() > choices[0].len())]);
+        let columns = columns_of(line);
         if parse_row(line, columns, &mut row).is_none() {
             let cause = format!("line {at}, {}, is not the {} numbers of a point", quote(line), columns.len());
             return Err(if done + 1 < header.points && input.peek(1)?.is_empty() { cut() } else { malformed(cause) });

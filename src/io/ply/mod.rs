@@ -4,9 +4,10 @@ mod body;
 mod header;
 mod packed;
 
-use super::collect::Collector;
+use super::collect::{Collector, irregular};
 use super::fault::malformed;
 use super::fields::{self, Layout, Role, Row};
+use super::number::{self, words};
 use super::records::Records;
 use super::stream::Input;
 use crate::{ErrorCode, Result};
@@ -34,12 +35,13 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
     let starts_with_line_end = matches!(input.peek(1)?, [b'\r' | b'\n', ..]);
     let mut body = Body { input, encoding: header.encoding, rows_end_lines: None };
     let (is_packed, mut chunks) = (packed::holds_splats(&header.elements[vertices]), Vec::new());
+    let is_alone = header.elements.iter().filter(|element| element.count > 0).count() == 1;
     points.set_system(header.system.take());
     for (index, element) in header.elements.iter().enumerate() {
         let outcome = match corner_column(element) {
             _ if is_packed && element.name == b"chunk" => packed::read_chunks(&mut body, element).map(|it| chunks = it),
             _ if is_packed && index == vertices => packed::read(&mut body, element, &chunks, points),
-            _ if index == vertices => read_vertices(&mut body, element, &roles, points),
+            _ if index == vertices => read_vertices(&mut body, element, &roles, is_alone, points),
             Some(column) if points.wants_faces() => read_faces(&mut body, element, column, points),
             _ if element.name == b"camera" && element.count == 1 => read_camera(&mut body, element, points),
             _ => body.skip(element),
@@ -79,7 +81,14 @@ fn assign_roles(vertices: &mut Element) -> Vec<Role> {
     roles
 }
 
-fn read_vertices(body: &mut Body<'_, '_>, element: &Element, roles: &[Role], points: &mut Collector) -> Result<()> {
+/// `is_alone` says that the file has no other rows.
+fn read_vertices(
+    body: &mut Body<'_, '_>,
+    element: &Element,
+    roles: &[Role],
+    is_alone: bool,
+    points: &mut Collector,
+) -> Result<()> {
     let red = roles.iter().position(|&role| role == Role::Red).map(|column| element.properties[column].scalar);
     // Digits may be fractions whatever their type.
     let layout = Layout::new(roles, red.filter(|_| body.encoding != Encoding::Ascii), points)?;
@@ -90,13 +99,32 @@ fn read_vertices(body: &mut Body<'_, '_>, element: &Element, roles: &[Role], poi
     }
     body.input.prepare_for_text(element.count, roles.len(), points)?;
     let packed_text = body.encoding == Encoding::Ascii && roles.contains(&Role::Packed);
-    let mut row = Row::default();
-    for index in 0..element.count {
-        body.row(element, index, |column, value| row[roles[column] as usize] = value)?;
+    let push = |row: &mut Row, points: &mut Collector| {
         if packed_text {
             row[Role::Packed as usize] = fields::packed_from_text(row[Role::Packed as usize]);
         }
-        layout.push(&row, points)?;
+        layout.push(row, points)
+    };
+    let mut row = Row::default();
+    if is_alone
+        && element.properties.iter().all(|property| property.list.is_none())
+        && let Some(share) = points.claim_lines(body.input)?
+    {
+        let mut rows = 0;
+        share.each(body.input, |line| {
+            let mut words = words(line);
+            for &role in roles {
+                row[role as usize] = words.next().and_then(number::parse).ok_or_else(irregular)?;
+            }
+            rows += 1;
+            if words.next().is_none() { push(&mut row, points) } else { Err(irregular()) }
+        })?;
+        points.count_rows(rows, Some(element.count));
+        return Ok(());
+    }
+    for index in 0..element.count {
+        body.row(element, index, |column, value| row[roles[column] as usize] = value)?;
+        push(&mut row, points)?;
     }
     Ok(())
 }

@@ -8,13 +8,16 @@ use ruzstd::decoding::StreamingDecoder;
 
 use crate::Result;
 use crate::io::collect::{Collector, Splat};
-use crate::io::fault::{cut_short, malformed, too_large, unknown_format};
+use crate::io::fault::{cut_short, malformed, too_large, unknown_format, unreadable};
 use crate::io::limits::{INFLATION, INFLATION_ALLOWANCE};
 use crate::io::number::array;
-use crate::io::stream::Input;
+use crate::io::stream::{Input, Stash};
 
 /// A colour's byte is its zeroth harmonic times this, about the middle.
 const COLOR_SCALE: f64 = 0.15;
+
+/// Splats that are decoded at a time.
+const BATCH: u64 = 1 << 14;
 
 /// Positions, opacities, colours, sizes and rotations. The higher harmonics follow, and are not read.
 type Columns = [Vec<u8>; 5];
@@ -23,9 +26,8 @@ fn cut(input: &Input<'_>) -> crate::Error {
     cut_short(format!("its splats stop at {}", input.end_place()))
 }
 
-fn bytes(input: &mut Input<'_>, count: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if input.append_to(&mut bytes, count)? { Ok(bytes) } else { Err(cut(input)) }
+fn bytes(input: &mut Input<'_>, count: usize) -> Result<Vec<u8>> {
+    input.take_bytes(count)?.map(<[u8]>::to_vec).ok_or_else(|| cut(input))
 }
 
 pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
@@ -35,17 +37,31 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
         return Err(unknown_format(format!("this is SPZ version {version}, and Hermesh reads versions 2 to 4")));
     }
     let widths = [9, 1, 3, 3, if version == 2 { 3 } else { 4 }];
-    let mut columns = Columns::default();
+    let mut stashes = Vec::new();
     let packed = if version == 4 { packed_lengths(input, header[15])? } else { Vec::new() };
-    for (at, column) in columns.iter_mut().enumerate() {
-        let length = widths[at] * count;
-        *column = if version == 4 { unpack(input, packed[at], length)? } else { bytes(input, length)? };
+    for (at, width) in widths.into_iter().enumerate() {
+        let mut stash = Stash::new(points.scratch())?;
+        if version == 4 {
+            unpack(input, packed[at], width * count, &mut stash)?;
+        } else if !input.stash(&mut stash, width * count)? {
+            return Err(cut(input));
+        }
+        stashes.push(stash);
     }
     points.expect_splats();
     points.check_count(count)?;
     points.reserve(count)?;
     let unit = 0.5_f64.powi(header[13].into());
-    (0..count as usize).try_for_each(|at| points.push_splat(decode(&columns, at, unit, version)))
+    let (mut sources, mut columns) =
+        (stashes.iter_mut().map(Stash::source).collect::<Result<Vec<_>>>()?, Columns::default());
+    for batch in (0..count).step_by(BATCH as usize).map(|first| BATCH.min(count - first)) {
+        for ((column, source), width) in columns.iter_mut().zip(&mut sources).zip(widths) {
+            column.resize((width * batch) as usize, 0);
+            source.read_exact(column).map_err(unreadable)?;
+        }
+        (0..batch as usize).try_for_each(|at| points.push_splat(decode(&columns, at, unit, version)))?;
+    }
+    Ok(())
 }
 
 /// Version 4 packs each column with Zstandard, after a table of their lengths.
@@ -55,23 +71,30 @@ fn packed_lengths(input: &mut Input<'_>, columns: u8) -> Result<Vec<u64>> {
         return Err(malformed("its table of columns, which bytes 15 to 19 describe, is damaged"));
     }
     input.skip(table - input.offset())?;
-    Ok(bytes(input, 16 * u64::from(columns))?.chunks_exact(16).map(|entry| u64::from_le_bytes(array(entry))).collect())
+    Ok(bytes(input, 16 * usize::from(columns))?
+        .chunks_exact(16)
+        .map(|entry| u64::from_le_bytes(array(entry)))
+        .collect())
 }
 
-fn unpack(input: &mut Input<'_>, packed: u64, length: u64) -> Result<Vec<u8>> {
-    let (start, packed) = (input.offset(), bytes(input, packed)?);
-    let mut column = Vec::new();
-    let is_modest = length <= INFLATION_ALLOWANCE + INFLATION * packed.len() as u64;
-    if !is_modest || column.try_reserve_exact(length.try_into().unwrap_or(usize::MAX)).is_err() {
-        return Err(too_large(format!(
-            "its splats inflate past the memory, or the limit of {INFLATION} times their size"
-        )));
+fn unpack(input: &mut Input<'_>, packed: u64, length: u64, column: &mut Stash) -> Result<()> {
+    if length
+        > INFLATION.saturating_mul(packed.min(input.remaining().unwrap_or(packed))).saturating_add(INFLATION_ALLOWANCE)
+    {
+        return Err(too_large(format!("its splats inflate past the limit of {INFLATION} times their size")));
     }
-    let outcome = StreamingDecoder::new(&packed[..]).ok().and_then(|it| it.take(length).read_to_end(&mut column).ok());
-    if outcome.is_none_or(|count| count as u64 != length) {
-        return Err(malformed(format!("the compressed splats from byte {start} are damaged")));
+    let (start, mut left, mut piece) = (input.offset(), length, vec![0; 1 << 16]);
+    if let Ok(mut decoder) = StreamingDecoder::new(input.by_ref().take(packed)) {
+        while let Ok(count @ 1..) = decoder.by_ref().take(left).read(&mut piece) {
+            column.push(&piece[..count])?;
+            left -= count as u64;
+        }
     }
-    Ok(column)
+    let unread = packed - (input.offset() - start);
+    if input.skip(unread)? < unread {
+        return Err(cut(input));
+    }
+    if left > 0 { Err(malformed(format!("the compressed splats from byte {start} are damaged"))) } else { Ok(()) }
 }
 
 fn decode([positions, opacities, colors, sizes, rotations]: &Columns, at: usize, unit: f64, version: u64) -> Splat {

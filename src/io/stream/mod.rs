@@ -2,11 +2,13 @@
 
 mod gzip;
 mod quoted;
+mod stash;
 mod wide_text;
 
 use std::io::{self, Read, Seek};
 use std::ops::Range;
 
+pub use self::stash::Stash;
 use super::fault::{too_large, unreadable};
 use super::limits;
 use crate::{Error, ErrorCode, Result};

@@ -4,7 +4,7 @@ mod cells;
 mod guess;
 mod plan;
 
-use super::collect::{Collector, ColorRange, Declared};
+use super::collect::{Collector, ColorRange, Declared, Lines, irregular};
 use super::fault::{cut_after, cut_short, malformed, quote};
 use super::fields::{self, Layout, Role, Row};
 use super::stream::Input;
@@ -73,6 +73,9 @@ pub fn read(input: &mut Input<'_>, extension: &str, columns: Option<&str>, point
         first_passed: String::new(),
     };
     let skipped = table.preamble(preamble, rows)?;
+    if let Some(share) = table.points.claim_lines(input)? {
+        return table.read_share(&rows[skipped..], &share, input);
+    }
     let mut at = (preamble.len() + skipped) as u64;
     for line in &rows[skipped..] {
         at += 1;
@@ -149,6 +152,18 @@ impl Table<'_> {
             self.pass(&rows[0], 1)?;
         }
         Ok(usize::from(numbered))
+    }
+
+    /// The first share has the rows that all were planned from. A count below those, or a line that is passed over, is
+    /// irregular.
+    fn read_share(mut self, first_rows: &[Vec<u8>], share: &Lines, input: &mut Input<'_>) -> Result<()> {
+        let (announced, passed) = (self.block.take().map(|block| block.count), self.passed);
+        let mut visit =
+            |line: &[u8]| self.line(line, 0).and(if self.passed == passed { Ok(()) } else { Err(irregular()) });
+        first_rows.iter().filter(|_| share.is_first).try_for_each(|line| visit(line))?;
+        share.each(input, visit)?;
+        self.points.count_rows(self.rows, announced);
+        self.finish(0)
     }
 
     /// Whether the cells are those of a row but for one slip. A title may have numbers too, but seldom fractions.

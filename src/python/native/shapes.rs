@@ -13,18 +13,21 @@ pub fn rows<T: Element + Pod, const N: usize>(py: Python, rows: Vec<[T; N]>) -> 
 }
 
 fn world<'py>(py: Python<'py>, origin: [f64; 3], positions: Vec<[f32; 3]>) -> PyResult<Bound<'py, PyAny>> {
-    rows(py, positions.iter().map(|at| [0, 1, 2].map(|axis| origin[axis] + f64::from(at[axis]))).collect())
+    let place = |at: [f32; 3]| [0, 1, 2].map(|axis| origin[axis] + f64::from(at[axis]));
+    rows(py, py.detach(|| positions.into_iter().map(place).collect()))
 }
 
 fn field<T: Element + Pod, const N: usize>(fields: &Bound<PyAny>, name: &str) -> PyResult<Option<Vec<[T; N]>>> {
     let array: Option<PyReadonlyArrayDyn<T>> = fields.get_item(name)?.extract()?;
-    array.map(|array| Ok(array.as_slice()?.as_chunks().0.to_vec())).transpose()
+    let values = array.as_ref().map(|array| array.as_slice()).transpose()?;
+    Ok(fields.py().detach(|| values.map(|values| values.as_chunks().0.to_vec())))
 }
 
 /// The origin and the positions of the world coordinates in a field.
 fn placed(fields: &Bound<PyAny>, name: &str) -> PyResult<([f64; 3], Vec<[f32; 3]>)> {
     let array: PyReadonlyArrayDyn<f64> = fields.get_item(name)?.extract()?;
-    Ok(localized(array.as_slice()?.as_chunks().0, fields.get_item("origin")?.extract()?))
+    let (places, origin) = (array.as_slice()?.as_chunks().0, fields.get_item("origin")?.extract()?);
+    Ok(fields.py().detach(|| localized(places, origin)))
 }
 
 fn system_in(fields: &Bound<PyAny>) -> PyResult<Option<CoordinateSystem>> {

@@ -66,8 +66,8 @@ impl Tiling {
     }
 
     fn write(&self, py: Python, draft: PathBuf) -> PyResult<(String, Beside)> {
-        let (job, mut file) = (self.job()?, create(&draft, &self.output)?);
-        let outcome = watched(py, None, |watch| job.write(&mut file, watch))?;
+        let (job, file) = (self.job()?, create(&draft, &self.output)?);
+        let outcome = watched(py, None, |watch| job.write(&mut watch.over(file), watch))?;
         Ok((account(&outcome), outcome.beside))
     }
 
