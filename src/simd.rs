@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Sub};
 use wide::{f32x4, i32x4};
 
 /// The widest vector, in floats. Buffers are padded to it.
-pub(crate) const MAX_LANES: usize = 8;
+pub(crate) const MAX_LANES: usize = if cfg!(target_arch = "x86_64") { 8 } else { 4 };
 
 /// The operations that the kernels need. None is given a NaN.
 pub(crate) trait Lanes:

@@ -37,6 +37,8 @@ pub(super) struct Balls {
 #[derive(Default)]
 pub(super) struct Near {
     search: Search,
+    /// An even choice of what a search found, if that was too much.
+    fewer: Vec<u32>,
     /// The box and the margin that `points` cover.
     gathered: Option<(Bounds, f32)>,
     /// Positions, with the number of points that each stands for.
@@ -72,8 +74,11 @@ impl Near {
         let (tree, places) = clumps.map_or((&points.tree, &points.balls), |clumps| (&clumps.tree, &clumps.balls));
         let near = self.search.sample(tree, places, bounds, margin, MAX_LEAVES);
         let stride = larger(near.len() as f32 / most as f32, 1.0);
-        let place = |step: usize| if near.len() <= most { step } else { (step as f32 * stride) as usize };
-        let chosen = (0..most.min(near.len())).map(|step| near[place(step)] as usize);
+        if near.len() > most {
+            self.fewer.clear();
+            self.fewer.extend((0..most).map(|step| near[(step as f32 * stride) as usize]));
+        }
+        let chosen = if near.len() > most { &self.fewer } else { near }.iter().map(|&at| at as usize);
         self.points.clear();
         self.spreads.clear();
         match clumps {
@@ -118,39 +123,51 @@ fn vectors<L: Lanes>(lanes: u64) -> impl Iterator<Item = usize> {
     (0..LEAF).step_by(L::COUNT).filter(move |lane| lanes >> lane & ((1 << L::COUNT) - 1) != 0)
 }
 
-/// The offsets and weights of the points that are in any of one vector's balls. Clumps all count, to keep their order.
+/// The offsets and weights of the points that are in any of one vector's balls, and the weighted sums of their spreads.
 #[inline(always)]
 fn weigh<'a, L: Lanes>(
     balls: &Balls,
     lane: usize,
     (near, spreads): Gathered,
     weighted: &'a mut [Weighted],
-) -> &'a mut [Weighted] {
+) -> (&'a mut [Weighted], [Triple<L>; 2]) {
     let (center, radius) = (Triple::<L>::load(&columns(balls.centers), lane), L::load(&balls.radii[lane..]));
+    // A lane that does not count has no radius, and so keeps no point.
+    let idle: [f32; MAX_LANES] = std::array::from_fn(|at| if balls.lanes >> (lane + at) & 1 == 1 { 0.0 } else { 1e30 });
     let one = L::held(1.0);
-    let (inverse, mut count) = (one / (radius * radius), 0);
-    for [position @ .., points] in near {
-        let offset = Triple::splat(position).minus(center);
-        let reach = offset.dot(offset) * inverse;
-        let (root, [x, y, z, weight]) = (one - reach.min(one), &mut weighted[count]);
-        offset.0[0].store(x);
-        offset.0[1].store(y);
-        offset.0[2].store(z);
-        (root * root * L::splat(*points)).store(weight);
-        count += usize::from(reach.less(one).sign_bits() != 0 || !spreads.is_empty());
+    let (inverse, mut count) = (one / (radius * radius) + L::load(&idle), 0);
+    let [mut squares, mut products] = [Triple([L::splat(0.0); 3]); 2];
+    if spreads.is_empty() {
+        for point in near {
+            add(point, (center, inverse, one), weighted, &mut count);
+        }
     }
-    &mut weighted[..count]
+    for (point, spread) in near.iter().zip(spreads) {
+        let weight = add(point, (center, inverse, one), weighted, &mut count);
+        squares = squares.plus_scaled(Triple::splat(&spread[0]), weight);
+        products = products.plus_scaled(Triple::splat(&spread[1]), weight);
+    }
+    (&mut weighted[..count], [squares, products])
 }
 
-/// The weighted sums of the clumps' spreads.
+/// Writes a point to the next place, which it keeps if any ball holds it. Returns its weights.
 #[inline(always)]
-fn within_clumps<L: Lanes>(weighted: &[Weighted], spreads: &[Spread]) -> [Triple<L>; 2] {
-    let [mut squares, mut products] = [Triple([L::splat(0.0); 3]); 2];
-    for ([.., weight], spread) in weighted.iter().zip(spreads) {
-        squares = squares.plus_scaled(Triple::splat(&spread[0]), L::load(weight));
-        products = products.plus_scaled(Triple::splat(&spread[1]), L::load(weight));
-    }
-    [squares, products]
+fn add<L: Lanes>(
+    [position @ .., points]: &[f32; 4],
+    (center, inverse, one): (Triple<L>, L, L),
+    weighted: &mut [Weighted],
+    count: &mut usize,
+) -> L {
+    let offset = Triple::splat(position).minus(center);
+    let reach = offset.dot(offset) * inverse;
+    let (root, [x, y, z, weights]) = (one - reach.min(one), &mut weighted[*count]);
+    let weight = root * root * L::splat(*points);
+    offset.0[0].store(x);
+    offset.0[1].store(y);
+    offset.0[2].store(z);
+    weight.store(weights);
+    *count += usize::from(reach.less(one).sign_bits() != 0);
+    weight
 }
 
 #[inline(always)]
@@ -162,10 +179,9 @@ fn load<L: Lanes>([x, y, z, weight]: &Weighted) -> [L; 4] {
 fn moments<L: Lanes>(balls: &Balls, near: Gathered, weighted: &mut [Weighted]) -> [Moments; LEAF] {
     let (mut weights, mut sums, zero) = ([0.0; LEAF], [Columns::default(); 3], L::splat(0.0));
     for lane in vectors::<L>(balls.lanes) {
-        let samples = &*weigh::<L>(balls, lane, near, weighted);
-        let (mut total, mut first, [mut squares, mut products]) =
-            (zero, Triple([zero; 3]), within_clumps::<L>(samples, near.1));
-        for neighbor in samples {
+        let (samples, [mut squares, mut products]) = weigh::<L>(balls, lane, near, weighted);
+        let (mut total, mut first) = (zero, Triple([zero; 3]));
+        for neighbor in &*samples {
             let [x, y, z, weight] = load::<L>(neighbor);
             let (wx, wy, wz) = (x * weight, y * weight, z * weight);
             total = total + weight;
@@ -198,7 +214,7 @@ fn quadrics<L: Lanes>(
         let across = none.plus_scaled(Triple::load(&axes[0], lane), inverse);
         let along = none.plus_scaled(Triple::load(&axes[1], lane), inverse);
         let normal = none.plus_scaled(Triple::load(&axes[2], lane), inverse);
-        let samples = weigh::<L>(balls, lane, near, weighted);
+        let (samples, [squares, products]) = weigh::<L>(balls, lane, near, weighted);
         for [x, y, z, _] in &mut *samples {
             let offset = Triple([L::load(x), L::load(y), L::load(z)]);
             offset.dot(across).store(x);
@@ -207,7 +223,7 @@ fn quadrics<L: Lanes>(
         }
         let quadric = Sums::of(samples, load::<L>).solve(L::load(&chance[lane..]));
         // The clumps hide their own thickness along the normal.
-        let ([x, y, z], [squares, products]) = (normal.0, within_clumps::<L>(samples, near.1));
+        let [x, y, z] = normal.0;
         let across = products.dot(Triple([x * y, y * z, z * x]));
         let hidden = (squares.dot(Triple([x * x, y * y, z * z])) + across + across) / quadric.weight;
         for (term, terms) in quadric.terms.into_iter().zip(&mut solved.terms) {
