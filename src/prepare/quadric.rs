@@ -113,6 +113,14 @@ impl<L: Lanes> Sums<L> {
     }
 }
 
+impl<const N: usize> Quadric<[f32; N]> {
+    #[inline]
+    pub(super) fn of_lane(&self, lane: usize) -> Quadric<f32> {
+        let terms = self.terms.each_ref().map(|term| term[lane]);
+        Quadric { terms, variance: self.variance[lane], weight: self.weight[lane] }
+    }
+}
+
 impl Quadric<f32> {
     /// One fit, to samples of u, v, h and a weight.
     pub(super) fn of(samples: &[Vec4], chance: f32) -> Self {

@@ -12,6 +12,9 @@ use crate::progress::Progress;
 
 /// In a leaf, which fill the narrowest vector.
 pub(super) const CLUMPS: usize = 4;
+/// A clump's support over its points' own. Clumps lie twice as far apart, but more evenly. A fit that is at least as
+/// wide tells the points of a clump apart no better, so they share it, and one of them may stand for all.
+pub(super) const WIDE: f32 = 1.4;
 
 /// The covariance within a clump: xx, yy and zz, then xy, yz and zx.
 pub(super) type Spread = [[f32; 3]; 2];

@@ -3,7 +3,8 @@
 
 use glam::Vec3;
 
-use super::clumps::{CLUMPS, quarters};
+use super::clumps::{CLUMPS, WIDE, quarters};
+use super::sheet::BLEND;
 use super::{Fit, Kind};
 use crate::Result;
 use crate::bits::{larger, set_bits};
@@ -11,11 +12,7 @@ use crate::parallel::{split, tabulate};
 use crate::prepare::Points;
 use crate::progress::Progress;
 
-/// A fit is wide enough if the support that it calls for is this many times the point's own. It then drew on 78 points.
-const WIDE: f32 = 0.85;
-/// A clump's support is at least this many times its points' own. Clumps lie twice as far apart, but more evenly.
-const SUPPORT: f32 = 1.4;
-/// A clump's points lie within this share of that support from their mean, and their normals within 15° of theirs.
+/// A clump's points lie within this share of its support from their mean, and their normals within 15° of theirs.
 const COMPACT: f32 = 0.5;
 const PARALLEL: f32 = 0.966;
 
@@ -31,7 +28,8 @@ pub(in crate::prepare) fn condense(points: &mut Points, fits: &mut [Fit], progre
     let done = progress.map(work, |((task, ((fits, counts), normals)), mut colors)| {
         for leaf in task.leaves() {
             let (first, balls) = (leaf.start - task.balls().start, &balls[leaf]);
-            let is_wide = |fit: &Fit, own: f32| fit.kind == Kind::Smooth && fit.area == 0.0 && fit.support > WIDE * own;
+            let is_wide =
+                |fit: &Fit, own: f32| fit.kind == Kind::Smooth && fit.area == 0.0 && fit.support > BLEND * WIDE * own;
             let lanes: u64 = (0..balls.len()).map(|at| u64::from(is_wide(&fits[first + at], balls[at].w)) << at).sum();
             if lanes.count_ones() as usize <= 2 * CLUMPS {
                 continue;
@@ -40,7 +38,7 @@ pub(in crate::prepare) fn condense(points: &mut Points, fits: &mut [Fit], progre
                 let (members, share) = (|| set_bits(clump).map(|lane| first + lane), 1.0 / clump.count_ones() as f32);
                 let own = set_bits(clump).map(|lane| balls[lane].w).sum::<f32>() * share;
                 let lead = first + clump.trailing_zeros() as usize;
-                let Some(fit) = mean(members().map(|at| fits[at]), fits[lead], SUPPORT * own) else { continue };
+                let Some(fit) = mean(members().map(|at| fits[at]), fits[lead], WIDE * own) else { continue };
                 if let Some(colors) = &mut colors {
                     let sum: Vec3 = members().map(|at| Vec3::from(colors[at].map(f32::from))).sum();
                     colors[lead] = (sum * share + 0.5).as_u8vec3().into();

@@ -119,7 +119,9 @@ pub(super) fn fit(
             leaf.wall(&mut balls);
         }
         balls.lanes &= !leaf.shared(&balls);
-        leaf.packed(&balls);
+        if balls.lanes != 0 {
+            leaf.packed(&balls);
+        }
     })
 }
 

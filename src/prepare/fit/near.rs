@@ -33,6 +33,20 @@ pub(super) struct Balls {
     pub(super) lanes: u64,
 }
 
+/// Those of each ball, in columns.
+pub(super) struct LeafMoments {
+    weights: [f32; LEAF],
+    sums: [Columns; 3],
+}
+
+impl LeafMoments {
+    #[inline]
+    pub(super) fn of(&self, lane: usize) -> Moments {
+        let [first, squares, products] = [0, 1, 2].map(|sum| row(&self.sums[sum], lane));
+        Moments { weight: self.weights[lane], first, squares, products }
+    }
+}
+
 /// Buffers that one thread reuses from leaf to leaf.
 #[derive(Default)]
 pub(super) struct Near {
@@ -92,7 +106,7 @@ impl Near {
     }
 
     /// Relative to each ball's centre.
-    pub(super) fn moments(&mut self, balls: &Balls) -> [Moments; LEAF] {
+    pub(super) fn moments(&mut self, balls: &Balls) -> LeafMoments {
         widest!(moments(balls, (&self.points, &self.spreads), &mut self.weighted))
     }
 
@@ -102,9 +116,14 @@ impl Near {
         balls: &Balls,
         normals: &[Vec3; LEAF],
         chance: &[f32; LEAF],
-    ) -> [Quadric<f32>; LEAF] {
-        let pairs = normals.map(|normal| normal.any_orthonormal_pair());
-        let axes = [columns(pairs.map(|pair| pair.0)), columns(pairs.map(|pair| pair.1)), columns(*normals)];
+    ) -> Quadric<[f32; LEAF]> {
+        let mut axes = [Columns::default(); 3];
+        for lane in set_bits(balls.lanes) {
+            let (across, along) = normals[lane].any_orthonormal_pair();
+            for (columns, axis) in axes.iter_mut().zip([across, along, normals[lane]]) {
+                (columns[0][lane], columns[1][lane], columns[2][lane]) = axis.into();
+            }
+        }
         widest!(quadrics(balls, &axes, chance, (&self.points, &self.spreads), &mut self.weighted))
     }
 
@@ -176,7 +195,7 @@ fn load<L: Lanes>([x, y, z, weight]: &Weighted) -> [L; 4] {
 }
 
 #[inline(always)]
-fn moments<L: Lanes>(balls: &Balls, near: Gathered, weighted: &mut [Weighted]) -> [Moments; LEAF] {
+fn moments<L: Lanes>(balls: &Balls, near: Gathered, weighted: &mut [Weighted]) -> LeafMoments {
     let (mut weights, mut sums, zero) = ([0.0; LEAF], [Columns::default(); 3], L::splat(0.0));
     for lane in vectors::<L>(balls.lanes) {
         let (samples, [mut squares, mut products]) = weigh::<L>(balls, lane, near, weighted);
@@ -194,10 +213,7 @@ fn moments<L: Lanes>(balls: &Balls, near: Gathered, weighted: &mut [Weighted]) -
         squares.store(&mut sums[1], lane);
         products.store(&mut sums[2], lane);
     }
-    std::array::from_fn(|lane| {
-        let [first, squares, products] = [0, 1, 2].map(|sum| row(&sums[sum], lane));
-        Moments { weight: weights[lane], first, squares, products }
-    })
+    LeafMoments { weights, sums }
 }
 
 #[inline(always)]
@@ -207,7 +223,7 @@ fn quadrics<L: Lanes>(
     chance: &[f32; LEAF],
     near: Gathered,
     weighted: &mut [Weighted],
-) -> [Quadric<f32>; LEAF] {
+) -> Quadric<[f32; LEAF]> {
     let mut solved = Quadric::<[f32; LEAF]>::default();
     for lane in vectors::<L>(balls.lanes) {
         let (none, inverse) = (Triple([L::splat(0.0); 3]), L::splat(1.0) / L::load(&balls.radii[lane..]));
@@ -232,9 +248,5 @@ fn quadrics<L: Lanes>(
         (quadric.variance + hidden.max(L::splat(0.0))).store(&mut solved.variance[lane..]);
         quadric.weight.store(&mut solved.weight[lane..]);
     }
-    std::array::from_fn(|lane| Quadric {
-        terms: solved.terms.each_ref().map(|term| term[lane]),
-        variance: solved.variance[lane],
-        weight: solved.weight[lane],
-    })
+    solved
 }

@@ -3,7 +3,7 @@
 
 use glam::{Vec2, Vec4};
 
-use super::clumps::{CLUMPS, quarters};
+use super::clumps::{CLUMPS, WIDE, quarters};
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, Sites};
 use crate::bits::set_bits;
@@ -12,8 +12,6 @@ use crate::index::LEAF;
 /// A fit serves the points within this many radii of its centre, along its surface. There a quadric is nearly as sure as at
 /// the centre.
 const SERVED: f32 = 0.4;
-/// Sharing is tried where the fits are this many clean supports wide. A group is then about as wide as is served.
-const WIDE: f32 = 1.7;
 
 impl Leaf<'_> {
     /// Returns the lanes that it settled.

@@ -40,7 +40,7 @@ const FEATURE: f32 = 2.0;
 /// A residual above this share of the radius shows no surface in the ball. Points that fill it evenly give 1/3.
 const RIDGE: f32 = 0.29;
 /// The field blends the moved points over this share of the radius that they were fitted over.
-const BLEND: f32 = 0.5;
+pub(super) const BLEND: f32 = 0.5;
 
 /// A quadric, and where it is.
 #[derive(Clone, Copy)]
@@ -97,7 +97,7 @@ impl Leaf<'_> {
             self.gather(balls);
             let moments = self.scratch.near.moments(balls);
             for lane in set_bits(balls.lanes) {
-                let (plane, radius, position) = (moments[lane].plane(), balls.radii[lane], self.position(lane));
+                let (plane, radius, position) = (moments.of(lane).plane(), balls.radii[lane], self.position(lane));
                 let ray = self.survey.towards_scanner(self.points, self.sites.points[lane]);
                 let edge_on = ray != Vec3::ZERO
                     && ray.dot(plane.normal).abs() < EDGE_ON
@@ -122,7 +122,7 @@ impl Leaf<'_> {
                     // The weights integrate to a third of the disc.
                     let count = self.points.count(self.sites.points[lane]) as f32;
                     (fit.support, fit.area) =
-                        (radius, GROWN_SHARE * PI * radius * radius * count / (3.0 * moments[lane].weight));
+                        (radius, GROWN_SHARE * PI * radius * radius * count / (3.0 * moments.of(lane).weight));
                 }
                 if is_noisy && was_round {
                     (noisy, balls.radii[lane]) = (noisy | 1 << lane, radii[lane]);
@@ -160,7 +160,7 @@ impl Leaf<'_> {
         self.gather(balls);
         let quadrics = self.scratch.near.quadrics(balls, &normals, &chance);
         for lane in set_bits(balls.lanes) {
-            let (quadric, radius) = (quadrics[lane], balls.radii[lane]);
+            let (quadric, radius) = (quadrics.of_lane(lane), balls.radii[lane]);
             // The ball's weights and the voxels' means both hide some of the noise.
             let expected = noise * noise / (1.0 + 6.0 * (noise / radius).powi(2) + (voxel / noise).powi(2) / 10.0);
             let excess = larger(quadric.variance * radius * radius / expected, 1.0);

@@ -24,7 +24,7 @@ impl Leaf<'_> {
         self.scratch.near.gather_all(self.points, &balls);
         let moments = self.scratch.near.moments(&balls);
         for lane in set_bits(balls.lanes) {
-            let [thickness, width, _] = moments[lane].plane().spread;
+            let [thickness, width, _] = moments.of(lane).plane().spread;
             balls.lanes &= !(u64::from(thickness < THIN * width) << lane);
         }
         if balls.lanes == 0 {
@@ -35,7 +35,7 @@ impl Leaf<'_> {
         self.scratch.near.gather_all(self.points, &balls);
         let moments = self.scratch.near.moments(&balls);
         for lane in set_bits(balls.lanes) {
-            let (normal, offset) = (-moments[lane].first / moments[lane].weight.max(1e-9)).normalize_and_length();
+            let (normal, offset) = (-moments.of(lane).first / moments.of(lane).weight.max(1e-9)).normalize_and_length();
             let depth = (AT_BOUNDARY - offset / radius) / FALL;
             let kind = if depth > DEPTH {
                 Kind::Interior

@@ -42,7 +42,7 @@ impl Leaf<'_> {
             self.scratch.near.gather_all(self.points, &wide);
             let moments = self.scratch.near.moments(&wide);
             for lane in set_bits(wide.lanes) {
-                let plane = moments[lane].plane();
+                let plane = moments.of(lane).plane();
                 let height = plane.normal.dot(plane.mean);
                 wide.centers[lane] += plane.normal * height;
                 planes[lane] = Some((plane.normal, plane.mean - plane.normal * height));
