@@ -92,7 +92,7 @@ fn a_haze_around_the_surface_does_not_roughen_it() {
     let lift = |(at, normal): (Vec3, Vec3)| {
         at + normal * if random.u8(..10) < 3 { 0.1 * gaussian(&mut random).x } else { 0.0 }
     };
-    assert_is(&run(bare(pairs(&Shape::Sphere.sample(40_000)).map(lift)), |_| ()).mesh, Shape::Sphere, 2.5e-3);
+    assert_is(&run(bare(pairs(&Shape::Sphere.sample(40_000)).map(lift)), |_| ()).mesh, Shape::Sphere, 2e-3);
 }
 
 #[test]

@@ -3,12 +3,13 @@
 use std::f32::consts::{PI, TAU};
 
 use glam::Vec3;
-use hermesh::Mesh;
+use hermesh::{Mesh, NormalSource};
 
 use crate::judge::{area, mean, run};
 use crate::measures::*;
 use crate::scanner::{Flaws, Scan, Station};
 use crate::scenes::{pebble, pebble_scan};
+use crate::shapes::{noisy, oriented, square, without_normals};
 use crate::solids::block;
 
 /// The share of a true relief's height that the mesh has, by least squares.
@@ -49,6 +50,20 @@ fn a_clean_half_keeps_its_ripples_while_a_noisy_half_is_smoothed() {
     assert_below("the noisy half's mean error", mean_error(&noisy, panel), 0.004);
     assert_below("the noisy half's tilt", tilt(&noisy, panel), 10.0);
     assert_whole(&mesh, 1);
+}
+
+#[test]
+fn relief_near_the_spacing_is_no_noise_if_the_normals_bear_it_out() {
+    // Points are 0.01 apart, and the bumps five.
+    let height = |at: Vec3| 0.003 * (125.0 * at.x).sin() * (125.0 * at.y).sin();
+    let slope = |at: Vec3, along: Vec3| (height(at + 1e-4 * along) - height(at - 1e-4 * along)) / 2e-4;
+    let normal = |at: Vec3| Vec3::new(-slope(at, Vec3::X), -slope(at, Vec3::Y), 1.0).normalize();
+    let cloud = oriented(square(40_000).map(|at| (at.with_z(height(at)), normal(at))));
+    let (clean, spoiled) = (run(cloud.clone(), |_| ()), run(noisy(cloud.clone(), 0.002), |_| ()));
+    assert_eq!([clean.report.normals, spoiled.report.normals], [NormalSource::Kept, NormalSource::Refitted]);
+    let [with, without] =
+        [clean.mesh, run(without_normals(cloud), |_| ()).mesh].map(|mesh| relief_kept(&mesh, |at| at.z, height));
+    assert_above("the share of the bumps kept", with, 1.5 * without);
 }
 
 #[test]

@@ -2,10 +2,12 @@
 //!
 //! Probes examine a sample of the points. One probe is easily fooled, so each place takes the median of its region's.
 
+mod haze;
 mod probe;
 mod steps;
 pub(super) mod tangles;
 mod walls;
+mod witness;
 
 use glam::{Vec3, Vec4};
 use serde::{Deserialize, Serialize};

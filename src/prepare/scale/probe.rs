@@ -6,9 +6,9 @@
 use glam::{Vec3, Vec4};
 
 use super::steps::Steps;
-use super::widened;
+use super::{haze, widened, witness};
 use crate::geometry::{Bounds, Moments, Plane};
-use crate::index::Search;
+use crate::index::{Nearest, Search};
 use crate::prepare::Points;
 use crate::prepare::faces::own_face;
 use crate::prepare::layers::Layers;
@@ -36,7 +36,7 @@ const FITS: f32 = 1.2;
 /// Points thicker than this share of their width fill their ball.
 pub(crate) const FULL: f32 = 0.72;
 /// Below this share of the radius, no wider look is needed.
-const CLEAN: f32 = 0.01;
+pub(super) const CLEAN: f32 = 0.01;
 /// Two layers are apart when their gap is this many times their noise. The halves of one noisy layer give 2.7.
 const APART: f32 = 3.4;
 /// The lighter layer has at least this share of at least so many points.
@@ -99,6 +99,7 @@ struct Look {
 #[derive(Default)]
 pub(super) struct Prober {
     search: Search,
+    nearest: Nearest,
     offsets: Vec<Vec3>,
     samples: Vec<Vec4>,
     spare: Vec<Vec4>,
@@ -135,6 +136,8 @@ impl Prober {
             let mut look = Look { radius, normal: plane.normal, thickness, fullness, noise: thickness };
             if ball == 0 && may_be_two {
                 let face = if thickness < CLEAN * radius { Some(plane.normal) } else { self.clean_face(points, at) };
+                let face = face
+                    .or_else(|| haze::has_clean_core(&self.samples, quadric, &mut self.spare).then_some(plane.normal));
                 if let Some(normal) = face {
                     sheet = Some(Look { normal, noise: f32::from(thickness < CLEAN * radius) * thickness, ..look });
                     break;
@@ -173,12 +176,15 @@ impl Prober {
             return Finding { form: Form::Volume, ..found };
         }
         let given = points.normal(at);
+        let residual = if sheet.is_some() { look.noise } else { look.noise.min(look.thickness) };
+        let limits = witness::limits(points, at, residual, &mut self.nearest).filter(|_| !found.rounded);
+        let tilt = given.cross(look.normal).length().min(limits.map_or(1.0, |limits| limits.tilt));
         Finding {
             form: Form::Sheet,
-            noise: if sheet.is_some() { look.noise } else { look.noise.min(look.thickness) },
+            noise: limits.map_or(residual, |limits| limits.noise.min(residual)),
             frame,
             limit: if sheet.is_some() { self.limit(look.noise) } else { look.radius },
-            normal_error: (given != Vec3::ZERO).then(|| given.cross(look.normal).length()),
+            normal_error: (given != Vec3::ZERO).then_some(tilt),
             ..found
         }
     }
