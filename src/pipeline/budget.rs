@@ -87,7 +87,7 @@ pub(crate) fn resolved(reach: f32) -> f32 {
     2.0 * reach / Lattice::REACH
 }
 
-pub(crate) fn triangles_for(wishes: &[Wish]) -> f64 {
+fn triangles_for(wishes: &[Wish]) -> f64 {
     TRIANGLES_PER_CELL * sum(wishes.len(), |at| wishes[at].area / wishes[at].cell.powi(2))
 }
 

@@ -103,6 +103,8 @@ pub(crate) fn remedy_for_tatters(scatter: Scatter, options: &Options) -> &'stati
         "The cloud's own normals may be wrong: leave `normals` automatic"
     } else if scatter.in_lines > 0.25 {
         "The scan's lines lie too far apart to join: raise `supportScale`, or add scans from other places"
+    } else if scatter.rounded > 0.5 {
+        "The points lie in steps, as a depth camera's do, which blur small parts: scan from nearer, or drop those with `minPiece`"
     } else {
         "The points are likely too sparse or too noisy for the shape, as in foliage: raise `supportScale`, or lower `detail`"
     }

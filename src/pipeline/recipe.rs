@@ -32,6 +32,17 @@ pub(crate) struct Recipe {
     pub(crate) report: Report,
 }
 
+/// Its arrays, out of the working frame.
+pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colored: bool) -> Mesh {
+    Mesh {
+        positions: tabulate(vertices.len(), |at| frame.point_out(vertices[at].position)),
+        normals: tabulate(vertices.len(), |at| vertices[at].normal.to_array()),
+        colors: colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
+        triangles,
+        ..Mesh::default()
+    }
+}
+
 impl Recipe {
     fn finishing(&self) -> Finishing {
         let Options { min_piece, solid, max_error, texture, .. } = self.options;
@@ -62,22 +73,13 @@ impl Recipe {
             let count = clouds.iter().map(|cloud| cloud.positions.len()).sum();
             let paint = self.colored.then_some(Paint { count, point: &point });
             let finished = finishing.run(&mut draft, paint, progress.part(finishing.start(), 1.0))?;
-            let Draft { vertices, triangles } = draft;
-            (report.vertices, report.triangles) = (vertices.len(), triangles.len());
+            (report.vertices, report.triangles) = (draft.vertices.len(), draft.triangles.len());
             report.scraps += condition.scraps + finished.scraps;
             report.decisions.extend(explain::scraps(condition.scraps));
             report.warnings.extend(doubts::of_mesh(condition, self.remedy));
             self.explain(&finished, &mut report);
-            Ok(Mesh {
-                origin: self.origin,
-                positions: tabulate(vertices.len(), |at| self.frame.point_out(vertices[at].position)),
-                normals: tabulate(vertices.len(), |at| vertices[at].normal.to_array()),
-                colors: self.colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
-                triangles,
-                texture: finished.texture,
-                upright: false,
-                coordinate_system: report.coordinate_system.clone(),
-            })
+            let (texture, coordinate_system) = (finished.texture, report.coordinate_system.clone());
+            Ok(Mesh { origin: self.origin, texture, coordinate_system, ..mesh_of(draft, self.frame, self.colored) })
         })?;
         Ok(Reconstruction { mesh, report })
     }

@@ -5,7 +5,7 @@ use super::room::size_text;
 use super::step::Step;
 use super::stitch::Stitched;
 use crate::pipeline::{doubts, explain};
-use crate::{AddedError, Report, Result, Seconds};
+use crate::{AddedError, CloseHoles, Report, Result, Seconds};
 
 /// As far as it is known before the mesh is finished and placed.
 pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
@@ -45,7 +45,7 @@ pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
         .extend(explain::scraps(outline.condition.scraps).into_iter().chain(explain::small_pieces(stitched.small)));
     let signs = doubts::Signs { apart: plan.apart, sides: scale.sides, scatter: scale.scatter, off: account.off };
     report.warnings = doubts::of_field(signs, options, &report);
-    if !options.solid {
+    if !options.solid && options.close_holes != Some(CloseHoles::All) {
         report.warnings.extend(doubts::of_mesh(outline.condition, doubts::remedy_for_tatters(scale.scatter, options)));
     }
     if let thinned @ 1.. = scale.thinned {

@@ -14,8 +14,7 @@ use crate::finish::Placement;
 use crate::geometry::Bounds;
 use crate::io::{self, Format, Piece, Pieces, Skipped};
 use crate::mesh::Draft;
-use crate::parallel::tabulate;
-use crate::pipeline::recipe::Recipe;
+use crate::pipeline::recipe::{Recipe, mesh_of};
 use crate::pipeline::{Job, explain};
 use crate::progress::Progress;
 use crate::{Mesh, Monitor, Reconstruction, Report, Result, Stage};
@@ -81,16 +80,8 @@ fn stream(tiling: &Tiling, sink: &mut dyn Write, progress: Progress) -> Result<O
         if options.flip {
             draft.flip();
         }
-        let Draft { vertices, triangles } = draft;
-        let mut mesh = Mesh {
-            origin: plan.origin,
-            positions: tabulate(vertices.len(), |at| plan.frame.point_out(vertices[at].position)),
-            normals: tabulate(vertices.len(), |at| vertices[at].normal.to_array()),
-            colors: plan.colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
-            triangles,
-            coordinate_system: system.clone(),
-            ..Mesh::default()
-        };
+        let mut mesh =
+            Mesh { origin: plan.origin, coordinate_system: system.clone(), ..mesh_of(draft, plan.frame, plan.colored) };
         let matrix = placement.map(|placement| placement.apply(&mut mesh));
         io::stand_for(format, &mut mesh);
         (mesh, matrix)
