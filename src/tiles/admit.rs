@@ -67,7 +67,7 @@ pub(super) fn request(Request { inputs, memory, options, reading, .. }: &Request
 }
 
 /// About how many points some files will give, by the first points of a few.
-fn estimate(inputs: &[PathBuf], reading: &ReadOptions, lengths: &[u64]) -> f64 {
+fn estimate(inputs: &[PathBuf], reading: &ReadOptions, lengths: &[u64], scratch: Option<&Path>) -> f64 {
     let (mut points, mut bytes) = (0, 0);
     for path in spread(inputs.len(), FIRST_FILES).map(|at| &inputs[at]) {
         let (Ok(mut file), seen) = (folder::open(path), Rc::new(Cell::new(0))) else { continue };
@@ -77,7 +77,7 @@ fn estimate(inputs: &[PathBuf], reading: &ReadOptions, lengths: &[u64]) -> f64 {
             if counted.get() < FIRST_POINTS { Ok(()) } else { Err(Error::new(ErrorCode::Cancelled, "enough")) }
         };
         // A file's faults are for its real reading to tell.
-        let _ = read_share(&mut file, &path.to_string_lossy(), reading, Share::WHOLE, None, Box::new(count));
+        let _ = read_share(&mut file, &path.to_string_lossy(), reading, Share::WHOLE, scratch, Box::new(count));
         (points, bytes) = (points + seen.get(), bytes + file.stream_position().unwrap_or(0));
     }
     let most = reading.max_points.map_or(f64::MAX, |most| most as f64);
@@ -93,7 +93,7 @@ pub fn memory_if_needed(inputs: &[PathBuf], reading: &ReadOptions) -> Option<u64
     let (lengths, most) = (lengths(inputs), limits::most_points());
     // No real file has more points than bytes.
     let is_needed =
-        lengths.iter().sum::<u64>() > most as u64 && estimate(inputs, reading, &lengths) > SURE * most as f64;
+        lengths.iter().sum::<u64>() > most as u64 && estimate(inputs, reading, &lengths, None) > SURE * most as f64;
     is_needed.then(half_the_memory)
 }
 
@@ -113,7 +113,8 @@ pub(super) fn inputs(tiling: &Tiling) -> Result<()> {
     if lengths.iter().sum::<u64>() < SMALL || options.crop.is_some() || reading.classes.is_some() {
         return Ok(());
     }
-    free_space(tiling.folder(), SCRATCH_BYTES[0] * estimate(inputs, reading, &lengths), "its tiles")
+    let points = estimate(inputs, reading, &lengths, Some(tiling.folder()));
+    free_space(tiling.folder(), SCRATCH_BYTES[0] * points, "its tiles")
 }
 
 fn free_space(folder: &Path, needed: f64, purpose: &str) -> Result<()> {
