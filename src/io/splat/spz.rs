@@ -77,17 +77,22 @@ fn packed_lengths(input: &mut Input<'_>, columns: u8) -> Result<Vec<u64>> {
         .collect())
 }
 
-fn unpack(input: &mut Input<'_>, packed: u64, length: u64, column: &mut Stash) -> Result<()> {
-    if length
-        > INFLATION.saturating_mul(packed.min(input.remaining().unwrap_or(packed))).saturating_add(INFLATION_ALLOWANCE)
-    {
+fn check_inflation(length: u64, packed: u64) -> Result<()> {
+    if length > INFLATION.saturating_mul(packed).saturating_add(INFLATION_ALLOWANCE) {
         return Err(too_large(format!("its splats inflate past the limit of {INFLATION} times their size")));
     }
+    Ok(())
+}
+
+fn unpack(input: &mut Input<'_>, packed: u64, length: u64, column: &mut Stash) -> Result<()> {
+    check_inflation(length, packed.min(input.remaining().unwrap_or(packed)))?;
     let (start, mut left, mut piece) = (input.offset(), length, vec![0; 1 << 16]);
     if let Ok(mut decoder) = StreamingDecoder::new(input.by_ref().take(packed)) {
         while let Ok(count @ 1..) = decoder.by_ref().take(left).read(&mut piece) {
             column.push(&piece[..count])?;
             left -= count as u64;
+            // Inside gzip, `packed` is the table's word alone until those bytes have come.
+            check_inflation(length - left, packed - decoder.get_ref().limit())?;
         }
     }
     let unread = packed - (input.offset() - start);
