@@ -37,35 +37,20 @@
 #![cfg_attr(target_arch = "wasm32", allow(dead_code, unused_imports))]
 
 mod analysis;
-mod bits;
 mod centers;
-mod clock;
-mod cloud;
 mod contour;
-mod coordinates;
-mod error;
 mod field;
 mod finish;
-mod geometry;
-mod groups;
 mod index;
 pub mod io;
 mod mesh;
-mod options;
-mod parallel;
 mod pipeline;
 mod prepare;
-mod progress;
-mod report;
-mod sets;
-mod simd;
-mod sorting;
-mod stance;
-mod statistics;
-mod threads;
 #[cfg(not(target_arch = "wasm32"))]
 #[doc(hidden)]
 pub mod tiles;
+mod tools;
+mod vocabulary;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]
 pub mod wasm;
@@ -74,12 +59,12 @@ pub use analysis::{
     Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, measure_watched, verify,
 };
 pub use centers::Centers;
-pub use cloud::{Cloud, Viewpoint};
-pub use coordinates::CoordinateSystem;
-pub use error::{Error, ErrorCode, Result};
 pub use mesh::{Mesh, Texture};
-pub use options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
 pub use pipeline::{Model, Reconstruction, Update, reconstruct};
-pub use progress::{Monitor, Stage};
-pub use report::{AddedError, Dropped, NormalSource, Report, Seconds};
-pub use stance::guess_up;
+pub use prepare::guess_up;
+pub use vocabulary::cloud::{Cloud, Viewpoint};
+pub use vocabulary::coordinates::CoordinateSystem;
+pub use vocabulary::error::{Error, ErrorCode, Result};
+pub use vocabulary::options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
+pub use vocabulary::progress::{Monitor, Stage};
+pub use vocabulary::report::{AddedError, Dropped, NormalSource, Report, Seconds};

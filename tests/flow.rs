@@ -7,10 +7,16 @@ use std::path::Path;
 /// From the bottom up. A module may name only those before it.
 #[rustfmt::skip]
 const ORDER: &[&str] = &[
-    "bits", "clock", "threads", "parallel", "sorting", "statistics", "sets", "groups", "simd", "geometry", // tools
-    "error", "coordinates", "options", "report", "progress", "cloud", // vocabulary
-    "stance", "index", "prepare", "field", "centers", "mesh", "contour", "finish", // stages
+    "tools", "vocabulary",
+    "index", "prepare", "field", "centers", "mesh", "contour", "finish", // stages
     "io", "pipeline", "tiles", "analysis", "wasm",
+];
+
+/// The same, within the two lowest layers.
+#[rustfmt::skip]
+const FILES: [(&str, &[&str]); 2] = [
+    ("tools", &["bits", "clock", "threads", "parallel", "sorting", "statistics", "sets", "groups", "simd", "geometry"]),
+    ("vocabulary", &["error", "coordinates", "options", "report", "progress", "cloud"]),
 ];
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -56,4 +62,25 @@ fn no_module_imports_from_one_above_it() {
         }
     }
     assert!(seen > 200, "only {seen} imports were found");
+}
+
+#[test]
+fn every_file_but_the_root_is_in_a_layer() {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap();
+    let files = entries.map(|entry| entry.unwrap()).filter(|entry| entry.path().is_file());
+    assert_eq!(files.map(|entry| entry.file_name()).collect::<Vec<_>>(), ["lib.rs"]);
+}
+
+#[test]
+fn no_file_of_the_lowest_layers_imports_from_one_above_it() {
+    for (layer, files) in FILES {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), files.len() + 1, "a file of {layer} has no place");
+        for (rank, file) in files.iter().enumerate() {
+            let source = sources(&folder.join(file));
+            for above in &files[rank + 1..] {
+                assert!(!source.contains(&format!("{layer}::{above}")), "{file} imports from {above}");
+            }
+        }
+    }
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::{area, check_mesh, corners, widen};
 use crate::index::{Placed, TriangleTree, sort_spatially};
-use crate::progress::check_cancelled;
+use crate::vocabulary::progress::check_cancelled;
 use crate::{Cloud, Error, ErrorCode, Mesh, Monitor, Result};
 
 /// A mesh's surface gets at least this many samples, and each triangle at least one.

@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::check_mesh;
 use crate::mesh::{Parts, crossings};
-use crate::progress::Progress;
-use crate::sorting::pair_key;
+use crate::tools::sorting::pair_key;
+use crate::vocabulary::progress::Progress;
 use crate::{Mesh, Monitor, Result, Stage};
 
 /// The size and the topology of a mesh, in its own units.

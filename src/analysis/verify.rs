@@ -14,7 +14,7 @@ use crate::centers::exact::{System, Vector, largest};
 use crate::centers::published::row_sum_bound;
 use crate::field::Layer;
 use crate::pipeline::{Job, Prepared, Surface};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Method, Monitor, Options, Result, Stage};
 
 /// The solve's relative residual. It is far below any error worth printing.

@@ -6,14 +6,14 @@ use glam::Vec4;
 
 use super::{Request, Rule, Tuning, merge, offsets};
 use crate::Result;
-use crate::bits::larger;
 use crate::field::{Layer, Levels};
-use crate::geometry::Bounds;
 use crate::index::{Extent, LEAF};
-use crate::parallel::{tabulate, update};
 use crate::prepare::Points;
-use crate::progress::Progress;
-use crate::statistics::{median, spread};
+use crate::tools::bits::larger;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{tabulate, update};
+use crate::tools::statistics::{median, spread};
+use crate::vocabulary::progress::Progress;
 
 /// Corners of a crossed cell lie up to √3 cells from the surface, and must all be in some support.
 const LEAST_CELLS: f32 = 1.85;

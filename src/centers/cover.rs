@@ -11,11 +11,11 @@
 //! The paper tests q itself, which is a squared length, against the length q_err·L.
 
 use crate::Result;
-use crate::bits::{larger, mix};
-use crate::geometry::Bounds;
 use crate::index::{Nearest, Search};
 use crate::prepare::Points;
-use crate::progress::Progress;
+use crate::tools::bits::{larger, mix};
+use crate::tools::geometry::Bounds;
+use crate::vocabulary::progress::Progress;
 
 /// g_min.
 const ENOUGH_COVERAGE: f32 = 1.5;
@@ -65,7 +65,7 @@ pub(super) fn cover(points: &Points, progress: Progress) -> Result<Vec<Sphere>> 
             progress.part(0.4, 1.0).reached(covered as f32 / points.len() as f32)?;
         }
     }
-    crate::sorting::sort_by_key(&mut spheres, |sphere| sphere.center.into());
+    crate::tools::sorting::sort_by_key(&mut spheres, |sphere| sphere.center.into());
     Ok(spheres)
 }
 

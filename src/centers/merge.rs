@@ -5,14 +5,14 @@ use glam::{Vec3, Vec4};
 
 use super::adaptive::Supports;
 use crate::Result;
-use crate::bits::{larger, set_bits, smaller};
 use crate::field::{Layer, Levels};
-use crate::geometry::Bounds;
 use crate::index::{Extent, Item, LEAF, Task, Tree, split_into_leaves};
-use crate::parallel::append;
 use crate::prepare::Points;
-use crate::progress::Progress;
-use crate::statistics::spread;
+use crate::tools::bits::{larger, set_bits, smaller};
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::append;
+use crate::tools::statistics::spread;
+use crate::vocabulary::progress::Progress;
 
 /// Groups that a point is offered to: the latest ones, which the leaf order makes the nearest.
 const WINDOW: usize = 16;
@@ -169,7 +169,7 @@ fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (V
 /// A bit for each seed within `reach` of the position.
 #[inline]
 fn within(seeds: &[[f32; WINDOW]; 3], position: Vec3, reach: f32) -> u64 {
-    use crate::simd::{Lanes, Triple};
+    use crate::tools::simd::{Lanes, Triple};
     let (position, limit) = (Triple::<wide::f32x4>::splat(position.as_ref()), wide::f32x4::splat(reach * reach));
     (0..WINDOW).step_by(4).fold(0, |near, at| {
         let offset = Triple::load(seeds, at).minus(position);

@@ -12,7 +12,7 @@ pub(crate) use adaptive::Supports;
 
 use crate::field::{Field, Layer, Levels};
 use crate::prepare::{Frame, Points};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{CenterChoice, Method, Options, Result};
 
 /// The centres of a field.

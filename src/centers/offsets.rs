@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use glam::Vec3A;
 
 use crate::Result;
-use crate::bits::larger;
 use crate::field::{FRINGE, Layer, Levels, Probe};
 use crate::index::{Columns, LEAF, columns, row};
-use crate::parallel::update_both;
-use crate::progress::Progress;
-use crate::simd::{Lanes, Triple, widest};
+use crate::tools::bits::larger;
+use crate::tools::parallel::update_both;
+use crate::tools::simd::{Lanes, Triple, widest};
+use crate::vocabulary::progress::Progress;
 
 /// Two centres face the same way if the cosine between their normals exceeds this, which is about 50°.
 const ALIKE: f32 = 0.65;

@@ -8,13 +8,13 @@ use glam::{Vec3, Vec4};
 use super::cover::cover;
 use super::{Request, Rule, Tuning, solved};
 use crate::field::Layer;
-use crate::geometry::Bounds;
 use crate::index::{Extent, Nearest, Search};
-use crate::parallel::{pick, tabulate};
 use crate::prepare::{Points, measure_spacing};
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
-use crate::statistics::{median, spread};
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{pick, tabulate};
+use crate::tools::sorting::sort_by_key;
+use crate::tools::statistics::{median, spread};
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Method, Result};
 
 /// The most points in a leaf of the octree. The paper leaves it open; its authors' program uses this.

@@ -9,8 +9,8 @@ use super::{Request, Tuning};
 use crate::Result;
 use crate::field::Layer;
 use crate::prepare::Points;
-use crate::progress::Progress;
-use crate::statistics::{quantile, spread};
+use crate::tools::statistics::{quantile, spread};
+use crate::vocabulary::progress::Progress;
 
 /// The support suits the spacing of all but the sparsest 2% of the points.
 const SPARSE_QUANTILE: f32 = 0.98;

@@ -13,7 +13,7 @@
 
 use std::sync::LazyLock;
 
-use crate::bits::set_bits;
+use crate::tools::bits::set_bits;
 
 /// Added to a corner mask for the case that cuts off outside corners.
 pub(super) const SWAPPED: usize = 256;

@@ -4,8 +4,8 @@
 
 use super::borders::Neighbors;
 use super::cases::{CASES, Case, SWAPPED};
-use crate::bits::set_bits;
 use crate::field::{BLOCK, CORNERS};
+use crate::tools::bits::set_bits;
 
 /// For each z and y, a bit for each x.
 pub(super) type Bits = [[u64; CORNERS]; CORNERS];

@@ -7,8 +7,8 @@ use super::Blocks;
 use super::borders::first_corner;
 use super::cases::{CASES, Case, ENDS};
 use super::cells::{Cell, Slot};
-use crate::bits::set_bits;
 use crate::field::{BLOCK, Cube};
+use crate::tools::bits::set_bits;
 
 impl Blocks {
     /// Those of one block, anticlockwise from outside. A triangle has one corner twice.

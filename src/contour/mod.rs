@@ -20,11 +20,11 @@ use glam::Vec4;
 use self::borders::{Neighbors, first_corner};
 use self::cells::{Cell, Cells, Seam, Slot};
 use crate::field::{Cube, Field, Grid, Layer, Levels};
-use crate::geometry::Bounds;
 use crate::index::LONGEST_LEAF;
 use crate::mesh::Vertex;
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
+use crate::tools::geometry::Bounds;
+use crate::tools::sorting::sort_by_key;
+use crate::vocabulary::progress::Progress;
 use crate::{Method, Result};
 
 /// A block depends on the field this many of its cells beyond it: on one layer, and on the coarser corners around that.

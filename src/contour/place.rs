@@ -6,11 +6,11 @@ use wide::f32x4;
 use super::cases::ENDS;
 use super::cells::{Cell, Sheet};
 use super::crease;
-use crate::bits::set_bits;
 use crate::field::{FRINGE, Field, Grid, Lattice, Probe};
-use crate::geometry::Bounds;
 use crate::index::columns;
 use crate::mesh::Vertex;
+use crate::tools::bits::set_bits;
+use crate::tools::geometry::Bounds;
 
 /// The normals in a support disagree if their mean is this much short of unit length, times cell/support. Below that,
 /// a crease would be rounded by a small fraction of a cell.

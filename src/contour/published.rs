@@ -7,10 +7,10 @@ use super::cases::ENDS;
 use super::cells::{Cell, Sheet};
 use super::place::{CORNER, Corners, paint};
 use super::qef::Qef;
-use crate::bits::set_bits;
 use crate::field::{Field, Probe};
 use crate::mesh::Vertex;
-use crate::sorting::{pair_key, sort_by_key};
+use crate::tools::bits::set_bits;
+use crate::tools::sorting::{pair_key, sort_by_key};
 
 /// Steps of false position. f/W is nearly linear along an edge, so these do what a dozen bisections would.
 const ROOT_STEPS: usize = 3;

@@ -2,7 +2,7 @@
 
 use glam::{Mat3, Vec3};
 
-use crate::geometry::Bounds;
+use crate::tools::geometry::Bounds;
 
 /// Σ (n·(x − q))², for planes with unit normal n through q.
 pub(super) struct Qef {

@@ -8,8 +8,8 @@ use super::borders::{corners_in, interpolated, shared_corners};
 use super::cases::{CASES, ENDS};
 use super::*;
 use crate::Stage;
-use crate::bits::mix;
 use crate::mesh::{Cleaning, Draft};
+use crate::tools::bits::mix;
 
 const CLOSE_ALL: Cleaning = Cleaning { tidy: false, close_holes: f32::INFINITY, widening: 1.0 };
 

@@ -8,8 +8,8 @@ use super::cells::{Cell, Foreign};
 use crate::Result;
 use crate::field::BLOCK;
 use crate::mesh::{Draft, Vertex};
-use crate::parallel::{concat, split, tabulate};
-use crate::progress::Progress;
+use crate::tools::parallel::{concat, split, tabulate};
+use crate::vocabulary::progress::Progress;
 
 /// A corner in a block that was left out.
 const MISSING: u32 = u32::MAX;

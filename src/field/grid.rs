@@ -8,10 +8,10 @@ use wide::f32x4;
 
 use super::{Field, Lattice, Layer};
 use crate::Method;
-use crate::bits::{set_bits, whole};
-use crate::geometry::Bounds;
 use crate::index::Search;
-use crate::simd::{Lanes, MAX_LANES, widest};
+use crate::tools::bits::{set_bits, whole};
+use crate::tools::geometry::Bounds;
+use crate::tools::simd::{Lanes, MAX_LANES, widest};
 
 /// Corners along one side of a block's grid. A row of them fits a 64-bit word.
 pub(crate) const CORNERS: usize = 35;

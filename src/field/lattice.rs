@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec3A};
 
-use crate::geometry::Bounds;
+use crate::tools::geometry::Bounds;
 
 /// Where a first lattice's corner (0, 0, 0) lies, in cells. It keeps the corners off the round numbers that generated
 /// points lie on.

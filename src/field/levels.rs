@@ -5,11 +5,11 @@ use glam::{IVec3, Vec3, Vec3A};
 
 use super::{CORNERS, Lattice};
 use crate::Result;
-use crate::bits::set_bits;
-use crate::geometry::Bounds;
-use crate::parallel::tabulate_in_runs;
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
+use crate::tools::bits::set_bits;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::sorting::sort_by_key;
+use crate::vocabulary::progress::Progress;
 
 /// Cells along one side of a block. Its grid also holds a layer of its neighbours' cells all round.
 pub(crate) const BLOCK: usize = CORNERS - 3;

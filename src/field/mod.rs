@@ -25,8 +25,8 @@ pub(crate) use levels::{BLOCK, Cube, Levels, Wish};
 pub(crate) use probe::{Probe, Sample, Term};
 
 use crate::Method;
-use crate::geometry::Bounds;
 use crate::index::Tree;
+use crate::tools::geometry::Bounds;
 
 /// The outer shell of a support that `auto` may leave out of a sum, in cells. Its supports are at least 1.85 cells, so
 /// the shell holds about 1% of the weight at most, and up to a third of the terms.

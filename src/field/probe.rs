@@ -7,10 +7,10 @@ use glam::{Vec3, Vec3A};
 
 use super::{Field, Layer};
 use crate::Method;
-use crate::cloud::GREY;
-use crate::geometry::Bounds;
 use crate::index::{Columns, Item, LEAF, Search, row, split_into_leaves};
-use crate::simd::{Lanes, Triple, widest};
+use crate::tools::geometry::Bounds;
+use crate::tools::simd::{Lanes, Triple, widest};
+use crate::vocabulary::cloud::GREY;
 
 /// One centre, as a probe's points see it.
 #[derive(Clone, Copy, Default)]

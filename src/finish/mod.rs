@@ -14,8 +14,8 @@ pub(crate) use self::simplify::{Goal, Simplified, simplify};
 pub(crate) use self::solid::Solid;
 pub(crate) use self::texture::Paint;
 use crate::mesh::{Draft, Parts};
-use crate::parallel::tabulate;
-use crate::progress::Progress;
+use crate::tools::parallel::tabulate;
+use crate::vocabulary::progress::Progress;
 use crate::{Options, Result, Texture};
 
 /// In a solid, a piece under this share of the largest one's area is a scrap, unless the caller says otherwise.

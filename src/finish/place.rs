@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DMat4, DVec3, Vec3};
 
-use crate::geometry::Bounds;
-use crate::parallel::update;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::update;
 use crate::{Mesh, Options, Up};
 
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::mesh::Draft;
-use crate::parallel::{concat, map_runs};
+use crate::tools::parallel::{concat, map_runs};
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample {

@@ -3,11 +3,11 @@
 use glam::Vec3;
 
 use crate::Result;
-use crate::geometry::Bounds;
 use crate::mesh::{Draft, crossings};
-use crate::parallel::positions_where;
-use crate::progress::Progress;
-use crate::statistics::median;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::positions_where;
+use crate::tools::statistics::median;
+use crate::vocabulary::progress::Progress;
 
 /// Takes the new positions, but for the vertices of the triangles that would turn over or cross another.
 pub(super) fn settle(draft: &mut Draft, mut positions: Vec<Vec3>, progress: Progress) -> Result<()> {
@@ -46,7 +46,7 @@ pub(super) fn near(triangles: &[[u32; 3]], position: &(dyn Fn(u32) -> Vec3 + Syn
     let mut marks = vec![false; (64 * some.len()).next_power_of_two().clamp(1 << 12, 1 << 24)];
     let last = marks.len() - 1;
     let slots = |at: usize| {
-        let (bounds, hash) = (bounds(at), |key: u32, at: i64| crate::bits::mix(key ^ at as u32));
+        let (bounds, hash) = (bounds(at), |key: u32, at: i64| crate::tools::bits::mix(key ^ at as u32));
         let [low, high] = [bounds.low, bounds.high].map(|corner| (corner / width).floor().as_i64vec3());
         let cubes = (low.x..=high.x).flat_map(move |x| (low.y..=high.y).map(move |y| hash(hash(1, x), y)));
         let slots = cubes.flat_map(move |key| (low.z..=high.z).map(move |z| hash(key, z) as usize & last));

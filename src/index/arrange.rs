@@ -4,10 +4,10 @@ use glam::{Vec3, Vec3A};
 
 use super::{Item, LEAF, split_into_leaves};
 use crate::Result;
-use crate::bits::{mix, whole};
-use crate::geometry::Bounds;
-use crate::parallel::{concat, split, tabulate};
-use crate::progress::Progress;
+use crate::tools::bits::{mix, whole};
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{concat, split, tabulate};
+use crate::vocabulary::progress::Progress;
 
 /// Points in one task of the counting sort.
 const SORT_TASK: usize = 1 << 16;

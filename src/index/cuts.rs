@@ -3,7 +3,7 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::Bounds;
+use crate::tools::geometry::Bounds;
 
 /// Each cut is an axis and a level. The halves of cut k are cut by 2k and 2k + 1.
 #[derive(Deserialize, Serialize)]

@@ -4,9 +4,9 @@ use glam::{Vec3, Vec3A, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
 use super::{Extent, FAN, LEAF, Node, Tree, whole_leaf};
-use crate::bits::set_bits;
-use crate::geometry::Bounds;
-use crate::simd::Lanes;
+use crate::tools::bits::set_bits;
+use crate::tools::geometry::Bounds;
+use crate::tools::simd::Lanes;
 
 /// For each 4-bit mask, the positions of its set bits, packed to the front.
 const PACKED: [[u32; 4]; 16] = {
@@ -41,7 +41,7 @@ impl Search {
     pub(crate) fn sample(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32, leaves: usize) -> &[u32] {
         self.find_leaves(tree, bounds.grown(margin));
         if self.nodes.len() > leaves {
-            for (to, from) in crate::statistics::spread(self.nodes.len(), leaves).enumerate() {
+            for (to, from) in crate::tools::statistics::spread(self.nodes.len(), leaves).enumerate() {
                 self.nodes[to] = self.nodes[from];
             }
             self.nodes.truncate(leaves);

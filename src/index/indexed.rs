@@ -5,10 +5,10 @@ use glam::Vec4;
 use super::arrange::arrange_with;
 use super::{Extent, Tree};
 use crate::Result;
-use crate::geometry::Bounds;
-use crate::parallel::tabulate;
-use crate::progress::Progress;
-use crate::statistics::spread;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::tabulate;
+use crate::tools::statistics::spread;
+use crate::vocabulary::progress::Progress;
 
 pub(crate) struct Indexed {
     pub(crate) tree: Tree,

@@ -3,7 +3,7 @@
 use glam::{Vec3A, Vec4};
 
 use super::LEAF;
-use crate::geometry::Bounds;
+use crate::tools::geometry::Bounds;
 
 /// More points than this are halved at their median, on two threads.
 const MANY: usize = 1 << 12;

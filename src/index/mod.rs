@@ -29,9 +29,9 @@ pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
 pub(crate) use triangles::{Placed, TriangleTree, sort_spatially};
 
 use crate::Result;
-use crate::geometry::Bounds;
-use crate::parallel::{TASK, split, tabulate, tabulate_in_runs};
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{TASK, split, tabulate, tabulate_in_runs};
+use crate::vocabulary::progress::Progress;
 
 /// The most points in a leaf.
 pub(crate) const LEAF: usize = 16;

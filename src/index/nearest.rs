@@ -4,9 +4,9 @@ use glam::{Vec3, Vec4};
 use wide::{f32x4, f32x8};
 
 use super::{FAN, LEAF, Tree};
-use crate::bits::set_bits;
-use crate::simd::Triple;
-use crate::sorting::pair_key;
+use crate::tools::bits::set_bits;
+use crate::tools::simd::Triple;
+use crate::tools::sorting::pair_key;
 
 /// Buffers that one thread reuses from query to query.
 #[derive(Default)]

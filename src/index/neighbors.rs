@@ -9,10 +9,10 @@ use glam::Vec4;
 
 use super::{Columns, LEAF, Nearest, Search, Tree, columns};
 use crate::Result;
-use crate::bits::larger;
-use crate::geometry::Bounds;
-use crate::progress::Progress;
-use crate::simd::{Lanes, Triple, widest};
+use crate::tools::bits::larger;
+use crate::tools::geometry::Bounds;
+use crate::tools::simd::{Lanes, Triple, widest};
+use crate::vocabulary::progress::Progress;
 
 /// With the point itself and the query's coordinates, this many fill the 16 vector registers of x86.
 pub(crate) const NEIGHBORS: usize = 8;

@@ -6,7 +6,7 @@ use glam::Vec3;
 use wide::f32x8;
 
 use super::{FAN, LEAF, Tree};
-use crate::bits::set_bits;
+use crate::tools::bits::set_bits;
 
 /// A ray on its way through a tree.
 struct Walk<'a> {

@@ -5,7 +5,7 @@
 use glam::{DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
-use crate::progress::check_cancelled;
+use crate::vocabulary::progress::check_cancelled;
 use crate::{Monitor, Result};
 
 /// The most triangles in a leaf.

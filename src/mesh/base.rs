@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::patch::{RISING_SINE, WALL_SINE};
 use super::{Draft, Parts, Vertex};
-use crate::statistics::median;
+use crate::tools::statistics::median;
 
 /// A rim is an underside if it lies within 45° of level, and spans this share of what is seen from above.
 const UNDERSIDE: f32 = 0.25;

@@ -7,7 +7,7 @@ use super::pieces::{self, Pieces};
 use super::rim::Openness;
 use super::{Base, Draft, Rim, trim, untangle};
 use crate::Result;
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 
 /// What to do beyond making the mesh manifold and dropping fragments.
 #[derive(Clone, Copy)]

@@ -3,10 +3,10 @@
 use glam::{Vec3, Vec3A};
 
 use crate::Result;
-use crate::bits::{larger, smaller};
-use crate::geometry::Bounds;
 use crate::index::{Extent, Indexed, Search};
-use crate::progress::Progress;
+use crate::tools::bits::{larger, smaller};
+use crate::tools::geometry::Bounds;
+use crate::vocabulary::progress::Progress;
 
 /// Triangles touch if they come closer than this share of their size, which is ten times a float's rounding.
 const TOUCHING: f32 = 1e-6;
@@ -130,11 +130,11 @@ fn search(
                     (0..before).fold(0, |mask, lane| mask | u64::from(own[lane].bounds.meets(other.bounds)) << lane);
                 let counts =
                     |&lane: &usize| own[lane].crosses(&other) && (matters(own[lane].names) || matters(other.names));
-                let hit = crate::bits::set_bits(meeting).filter(counts).fold(0, |mask, lane| mask | 1 << lane);
+                let hit = crate::tools::bits::set_bits(meeting).filter(counts).fold(0, |mask, lane| mask | 1 << lane);
                 found.extend((hit != 0).then(|| index(at as usize)));
                 crossed |= hit;
             }
-            found.extend(crate::bits::set_bits(crossed).map(|lane| index(leaf.start + lane)));
+            found.extend(crate::tools::bits::set_bits(crossed).map(|lane| index(leaf.start + lane)));
         }
         found.sort_unstable();
         found.dedup();

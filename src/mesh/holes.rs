@@ -8,8 +8,8 @@ use super::patch::{Patch, patch};
 use super::rim::Rim;
 use super::{Cleaning, Draft, Vertex};
 use crate::Result;
-use crate::progress::Progress;
-use crate::statistics::{median, quantile, spread};
+use crate::tools::statistics::{median, quantile, spread};
+use crate::vocabulary::progress::Progress;
 
 /// A loop whose patch would face against the surface by more than this cosine is an outer edge, not a hole.
 const OUTER_EDGE: f32 = -0.7;

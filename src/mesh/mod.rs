@@ -23,10 +23,10 @@ pub(crate) use self::pieces::{Jury, Piece, pieces};
 pub(crate) use self::rim::Rim;
 pub use self::texture::Texture;
 pub(crate) use self::texture::{Wedge, wedges};
-use crate::parallel::{TASK, pick, positions_where, tabulate};
-use crate::progress::Progress;
-use crate::statistics::{median, spread};
-use crate::threads::for_each_task;
+use crate::tools::parallel::{TASK, pick, positions_where, tabulate};
+use crate::tools::statistics::{median, spread};
+use crate::tools::threads::for_each_task;
+use crate::vocabulary::progress::Progress;
 use crate::{CoordinateSystem, Result};
 
 /// An indexed triangle mesh. A vertex's world position is `origin` plus its entry in `positions`.

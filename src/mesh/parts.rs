@@ -3,10 +3,10 @@
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
 use super::Draft;
-use crate::parallel::{TASK, map_runs, tabulate};
-use crate::sets::Sets;
-use crate::sorting::{float_key, sort_by_key};
-use crate::threads::for_each_task;
+use crate::tools::parallel::{TASK, map_runs, tabulate};
+use crate::tools::sets::Sets;
+use crate::tools::sorting::{float_key, sort_by_key};
+use crate::tools::threads::for_each_task;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Part {

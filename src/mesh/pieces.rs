@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::parts::connect;
 use super::{Draft, Vertex};
-use crate::parallel::{map_runs, tabulate};
+use crate::tools::parallel::{map_runs, tabulate};
 
 /// A surface has about this many vertices for each cell's face of its area.
 const VERTICES_PER_CELL: f32 = 1.5;

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use glam::Vec3;
 
 use super::Draft;
-use crate::bits::mix;
-use crate::parallel::{TASK, tabulate, tabulate_in_runs};
-use crate::sorting::{pair_key, sort_by_key};
-use crate::threads::for_each_task;
+use crate::tools::bits::mix;
+use crate::tools::parallel::{TASK, tabulate, tabulate_in_runs};
+use crate::tools::sorting::{pair_key, sort_by_key};
+use crate::tools::threads::for_each_task;
 
 /// Passes of smoothing along the boundary. They take out the lattice's steps and leave the scan's own outline.
 const SMOOTHING_PASSES: usize = 4;

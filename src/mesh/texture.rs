@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::groups::Groups;
+use crate::tools::groups::Groups;
 
 /// Square images, and where each triangle lies in them. The mesh stays welded across their seams.
 #[derive(Clone, Debug, Default, PartialEq)]

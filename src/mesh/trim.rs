@@ -2,9 +2,9 @@
 
 use super::Draft;
 use super::rim::Openness;
-use crate::parallel::{TASK, positions_where, tabulate};
-use crate::sets::Sets;
-use crate::threads::for_each_task;
+use crate::tools::parallel::{TASK, positions_where, tabulate};
+use crate::tools::sets::Sets;
+use crate::tools::threads::for_each_task;
 
 /// The confidence at a scan's straight edge, in hundredths.
 const AT_EDGE: f32 = 50.0;

@@ -7,10 +7,10 @@ use glam::Vec3;
 
 use super::Draft;
 use crate::Result;
-use crate::bits::smaller;
-use crate::parallel::{pick, positions_where};
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
+use crate::tools::bits::smaller;
+use crate::tools::parallel::{pick, positions_where};
+use crate::tools::sorting::sort_by_key;
+use crate::vocabulary::progress::Progress;
 
 /// A triangle is askew if its normal's cosine with a corner's is below this. Those along a right angle have 0.7.
 const ASKEW: f32 = 0.5;

@@ -6,11 +6,11 @@ use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
 use crate::centers::Supports;
 use crate::field::{Lattice, Layer, Levels, Wish};
-use crate::geometry::Bounds;
-use crate::parallel::map_runs;
 use crate::prepare::{Frame, Points};
-use crate::progress::Progress;
-use crate::statistics::{median, quantile, spread};
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::map_runs;
+use crate::tools::statistics::{median, quantile, spread};
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Options, Result};
 
 /// A support is this many spacings wide where nothing widens it.

@@ -7,9 +7,9 @@ use glam::Vec3;
 use super::explain::rounded;
 use crate::field::Field;
 use crate::mesh::Condition;
-use crate::parallel::tabulate_in_runs;
 use crate::prepare::{Points, Scatter, Sides};
-use crate::statistics::spread;
+use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::statistics::spread;
 use crate::{Error, ErrorCode, Method, NormalSource, Options, Report};
 
 /// Dropping more than this share of the points as strays deserves a warning.

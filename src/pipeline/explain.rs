@@ -4,9 +4,9 @@ use super::Prepared;
 use super::budget::Sampling;
 use crate::centers::Tuning;
 use crate::field::{Layer, Levels};
-use crate::parallel::map_runs;
 use crate::prepare::{Facing, Scatter};
-use crate::statistics::spread;
+use crate::tools::parallel::map_runs;
+use crate::tools::statistics::spread;
 use crate::{AddedError, Dropped, Method, NormalSource, Options, Report};
 
 /// To three significant digits, with an exponent only if it is very small or large.
@@ -54,7 +54,7 @@ pub(super) fn report(
         support_max: frame.length_out(supports.1),
         m: tuning.m,
         eta: tuning.eta,
-        simd: crate::simd::name(),
+        simd: crate::tools::simd::name(),
         ..Report::default()
     };
     let cells = cell_range(layer, levels).map(|cell| frame.length_out(cell));

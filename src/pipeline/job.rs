@@ -1,8 +1,8 @@
 //! One call's threads, monitor and clock.
 
-use crate::clock::now;
-use crate::progress::Progress;
-use crate::threads::in_pool;
+use crate::tools::clock::now;
+use crate::tools::threads::in_pool;
+use crate::vocabulary::progress::Progress;
 use crate::{Monitor, Options, Result, Seconds, Stage};
 
 pub(crate) struct Job<'a> {

@@ -6,11 +6,11 @@ use glam::{DVec3, Vec3};
 use serde::Serialize;
 
 use super::{Job, Prepared, Reconstruction, Surface, budget, explain};
-use crate::geometry::Bounds;
 use crate::index::Search;
-use crate::parallel::positions_where;
 use crate::prepare::Policy;
-use crate::threads::for_each_task;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::positions_where;
+use crate::tools::threads::for_each_task;
 use crate::{Centers, Cloud, Error, ErrorCode, Method, Monitor, Options, Result, Stage, centers};
 
 /// Points in one task of [`Model::field_at`].

@@ -2,13 +2,13 @@
 
 use super::explain::rounded;
 use super::{Job, Reconstruction, doubts, explain};
-use crate::cloud::GREY;
 use crate::contour::Blocks;
 use crate::finish::{Finished, Finishing, Paint, budget, place};
 use crate::mesh::{Base, Cleaning, Condition, Draft, Rim};
-use crate::parallel::tabulate;
 use crate::prepare::{self, Frame};
-use crate::progress::Progress;
+use crate::tools::parallel::tabulate;
+use crate::vocabulary::cloud::GREY;
+use crate::vocabulary::progress::Progress;
 use crate::{AddedError, CloseHoles, Cloud, Mesh, Method, Options, Report, Result, Stage};
 
 /// The share of cleaning that welding takes.

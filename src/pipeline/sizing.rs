@@ -5,11 +5,11 @@ use glam::Vec4;
 use crate::Result;
 use crate::centers::Supports;
 use crate::field::{Levels, Wish};
-use crate::geometry::Bounds;
 use crate::index::LONGEST_LEAF;
-use crate::parallel::concat;
 use crate::prepare::Points;
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::concat;
+use crate::vocabulary::progress::Progress;
 
 /// A cell is this many point spacings wide.
 const CELL_PER_SPACING: f32 = 1.2;

@@ -3,9 +3,9 @@
 use glam::{Vec3, Vec4};
 use wide::f32x4;
 
-use crate::bits::mix;
 use crate::index::{Extent, LEAF, Tree, whole_leaf};
-use crate::simd::Triple;
+use crate::tools::bits::mix;
+use crate::tools::simd::Triple;
 
 /// A disc's radius over its point's support. About ten discs then cover each place.
 pub(super) const DISC: f32 = 0.6;

@@ -6,9 +6,9 @@
 use glam::Vec3;
 use wide::f32x4;
 
-use crate::geometry::Moments;
-use crate::simd::Triple;
-use crate::sorting::pair_key;
+use crate::tools::geometry::Moments;
+use crate::tools::simd::Triple;
+use crate::tools::sorting::pair_key;
 
 /// The neighbours that judge a plane, at most.
 const VOTERS: usize = 32;

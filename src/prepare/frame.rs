@@ -4,9 +4,9 @@ use glam::{DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::no_surface;
-use crate::geometry::Bounds;
-use crate::sorting::{float_key, sort_by_key};
-use crate::statistics::{quantile, spread};
+use crate::tools::geometry::Bounds;
+use crate::tools::sorting::{float_key, sort_by_key};
+use crate::tools::statistics::{quantile, spread};
 use crate::{Cloud, Error, ErrorCode, Result};
 
 /// Points that the frame is judged from.

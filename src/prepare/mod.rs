@@ -15,6 +15,7 @@ mod sort;
 mod strays;
 mod survey;
 mod thin;
+mod up;
 
 use glam::{Vec3, Vec4};
 
@@ -24,10 +25,11 @@ pub(crate) use orient::{Facing, Gist, Guide, Sides};
 pub(crate) use scale::Scatter;
 pub(crate) use sort::sort;
 pub(crate) use survey::{Stance, Survey, measure_spacing, survey};
+pub use up::guess_up;
 
 use crate::index::{Extent, NEIGHBORS, Nearest, Tree};
-use crate::parallel::{pick, positions_where, tabulate};
-use crate::statistics::{median, spread};
+use crate::tools::parallel::{pick, positions_where, tabulate};
+use crate::tools::statistics::{median, spread};
 use crate::{CenterChoice, Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Up, Viewpoint};
 
 /// Points in leaf order, in the working [`Frame`].

@@ -6,10 +6,10 @@ use super::fit::{self, Fit, Kind};
 use super::orient::{self, Evidence, Graph, Sides};
 use super::survey::{area_for, support_for};
 use super::{Points, Policy, Survey, scraps, thin};
-use crate::bits::{larger, smaller};
 use crate::index::NEIGHBORS;
-use crate::parallel::{pick, positions_where, tabulate, update_both};
-use crate::progress::Progress;
+use crate::tools::bits::{larger, smaller};
+use crate::tools::parallel::{pick, positions_where, tabulate, update_both};
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
 
 /// With a median error above this sine, the given normals are placeholders or belong to other points.

@@ -4,7 +4,7 @@
 use glam::{Vec2, Vec3, Vec4};
 use wide::f32x4;
 
-use crate::simd::Lanes;
+use crate::tools::simd::Lanes;
 
 /// 1, u, v, u², uv and v².
 const TERMS: usize = 6;

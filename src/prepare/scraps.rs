@@ -10,9 +10,9 @@ use super::fit::{Fit, Kind};
 use super::{Points, Survey};
 use crate::Result;
 use crate::index::{NEIGHBORS, Nearest};
-use crate::parallel::positions_where;
-use crate::progress::Progress;
-use crate::sets::Sets;
+use crate::tools::parallel::positions_where;
+use crate::tools::sets::Sets;
+use crate::vocabulary::progress::Progress;
 
 /// A point is sparse if its support is this many times its region's. Under 1% of random samples are.
 const SPARSE: f32 = 1.5;

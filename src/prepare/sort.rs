@@ -4,10 +4,10 @@ use glam::{Vec3, Vec4};
 
 use super::frame::bulk;
 use super::{Frame, Points};
-use crate::geometry::Bounds;
 use crate::index::{Extent, Tree, arrange};
-use crate::parallel::{TASK, pick, positions_where, tabulate};
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{TASK, pick, positions_where, tabulate};
+use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Dropped, Result, Viewpoint};
 
 /// A point this many times the cloud's size away is a stray, and its square would swamp every sum.

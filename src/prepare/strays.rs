@@ -10,11 +10,11 @@ use super::faces::own_face;
 use super::scale::Scales;
 use super::survey::{radius_for_area, radius_of, support_for};
 use crate::Result;
-use crate::geometry::{Moments, Plane};
 use crate::index::{NEIGHBORS, Nearest};
-use crate::parallel::{pick, positions_where, update};
-use crate::progress::Progress;
-use crate::statistics::median;
+use crate::tools::geometry::{Moments, Plane};
+use crate::tools::parallel::{pick, positions_where, update};
+use crate::tools::statistics::median;
+use crate::vocabulary::progress::Progress;
 
 /// Neighbours that a suspect is judged by.
 const JURY: usize = 20;

@@ -7,9 +7,9 @@ use glam::Vec3;
 use super::scale::{Scales, Scatter, tangles};
 use super::{Frame, Guide, Points, Policy, strays};
 use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
-use crate::parallel::{positions_where, tabulate, update_both};
-use crate::progress::Progress;
-use crate::statistics::spread;
+use crate::tools::parallel::{positions_where, tabulate, update_both};
+use crate::tools::statistics::spread;
+use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Result, Up, guess_up};
 
 /// How the cloud stands in the world, in the working frame.

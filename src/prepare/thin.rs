@@ -7,12 +7,12 @@ use super::Points;
 use super::scale::{Local, Scales};
 use super::survey::radius_of;
 use crate::Result;
-use crate::bits::mix;
 use crate::index::{Extent, Nearest, Task, Tree, arrange};
-use crate::parallel::{concat, tabulate};
-use crate::progress::Progress;
-use crate::sorting::pair_key;
-use crate::statistics::spread;
+use crate::tools::bits::mix;
+use crate::tools::parallel::{concat, tabulate};
+use crate::tools::sorting::pair_key;
+use crate::tools::statistics::spread;
+use crate::vocabulary::progress::Progress;
 
 /// Voxels across a fit's radius.
 const VOXELS_PER_RADIUS: f32 = 6.0;

@@ -33,7 +33,7 @@ pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
         support_max: length(account.supports[2]),
         m: account.m,
         eta: options.eta.unwrap_or(0.0),
-        simd: crate::simd::name(),
+        simd: crate::tools::simd::name(),
         ..Report::default()
     };
     let (tiles, memory) = (plan.tiles, size_text(tiling.request.memory as f64));

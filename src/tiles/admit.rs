@@ -12,7 +12,7 @@ use crate::io::{Batch, Format, ReadOptions, Share, read_share};
 use crate::pipeline::budget::{self as limits, TRIANGLES_PER_CELL};
 use crate::pipeline::explain::rounded;
 use crate::prepare::Frame;
-use crate::statistics::{quantile, spread};
+use crate::tools::statistics::{quantile, spread};
 use crate::{Cloud, Error, ErrorCode, Method, Monitor, Options, Result};
 
 /// That of a clean cloud. Noise gives fewer.

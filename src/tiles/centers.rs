@@ -14,13 +14,13 @@ use super::store::Writer;
 use crate::centers::{self, Request};
 use crate::contour::visit_reached;
 use crate::field::{BLOCK, Cube, Field, Layer, Levels};
-use crate::geometry::Bounds;
 use crate::index::{Extent, Tree};
-use crate::parallel::{pick, positions_where};
 use crate::pipeline::budget::TRIANGLES_PER_CELL;
 use crate::pipeline::{doubts, explain};
-use crate::progress::Progress;
-use crate::statistics::{median, spread};
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{pick, positions_where};
+use crate::tools::statistics::{median, spread};
+use crate::vocabulary::progress::Progress;
 use crate::{Method, Result};
 
 /// The vertices of a sheet through a block.

@@ -12,9 +12,9 @@ use super::store::Writer;
 use super::{Tiling, admit};
 use crate::field::{Cube, Levels};
 use crate::finish::budget;
-use crate::geometry::Bounds;
 use crate::pipeline::budget::widening;
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result};
 
 /// A block touches those that come within this many of its cells. It is more than a float's rounding.

@@ -9,11 +9,11 @@ use super::step::Step;
 use super::store::Writer;
 use crate::centers::{Request, Supports};
 use crate::field::{Cube, Levels};
-use crate::geometry::Bounds;
 use crate::pipeline::{budget, doubts};
 use crate::prepare::{Scatter, Sides};
-use crate::progress::Progress;
-use crate::statistics::median;
+use crate::tools::geometry::Bounds;
+use crate::tools::statistics::median;
+use crate::vocabulary::progress::Progress;
 use crate::{Dropped, Error, ErrorCode, NormalSource, Result};
 
 /// What the tiles found, together.

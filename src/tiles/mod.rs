@@ -37,10 +37,10 @@ pub use self::output::Outcome;
 use self::room::Room;
 pub use self::room::{parse_size, size_text};
 use self::step::Step;
-use crate::clock::now;
 use crate::io::{Format, ReadOptions};
 use crate::pipeline::Job;
-use crate::progress::Progress;
+use crate::tools::clock::now;
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Mesh, Monitor, Options, Result, Stage};
 
 /// All that a job depends on.

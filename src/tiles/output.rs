@@ -9,14 +9,14 @@ use super::plan::Plan;
 use super::step::Step;
 use super::stitch::Stitched;
 use super::{Tiling, account, admit};
-use crate::clock::now;
 use crate::finish::Placement;
-use crate::geometry::Bounds;
 use crate::io::{self, Format, Piece, Pieces, Skipped};
 use crate::mesh::Draft;
 use crate::pipeline::recipe::{Recipe, mesh_of};
 use crate::pipeline::{Job, explain};
-use crate::progress::Progress;
+use crate::tools::clock::now;
+use crate::tools::geometry::Bounds;
+use crate::vocabulary::progress::Progress;
 use crate::{Mesh, Monitor, Reconstruction, Report, Result, Stage};
 
 /// All that a job gives beside the mesh.

@@ -6,11 +6,11 @@
 use glam::{Vec3, Vec3A, Vec4};
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::Bounds;
-use crate::groups::Groups;
 use crate::index::Cuts;
-use crate::parallel::tabulate;
-use crate::statistics::{median, quantile, spread};
+use crate::tools::geometry::Bounds;
+use crate::tools::groups::Groups;
+use crate::tools::parallel::tabulate;
+use crate::tools::statistics::{median, quantile, spread};
 
 /// A halo's width over a square tile's, which adds 8% to its points. But a fit on noisy points reaches this many
 /// spacings, whatever the tile.

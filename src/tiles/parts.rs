@@ -10,7 +10,7 @@ use super::surface::{HOMES, KEYS, TRIANGLES, VERTICES};
 use super::{Tiling, admit};
 use crate::finish::{Goal, Simplified, budget, simplify};
 use crate::mesh::{Draft, Vertex};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{AddedError, Result};
 
 /// A mesh that is being gathered is simplified to this share of the room, when it has outgrown the second.

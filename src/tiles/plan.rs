@@ -8,11 +8,11 @@ use super::step::Step;
 use super::store::{CLOUD, Writer};
 use super::{Tiling, admit};
 use crate::io::localized;
-use crate::parallel::{positions_where, tabulate};
 use crate::pipeline::{budget, doubts};
 use crate::prepare::{self, Frame, Policy};
-use crate::progress::Progress;
-use crate::statistics::spread;
+use crate::tools::parallel::{positions_where, tabulate};
+use crate::tools::statistics::spread;
+use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Error, ErrorCode, Result, Up, guess_up};
 
 /// The sample takes one point in this many, so that it adds little to the time.

@@ -12,14 +12,14 @@ use super::room::OVERFULL;
 use super::step::Step;
 use super::store::{CLOUD, Reader, Writer};
 use crate::centers::{Request, Supports};
-use crate::cloud::GREY;
 use crate::field::Wish;
-use crate::geometry::Bounds;
-use crate::parallel::positions_where;
 use crate::pipeline::budget;
 use crate::prepare::{self, Gist, Guide, Points, Scatter, Sides, Stance, Survey};
-use crate::progress::Progress;
-use crate::statistics::spread;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::positions_where;
+use crate::tools::statistics::spread;
+use crate::vocabulary::cloud::GREY;
+use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Dropped, ErrorCode, NormalSource, Result};
 
 /// The section after a tile's points.

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::step::Step;
 use super::store::{CLOUD, Writer};
 use super::{Tiling, folder};
-use crate::bits::mix;
 use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, read_share};
-use crate::progress::{Progress, check_cancelled};
+use crate::tools::bits::mix;
+use crate::vocabulary::progress::{Progress, check_cancelled};
 use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Viewpoint};
 
 /// Places that are remembered to find repeats. Scanners write one place for every missing return, and no tile could

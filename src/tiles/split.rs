@@ -3,9 +3,9 @@
 use super::Tiling;
 use super::read::extend;
 use super::store::Writer;
-use crate::groups::Groups;
-use crate::parallel::{concat, map_runs, pick};
-use crate::progress::Progress;
+use crate::tools::groups::Groups;
+use crate::tools::parallel::{concat, map_runs, pick};
+use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Dropped, Result};
 
 pub(super) fn split(tiling: &Tiling, task: usize, file: &mut Writer, progress: Progress) -> Result<()> {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::store::Writer;
 use super::{Tiling, centers, group, lattice, plan, prepare, read, split, stitch, surface};
 use crate::Result;
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub(super) enum Step {

@@ -14,8 +14,8 @@ use super::store::{Reader, Writer};
 use super::surface::{EDGES, HOMES, KEYS, Outline, PIECES, Tally};
 use crate::mesh::{Condition, Jury};
 use crate::pipeline::doubts;
-use crate::progress::Progress;
-use crate::sets::Sets;
+use crate::tools::sets::Sets;
+use crate::vocabulary::progress::Progress;
 use crate::{Result, prepare};
 
 /// For a group, the file has whether each of its pieces stays, and then a link for each vertex of its seam.

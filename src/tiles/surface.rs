@@ -11,9 +11,9 @@ use crate::contour::Blocks;
 use crate::field::{Cube, Field};
 use crate::finish::{Goal, Simplified, simplify};
 use crate::mesh::{Cleaning, Condition, Draft, Piece, Share, pieces};
-use crate::parallel::{pick, positions_where, tabulate};
-use crate::progress::Progress;
-use crate::sorting::pair_key;
+use crate::tools::parallel::{pick, positions_where, tabulate};
+use crate::tools::sorting::pair_key;
+use crate::vocabulary::progress::Progress;
 use crate::{Method, Result};
 
 /// The sections of a group's file.

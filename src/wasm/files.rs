@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 use super::values::{Record, invalid, parse};
 use super::{Shape, Signals};
 use crate::io::{ReadOptions, Skipped, limits};
-use crate::statistics::spread;
+use crate::tools::statistics::spread;
 use crate::{Centers, Cloud, Error, ErrorCode, Mesh, Monitor, Result, Texture};
 
 /// Merges files into one cloud.

@@ -4,7 +4,7 @@
 use glam::DVec4;
 
 use super::{System, Vector};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result};
 
 /// A solve gives up after this many iterations in which its residual has not halved.

@@ -19,9 +19,9 @@ use rayon::prelude::*;
 
 use crate::centers::Tuning;
 use crate::field::Layer;
-use crate::geometry::Bounds;
 use crate::index::{Search, Tree};
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result};
 
 /// Rows in one task.

@@ -2,7 +2,7 @@ use glam::{DVec3, DVec4, Vec3, Vec4};
 
 use super::{System, Vector, largest};
 use crate::index::{Extent, LEAF, Tree};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{ErrorCode, Result, Stage};
 
 /// Random points on the unit sphere with supports in the given range, and the right-hand side of their normals.

@@ -4,7 +4,7 @@ use glam::{Vec3, Vec3A};
 
 use super::state::{Node, State, others};
 use super::witness::{Blade, Watch, to_triangle};
-use crate::groups::Groups;
+use crate::tools::groups::Groups;
 
 /// Each sweep merges a vertex once at most. After this many, the vertices held at the mesh's border are in the way.
 const SWEEPS: usize = 5;

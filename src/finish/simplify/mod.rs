@@ -13,11 +13,11 @@ use self::round::round;
 use self::state::State;
 use super::settle::set_normals;
 use crate::Result;
-use crate::groups::Groups;
 use crate::mesh::{Draft, Vertex};
-use crate::parallel::{pick, tabulate};
-use crate::progress::Progress;
-use crate::sorting::{pair_key, sort_by_key};
+use crate::tools::groups::Groups;
+use crate::tools::parallel::{pick, tabulate};
+use crate::tools::sorting::{pair_key, sort_by_key};
+use crate::vocabulary::progress::Progress;
 
 /// A round takes at most this share of the edges, so that the costly ones wait for the cheap ones' neighbours.
 const MOST_SHARE: f32 = 0.8;

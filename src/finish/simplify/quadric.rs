@@ -53,7 +53,7 @@ impl Quadric {
     /// At zero.
     #[inline]
     pub(super) fn error(&self) -> f32 {
-        crate::bits::larger(self.c, 0.0)
+        crate::tools::bits::larger(self.c, 0.0)
     }
 
     /// The offset of least error. A second step undoes most of the damping where the planes do fix the place.

@@ -6,12 +6,12 @@ use super::quadric::Quadric;
 use super::state::rim_corners;
 use crate::Result;
 use crate::finish::settle::settle;
-use crate::groups::Groups;
 use crate::index::TriangleTree;
 use crate::mesh::Draft;
-use crate::parallel::tabulate;
-use crate::progress::Progress;
-use crate::statistics::spread;
+use crate::tools::groups::Groups;
+use crate::tools::parallel::tabulate;
+use crate::tools::statistics::spread;
+use crate::vocabulary::progress::Progress;
 
 /// The full mesh's vertices that are fitted, for each triangle that is left.
 const SAMPLES_PER_TRIANGLE: usize = 8;
@@ -60,7 +60,7 @@ pub(super) fn error(full: &Draft, small: &Draft, progress: Progress) -> Result<[
         (sum, total, max) = (sum + area * f64::from(distance), total + area, max.max(distance));
     }
     let all = nearest(full, usize::MAX, small, max, progress.part(0.3, 1.0))?;
-    Ok([(sum / total) as f32, all.iter().map(|found| found.1).fold(max, crate::bits::larger)])
+    Ok([(sum / total) as f32, all.iter().map(|found| found.1).fold(max, crate::tools::bits::larger)])
 }
 
 /// Without `moves`, it fits only the colours.
@@ -73,7 +73,7 @@ pub(super) fn refit(full: &Draft, small: &mut Draft, moves: bool, progress: Prog
         let [a, b, c] = small.corners(at as u32);
         (b - a).cross(c - a).normalize_or_zero()
     });
-    let sums = crate::parallel::tabulate_in_runs(small.triangles.len(), TASK, |at| {
+    let sums = crate::tools::parallel::tabulate_in_runs(small.triangles.len(), TASK, |at| {
         let ([a, b, c], normal) = (small.corners(at as u32), normals[at]);
         let mut sums = Sums { products: Mat3::ZERO, heights: Vec3::ZERO, colors: [Vec3::ZERO; 3] };
         let samples = members.of(at).iter().map(|&member| &full.vertices[chosen[member as usize] as usize]);
@@ -93,7 +93,7 @@ pub(super) fn refit(full: &Draft, small: &mut Draft, moves: bool, progress: Prog
     let (count, fans) = (small.vertices.len(), Groups::new(small.vertices.len(), small.triangles.as_flattened()));
     let mut fitted = tabulate(count, |at| (Vec3::ZERO, Vec3::from(small.vertices[at].color.map(f32::from))));
     for _ in 0..STEPS {
-        fitted = crate::parallel::tabulate_in_runs(count, TASK, |at| {
+        fitted = crate::tools::parallel::tabulate_in_runs(count, TASK, |at| {
             let (mut stiffness, mut force, mut tinge, mut total) = (Quadric::default(), Vec3::ZERO, Vec3::ZERO, 0.0);
             for (triangle, corner) in fans.of(at).iter().map(|&corner| (corner as usize / 3, corner as usize % 3)) {
                 let (sums, normal) = (&sums[triangle], normals[triangle]);

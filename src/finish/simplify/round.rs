@@ -8,14 +8,14 @@ use super::collapse::{Limits, collapse};
 use super::state::{Node, State};
 use super::witness::Witness;
 use crate::Result;
-use crate::bits::mix;
 use crate::finish::settle::near;
-use crate::groups::Groups;
 use crate::index::Cuts;
 use crate::mesh::crossings;
-use crate::parallel::{concat, positions_where, tabulate};
-use crate::progress::Progress;
-use crate::statistics::{quantile, spread};
+use crate::tools::bits::mix;
+use crate::tools::groups::Groups;
+use crate::tools::parallel::{concat, positions_where, tabulate};
+use crate::tools::statistics::{quantile, spread};
+use crate::vocabulary::progress::Progress;
 
 /// A region has at most about this many vertices, so that it stays in the cache.
 const REGION: usize = 8192;
@@ -132,7 +132,7 @@ impl Regions {
     /// Sets the cost that `share` of the possible collapses lie under, and deals out the quota by where those are.
     fn limits(&self, mesh: &State, share: f32, whole: Limits) -> Vec<Limits> {
         let sampled: Vec<usize> = spread(mesh.triangles.len(), SAMPLES * self.count.max(16)).collect();
-        let mut edges = crate::parallel::tabulate_in_runs(sampled.len(), 1024, |at| {
+        let mut edges = crate::tools::parallel::tabulate_in_runs(sampled.len(), 1024, |at| {
             let (triangle, region) = (mesh.triangles[sampled[at]], self.of_triangle[sampled[at]] as usize);
             let (node, cost) = mesh.merged(triangle[at % 3], triangle[(at + 1) % 3]);
             (cost, if whole.allow(&node, cost) { region } else { self.count })
@@ -194,7 +194,7 @@ impl Regions {
                 witnesses.iter_mut().for_each(|witness| witness.triangle += firsts[region][1]);
                 (triangles, witnesses)
             };
-            crate::parallel::tabulate_in_runs(self.count + 1, 1, part).into_iter().unzip()
+            crate::tools::parallel::tabulate_in_runs(self.count + 1, 1, part).into_iter().unzip()
         };
         let nodes = concat(&done.iter().map(|part| &part.0.nodes).collect::<Vec<_>>());
         let tints = concat(&done.iter().map(|part| &part.0.tints).collect::<Vec<_>>());

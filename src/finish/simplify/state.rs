@@ -4,9 +4,9 @@ use glam::{Vec3, Vec4};
 
 use super::quadric::{Quadric, Tint, tint_about};
 use super::witness::Witness;
-use crate::groups::Groups;
 use crate::mesh::Draft;
-use crate::parallel::tabulate;
+use crate::tools::groups::Groups;
+use crate::tools::parallel::tabulate;
 
 /// A rim's edge holds its place as firmly as this many squares of surface on that edge would.
 const RIM: f32 = 4.0;

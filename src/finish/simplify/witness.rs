@@ -3,9 +3,9 @@
 use glam::{Mat4, Vec3, Vec3A, Vec4};
 
 use super::state::{others, rim_corners};
-use crate::groups::Groups;
 use crate::mesh::Draft;
-use crate::parallel::{concat, map_runs};
+use crate::tools::groups::Groups;
+use crate::tools::parallel::{concat, map_runs};
 
 /// An edge longer than this many times the distance could hide that much error between its ends.
 const LONG_EDGE: f32 = 2.0;
@@ -136,7 +136,7 @@ pub(super) fn to_triangle(place: Vec3A, [a, b, c]: [Vec3A; 3]) -> f32 {
     let mut nearest = f32::INFINITY;
     for (from, to) in [(a, b), (b, c), (c, a)] {
         if (to - from).cross(place - from).dot(normal) <= 0.0 {
-            nearest = crate::bits::smaller(nearest, to_segment(place, from, to));
+            nearest = crate::tools::bits::smaller(nearest, to_segment(place, from, to));
         }
     }
     if nearest < f32::INFINITY { nearest } else { (place - a).dot(normal).powi(2) }

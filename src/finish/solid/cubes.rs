@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 use glam::{IVec3, Vec3};
 
 use crate::Result;
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
+use crate::tools::sorting::sort_by_key;
+use crate::vocabulary::progress::Progress;
 
 /// Cells along a block.
 pub(super) const SIDE: usize = 16;
@@ -160,8 +160,8 @@ impl Piece {
 mod tests {
     use super::*;
     use crate::Stage;
-    use crate::bits::mix;
     use crate::mesh::{Parts, crossings};
+    use crate::tools::bits::mix;
 
     #[test]
     fn random_values_give_a_closed_outward_manifold_that_does_not_cross_itself() {

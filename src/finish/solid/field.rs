@@ -10,10 +10,10 @@ use super::cubes::{CORNERS, SIDE, STRIDES};
 use super::winding::Winding;
 use crate::Result;
 use crate::finish::samples::Sample;
-use crate::geometry::Bounds;
 use crate::index::{Extent, Indexed, Search};
-use crate::parallel::{pick, positions_where};
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{pick, positions_where};
+use crate::vocabulary::progress::Progress;
 
 /// A sample's weight is (1 − r²/REACH²)¹⁶, which is narrow enough to keep detail and still reaches past `BODY`.
 const REACH: f32 = 3.0;

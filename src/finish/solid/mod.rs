@@ -13,7 +13,7 @@ use glam::Vec3;
 use super::keep_parts;
 use super::samples::{area, is_made_up};
 use crate::mesh::{Base, Draft, Parts, Rim};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result};
 
 /// Tries with patches, each of which cuts back a little further, and how many of them may fail to halve the crossings.

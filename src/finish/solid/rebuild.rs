@@ -9,12 +9,12 @@ use super::field::{BODY, Field};
 use crate::Result;
 use crate::finish::samples::{Sample, area, samples};
 use crate::finish::settle::{set_normals, settle};
-use crate::geometry::Bounds;
-use crate::groups::Groups;
 use crate::index::Nearest;
 use crate::mesh::{Base, Draft, Rim, Vertex};
-use crate::parallel::tabulate;
-use crate::progress::Progress;
+use crate::tools::geometry::Bounds;
+use crate::tools::groups::Groups;
+use crate::tools::parallel::tabulate;
+use crate::vocabulary::progress::Progress;
 
 /// The scan's area is at most this many cells' faces, and its length this many cells.
 const MOST_FACES: f32 = 6e5;
@@ -45,7 +45,7 @@ pub(super) fn rebuild(
     let lattice = Lattice::new(draft, base, cell);
     let is_sunk = |vertex: u32| lattice.point_in(draft.position(vertex)).z < lattice.floor;
     let mut samples = samples(draft, STEP * cell, &|&[a, b, c]| is_sunk(a) == is_sunk(b) && is_sunk(b) == is_sunk(c));
-    crate::parallel::update(&mut samples, |_, sample| {
+    crate::tools::parallel::update(&mut samples, |_, sample| {
         let (position, normal) = (lattice.point_in(sample.position), lattice.axes.transpose() * sample.normal);
         *sample = Sample { position, normal, area: sample.area / cell / cell, ..*sample };
     });

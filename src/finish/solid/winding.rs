@@ -12,11 +12,11 @@ use std::f32::consts::PI;
 use glam::Vec3;
 use wide::f32x8;
 
-use crate::bits::set_bits;
 use crate::finish::samples::Sample;
 use crate::mesh::{Draft, area_vector};
-use crate::sorting::sort_by_key;
-use crate::statistics::spread;
+use crate::tools::bits::set_bits;
+use crate::tools::sorting::sort_by_key;
+use crate::tools::statistics::spread;
 
 /// A group gives way to its members between these distances, in its cube's widths. A sudden change would leave
 /// steps in the films.
@@ -102,7 +102,7 @@ impl Winding {
             vector: it.normal * it.area,
             area: it.area,
         };
-        let mut dipoles: Vec<Dipole> = crate::parallel::tabulate(samples.len(), |at| dipole(&samples[at]));
+        let mut dipoles: Vec<Dipole> = crate::tools::parallel::tabulate(samples.len(), |at| dipole(&samples[at]));
         sort_by_key(&mut dipoles, |dipole| dipole.key);
         dipoles = dipoles.chunk_by(|a, b| a.key == b.key).map(|run| Dipole::merged(run, run[0].key)).collect();
         let mut levels = Vec::new();

@@ -4,10 +4,10 @@ use glam::{Mat3, Vec2, Vec3};
 
 use super::sources::{Query, Scratch, Sources, onto_surface};
 use crate::Result;
-use crate::groups::Groups;
 use crate::index::LEAF;
 use crate::mesh::{Draft, Wedge};
-use crate::progress::Progress;
+use crate::tools::groups::Groups;
+use crate::vocabulary::progress::Progress;
 
 /// Rows in a task.
 const BAND: usize = 16;
@@ -143,7 +143,7 @@ impl Baker<'_> {
 }
 
 fn texel(levels: Vec3) -> Texel {
-    let [red, green, blue] = crate::bits::whole(levels.clamp(Vec3::ZERO, Vec3::splat(255.0)).into());
+    let [red, green, blue] = crate::tools::bits::whole(levels.clamp(Vec3::ZERO, Vec3::splat(255.0)).into());
     [red as u8, green as u8, blue as u8, 1]
 }
 
@@ -153,7 +153,7 @@ pub(super) fn fill_gaps(texels: &mut [Texel], width: usize) {
         return;
     }
     let half = width.div_ceil(2);
-    let mut smaller = crate::parallel::tabulate(half * half, |at| {
+    let mut smaller = crate::tools::parallel::tabulate(half * half, |at| {
         let [x, y] = [at % half, at / half].map(|at| [2 * at, (2 * at + 1).min(width - 1)]);
         let four = [y[0] * width + x[0], y[0] * width + x[1], y[1] * width + x[0], y[1] * width + x[1]];
         let sum: glam::UVec4 = four.iter().map(|&at| glam::U8Vec4::from(texels[at]).as_uvec4()).sum();

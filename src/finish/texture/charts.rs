@@ -7,10 +7,10 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use crate::Result;
-use crate::groups::Groups;
 use crate::mesh::Draft;
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
+use crate::tools::groups::Groups;
+use crate::tools::sorting::sort_by_key;
+use crate::vocabulary::progress::Progress;
 
 /// The least cosine between a chart's axis and its surface, which is also the least share of its texels that a slope gets.
 const SURFACE_COSINE: f32 = 0.6;
@@ -123,7 +123,10 @@ impl Placed {
 fn clearance(own: &[Vec3; 3], other: &[Vec3; 3]) -> f32 {
     let beyond = |at: usize| {
         let outward = (own[(at + 1) % 3] - own[at]).truncate().perp().normalize_or_zero();
-        other.iter().map(|corner| (*corner - own[at]).truncate().dot(outward)).fold(f32::MAX, crate::bits::smaller)
+        other
+            .iter()
+            .map(|corner| (*corner - own[at]).truncate().dot(outward))
+            .fold(f32::MAX, crate::tools::bits::smaller)
     };
     beyond(0).max(beyond(1)).max(beyond(2))
 }

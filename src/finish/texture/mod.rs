@@ -12,7 +12,7 @@ use self::bake::{Baker, Texel, fill_gaps};
 use self::sources::Sources;
 use super::samples::area;
 use crate::mesh::{Draft, wedges};
-use crate::progress::Progress;
+use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result, Texture};
 
 /// Texels around each chart. Two charts are then a texel apart at the third mipmap.

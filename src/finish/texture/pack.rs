@@ -5,8 +5,8 @@ use glam::Vec2;
 
 use super::charts::Chart;
 use crate::Result;
-use crate::progress::Progress;
-use crate::sorting::sort_by_key;
+use crate::tools::sorting::sort_by_key;
+use crate::vocabulary::progress::Progress;
 
 /// Outlines are taken in at most this many columns across the atlas.
 const COLUMNS: usize = 512;
@@ -72,8 +72,8 @@ fn outline(chart: &Chart, scale: f32, padding: f32, width: f32) -> Vec<[i32; 2]>
                 let y = |x: f32| from.y + (to.y - from.y) * ((x - from.x) / (to.x - from.x + 1e-9)).clamp(0.0, 1.0);
                 let ends = (y(column as f32 * width - padding - 0.01), y((column + 1) as f32 * width + padding + 0.01));
                 let [top, bottom] = span;
-                *top = (*top).min((crate::bits::smaller(ends.0, ends.1) - padding) as i32);
-                *bottom = (*bottom).max((crate::bits::larger(ends.0, ends.1) + padding) as i32 + 1);
+                *top = (*top).min((crate::tools::bits::smaller(ends.0, ends.1) - padding) as i32);
+                *bottom = (*bottom).max((crate::tools::bits::larger(ends.0, ends.1) + padding) as i32 + 1);
             }
         }
     }

@@ -4,12 +4,12 @@ use glam::{Vec3, Vec4};
 
 use crate::Result;
 use crate::finish::samples::{area, is_made_up, samples};
-use crate::geometry::Bounds;
 use crate::index::{Columns, Extent, Indexed, LEAF, Search, columns};
 use crate::mesh::Draft;
-use crate::parallel::{pick, positions_where, tabulate};
-use crate::progress::Progress;
-use crate::simd::{Lanes, MAX_LANES, Triple, widest};
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{pick, positions_where, tabulate};
+use crate::tools::simd::{Lanes, MAX_LANES, Triple, widest};
+use crate::vocabulary::progress::Progress;
 
 /// A source reaches this many times the spacing of its kind: far enough that three or four reach any place.
 const REACH: f32 = 1.8;
@@ -148,7 +148,7 @@ impl Sources {
             }
             let blends = widest!(weigh(self, found, query, colors, &mut scratch.buffers));
             let needed = blends[..query.places.len()].iter().map(|it| it.distance * it.distance + it.reach * it.reach);
-            let needed = needed.fold(0.0, crate::bits::larger).sqrt();
+            let needed = needed.fold(0.0, crate::tools::bits::larger).sqrt();
             // The weights are slight in the last fifth of the reach.
             if 0.8 * needed <= margin {
                 scratch.margin = needed;
@@ -204,7 +204,7 @@ fn weigh<L: Lanes>(
         near.clear();
         for (&at, squares) in found.iter().zip(squares.iter()) {
             let ball = sources.index.balls[at as usize];
-            let reach = crate::bits::larger(ball.w, query.least_reach) + 1e-9;
+            let reach = crate::tools::bits::larger(ball.w, query.least_reach) + 1e-9;
             let base = one - (L::load(&squares[lane..]) - least) * L::splat(1.0 / (reach * reach));
             if zero.less(base).sign_bits() != 0 {
                 let (base, offset) = (base.max(zero), Triple::splat(ball.truncate().as_ref()).minus(place));

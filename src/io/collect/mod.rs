@@ -21,7 +21,7 @@ pub use units::{Conversion, Declared};
 use glam::Vec3;
 
 use super::{Class, ReadOptions, Skipped, limits};
-use crate::cloud::GREY;
+use crate::vocabulary::cloud::GREY;
 use crate::{CoordinateSystem, Error, ErrorCode, Result};
 use colors::Depth;
 use faces::Faces;

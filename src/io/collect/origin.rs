@@ -19,7 +19,7 @@ impl Bulk {
         let mut extents = [0.0; 3];
         let median = [0, 1, 2].map(|axis| {
             let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
-            crate::sorting::sort_by_key(&mut values, |&value| crate::sorting::float_key(value));
+            crate::tools::sorting::sort_by_key(&mut values, |&value| crate::tools::sorting::float_key(value));
             let tail = values.len() / 20;
             extents[axis] = values[values.len() - 1 - tail] - values[tail];
             values[values.len() / 2]

@@ -5,7 +5,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::statistics::spread;
+use crate::tools::statistics::spread;
 
 /// Points that are looked at, and the neighbour among them whose distance is their spacing.
 const SAMPLE: usize = 512;

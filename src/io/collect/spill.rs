@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::colors::Depth;
 use super::share::{Portion, Tally};
 use super::{Collector, ColorRange, Conversion, Goal, Share, origin, single_normal, splats, thin};
-use crate::cloud::GREY;
 use crate::io::{ReadOptions, Skipped};
+use crate::vocabulary::cloud::GREY;
 use crate::{Cloud, Error, ErrorCode, Result};
 
 /// Points in a batch, which then stays in the cache while it is shuffled.

@@ -4,7 +4,7 @@ use glam::{DQuat, DVec3};
 
 use super::{Collector, ColorRange};
 use crate::Result;
-use crate::statistics::{median, spread};
+use crate::tools::statistics::{median, spread};
 
 /// The zeroth spherical harmonic, 1 / (2√π), which turns a splat's `f_dc` into a colour about 0.5.
 const HARMONIC_0: f64 = 0.282_094_791_773_878_14;

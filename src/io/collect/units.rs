@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Collector;
 use super::origin::{self, Bulk};
 use crate::CoordinateSystem;
-use crate::coordinates::Plane;
+use crate::vocabulary::coordinates::Plane;
 
 /// Points that are this many times as tall as wide are degrees beside metres. A degree is 111 km, so that holds for
 /// any ground with a slope of 0.2%, while a mast or a shaft is under 100 times as tall as it is wide.

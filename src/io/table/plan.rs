@@ -43,7 +43,7 @@ impl<'a> Sample<'a> {
         };
         let rows: Vec<_> = lines.iter().map(row).collect();
         let mut widths: Vec<usize> = rows.iter().flatten().map(|cells| cells::width(cells)).collect();
-        crate::sorting::sort_by_key(&mut widths, |&width| width as u64);
+        crate::tools::sorting::sort_by_key(&mut widths, |&width| width as u64);
         let width = widths.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0]);
         Self { lines, separator, rows, width }
     }

@@ -4,10 +4,10 @@ use glam::Vec3;
 
 use super::output::Output;
 use super::pieces::Pieces;
-use crate::geometry::Bounds;
 use crate::io::fault::too_large;
 use crate::mesh::{Wedge, wedges};
-use crate::parallel::pick;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::pick;
 use crate::{Error, ErrorCode, Mesh, Result};
 
 const FLOAT: u32 = 5126;

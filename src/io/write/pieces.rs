@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::geometry::Bounds;
+use crate::tools::geometry::Bounds;
 use crate::{Mesh, Result};
 
 pub(crate) struct Piece<'a> {

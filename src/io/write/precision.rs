@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::pieces::Pieces;
 use crate::io::collect::origin::world;
-use crate::sorting::{float_key, sort_by_key};
+use crate::tools::sorting::{float_key, sort_by_key};
 use crate::{Mesh, Result};
 
 /// Rounding that moves no vertex by more than this share of a typical edge loses no detail.

@@ -6,7 +6,7 @@ use super::output::Output;
 use super::pieces::{Piece, Pieces};
 use super::precision::{floats_suffice, moved};
 use super::zip::Archive;
-use crate::bits::set_bits;
+use crate::tools::bits::set_bits;
 use crate::{Error, ErrorCode, Result};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";

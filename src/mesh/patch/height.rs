@@ -10,7 +10,7 @@ use glam::DVec3;
 
 use super::Sheet;
 use super::outline::Outline;
-use crate::sorting::{pair_key, sort_by_key};
+use crate::tools::sorting::{pair_key, sort_by_key};
 
 /// The rim's slope carries about this many edge lengths into a hole. Without a limit, a curled rim would raise a
 /// dome over a large hole.

@@ -3,12 +3,12 @@
 use glam::{Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 use crate::Result;
-use crate::bits::set_bits;
-use crate::geometry::Bounds;
 use crate::index::{Extent, LEAF, Tree};
-use crate::parallel::concat;
 use crate::prepare::Points;
-use crate::progress::Progress;
+use crate::tools::bits::set_bits;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::concat;
+use crate::vocabulary::progress::Progress;
 
 /// In a leaf, which fill the narrowest vector.
 pub(super) const CLUMPS: usize = 4;

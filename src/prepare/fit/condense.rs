@@ -7,10 +7,10 @@ use super::clumps::{CLUMPS, WIDE, quarters};
 use super::sheet::BLEND;
 use super::{Fit, Kind};
 use crate::Result;
-use crate::bits::{larger, set_bits};
-use crate::parallel::{split, tabulate};
 use crate::prepare::Points;
-use crate::progress::Progress;
+use crate::tools::bits::{larger, set_bits};
+use crate::tools::parallel::{split, tabulate};
+use crate::vocabulary::progress::Progress;
 
 /// A clump's points lie within this share of its support from their mean, and their normals within 15° of theirs.
 const COMPACT: f32 = 0.5;

@@ -17,9 +17,9 @@ use self::sheet::Sheet;
 use super::scale::Local;
 use super::{Points, Survey};
 use crate::Result;
-use crate::bits::{larger, set_bits};
 use crate::index::{LEAF, Nearest};
-use crate::progress::Progress;
+use crate::tools::bits::{larger, set_bits};
+use crate::vocabulary::progress::Progress;
 
 /// A point further than this many σ from its surface is not on it.
 const OFF: f32 = 4.0;

@@ -3,12 +3,12 @@
 use glam::{Vec3, Vec4};
 
 use super::clumps::{Clumps, Spread};
-use crate::bits::{larger, set_bits};
-use crate::geometry::{Bounds, Moments};
 use crate::index::{Columns, LEAF, Search, columns, row};
 use crate::prepare::Points;
 use crate::prepare::quadric::{Quadric, Sums};
-use crate::simd::{Lanes, MAX_LANES, Triple, widest};
+use crate::tools::bits::{larger, set_bits};
+use crate::tools::geometry::{Bounds, Moments};
+use crate::tools::simd::{Lanes, MAX_LANES, Triple, widest};
 
 /// The leaves that one leaf's fits draw on, at most, and the points that they take from those. Neighbouring leaves take
 /// others, and the field averages them all. With 400 points, thick noise leaves 5% more error.

@@ -6,8 +6,8 @@ use glam::{Vec2, Vec4};
 use super::clumps::{CLUMPS, WIDE, quarters};
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, Sites};
-use crate::bits::set_bits;
 use crate::index::LEAF;
+use crate::tools::bits::set_bits;
 
 /// A fit serves the points within this many radii of its centre, along its surface. There a quadric is nearly as sure as at
 /// the centre.

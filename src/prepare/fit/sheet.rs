@@ -6,11 +6,11 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, OFF, Scratch};
-use crate::bits::{larger, set_bits, smaller};
 use crate::prepare::faces::{EDGE_ON, own_face};
 use crate::prepare::quadric::Quadric;
 use crate::prepare::scale::FULL;
 use crate::prepare::thin;
+use crate::tools::bits::{larger, set_bits, smaller};
 
 /// Points narrower than this share of the radius are one scan line. A full disc gives 0.35.
 const LEAST_WIDTH: f32 = 0.1;

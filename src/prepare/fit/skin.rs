@@ -2,7 +2,7 @@
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf};
-use crate::bits::set_bits;
+use crate::tools::bits::set_bits;
 
 /// A point whose own neighbours are thinner than this share of their width is on a surface among the volume.
 const THIN: f32 = 0.3;

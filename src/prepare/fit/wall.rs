@@ -7,11 +7,11 @@ use glam::{Mat3, Vec3};
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, OFF, Scratch};
-use crate::bits::{larger, set_bits};
 use crate::index::LEAF;
 use crate::prepare::layers::Layers;
 use crate::prepare::quadric::Quadric;
 use crate::prepare::scale::Local;
+use crate::tools::bits::{larger, set_bits};
 
 /// The radius that shows both sides, in gaps. Where it is more, it is in supports, to hold enough points of each.
 const RADIUS: f32 = 2.2;

@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Sides;
 use super::setting::Setting;
-use crate::geometry::Bounds;
 use crate::index::Tree;
-use crate::parallel::{positions_where, tabulate, tabulate_in_runs};
 use crate::prepare::discs::{DISC, Discs};
 use crate::prepare::{Points, Survey};
-use crate::statistics::spread;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::{positions_where, tabulate, tabulate_in_runs};
+use crate::tools::statistics::spread;
 
 /// The most votes in one tile.
 const VOTES: usize = 8192;

@@ -22,8 +22,8 @@ use super::fit::Kind;
 use super::{Points, Survey};
 use crate::Result;
 use crate::index::{NEIGHBORS, with_neighbors};
-use crate::parallel::update;
-use crate::progress::Progress;
+use crate::tools::parallel::update;
+use crate::vocabulary::progress::Progress;
 
 /// A seam joins two regions if its votes come to this times the root of the smaller one's points, first at the
 /// higher figure. One side of a flat square gives 5, and a crease 0.75.

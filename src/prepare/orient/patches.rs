@@ -9,12 +9,12 @@ use glam::Vec3;
 use super::sets::{Link, Member, Sets, add_up};
 use super::{Evidence, Graph};
 use crate::Result;
-use crate::bits::larger;
 use crate::index::{NEIGHBORS, Search};
-use crate::parallel::{split, tabulate};
 use crate::prepare::Points;
 use crate::prepare::fit::Kind;
-use crate::progress::Progress;
+use crate::tools::bits::larger;
+use crate::tools::parallel::{split, tabulate};
+use crate::vocabulary::progress::Progress;
 
 /// Points in a patch, at most. It bounds the harm of a wrong link that looked certain.
 const RUN: usize = 512;

@@ -2,10 +2,10 @@
 
 use super::sets::{Link, Member, Sets, added_up};
 use crate::Result;
-use crate::bits::{larger, smaller};
-use crate::parallel::tabulate;
-use crate::progress::Progress;
-use crate::sorting::pair_key;
+use crate::tools::bits::{larger, smaller};
+use crate::tools::parallel::tabulate;
+use crate::tools::sorting::pair_key;
+use crate::vocabulary::progress::Progress;
 
 /// Sums over a set's points.
 #[derive(Clone, Copy, Default)]

@@ -1,6 +1,6 @@
 //! Sets whose members know whether they face with or against each other, and the votes between them.
 
-use crate::sorting::pair_key;
+use crate::tools::sorting::pair_key;
 
 /// A set, and whether a member faces against it, in one word.
 #[derive(Clone, Copy, Default)]

@@ -9,10 +9,10 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::Facing;
-use crate::parallel::tabulate_in_runs;
 use crate::prepare::discs::{Discs, direction_from};
 use crate::prepare::{Points, Stance};
-use crate::statistics::{median, quantile, spread};
+use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::statistics::{median, quantile, spread};
 
 /// Points that the setting is judged from.
 const SAMPLES: usize = 768;

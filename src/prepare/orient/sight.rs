@@ -11,12 +11,12 @@ use super::sets::{Link, Member};
 use super::setting::{Setting, is_storey};
 use super::{Evidence, Facing, Sides, thickets};
 use crate::Result;
-use crate::bits::mix;
-use crate::parallel::{positions_where, tabulate};
 use crate::prepare::Points;
 use crate::prepare::discs::{DISC, Discs, direction_from};
 use crate::prepare::fit::Kind;
-use crate::progress::Progress;
+use crate::tools::bits::mix;
+use crate::tools::parallel::{positions_where, tabulate};
+use crate::vocabulary::progress::Progress;
 
 /// A region of n points is looked from at this times √n of them, unless that makes too many in all.
 const SAMPLES_PER_ROOT: f32 = 4.0;

@@ -18,11 +18,11 @@ use self::steps::Steps;
 use self::tangles::Tangle;
 use super::{Points, no_surface};
 use crate::Result;
-use crate::bits::{larger, smaller};
 use crate::index::{Extent, Nearest, Tree, arrange};
-use crate::parallel::tabulate_in_runs;
-use crate::progress::Progress;
-use crate::statistics::{median, spread};
+use crate::tools::bits::{larger, smaller};
+use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::statistics::{median, spread};
+use crate::vocabulary::progress::Progress;
 
 /// Points for each probe: in a small cloud, and in one so large that it has `PROBES` of them anyway.
 const POINTS_PER_PROBE: [usize; 2] = [24, 256];

@@ -7,12 +7,12 @@ use glam::{Vec3, Vec4};
 
 use super::steps::Steps;
 use super::{haze, widened, witness};
-use crate::geometry::{Bounds, Moments, Plane};
 use crate::index::{Nearest, Search};
 use crate::prepare::Points;
 use crate::prepare::faces::own_face;
 use crate::prepare::layers::Layers;
 use crate::prepare::quadric::Quadric;
+use crate::tools::geometry::{Bounds, Moments, Plane};
 
 /// Each ball is this much wider than the last. The first is a point's own support, and holds about 27 points.
 const GROWTH: f32 = 1.5;

@@ -5,10 +5,10 @@
 
 use glam::Vec3;
 
-use crate::geometry::Moments;
 use crate::prepare::Points;
-use crate::sorting::{float_key, sort_by_key};
-use crate::statistics::spread;
+use crate::tools::geometry::Moments;
+use crate::tools::sorting::{float_key, sort_by_key};
+use crate::tools::statistics::spread;
 
 const SAMPLES: usize = 4096;
 /// A point is on a terrace if so many of the `RUN` points that follow it share a coordinate with it exactly.

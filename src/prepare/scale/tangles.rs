@@ -7,12 +7,12 @@ use glam::{Vec3, Vec4};
 use super::probe::{Finding, SAMPLES};
 use super::{Local, PROBES_PER_TASK, Scales};
 use crate::Result;
-use crate::geometry::Moments;
 use crate::index::{Nearest, Search};
-use crate::parallel::{positions_where, tabulate, tabulate_in_runs};
 use crate::prepare::Points;
-use crate::progress::Progress;
-use crate::sorting::{float_key, sort_by_key};
+use crate::tools::geometry::Moments;
+use crate::tools::parallel::{positions_where, tabulate, tabulate_in_runs};
+use crate::tools::sorting::{float_key, sort_by_key};
+use crate::vocabulary::progress::Progress;
 
 /// A probe is rough if even its thinnest ball is thicker than this share of its width: half of what a sheet may be.
 const ROUGH: f32 = 0.25;

@@ -7,10 +7,10 @@ use glam::{Vec2, Vec4};
 use super::probe::Finding;
 use super::{PROBES_PER_TASK, REGION};
 use crate::index::Tree;
-use crate::parallel::tabulate_in_runs;
 use crate::prepare::discs::{Discs, direction_from};
-use crate::sets::Sets;
-use crate::statistics::median;
+use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::sets::Sets;
+use crate::tools::statistics::median;
 
 /// Rays from each side of a probe.
 const RAYS: usize = 4;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::parallel::tabulate;
+use crate::tools::parallel::tabulate;
 
 /// Sets of indices that threads join without locks. A set's name is its least member, whatever the order of joins.
 pub(crate) struct Sets(Vec<AtomicU32>);

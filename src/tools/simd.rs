@@ -128,10 +128,10 @@ impl Lanes for f32x4 {
 #[cfg(target_arch = "x86_64")]
 macro_rules! widest {
     ($kernel:ident$(::<$constant:tt>)?($($argument:expr),* $(,)?)) => {
-        match $crate::simd::avx2::Present::detect() {
+        match $crate::tools::simd::avx2::Present::detect() {
             Some(proof) => proof.run(
                 #[inline(always)]
-                || $kernel::<$crate::simd::avx2::Eight $(, $constant)?>($($argument),*),
+                || $kernel::<$crate::tools::simd::avx2::Eight $(, $constant)?>($($argument),*),
             ),
             None => $kernel::<wide::f32x4 $(, $constant)?>($($argument),*),
         }

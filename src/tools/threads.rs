@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use crate::clock::now;
+use crate::tools::clock::now;
 
 /// Fruitless looks for work before a thread may sleep. It comes to a few milliseconds.
 const PATIENCE: u32 = 100_000;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use crate::threads::for_each_index;
+use crate::tools::threads::for_each_index;
 use crate::{Error, ErrorCode, Result};
 
 /// A step of a reconstruction, in the order in which they run.

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
-use crate::statistics::spread;
+use crate::tools::statistics::spread;
 use crate::{Cloud, Up};
 
 const SAMPLES: usize = 4096;
@@ -56,7 +56,7 @@ struct Values(Vec<f64>);
 impl Values {
     fn of(values: impl Iterator<Item = f64>) -> Self {
         let mut values: Vec<f64> = values.collect();
-        crate::sorting::sort_by_key(&mut values, |&value| crate::sorting::float_key(value));
+        crate::tools::sorting::sort_by_key(&mut values, |&value| crate::tools::sorting::float_key(value));
         Self(values)
     }
 

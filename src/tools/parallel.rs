@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use crate::threads::for_each_task;
+use crate::tools::threads::for_each_task;
 
 /// Items in one task of a cheap pass over an array: enough to hide the scheduling.
 pub(crate) const TASK: usize = 1 << 14;

@@ -1,6 +1,6 @@
 //! Repeatable samples, and their quantiles.
 
-use crate::bits::mix;
+use crate::tools::bits::mix;
 
 /// Up to `count` indices below `length`, one from each of as many equal runs. The place within a run is hashed,
 /// so that no period in the data lines up with them.

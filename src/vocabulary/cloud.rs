@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use glam::DVec2;
 
-use crate::coordinates::Plane;
-use crate::parallel::{pick, positions_where};
+use crate::tools::parallel::{pick, positions_where};
+use crate::vocabulary::coordinates::Plane;
 use crate::{CoordinateSystem, Error, ErrorCode, Result};
 
 /// The colour of points that have none, among points that have.
