@@ -65,6 +65,6 @@ pub use prepare::guess_up;
 pub use vocabulary::cloud::{Cloud, Viewpoint};
 pub use vocabulary::coordinates::CoordinateSystem;
 pub use vocabulary::error::{Error, ErrorCode, Result};
-pub use vocabulary::options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
+pub use vocabulary::options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Subject, Up};
 pub use vocabulary::progress::{Monitor, Stage};
 pub use vocabulary::report::{AddedError, Dropped, NormalSource, Report, Seconds};

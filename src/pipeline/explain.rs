@@ -47,6 +47,7 @@ pub(super) fn report(
         spacing: frame.length_out(sampling.spacing),
         noise: frame.length_out(prepared.scatter.noise),
         up: prepared.up,
+        subject: options.subject.unwrap_or(prepared.sides.subject),
         normals: prepared.normals,
         cell_size: options.cell_size.unwrap_or(frame.length_out(levels.lattice(0).cell)),
         support_scale: options.support_scale.unwrap_or(tuning.support_scale.into()),

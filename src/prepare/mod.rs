@@ -30,7 +30,7 @@ pub use up::guess_up;
 use crate::index::{Extent, NEIGHBORS, Nearest, Tree};
 use crate::tools::parallel::{pick, positions_where, tabulate};
 use crate::tools::statistics::{median, spread};
-use crate::{CenterChoice, Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Up, Viewpoint};
+use crate::{CenterChoice, Dropped, Error, ErrorCode, Method, NormalChoice, Options, Result, Subject, Up, Viewpoint};
 
 /// Points in leaf order, in the working [`Frame`].
 #[derive(Clone)]
@@ -158,6 +158,7 @@ pub(crate) struct Policy {
     pub(crate) support_scale: Option<f32>,
     pub(crate) viewpoint: Vec<[f64; 3]>,
     pub(crate) up: Option<Up>,
+    pub(crate) subject: Option<Subject>,
     pub(crate) crop: Option<[f64; 6]>,
 }
 
@@ -171,6 +172,7 @@ impl Policy {
             support_scale: options.support_scale.filter(|_| repair).map(|scale| (scale as f32).max(1.0)),
             viewpoint: options.viewpoint.clone(),
             up: options.up,
+            subject: options.subject,
             crop: options.crop,
         }
     }

@@ -27,6 +27,7 @@ pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
         noise: length(scale.scatter.noise),
         normals: scale.normals,
         up: plan.up,
+        subject: options.subject.unwrap_or(scale.sides.subject),
         cell_size: options.cell_size.unwrap_or(length(scale.cell)),
         support_scale: options.support_scale.unwrap_or(scale.scatter.amplifier.into()),
         support_min: length(account.supports[0]),

@@ -35,6 +35,8 @@ pub struct Options {
     pub viewpoint: Vec<[f64; 3]>,
     /// The cloud's up axis. When absent, that of [`guess_up`](crate::guess_up).
     pub up: Option<Up>,
+    /// What was scanned, where the guess is wrong. It settles the side of surface whose file does not state it.
+    pub subject: Option<Subject>,
     /// Turns the result inside out.
     pub flip: bool,
     /// Which holes to close, beyond the gaps between samples.
@@ -99,6 +101,20 @@ pub enum NormalChoice {
     Given,
     /// Estimated, whatever the cloud has.
     Estimate,
+}
+
+/// What a cloud is a scan of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Subject {
+    /// A thing that was seen from outside.
+    #[default]
+    Object,
+    /// A space that was seen from within, such as a room, a corridor or a cave.
+    Room,
+    /// Ground under the open sky, with whatever stands on it.
+    Land,
 }
 
 /// The axis that points at the sky.

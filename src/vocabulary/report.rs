@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CoordinateSystem, Method, Up};
+use crate::{CoordinateSystem, Method, Subject, Up};
 
 /// The account of one reconstruction. Lengths are in the cloud's own units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -40,6 +40,8 @@ pub struct Report {
     pub normals: NormalSource,
     /// The up axis, as given or guessed.
     pub up: Up,
+    /// What was scanned, as given or guessed.
+    pub subject: Subject,
     /// The voxel width w. Where cells follow the local spacing, they are this times powers of two.
     pub cell_size: f64,
     /// The amplifier s.

@@ -1,7 +1,7 @@
 //! The options of a reconstruction, as flags.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use hermesh::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Up};
+use hermesh::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Subject, Up};
 use serde::de::{DeserializeOwned, IntoDeserializer, value};
 
 use crate::failure::Result;
@@ -39,6 +39,9 @@ pub struct MethodFlags {
     /// The axis that points at the sky [default: guessed]
     #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = choice::<Up>(&["y", "z", "-y"]))]
     up: Option<Up>,
+    /// What was scanned, where the guess is wrong [default: guessed]
+    #[arg(long, value_parser = choice::<Subject>(&["object", "room", "land"]))]
+    subject: Option<Subject>,
     /// Turn the result inside out
     #[arg(long)]
     flip: bool,
@@ -108,6 +111,7 @@ impl MethodFlags {
         options.normals = self.normals;
         options.viewpoint.clone_from(&self.viewpoint);
         options.up = self.up;
+        options.subject = self.subject;
         options.flip = self.flip;
         options.close_holes = self.close_holes;
         options.crop = self.crop;

@@ -20,10 +20,10 @@ use self::patches::Patches;
 use self::regions::{Regions, Tally};
 use super::fit::Kind;
 use super::{Points, Survey};
-use crate::Result;
 use crate::index::{NEIGHBORS, with_neighbors};
 use crate::tools::parallel::update;
 use crate::vocabulary::progress::Progress;
+use crate::{Result, Subject};
 
 /// A seam joins two regions if its votes come to this times the root of the smaller one's points, first at the
 /// higher figure. One side of a flat square gives 5, and a crease 0.75.
@@ -65,10 +65,11 @@ pub(crate) struct Sides {
     pub(crate) facing: Facing,
     /// Whether the side of most points rests on next to no evidence.
     pub(crate) guessed: bool,
+    pub(crate) subject: Subject,
 }
 
 impl Sides {
-    pub(super) const AS_GIVEN: Self = Self { facing: Facing::AsGiven, guessed: false };
+    pub(super) const AS_GIVEN: Self = Self { facing: Facing::AsGiven, guessed: false, subject: Subject::Object };
 }
 
 /// Each point's nearest neighbours, nearest first.

@@ -185,6 +185,11 @@ pub(super) fn look(
     }
     if 2.0 * open > all {
         let has_eyes = !survey.stance.eyes.is_empty();
+        sides.subject = match setting.facing {
+            Facing::Inward => crate::Subject::Room,
+            Facing::Up => crate::Subject::Land,
+            _ => crate::Subject::Object,
+        };
         sides.facing = if has_eyes { Facing::Scanner } else { setting.facing };
         sides.guessed = sum(&|at| votes[at].abs()) < THIN * open || setting.doubtful && !has_eyes;
     }
