@@ -23,16 +23,12 @@ const SCRAP: f64 = 0.01;
 /// A triangle needs about this many texels, with its share of the seams, for a texture to show more than it does.
 const TEXELS_PER_TRIANGLE: usize = 32;
 
-/// Lengths are in the mesh's frame.
 #[derive(Clone, Copy)]
-pub(crate) struct Finishing {
-    pub(crate) min_piece: Option<f64>,
-    pub(crate) solid: bool,
+pub(crate) struct Finishing<'a> {
+    pub(crate) options: &'a Options,
     pub(crate) up: Vec3,
-    /// See [`budget`].
-    pub(crate) budget: Option<usize>,
+    /// What is left of the option, in the mesh's frame.
     pub(crate) max_error: Option<f32>,
-    pub(crate) texture: Option<usize>,
     pub(crate) colored: bool,
     /// The most triangles that the memory holds.
     pub(crate) room: f32,
@@ -54,11 +50,27 @@ pub(crate) fn budget(options: &Options) -> Option<usize> {
     options.max_triangles.or(pixels.map(|pixels| pixels * pixels / TEXELS_PER_TRIANGLE))
 }
 
-impl Finishing {
+/// Whether simplifying keeps the colours' edges. A texture holds them, wherever the triangles' edges are.
+pub(crate) fn keeps_colors(options: &Options, colored: bool) -> bool {
+    colored && options.texture.is_none()
+}
+
+/// The share of the largest piece's area that a piece needs to stay, before any is closed. A solid's pieces are chosen
+/// once they are closed.
+pub(crate) fn least_share(options: &Options) -> Option<f64> {
+    options.min_piece.filter(|_| !options.solid)
+}
+
+/// Whether a piece of this `area` has that `share` of the `largest`.
+pub(crate) fn is_large(area: f64, largest: f64, share: f64) -> bool {
+    area >= share * largest
+}
+
+impl Finishing<'_> {
     /// Roughly how long each step takes, where cleaning takes 1.
     fn weights(&self) -> [f32; 3] {
-        let simplifies = self.budget.is_some() || self.max_error.is_some();
-        [self.solid, simplifies, self.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
+        let simplifies = budget(self.options).is_some() || self.max_error.is_some();
+        [self.options.solid, simplifies, self.options.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
     }
 
     /// The share of the last stage that cleaning takes.
@@ -70,29 +82,28 @@ impl Finishing {
         let [solid, simplify, texture] = self.weights();
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
         let mut finished = Finished::default();
-        if self.solid {
+        if self.options.solid {
             let solid = solid::solidify(
                 draft,
                 self.up,
-                self.min_piece.unwrap_or(SCRAP),
+                self.options.min_piece.unwrap_or(SCRAP),
                 self.room,
                 progress.part(0.0, marks[0]),
             )?;
             (finished.scraps, finished.solid) = (solid.scraps, Some(solid));
-        } else if let Some(share) = self.min_piece {
+        } else if let Some(share) = least_share(self.options) {
             finished.scraps = drop_small_parts(draft, share);
         }
-        let triangles = self.budget.filter(|&budget| budget < draft.triangles.len());
+        let triangles = budget(self.options).filter(|&budget| budget < draft.triangles.len());
         let mut full = None;
         if triangles.is_some() || self.max_error.is_some() {
-            // A texture holds the colours' edges, wherever the triangles' are.
-            let colored = self.colored && self.texture.is_none();
+            let colored = keeps_colors(self.options, self.colored);
             let goal = Goal { triangles, distance: self.max_error, colored, held: 0 };
             let Simplified { small, error, .. } = simplify::simplify(draft, goal, progress.part(marks[0], marks[1]))?;
             finished.simplified = Some((draft.triangles.len(), error));
             full = Some(std::mem::replace(draft, small));
         }
-        if let Some(pixels) = self.texture {
+        if let Some(pixels) = self.options.texture {
             let (full, error) = (full.as_ref().unwrap_or(draft), finished.simplified.map_or(0.0, |it| it.1[1]));
             finished.texture = Some(texture::texture(draft, full, error, paint, pixels, progress.part(marks[1], 1.0))?);
         }
@@ -104,9 +115,9 @@ impl Finishing {
 fn drop_small_parts(draft: &mut Draft, share: f64) -> usize {
     let parts = Parts::of(draft);
     let Some(largest) = parts.each.get(parts.largest()) else { return 0 };
-    let is_large = |part: usize| share < 1.0 && parts.each[part].area >= share * largest.area;
+    let stays = |part: usize| share < 1.0 && is_large(parts.each[part].area, largest.area, share);
     let main = parts.largest();
-    keep_parts(draft, &parts, |part| part == main || is_large(part))
+    keep_parts(draft, &parts, |part| part == main || stays(part))
 }
 
 /// Returns how many pieces failed the test.

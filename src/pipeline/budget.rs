@@ -4,14 +4,14 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
-use crate::centers::Supports;
+use crate::centers::{Request, Supports};
 use crate::field::{Lattice, Layer, Levels, Wish};
 use crate::prepare::{Frame, Points};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::map_runs;
 use crate::tools::statistics::{median, quantile, spread};
 use crate::vocabulary::progress::Progress;
-use crate::{Error, ErrorCode, Options, Result};
+use crate::{Error, ErrorCode, Method, Options, Result};
 
 /// A support is this many spacings wide where nothing widens it.
 const SPACINGS_PER_SUPPORT: f32 = 3.0;
@@ -111,9 +111,15 @@ fn cell_for_work(layer: &Layer, work: f64) -> f32 {
     (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].w).powi(3)) / work).cbrt() as f32
 }
 
-/// The cells that were asked for, as far as they cost no more than `most_work` for each point.
-pub(crate) fn sizing_for(options: &Options, supports: Supports, most_work: f64) -> Sizing {
-    let detail = options.detail.unwrap_or(1.0);
+/// Whether cells follow the local spacing. Otherwise there is one size everywhere.
+pub(crate) fn cells_vary(options: &Options) -> bool {
+    options.method == Method::Auto && options.cell_size.is_none()
+}
+
+/// The cells that were asked for, where they vary, as far as they cost no more than `most_work` for each point.
+/// `natural` is the amplifier that the points were prepared with.
+pub(crate) fn sizing_for(options: &Options, frame: Frame, natural: f32, most_work: f64) -> Sizing {
+    let (detail, supports) = (options.detail.unwrap_or(1.0), Supports::new(Request::new(options, frame), natural));
     let work = (WORK_PER_POINT * detail.max(1.0).powi(3)).min(most_work);
     Sizing { factor: 1.0 / detail as f32, most_cells: work.cbrt() as f32 / 2.0, supports }
 }
@@ -128,11 +134,17 @@ pub(crate) fn widening(support: f32, spacing: f32) -> f32 {
     (support / (SPACINGS_PER_SUPPORT * spacing)).max(1.0)
 }
 
-pub(crate) fn too_fine(asked: f64, trouble: &str, smallest: f64) -> Error {
+/// The cell that was `asked` for, in the frame. It is refused if it is under `least`, of which `trouble` says why, or
+/// under the smallest that is `bearable` in time.
+pub(crate) fn admit_cell(asked: f64, frame: Frame, (least, trouble): (f32, &str), bearable: f32) -> Result<f32> {
+    let (cell, smallest) = (frame.length_in(asked), least.max(bearable));
+    if cell >= smallest {
+        return Ok(cell);
+    }
+    let trouble = if cell < least { trouble } else { "would take too long with supports this wide" };
     // The margin outweighs the rounding, so that the printed size is accepted.
-    let cause =
-        format!("cellSize {} {trouble}; the smallest that fits is {}", rounded(asked), rounded(smallest * 1.006));
-    Error::new(ErrorCode::TooLarge, cause)
+    let [asked, smallest] = [asked, frame.length_out(smallest) * 1.006].map(rounded);
+    Err(Error::new(ErrorCode::TooLarge, format!("cellSize {asked} {trouble}; the smallest that fits is {smallest}")))
 }
 
 /// How densely a cloud samples how much surface.
@@ -151,7 +163,7 @@ impl Sampling {
     pub(super) fn of(points: &Points) -> Self {
         let sampled = spread(points.len(), 4096);
         Self {
-            spacing: median(sampled.map(|at| (points.normals[at].w / points.count(at) as f32).sqrt())),
+            spacing: median(sampled.map(|at| sizing::spacing_at(points, at))),
             support: points.typical_support(),
             area: sum(points.len(), |at| points.normals[at].w),
             count: points.used() as f64,
@@ -159,8 +171,9 @@ impl Sampling {
         }
     }
 
-    pub(super) fn widening(&self, layer: &Layer) -> f32 {
-        widening(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)), self.spacing)
+    /// The kernel evaluations that each point may take.
+    pub(super) fn most_work(&self) -> f64 {
+        MAX_WORK / self.count
     }
 
     fn cell_for(&self, triangles: f64) -> f32 {
@@ -182,11 +195,10 @@ impl Sampling {
         &self,
         points: &Points,
         options: &Options,
-        supports: Supports,
+        mut sizing: Sizing,
         progress: Progress,
     ) -> Result<(Levels, Sizing)> {
         let detail = options.detail.unwrap_or(1.0);
-        let mut sizing = sizing_for(options, supports, MAX_WORK / self.count);
         let mut wishes = sizing.wishes(points, progress.part(0.0, 0.4))?;
         // A level may give up to twice the triangles that were wished for.
         let excess = triangles_for(&wishes) / (UNASKED_TRIANGLES * detail * detail).min(self.room() / 2.0);
@@ -195,8 +207,9 @@ impl Sampling {
             sizing.most_cells /= excess.sqrt() as f32;
             wishes = sizing.wishes(points, progress.part(0.4, 0.7))?;
         }
-        let (cell, least) = (sizing.cell(self.spacing, self.support), resolved(self.reach));
-        Ok((sizing::levels(&wishes, cell.max(least), least, progress.part(0.7, 1.0))?, sizing))
+        let least = resolved(self.reach);
+        let cell = sizing.first_cell(self.spacing, self.support, least);
+        Ok((sizing::levels(&wishes, cell, least, progress.part(0.7, 1.0))?, sizing))
     }
 
     /// For one lattice: the cell size asked for, or else one that gives about a vertex for each point, where noise and budget allow.
@@ -210,20 +223,13 @@ impl Sampling {
     /// The one cell size to contour a layer at. One that was asked for is kept or refused; any other gives way.
     pub(super) fn settle(&self, cell: f32, layer: &Layer, options: &Options, frame: Frame) -> Result<f32> {
         let for_memory = self.smallest_cell();
-        let unasked = (WORK_PER_POINT * self.count * options.detail.unwrap_or(1.0).max(1.0).powi(3)).min(MAX_WORK);
-        let smallest =
-            for_memory.max(cell_for_work(layer, if options.cell_size.is_some() { MAX_WORK } else { unasked }));
-        let Some(asked) = options.cell_size else {
-            // The published supports do not widen for the cells, so the cells narrow for the supports.
-            let mut supports: Vec<f32> = spread(layer.balls.len(), 4096).map(|at| layer.balls[at].w).collect();
-            return Ok(cell.min(quantile(&mut supports, 0.02) / 2.0).max(smallest));
-        };
-        if cell >= smallest {
-            return Ok(cell);
+        if let Some(asked) = options.cell_size {
+            return admit_cell(asked, frame, (for_memory, "would not fit in memory"), cell_for_work(layer, MAX_WORK));
         }
-        let trouble =
-            if cell < for_memory { "would not fit in memory" } else { "would take too long with supports this wide" };
-        Err(too_fine(asked, trouble, frame.length_out(smallest)))
+        let work = (WORK_PER_POINT * self.count * options.detail.unwrap_or(1.0).max(1.0).powi(3)).min(MAX_WORK);
+        // The published supports do not widen for the cells, so the cells narrow for the supports.
+        let mut supports: Vec<f32> = spread(layer.balls.len(), 4096).map(|at| layer.balls[at].w).collect();
+        Ok(cell.min(quantile(&mut supports, 0.02) / 2.0).max(for_memory.max(cell_for_work(layer, work))))
     }
 }
 

@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::explain::rounded;
 use crate::field::Field;
 use crate::mesh::Condition;
-use crate::prepare::{Points, Scatter, Sides};
+use crate::prepare::{Points, Scatter, Sides, no_surface};
 use crate::tools::parallel::tabulate_in_runs;
 use crate::tools::statistics::spread;
 use crate::{Error, ErrorCode, Method, NormalSource, Options, Report};
@@ -26,7 +26,7 @@ const FIT_SAMPLES: usize = 256;
 
 /// What is known before the mesh is, beside the report.
 #[derive(Clone, Copy)]
-pub(crate) struct Signs {
+pub(super) struct Signs {
     /// The distance between two groups of points that cannot be of one scene.
     pub(crate) apart: Option<f64>,
     pub(crate) sides: Sides,
@@ -35,7 +35,7 @@ pub(crate) struct Signs {
     pub(crate) off: f32,
 }
 
-pub(crate) fn of_field(signs: Signs, options: &Options, report: &Report) -> Vec<String> {
+pub(super) fn of_field(signs: Signs, options: &Options, report: &Report) -> Vec<String> {
     let mut warnings = Vec::from_iter(signs.apart.map(|distance| format!("The {}.", far_apart(distance))));
     let strays = report.dropped.stray as f64 / (report.points + report.dropped.stray) as f64;
     if strays > MANY_STRAYS {
@@ -87,7 +87,7 @@ fn poor_fit(Signs { scatter, off, .. }: Signs, options: &Options) -> Option<Stri
 }
 
 /// `remedy` is that of [`remedy_for_tatters`].
-pub(crate) fn of_mesh(condition: Condition, remedy: &str) -> Option<String> {
+pub(super) fn of_mesh(condition: Condition, remedy: &str) -> Option<String> {
     let Condition { scraps, openings, rim, area } = condition;
     let is_tattered = rim > RAGGED * area.max(1.0) && openings + scraps > MANY_OPENINGS;
     is_tattered
@@ -118,6 +118,11 @@ pub(crate) fn diagnosed(error: Error, apart: Option<f64>) -> Error {
         }
         _ => error,
     }
+}
+
+/// The failure of a mesh that has no triangle left.
+pub(crate) fn nothing_found(apart: Option<f64>) -> Error {
+    diagnosed(no_surface("none was found at this cell size and support"), apart)
 }
 
 fn far_apart(distance: f64) -> String {

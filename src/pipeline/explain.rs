@@ -1,13 +1,10 @@
 //! Writes the report: the figures, and what was decided in plain words.
 
-use super::Prepared;
-use super::budget::Sampling;
-use crate::centers::Tuning;
-use crate::field::{Layer, Levels};
-use crate::prepare::{Facing, Scatter};
-use crate::tools::parallel::map_runs;
-use crate::tools::statistics::spread;
-use crate::{AddedError, Dropped, Method, NormalSource, Options, Report};
+use super::doubts;
+use super::findings::{Figures, Findings};
+use crate::mesh::Condition;
+use crate::prepare::{Facing, Frame, Scatter};
+use crate::{AddedError, CloseHoles, CoordinateSystem, Dropped, Method, NormalSource, Options, Report, Up};
 
 /// To three significant digits, with an exponent only if it is very small or large.
 pub(crate) fn rounded(value: f64) -> String {
@@ -18,72 +15,64 @@ pub(crate) fn rounded(value: f64) -> String {
     }
 }
 
-/// The least and the greatest support.
-pub(crate) fn support_range(layer: &Layer) -> (f32, f32) {
-    // Positive floats order as their bits do.
-    let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
-    let ranges = map_runs(layer.balls.len(), |run| {
-        let supports = layer.balls[run].iter().map(|ball| ball.w.to_bits());
-        supports.map(|support| (support, support)).fold((u32::MAX, 0), widen)
-    });
-    let (least, greatest) = ranges.into_iter().fold((u32::MAX, 0), widen);
-    (f32::from_bits(least), f32::from_bits(greatest))
+/// What is known once there is a field, whether it was made in memory or in tiles. Lengths are in the `frame`.
+pub(crate) struct Facts {
+    pub(crate) frame: Frame,
+    pub(crate) system: Option<CoordinateSystem>,
+    pub(crate) up: Up,
+    /// The distance between two groups of points that cannot be of one scene.
+    pub(crate) apart: Option<f64>,
+    pub(crate) used: usize,
+    pub(crate) dropped: Dropped,
+    pub(crate) findings: Findings,
+    pub(crate) figures: Figures,
+    /// The median.
+    pub(crate) spacing: f32,
+    /// The cell of level 0.
+    pub(crate) cell: f32,
+    pub(crate) support_scale: f32,
+    pub(crate) eta: f64,
 }
 
-pub(super) fn report(
-    prepared: &Prepared,
-    options: &Options,
-    sampling: &Sampling,
-    layer: &Layer,
-    tuning: &Tuning,
-    levels: &Levels,
-) -> Report {
-    let (frame, supports) = (prepared.frame, support_range(layer));
+/// The report, with its decisions and warnings, as far as it is known before the mesh is.
+pub(crate) fn report(facts: Facts, options: &Options) -> Report {
+    let Facts { frame, findings: Findings { scatter, sides, .. }, figures, apart, .. } = facts;
     let mut report = Report {
         method: options.method,
-        points: prepared.points.used(),
-        dropped: prepared.points.dropped,
-        centers: layer.balls.len(),
-        spacing: frame.length_out(sampling.spacing),
-        noise: frame.length_out(prepared.scatter.noise),
-        up: prepared.up,
-        subject: options.subject.unwrap_or(prepared.sides.subject),
-        normals: prepared.normals,
-        cell_size: options.cell_size.unwrap_or(frame.length_out(levels.lattice(0).cell)),
-        support_scale: options.support_scale.unwrap_or(tuning.support_scale.into()),
-        support_min: frame.length_out(supports.0),
-        support_max: frame.length_out(supports.1),
-        m: tuning.m,
-        eta: tuning.eta,
+        points: facts.used,
+        dropped: facts.dropped,
+        centers: figures.centers,
+        coordinate_system: facts.system,
+        spacing: frame.length_out(facts.spacing),
+        noise: frame.length_out(scatter.noise),
+        up: facts.up,
+        subject: options.subject.unwrap_or(sides.subject),
+        normals: facts.findings.normals,
+        cell_size: options.cell_size.unwrap_or(frame.length_out(facts.cell)),
+        support_scale: options.support_scale.unwrap_or(facts.support_scale.into()),
+        support_min: frame.length_out(figures.supports[0]),
+        support_max: frame.length_out(figures.supports[2]),
+        m: figures.m,
+        eta: facts.eta,
         simd: crate::tools::simd::name(),
         ..Report::default()
     };
-    let cells = cell_range(layer, levels).map(|cell| frame.length_out(cell));
-    report.decisions = decisions(&report, options, prepared.scatter, prepared.sides.facing, cells);
+    let cells = figures.cells.map(|cell| options.cell_size.unwrap_or(frame.length_out(cell)));
+    let always = [noise(&report, scatter), normals(report.normals, sides.facing), sizes(&report, options, cells)];
+    report.decisions = always.into_iter().chain(dropped(report.dropped)).collect();
+    report.warnings = doubts::of_field(doubts::Signs { apart, sides, scatter, off: figures.off }, options, &report);
     report
 }
 
-/// The narrowest and the widest cell at a sample of the centres.
-pub(crate) fn cell_range(layer: &Layer, levels: &Levels) -> [f32; 2] {
-    let cell = |at: usize| levels.cell_at(layer.balls[at].truncate());
-    spread(layer.balls.len(), 1024).map(cell).fold([f32::MAX, 0.0], |[a, b], cell| [a.min(cell), b.max(cell)])
+/// Adds what cleaning found, and the count of `small` pieces that were left out. `remedy` is that for tatters.
+pub(crate) fn add_pieces(report: &mut Report, condition: Condition, small: usize, options: &Options, remedy: &str) {
+    report.scraps += condition.scraps + small;
+    report.decisions.extend(scraps(condition.scraps).into_iter().chain(small_pieces(small)));
+    let is_closed = options.solid || options.close_holes == Some(CloseHoles::All);
+    report.warnings.extend(doubts::of_mesh(condition, remedy).filter(|_| !is_closed));
 }
 
-pub(crate) fn decisions(
-    report: &Report,
-    options: &Options,
-    scatter: Scatter,
-    facing: Facing,
-    cells: [f64; 2],
-) -> Vec<String> {
-    let sizes = sizes(report, options, cells.map(|cell| options.cell_size.unwrap_or(cell)));
-    [noise(report, scatter), normals(report.normals, facing), sizes]
-        .into_iter()
-        .chain(dropped(report.dropped))
-        .collect()
-}
-
-pub(crate) fn small_pieces(count: usize) -> Option<String> {
+fn small_pieces(count: usize) -> Option<String> {
     (count > 0).then(|| format!("Small pieces left out, which a lower `minPiece` would keep: {count}."))
 }
 
@@ -149,6 +138,6 @@ fn dropped(dropped: Dropped) -> Option<String> {
     (!parts.is_empty()).then(|| format!("Points left out: {}.", parts.join(", ")))
 }
 
-pub(crate) fn scraps(count: usize) -> Option<String> {
+fn scraps(count: usize) -> Option<String> {
     (count > 0).then(|| format!("Scraps of surface left out, with too few points to bear them out: {count}."))
 }

@@ -5,6 +5,29 @@ use crate::tools::threads::in_pool;
 use crate::vocabulary::progress::Progress;
 use crate::{Monitor, Options, Result, Seconds, Stage};
 
+/// Gives each stage its progress.
+pub(crate) trait Runner {
+    fn run_stage<T: Send>(&mut self, stage: Stage, work: impl FnOnce(Progress) -> Result<T> + Send) -> Result<T>;
+}
+
+/// In memory, each stage is reported and timed by itself.
+impl Runner for Job<'_> {
+    fn run_stage<T: Send>(&mut self, stage: Stage, work: impl FnOnce(Progress) -> Result<T> + Send) -> Result<T> {
+        self.stage(stage, work)
+    }
+}
+
+/// In a tile, the stages that prepare the points share one task's progress.
+impl Runner for Progress<'_> {
+    fn run_stage<T: Send>(&mut self, stage: Stage, work: impl FnOnce(Progress) -> Result<T> + Send) -> Result<T> {
+        work(match stage {
+            Stage::Index => self.part(0.0, 0.1),
+            Stage::Survey => self.part(0.1, 0.4),
+            _ => self.part(0.4, 1.0),
+        })
+    }
+}
+
 pub(crate) struct Job<'a> {
     monitor: &'a dyn Monitor,
     started: f64,

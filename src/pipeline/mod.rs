@@ -3,11 +3,12 @@
 pub(crate) mod budget;
 pub(crate) mod doubts;
 pub(crate) mod explain;
+pub(crate) mod findings;
 mod job;
 mod model;
 pub(crate) mod recipe;
 pub(crate) mod sizing;
-mod stages;
+pub(crate) mod stages;
 
 use std::borrow::Cow;
 

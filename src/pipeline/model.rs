@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
-use super::{Job, Prepared, Reconstruction, Surface, budget, explain};
+use super::{Job, Prepared, Reconstruction, Surface, budget, findings, stages};
 use crate::index::Search;
 use crate::prepare::Policy;
 use crate::tools::geometry::Bounds;
@@ -70,7 +70,7 @@ impl Model {
             let prepared = match self
                 .prepared
                 .take()
-                .filter(|prepared| prepared.policy.agrees_with(&Policy::of(options), prepared.scatter))
+                .filter(|prepared| prepared.policy.agrees_with(&Policy::of(options), prepared.findings.scatter))
             {
                 Some(prepared) => prepared,
                 None => Prepared::new(Cow::Borrowed(&self.cloud), options, job)?,
@@ -186,7 +186,7 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     joint.append(cloud);
 
     let policy = Policy { thin: false, up: Some(recipe.report.up), ..Policy::of(options) };
-    let points = Prepared::in_frame(frame, Cow::Owned(joint), policy, job)?.points;
+    let points = stages::settle(Cow::Owned(joint), frame, &policy, None, job)?.points;
     let added = positions_where(points.len(), |at| points.sources[at] as usize >= known);
     let mut blocks_recomputed = 0;
     if !added.is_empty() {
@@ -200,7 +200,7 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
             }
             centers::extend(field, tuning, &points, &added, &levels, progress.part(0.1, 1.0))
         })?;
-        let (count, (least, greatest)) = (layer.balls.len(), explain::support_range(&layer));
+        let (count, (least, greatest)) = (layer.balls.len(), findings::support_range(&layer));
         field.push(layer);
         let last = field.layers().len() - 1;
         let updated =
@@ -210,18 +210,9 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
         recipe.report.support_min = recipe.report.support_min.min(frame.length_out(least));
         recipe.report.support_max = recipe.report.support_max.max(frame.length_out(greatest));
     }
-    let (report, dropped) = (&mut recipe.report, points.dropped);
-    let left_out = cloud.positions.len() - added.len();
+    let report = &mut recipe.report;
     report.points += added.len();
-    report.dropped.not_finite += dropped.not_finite;
-    report.dropped.no_normal += dropped.no_normal;
-    // Old centres that fell out of the joint cloud are still in the field, so they are not counted.
-    let usable = left_out - dropped.not_finite - dropped.no_normal;
-    let repeated = dropped.repeated.min(usable);
-    let interior = dropped.interior.min(usable - repeated);
-    report.dropped.repeated += repeated;
-    report.dropped.interior += interior;
-    report.dropped.stray += usable - repeated - interior;
+    report.dropped = report.dropped.plus(points.dropped.of_added(cloud.positions.len() - added.len()));
     Ok(Update { points: added.len(), blocks_recomputed, blocks: blocks.len(), seconds: job.seconds().total })
 }
 

@@ -3,9 +3,9 @@
 use super::explain::rounded;
 use super::{Job, Reconstruction, doubts, explain};
 use crate::contour::Blocks;
-use crate::finish::{Finished, Finishing, Paint, budget, place};
+use crate::finish::{Finished, Finishing, Paint, place};
 use crate::mesh::{Base, Cleaning, Condition, Draft, Rim};
-use crate::prepare::{self, Frame};
+use crate::prepare::Frame;
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
@@ -44,17 +44,13 @@ pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colore
 }
 
 impl Recipe {
-    fn finishing(&self) -> Finishing {
-        let Options { min_piece, solid, max_error, texture, .. } = self.options;
+    fn finishing(&self) -> Finishing<'_> {
         let spent = self.report.added_error.map_or(0.0, |by_tiles| by_tiles.max);
-        let max_error = max_error.map(|length| self.frame.length_in(length - spent));
+        let max_error = self.options.max_error.map(|length| self.frame.length_in(length - spent));
         Finishing {
-            min_piece,
-            solid,
+            options: &self.options,
             up: self.report.up.vector(),
-            budget: budget(&self.options),
             max_error,
-            texture,
             colored: self.colored,
             room: self.room,
         }
@@ -74,9 +70,7 @@ impl Recipe {
             let paint = self.colored.then_some(Paint { count, point: &point });
             let finished = finishing.run(&mut draft, paint, progress.part(finishing.start(), 1.0))?;
             (report.vertices, report.triangles) = (draft.vertices.len(), draft.triangles.len());
-            report.scraps += condition.scraps + finished.scraps;
-            report.decisions.extend(explain::scraps(condition.scraps));
-            report.warnings.extend(doubts::of_mesh(condition, self.remedy));
+            explain::add_pieces(&mut report, condition, finished.scraps, &self.options, self.remedy);
             self.explain(&finished, &mut report);
             let (texture, coordinate_system) = (finished.texture, report.coordinate_system.clone());
             Ok(Mesh { origin: self.origin, texture, coordinate_system, ..mesh_of(draft, self.frame, self.colored) })
@@ -97,21 +91,17 @@ impl Recipe {
             other => (0.0, other.is_some() && !self.options.solid),
         };
         let (tidy, widening) = (self.options.method == Method::Auto, self.widening);
-        let mut condition = match widening {
+        let condition = match widening {
             Some(widening) => draft.clean(Cleaning { tidy, close_holes, widening }, progress.part(0.0, 0.9))?,
             None => draft.close_holes(close_holes, progress.part(0.0, 0.9)).map(|()| Condition::default())?,
         };
         if draft.triangles.is_empty() {
-            let error = prepare::no_surface("none was found at this cell size and support");
-            return Err(doubts::diagnosed(error, self.apart));
+            return Err(doubts::nothing_found(self.apart));
         }
         if seals {
             let mut rim = Rim::of(draft);
             let base = Base::under(draft, &mut rim.loops, self.report.up.vector());
             draft.seal(rim, base, progress.part(0.9, 1.0))?;
-        }
-        if seals || self.options.solid {
-            condition.rim = 0.0;
         }
         if self.options.flip {
             draft.flip();
@@ -135,7 +125,6 @@ impl Recipe {
 
     fn explain(&self, finished: &Finished, report: &mut Report) {
         let Report { decisions, warnings, .. } = report;
-        decisions.extend(explain::small_pieces(finished.scraps));
         if let Some(solid) = finished.solid {
             let percent = (100.0 * solid.made_up).round();
             let base = if solid.has_base { ", with upright sides and a flat base" } else { "" };

@@ -33,8 +33,18 @@ pub(crate) fn natural_cell(spacing: f32, support: f32) -> f32 {
     (CELL_PER_SPACING * spacing).max(support / CELLS_PER_SUPPORT)
 }
 
+/// The side of the square of surface that each of the cloud's points stands for, at a prepared point.
+pub(crate) fn spacing_at(points: &Points, at: usize) -> f32 {
+    (points.normals[at].w / points.count(at) as f32).sqrt()
+}
+
 impl Sizing {
-    pub(crate) fn cell(self, spacing: f32, support: f32) -> f32 {
+    /// The cell of level 0, from a cloud's median spacing and support, and no less than `least`.
+    pub(crate) fn first_cell(self, spacing: f32, support: f32, least: f32) -> f32 {
+        self.cell(spacing, support).max(least)
+    }
+
+    fn cell(self, spacing: f32, support: f32) -> f32 {
         (self.factor * natural_cell(spacing, support)).max(self.supports.asked(support) / self.most_cells)
     }
 

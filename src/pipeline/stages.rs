@@ -3,14 +3,46 @@
 use std::borrow::Cow;
 
 use super::budget::{self, Sampling};
+use super::explain::{self, Facts};
+use super::findings::{Figures, Findings};
+use super::job::Runner;
 use super::recipe::Recipe;
 use super::sizing::Sizing;
-use super::{Job, doubts, explain};
-use crate::centers::{self, Request, Supports, Tuning};
+use super::{Job, doubts};
+use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
-use crate::prepare::{self, Frame, Points, Policy, Scatter, Sides, Stance};
-use crate::{Cloud, CoordinateSystem, Method, NormalSource, Options, Result, Stage, Up};
+use crate::prepare::{self, Frame, Guide, Points, Policy, Stance, Survey};
+use crate::{Cloud, CoordinateSystem, Options, Result, Stage, Up};
+
+/// What [`settle`] makes of a cloud.
+pub(crate) struct Settled {
+    pub(crate) points: Points,
+    pub(crate) survey: Survey,
+    pub(crate) findings: Findings,
+    pub(crate) up: Up,
+}
+
+/// The stages that prepare points: those of a whole cloud, of a tile, or of an addition to a model. An owned cloud is
+/// freed once it is sorted. A tile is `guided` by the whole cloud, and knows that one's typical spacing over its own.
+pub(crate) fn settle(
+    cloud: Cow<Cloud>,
+    frame: Frame,
+    policy: &Policy,
+    guided: Option<(Guide, f32)>,
+    runner: &mut impl Runner,
+) -> Result<Settled> {
+    let mut stance = Stance::of(&cloud, frame, policy);
+    let up = stance.up;
+    let mut points = runner.run_stage(Stage::Index, move |progress| prepare::sort(&cloud, frame, progress))?;
+    if let Some((guide, whole_spacing)) = guided {
+        (stance, points.whole_spacing) = (stance.guided(guide), whole_spacing);
+    }
+    let survey = runner.run_stage(Stage::Survey, |progress| prepare::survey(&mut points, policy, stance, progress))?;
+    let (normals, sides) =
+        runner.run_stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, &survey, policy, progress))?;
+    Ok(Settled { points, findings: Findings { scatter: survey.scatter(), normals, sides }, survey, up })
+}
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
 pub(crate) struct Prepared {
@@ -19,10 +51,8 @@ pub(crate) struct Prepared {
     system: Option<CoordinateSystem>,
     pub(crate) frame: Frame,
     pub(crate) points: Points,
-    pub(crate) scatter: Scatter,
+    pub(crate) findings: Findings,
     pub(crate) up: Up,
-    pub(crate) normals: NormalSource,
-    pub(crate) sides: Sides,
     /// The distance between two groups of its points that cannot be of one scene.
     pub(super) apart: Option<f64>,
 }
@@ -41,20 +71,11 @@ impl Prepared {
         };
         budget::admit(cloud.positions.len())?;
         let (apart, cropped) = (prepare::far_apart(&cloud), count - cloud.positions.len());
-        let prepared = Self::in_frame(Frame::of(&cloud)?, cloud, policy, job);
-        let mut prepared = prepared.map_err(|error| doubts::diagnosed(error, apart))?;
-        prepared.points.dropped.cropped = cropped;
-        Ok(Self { apart, policy: Policy::of(options), ..prepared })
-    }
-
-    pub(super) fn in_frame(frame: Frame, cloud: Cow<Cloud>, policy: Policy, job: &mut Job) -> Result<Self> {
-        let (origin, stance) = (cloud.origin, Stance::of(&cloud, frame, &policy));
-        let (up, system) = (stance.up, cloud.coordinate_system.clone());
-        let mut points = job.stage(Stage::Index, move |progress| prepare::sort(&cloud, frame, progress))?;
-        let survey = job.stage(Stage::Survey, |progress| prepare::survey(&mut points, &policy, stance, progress))?;
-        let (normals, sides) =
-            job.stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, &survey, &policy, progress))?;
-        Ok(Self { policy, origin, system, frame, points, scatter: survey.scatter(), up, normals, sides, apart: None })
+        let (origin, system, frame) = (cloud.origin, cloud.coordinate_system.clone(), Frame::of(&cloud)?);
+        let Settled { mut points, findings, up, .. } =
+            settle(cloud, frame, &policy, None, job).map_err(|error| doubts::diagnosed(error, apart))?;
+        points.dropped.cropped = cropped;
+        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, up, apart })
     }
 }
 
@@ -71,40 +92,50 @@ pub(crate) struct Surface {
 impl Surface {
     /// Builds the field and settles the cell size. There are no blocks until [`Self::contour`].
     pub(crate) fn plan(prepared: &Prepared, options: &Options, job: &mut Job) -> Result<Self> {
-        let Prepared { frame, points, scatter, policy, .. } = prepared;
-        let natural = policy.amplifier(*scatter);
-        budget::admit_support(points.tree.bounds(), options, *frame)?;
-        let request = Request::new(options, *frame);
+        let &Prepared { origin, frame, ref points, findings, up, apart, .. } = prepared;
+        let natural = prepared.policy.amplifier(findings.scatter);
+        budget::admit_support(points.tree.bounds(), options, frame)?;
+        let request = Request::new(options, frame);
         let (sampling, layer, tuning, levels, sizing) = job.stage(Stage::Centers, |progress| {
             let sampling = Sampling::of(points);
-            if options.method == Method::Auto && options.cell_size.is_none() {
-                let supports = Supports::new(request, natural);
-                let (levels, sizing) = sampling.levels(points, options, supports, progress.part(0.0, 0.1))?;
+            if budget::cells_vary(options) {
+                let sizing = budget::sizing_for(options, frame, natural, sampling.most_work());
+                let (levels, sizing) = sampling.levels(points, options, sizing, progress.part(0.0, 0.1))?;
                 let (layer, tuning) = centers::build(points, request, natural, &levels, progress.part(0.1, 1.0))?;
                 return Ok((sampling, layer, tuning, levels, Some(sizing)));
             }
-            let cell = sampling.cell(options, *frame);
+            let cell = sampling.cell(options, frame);
             let (layer, tuning) = centers::build(points, request, natural, &Levels::uniform(cell), progress)?;
-            let levels = Levels::uniform(sampling.settle(cell, &layer, options, *frame)?);
+            let levels = Levels::uniform(sampling.settle(cell, &layer, options, frame)?);
             Ok((sampling, layer, tuning, levels, None))
         })?;
-        let mut report = explain::report(prepared, options, &sampling, &layer, &tuning, &levels);
-        report.coordinate_system = prepared.system.clone();
-        let widening = sampling.widening(&layer);
         let (colored, field) = (layer.colors.is_some(), Field::new(options.method, layer));
-        let off = doubts::share_off(points, &|_| true, &field, scatter.noise);
-        let signs = doubts::Signs { apart: prepared.apart, sides: prepared.sides, scatter: *scatter, off };
-        report.warnings = doubts::of_field(signs, options, &report);
+        let off = doubts::share_off(points, &|_| true, &field, findings.scatter.noise);
+        let figures = Figures::of(&field.layers()[0], &levels, &tuning, off);
+        let facts = Facts {
+            frame,
+            system: prepared.system.clone(),
+            up,
+            apart,
+            used: points.used(),
+            dropped: points.dropped,
+            findings,
+            figures,
+            spacing: sampling.spacing,
+            cell: levels.lattice(0).cell,
+            support_scale: tuning.support_scale,
+            eta: tuning.eta,
+        };
         let recipe = Recipe {
-            origin: prepared.origin,
-            frame: *frame,
+            origin,
+            frame,
             colored,
-            apart: prepared.apart,
-            remedy: doubts::remedy_for_tatters(*scatter, options),
+            apart,
+            remedy: doubts::remedy_for_tatters(findings.scatter, options),
             options: options.clone(),
-            widening: Some(widening),
+            widening: Some(budget::widening(figures.supports[1], sampling.spacing)),
             room: f32::INFINITY,
-            report,
+            report: explain::report(facts, options),
         };
         Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })
     }

@@ -4,51 +4,41 @@ use super::Tiling;
 use super::room::size_text;
 use super::step::Step;
 use super::stitch::Stitched;
-use crate::pipeline::{doubts, explain};
-use crate::{AddedError, CloseHoles, Report, Result, Seconds};
+use crate::pipeline::doubts;
+use crate::pipeline::explain::{self, Facts};
+use crate::{AddedError, Report, Result, Seconds};
 
 /// As far as it is known before the mesh is finished and placed.
 pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
     let (options, plan, scale, grouping) =
         (&tiling.request.options, tiling.plan()?, tiling.scale()?, tiling.grouping()?);
-    let (account, outline, length) = (grouping.account, stitched.outline, |length: f32| plan.frame.length_out(length));
-    let [mean, max] = outline.error.map(length);
+    let (frame, findings, outline) = (plan.frame, scale.findings, stitched.outline);
+    let facts = Facts {
+        frame,
+        system: tiling.inputs()?.system(),
+        up: plan.up,
+        apart: plan.apart,
+        used: scale.used,
+        dropped: scale.dropped,
+        findings,
+        figures: grouping.figures,
+        spacing: scale.spacing,
+        cell: scale.cell,
+        support_scale: findings.scatter.amplifier,
+        eta: options.eta.unwrap_or(0.0),
+    };
+    let [mean, max] = outline.error.map(|length| frame.length_out(length));
     let added_error = AddedError { mean, max, from_triangles: outline.full_triangles };
     let mut report = Report {
-        points: scale.used,
-        dropped: scale.dropped,
-        centers: account.centers,
         vertices: stitched.vertices,
         triangles: stitched.triangles,
-        scraps: outline.condition.scraps + stitched.small,
-        added_error: grouping.max_error.or(grouping.share).map(|_| added_error),
-        coordinate_system: tiling.inputs()?.system(),
-        spacing: length(scale.spacing),
-        noise: length(scale.scatter.noise),
-        normals: scale.normals,
-        up: plan.up,
-        subject: options.subject.unwrap_or(scale.sides.subject),
-        cell_size: options.cell_size.unwrap_or(length(scale.cell)),
-        support_scale: options.support_scale.unwrap_or(scale.scatter.amplifier.into()),
-        support_min: length(account.supports[0]),
-        support_max: length(account.supports[2]),
-        m: account.m,
-        eta: options.eta.unwrap_or(0.0),
-        simd: crate::tools::simd::name(),
-        ..Report::default()
+        added_error: grouping.simplifies().then_some(added_error),
+        ..explain::report(facts, options)
     };
     let (tiles, memory) = (plan.tiles, size_text(tiling.request.memory as f64));
-    report.decisions =
-        explain::decisions(&report, options, scale.scatter, scale.sides.facing, account.cells.map(length));
     report.decisions.push(format!("The cloud was meshed in tiles, to stay within {memory} of memory: {tiles} in all."));
-    report
-        .decisions
-        .extend(explain::scraps(outline.condition.scraps).into_iter().chain(explain::small_pieces(stitched.small)));
-    let signs = doubts::Signs { apart: plan.apart, sides: scale.sides, scatter: scale.scatter, off: account.off };
-    report.warnings = doubts::of_field(signs, options, &report);
-    if !options.solid && options.close_holes != Some(CloseHoles::All) {
-        report.warnings.extend(doubts::of_mesh(outline.condition, doubts::remedy_for_tatters(scale.scatter, options)));
-    }
+    let remedy = doubts::remedy_for_tatters(findings.scatter, options);
+    explain::add_pieces(&mut report, outline.condition, stitched.small, options, remedy);
     if let thinned @ 1.. = scale.thinned {
         report.warnings.push(format!("About {thinned} points lie too close together to be cut into tiles, and were left out at random. More `memory` would keep them."));
     }

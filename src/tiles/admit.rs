@@ -5,6 +5,7 @@ use std::io::Seek;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::options::needing_whole;
 use super::room::{Room, size_text};
 use super::{Quiet, Request, Tiling, folder};
 use crate::finish::budget;
@@ -13,7 +14,7 @@ use crate::pipeline::budget::{self as limits, TRIANGLES_PER_CELL};
 use crate::pipeline::explain::rounded;
 use crate::prepare::Frame;
 use crate::tools::statistics::{quantile, spread};
-use crate::{Cloud, Error, ErrorCode, Method, Monitor, Options, Result};
+use crate::{Cloud, Error, ErrorCode, Monitor, Options, Result};
 
 /// That of a clean cloud. Noise gives fewer.
 const TRIANGLES_PER_POINT: f64 = 2.0;
@@ -29,17 +30,6 @@ const SURE: f64 = 0.8;
 /// Inputs of fewer bytes than this are read sooner than they are judged.
 const SMALL: u64 = 256 << 20;
 
-/// The first option that needs the whole mesh in memory.
-pub(super) fn needing_whole(options: &Options) -> Option<&'static str> {
-    let asked = [
-        ("solid", options.solid),
-        ("texture", options.texture.is_some()),
-        ("maxTriangles", options.max_triangles.is_some()),
-        ("closeHoles", options.close_holes.is_some()),
-    ];
-    asked.into_iter().find(|it| it.1).map(|it| it.0)
-}
-
 fn too_large(cause: String) -> Result<()> {
     Err(Error::new(ErrorCode::TooLarge, cause))
 }
@@ -51,11 +41,7 @@ pub(super) fn request(Request { inputs, memory, options, reading, .. }: &Request
     if inputs.is_empty() {
         return Err(Error::new(ErrorCode::InvalidOption, "inputs must name at least one file"));
     }
-    if options.method != Method::Auto {
-        let cause =
-            "method must be auto for a job in tiles, since the others tune one field for all the points at once";
-        return Err(Error::new(ErrorCode::InvalidOption, cause));
-    }
+    super::options::admit(options)?;
     let room = Room::of(*memory)?;
     if let Some(pixels) = options.texture.filter(|_| room.triangles(options) == 0.0) {
         too_large(format!(

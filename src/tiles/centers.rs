@@ -5,7 +5,6 @@ use std::f32::consts::PI;
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
-use serde::{Deserialize, Serialize};
 
 use super::Tiling;
 use super::prepare::{Summary, read_points};
@@ -16,10 +15,10 @@ use crate::contour::visit_reached;
 use crate::field::{BLOCK, Cube, Field, Layer, Levels};
 use crate::index::{Extent, Tree};
 use crate::pipeline::budget::TRIANGLES_PER_CELL;
-use crate::pipeline::{doubts, explain};
+use crate::pipeline::doubts;
+use crate::pipeline::findings::Figures;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::{pick, positions_where};
-use crate::tools::statistics::{median, spread};
 use crate::vocabulary::progress::Progress;
 use crate::{Method, Result};
 
@@ -35,17 +34,6 @@ const COLORS: usize = 4;
 const RUNS: usize = 5;
 pub(super) const LOADS: usize = 6;
 
-#[derive(Clone, Copy, Deserialize, Serialize)]
-pub(super) struct Account {
-    pub(super) centers: usize,
-    /// The least, the median and the greatest.
-    pub(super) supports: [f32; 3],
-    pub(super) cells: [f32; 2],
-    pub(super) m: usize,
-    /// See [`doubts::share_off`].
-    pub(super) off: f32,
-}
-
 /// About what a block will hold.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -57,22 +45,22 @@ pub(super) struct Load {
 
 pub(super) fn centers(tiling: &Tiling, index: usize, file: &mut Writer, progress: Progress) -> Result<()> {
     let (plan, tile, prepared) = (tiling.plan()?, tiling.tile(index)?, tiling.folder.reader(Step::Prepare, index)?);
-    let Some(found) = prepared.head::<Summary>()?.found else { return file.value(&None::<Account>) };
+    let Some(found) = prepared.head::<Summary>()?.found else { return file.value(&None::<Figures>) };
     let (points, levels) = (read_points(&prepared)?, tiling.levels()?);
     let mut request = Request::new(&tiling.request.options, plan.frame);
     // η is meant for the whole cloud's size.
     let share = found.bounds.size().max_element() / tiling.scale()?.bounds.size().max_element();
     request.eta = request.eta.map(|eta| eta * f64::from(share * share));
-    let natural = tiling.policy(&plan).amplifier(found.scatter);
+    let natural = tiling.policy(&plan).amplifier(found.findings.scatter);
     let (layer, tuning) = centers::build(&points, request, natural, &levels, progress.part(0.05, 0.8))?;
     let field = Field::new(Method::Auto, layer);
-    let off = doubts::share_off(&points, &|at| tile.owns(points.position(at)), &field, found.scatter.noise);
+    let off = doubts::share_off(&points, &|at| tile.owns(points.position(at)), &field, found.findings.scatter.noise);
     drop(points);
 
     let all = &field.layers()[0];
     let own = positions_where(all.balls.len(), |at| tile.owns(all.balls[at].truncate()));
     if own.is_empty() {
-        return file.value(&None::<Account>);
+        return file.value(&None::<Figures>);
     }
     let balls = pick(&all.balls, &own);
     let (tree, colors) = (all.tree.thinned(&own, &balls), all.colors.as_ref().map(|colors| pick(colors, &own)));
@@ -86,9 +74,7 @@ pub(super) fn centers(tiling: &Tiling, index: usize, file: &mut Writer, progress
     let (runs, loads) = survey(&layer, &levels, progress.part(0.85, 1.0))?;
     file.value(&runs)?;
     file.array(&loads)?;
-    let ((least, greatest), centers) = (explain::support_range(&layer), layer.balls.len());
-    let supports = [least, median(spread(centers, 256).map(|at| layer.balls[at].w)), greatest];
-    file.value(&Some(Account { centers, supports, cells: explain::cell_range(&layer, &levels), m: tuning.m, off }))
+    file.value(&Some(Figures::of(&layer, &levels, &tuning, off)))
 }
 
 type Run = (usize, Bounds);

@@ -5,14 +5,16 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3A;
 use serde::{Deserialize, Serialize};
 
-use super::centers::{Account, LOADS, Load, SHEET};
+use super::Tiling;
+use super::centers::{LOADS, Load, SHEET};
+use super::options::needing_whole;
 use super::room::Room;
 use super::step::Step;
 use super::store::Writer;
-use super::{Tiling, admit};
 use crate::field::{Cube, Levels};
 use crate::finish::budget;
 use crate::pipeline::budget::widening;
+use crate::pipeline::findings::Figures;
 use crate::tools::geometry::Bounds;
 use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result};
@@ -38,11 +40,17 @@ const ERROR_SHARE: f64 = 0.6;
 pub(super) struct Grouping {
     pub(super) groups: usize,
     /// Of all tiles.
-    pub(super) account: Account,
+    pub(super) figures: Figures,
     pub(super) widening: f32,
     /// How far the groups simplify: by a distance in the cloud's units, and to a share of their triangles.
     pub(super) max_error: Option<f64>,
     pub(super) share: Option<f64>,
+}
+
+impl Grouping {
+    pub(super) fn simplifies(&self) -> bool {
+        self.max_error.or(self.share).is_some()
+    }
 }
 
 /// A block that a group traces.
@@ -109,11 +117,11 @@ fn too_large(what: &str) -> Error {
 
 pub(super) fn group(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Result<()> {
     let (options, room) = (&tiling.request.options, tiling.room);
-    let (mut blocks, mut reaches, mut accounts) = (Vec::<Load>::new(), Vec::new(), Vec::<Account>::new());
+    let (mut blocks, mut reaches, mut parts) = (Vec::<Load>::new(), Vec::new(), Vec::<Figures>::new());
     for tile in 0..tiling.plan()?.tiles {
         let centers = tiling.folder.reader(Step::Centers, tile)?;
-        let Some(account) = centers.head()? else { continue };
-        accounts.push(account);
+        let Some(figures) = centers.head()? else { continue };
+        parts.push(figures);
         blocks.extend(centers.array::<Load>(LOADS)?);
         reaches.extend(blocks[reaches.len()..].iter().map(|load| (load.key, tile as u32)));
         if BYTES_PER_BLOCK * blocks.len() as f64 > room.bytes {
@@ -131,39 +139,21 @@ pub(super) fn group(tiling: &Tiling, file: &mut Writer, progress: Progress) -> R
 
     blocks.iter_mut().for_each(|load| load.vertices = load.vertices.min(MOST_SHEETS * SHEET));
     let triangles = 2.0 * blocks.iter().map(|load| f64::from(load.vertices)).sum::<f64>();
-    let (is_whole, most) = (admit::needing_whole(options).is_some(), SURE * room.triangles(options));
+    let (is_whole, most) = (needing_whole(options).is_some(), SURE * room.triangles(options));
     let must_shrink = !is_whole || triangles > most;
     let max_error = options.max_error.filter(|_| must_shrink).map(|it| if is_whole { ERROR_SHARE * it } else { it });
     let left = |budget: usize| (SLACK * budget as f64).min(most).max(budget as f64);
     let share = budget(options).filter(|_| must_shrink).map(|budget| left(budget) / triangles).filter(|&it| it < 1.0);
 
     let (all, levels) = (Vec::from_iter(0..blocks.len() as u32), tiling.levels()?);
-    let simplifies = max_error.or(share).is_some();
+    let figures = Figures::together(&parts);
+    let widening = widening(figures.supports[1], tiling.scale()?.spacing);
+    let grouping = Grouping { groups: 0, figures, widening, max_error, share };
+    let simplifies = grouping.simplifies();
     let mut grouper = Grouper { blocks, reaches, levels, room, simplifies, file, groups: 0, progress };
     grouper.divide(all)?;
-    let (groups, account) = (grouper.groups, together(&accounts));
-    let widening = widening(account.supports[1], tiling.scale()?.spacing);
-    file.value(&Grouping { groups, account, widening, max_error, share })
-}
-
-fn together(accounts: &[Account]) -> Account {
-    let (each, centers) = (|| accounts.iter(), accounts.iter().map(|it| it.centers).sum::<usize>());
-    let least = |of: fn(&Account) -> f32| each().map(of).fold(f32::MAX, f32::min);
-    let most = |of: fn(&Account) -> f32| each().map(of).fold(0.0, f32::max);
-    let mut by_support: Vec<&Account> = each().collect();
-    by_support.sort_by(|a, b| a.supports[1].total_cmp(&b.supports[1]));
-    let mut passed = 0;
-    let middle = by_support.into_iter().find(|it| {
-        passed += it.centers;
-        2 * passed >= centers
-    });
-    Account {
-        centers,
-        supports: [least(|it| it.supports[0]), middle.map_or(0.0, |it| it.supports[1]), most(|it| it.supports[2])],
-        cells: [least(|it| it.cells[0]), most(|it| it.cells[1])],
-        m: each().map(|it| it.m).max().unwrap_or(0),
-        off: each().map(|it| it.off * (it.centers as f32 / centers as f32)).sum(),
-    }
+    let groups = grouper.groups;
+    file.value(&Grouping { groups, ..grouping })
 }
 
 impl Grouper<'_> {

@@ -7,14 +7,13 @@ use super::Tiling;
 use super::prepare::{Found, Summary, read_wishes};
 use super::step::Step;
 use super::store::Writer;
-use crate::centers::{Request, Supports};
 use crate::field::{Cube, Levels};
+use crate::pipeline::findings::Findings;
 use crate::pipeline::{budget, doubts};
-use crate::prepare::{Scatter, Sides};
 use crate::tools::geometry::Bounds;
 use crate::tools::statistics::median;
 use crate::vocabulary::progress::Progress;
-use crate::{Dropped, Error, ErrorCode, NormalSource, Result};
+use crate::{Dropped, Error, ErrorCode, Result};
 
 /// What the tiles found, together.
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -22,9 +21,7 @@ pub(super) struct Scale {
     pub(super) used: usize,
     pub(super) dropped: Dropped,
     pub(super) thinned: usize,
-    pub(super) scatter: Scatter,
-    pub(super) normals: NormalSource,
-    pub(super) sides: Sides,
+    pub(super) findings: Findings,
     pub(super) bounds: Bounds,
     pub(super) spacing: f32,
     pub(super) cell: f32,
@@ -55,42 +52,26 @@ pub(super) fn scale(tiling: &Tiling, file: &mut Writer) -> Result<()> {
     let summaries: Vec<Summary> = summaries.collect::<Result<_>>()?;
     let found: Vec<(&Found, usize)> = summaries.iter().filter_map(|it| Some((it.found.as_ref()?, it.used))).collect();
     let used: usize = summaries.iter().map(|summary| summary.used).sum();
-    let alike = |one: &Found| found.iter().filter(|it| it.0.normals == one.normals).map(|it| it.1).sum::<usize>();
-    let Some(&(usual, _)) = found.iter().max_by_key(|it| alike(it.0)) else {
+    let parts: Vec<(Findings, usize)> = found.iter().map(|it| (it.0.findings, it.1)).collect();
+    let Some(findings) = Findings::together(&parts, used) else {
         let (cause, lacks_normals) = summaries.iter().find_map(|summary| summary.lack.clone()).unwrap_or_default();
         let code = if lacks_normals { ErrorCode::InvalidOption } else { ErrorCode::NoSurface };
         return Err(doubts::diagnosed(Error::new(code, cause), plan.apart));
     };
-    let mean = |of: fn(Scatter) -> f32| found.iter().map(|it| of(it.0.scatter) * (it.1 as f32 / used as f32)).sum();
-    let scatter = Scatter {
-        noise: mean(|it| it.noise),
-        noisy: mean(|it| it.noisy),
-        rounded: mean(|it| it.rounded),
-        in_volumes: mean(|it| it.in_volumes),
-        in_lines: mean(|it| it.in_lines),
-        normal_error: mean(|it| it.normal_error),
-        amplifier: mean(|it| it.amplifier),
-    };
     let [spacing, support] =
         [0, 1].map(|at| median(found.iter().flat_map(|it| &it.0.samples).map(|sample| sample[at])));
     let bounds = found.iter().fold(Bounds::EMPTY, |all, it| all.union(it.0.bounds));
-    let (least, supports) = (budget::resolved(bounds.reach()), Request::new(options, plan.frame));
-    let supports = Supports::new(supports, tiling.policy(&plan).amplifier(scatter));
-    let natural = budget::sizing_for(options, supports, f64::MAX).cell(spacing, support).max(least);
-    let cell = options.cell_size.map_or(natural, |asked| plan.frame.length_in(asked));
-    let smallest = least.max(budget::bearable_cell(found.iter().map(|it| it.0.volume).sum(), used as f64));
-    if let Some(asked) = options.cell_size.filter(|_| cell < smallest) {
-        let trouble =
-            if cell < least { "is finer than the coordinates" } else { "would take too long with supports this wide" };
-        return Err(budget::too_fine(asked, trouble, plan.frame.length_out(smallest)));
-    }
+    let (least, natural) = (budget::resolved(bounds.reach()), tiling.policy(&plan).amplifier(findings.scatter));
+    let bearable = budget::bearable_cell(found.iter().map(|it| it.0.volume).sum(), used as f64);
+    let cell = match options.cell_size {
+        Some(asked) => budget::admit_cell(asked, plan.frame, (least, "is finer than the coordinates"), bearable)?,
+        None => budget::sizing_for(options, plan.frame, natural, f64::MAX).first_cell(spacing, support, least),
+    };
     file.value(&Scale {
         used,
         dropped: summaries.iter().fold(Dropped::default(), |sum, summary| sum.plus(summary.dropped)),
         thinned: summaries.iter().map(|summary| summary.thinned).sum(),
-        scatter,
-        normals: usual.normals,
-        sides: usual.sides,
+        findings,
         bounds,
         spacing,
         cell,
@@ -100,7 +81,7 @@ pub(super) fn scale(tiling: &Tiling, file: &mut Writer) -> Result<()> {
 
 /// None does if there is one cell size.
 pub(super) fn refining_tiles(tiling: &Tiling) -> Result<usize> {
-    Ok(if tiling.request.options.cell_size.is_some() { 0 } else { tiling.plan()?.tiles })
+    Ok(if budget::cells_vary(&tiling.request.options) { tiling.plan()?.tiles } else { 0 })
 }
 
 pub(super) fn refine(tiling: &Tiling, tile: usize, file: &mut Writer, progress: Progress) -> Result<()> {

@@ -12,6 +12,7 @@ mod folder;
 mod group;
 mod heap;
 mod lattice;
+mod options;
 mod output;
 mod partition;
 mod parts;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::io::Write;
 
+use super::options::needing_whole;
 use super::parts::{self, Part, gather};
 use super::plan::Plan;
 use super::step::Step;
@@ -39,7 +40,7 @@ fn outcome(tiling: &Tiling, report: Report) -> Result<Outcome> {
 pub(super) fn whole(tiling: &Tiling, job: &mut Job) -> Result<(Mesh, Outcome)> {
     let (options, started) = (&tiling.request.options, now());
     let (plan, stitched): (Plan, Stitched) = (tiling.plan()?, tiling.folder.reader(Step::Stitch, 0)?.head()?);
-    let room = admit::needing_whole(options).map_or(f64::INFINITY, |_| tiling.room.triangles(options));
+    let room = needing_whole(options).map_or(f64::INFINITY, |_| tiling.room.triangles(options));
     let mut report = account::report(tiling, &stitched)?;
     let draft =
         job.stage(Stage::Clean, |progress| gather(tiling, &stitched, room, &mut report.added_error, progress))?;
@@ -55,7 +56,7 @@ pub(super) fn whole(tiling: &Tiling, job: &mut Job) -> Result<(Mesh, Outcome)> {
 pub(super) fn write(tiling: &Tiling, sink: &mut dyn Write, job: &mut Job, monitor: &dyn Monitor) -> Result<Outcome> {
     let (format, output) = (tiling.request.format, &tiling.request.output);
     let name = output.display().to_string();
-    if admit::needing_whole(&tiling.request.options).is_none() {
+    if needing_whole(&tiling.request.options).is_none() {
         return stream(tiling, sink, Progress::new(monitor, Stage::Clean)).map_err(|error| error.in_file(&name));
     }
     let (mesh, mut outcome) = whole(tiling, job)?;

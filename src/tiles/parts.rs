@@ -8,7 +8,7 @@ use super::step::Step;
 use super::stitch::{Link, Stitched};
 use super::surface::{HOMES, KEYS, TRIANGLES, VERTICES};
 use super::{Tiling, admit};
-use crate::finish::{Goal, Simplified, budget, simplify};
+use crate::finish::{Goal, Simplified, budget, keeps_colors, simplify};
 use crate::mesh::{Draft, Vertex};
 use crate::vocabulary::progress::Progress;
 use crate::{AddedError, Result};
@@ -93,7 +93,7 @@ pub(super) fn gather(
             let passes = 2.0 + left as f64 / ((TIDES[1] - TIDES[0]) * room);
             let distance = options.max_error.map(|limit| plan.frame.length_in((limit - error.max) / passes));
             let triangles = budget(options).map(|_| (TIDES[0] * room) as usize);
-            let colored = plan.colored && options.texture.is_none();
+            let colored = keeps_colors(options, plan.colored);
             let goal = Goal { triangles, distance, colored, held: open.len() as u32 };
             let Simplified { small, error: [mean, max], .. } = simplify(&whole, goal, progress)?;
             (error.mean, error.max) =

@@ -1,5 +1,7 @@
 //! Prepares the points: first the sample, which then guides each tile.
 
+use std::borrow::Cow;
+
 use bytemuck::Pod;
 use glam::Vec4;
 use serde::{Deserialize, Serialize};
@@ -11,16 +13,18 @@ use super::read::extend;
 use super::room::OVERFULL;
 use super::step::Step;
 use super::store::{CLOUD, Reader, Writer};
-use crate::centers::{Request, Supports};
 use crate::field::Wish;
 use crate::pipeline::budget;
-use crate::prepare::{self, Gist, Guide, Points, Scatter, Sides, Stance, Survey};
+use crate::pipeline::findings::Findings;
+use crate::pipeline::sizing::spacing_at;
+use crate::pipeline::stages::{Settled, settle};
+use crate::prepare::{Gist, Guide, Points};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::positions_where;
 use crate::tools::statistics::spread;
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
-use crate::{Cloud, Dropped, ErrorCode, NormalSource, Result};
+use crate::{Cloud, Dropped, ErrorCode, Result};
 
 /// The section after a tile's points.
 const WISHES: usize = 4;
@@ -41,9 +45,7 @@ pub(super) struct Summary {
 
 #[derive(Deserialize, Serialize)]
 pub(super) struct Found {
-    pub(super) scatter: Scatter,
-    pub(super) normals: NormalSource,
-    pub(super) sides: Sides,
+    pub(super) findings: Findings,
     pub(super) bounds: Bounds,
     /// The spacing and the support at an even share of the points.
     pub(super) samples: Vec<[f32; 2]>,
@@ -77,38 +79,18 @@ pub(super) fn read_wishes(file: &Reader) -> Result<Vec<Wish>> {
     Ok(file.array(WISHES)?.into_iter().map(wish).collect())
 }
 
-/// The stages of a cloud in memory. A tile has a guide, and its `whole_spacing`.
-fn settle(
-    tiling: &Tiling,
-    plan: &Plan,
-    cloud: Cloud,
-    guided: Option<(Guide, f32)>,
-    progress: Progress,
-) -> Result<(Points, Survey, NormalSource, Sides)> {
-    let policy = tiling.policy(plan);
-    let mut stance = Stance::of(&cloud, plan.frame, &policy);
-    let mut points = prepare::sort(&cloud, plan.frame, progress.part(0.0, 0.1))?;
-    drop(cloud);
-    if let Some((guide, whole_spacing)) = guided {
-        (stance, points.whole_spacing) = (stance.guided(guide), whole_spacing);
-    }
-    let survey = prepare::survey(&mut points, &policy, stance, progress.part(0.1, 0.4))?;
-    let (normals, sides) = prepare::settle_normals(&mut points, &survey, &policy, progress.part(0.4, 1.0))?;
-    Ok((points, survey, normals, sides))
-}
-
 /// Whether a failure is only that some points, unlike the others, make no surface.
 fn is_lack(code: ErrorCode) -> bool {
     matches!(code, ErrorCode::NoSurface | ErrorCode::InvalidOption)
 }
 
-pub(super) fn guide(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Result<()> {
+pub(super) fn guide(tiling: &Tiling, file: &mut Writer, mut progress: Progress) -> Result<()> {
     let plan = tiling.plan()?;
-    let sample = || Ok(Cloud { colors: None, ..tiling.sample()? });
-    match (plan.tiles > 1).then(|| settle(tiling, &plan, sample()?, None, progress)) {
-        Some(Ok((points, survey, _, sides))) => {
+    let sample = || Ok(Cow::Owned(Cloud { colors: None, ..tiling.sample()? }));
+    match (plan.tiles > 1).then(|| settle(sample()?, plan.frame, &tiling.policy(&plan), None, &mut progress)) {
+        Some(Ok(Settled { points, survey, findings, .. })) => {
             write_points(&points, file)?;
-            file.value(&Some(Gist::of(&points, &survey, sides)))
+            file.value(&Some(Gist::of(&points, &survey, findings.sides)))
         }
         Some(Err(error)) if !is_lack(error.code()) => Err(error),
         _ => file.value(&None::<Gist>),
@@ -153,8 +135,12 @@ pub(super) fn prepare(tiling: &Tiling, index: usize, file: &mut Writer, progress
     let guide = read_guide(tiling, tile)?;
     let whole_sides = guide.as_ref().map(|guide| guide.gist.sides);
     let guided = guide.map(|guide| (guide, tile.whole_spacing));
-    let (points, scatter, normals, sides) = match settle(tiling, &plan, cloud, guided, progress.part(0.05, 0.9)) {
-        Ok((points, survey, normals, sides)) => (points, survey.scatter(), normals, whole_sides.unwrap_or(sides)),
+    let policy = tiling.policy(&plan);
+    let (points, findings) = match settle(Cow::Owned(cloud), plan.frame, &policy, guided, &mut progress.part(0.05, 0.9))
+    {
+        Ok(Settled { points, findings, .. }) => {
+            (points, Findings { sides: whole_sides.unwrap_or(findings.sides), ..findings })
+        }
         Err(error) if is_lack(error.code()) => {
             let lacks_normals = error.code() == ErrorCode::InvalidOption;
             *if lacks_normals { &mut summary.dropped.no_normal } else { &mut summary.dropped.stray } = given;
@@ -162,35 +148,23 @@ pub(super) fn prepare(tiling: &Tiling, index: usize, file: &mut Writer, progress
         }
         Err(error) => return Err(error),
     };
-    let supports = Supports::new(Request::new(options, plan.frame), tiling.policy(&plan).amplifier(scatter));
-    let sizing = options.cell_size.is_none().then(|| budget::sizing_for(options, supports, f64::MAX));
-    let wishes = sizing.map_or(Ok(Vec::new()), |sizing| sizing.wishes(&points, progress.part(0.9, 0.95)))?;
+    let sizing = budget::sizing_for(options, plan.frame, policy.amplifier(findings.scatter), f64::MAX);
+    let wishes =
+        if budget::cells_vary(options) { sizing.wishes(&points, progress.part(0.9, 0.95))? } else { Vec::new() };
     write_points(&points, file)?;
     let stored = |wish: &Wish| StoredWish([wish.bounds.low.extend(wish.area), wish.bounds.high.extend(wish.cell)]);
     file.array(&wishes.iter().map(stored).collect::<Vec<_>>())?;
 
     let own = positions_where(points.len(), |at| tile.owns(points.position(at)));
-    let sample = |at: usize| [(points.normals[at].w / points.count(at) as f32).sqrt(), points.balls[at].w];
+    let sample = |at: usize| [spacing_at(&points, at), points.balls[at].w];
     let chosen = spread(own.len(), own.len().div_ceil(plan.points.div_ceil(SAMPLES).max(1)));
     let samples = chosen.map(|at| sample(own[at] as usize)).collect();
-    let volume = budget::sum(own.len(), |at| (2.0 * supports.asked(points.balls[own[at] as usize].w)).powi(3));
+    let volume = budget::sum(own.len(), |at| (2.0 * sizing.supports.asked(points.balls[own[at] as usize].w)).powi(3));
     let widest_cell = wishes.iter().fold(0.0, |widest, wish| wish.cell.max(widest));
     let kept: usize = own.iter().map(|&at| points.count(at as usize) as usize).sum();
-    let (used, dropped) = own_share(points.dropped, given, kept);
-    (summary.used, summary.dropped) = (used, summary.dropped.plus(dropped));
-    let found = Found { scatter, normals, sides, bounds: points.tree.bounds(), samples, volume, widest_cell };
+    // The count is rough, since points move and merge across the tile's border.
+    let dropped = points.dropped.of_tile(given.saturating_sub(kept));
+    (summary.used, summary.dropped) = (given - dropped.total(), summary.dropped.plus(dropped));
+    let found = Found { findings, bounds: points.tree.bounds(), samples, volume, widest_cell };
     file.value(&Summary { found: (kept > 0).then_some(found), ..summary })
-}
-
-/// How many of a tile's `given` points were used, and why the others were not. About `kept` are left, since points
-/// move and merge across its border, and `all` includes the halo's.
-fn own_share(all: Dropped, given: usize, kept: usize) -> (usize, Dropped) {
-    let total = all.repeated + all.stray + all.interior + all.no_normal;
-    let lost = given.saturating_sub(kept).min(total);
-    let [repeated, stray, interior, no_normal] =
-        [all.repeated, all.stray, all.interior, all.no_normal].map(|count| count * lost / total.max(1));
-    (
-        given - repeated - stray - interior - no_normal,
-        Dropped { repeated, stray, interior, no_normal, ..Dropped::default() },
-    )
 }

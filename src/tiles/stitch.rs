@@ -12,11 +12,12 @@ use super::Tiling;
 use super::step::Step;
 use super::store::{Reader, Writer};
 use super::surface::{EDGES, HOMES, KEYS, Outline, PIECES, Tally};
+use crate::Result;
+use crate::finish::{is_large, least_share};
 use crate::mesh::{Condition, Jury};
 use crate::pipeline::doubts;
 use crate::tools::sets::Sets;
 use crate::vocabulary::progress::Progress;
-use crate::{Result, prepare};
 
 /// For a group, the file has whether each of its pieces stays, and then a link for each vertex of its seam.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -136,13 +137,13 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
     seams.whole_pieces(&pieces, &mut |tally| jury = jury.hear(&tally.piece))?;
     let is_borne_out = |tally: &Tally| jury.keeps(&tally.piece, true);
     seams.whole_pieces(&pieces, &mut |tally| largest = largest.max(tally.area * f32::from(is_borne_out(tally))))?;
-    // A solid's pieces are chosen once they are closed.
-    let least = largest * request.options.min_piece.filter(|_| !request.options.solid).unwrap_or(0.0) as f32;
+    let share = least_share(&request.options).unwrap_or(0.0);
+    let is_small = |tally: &Tally| !is_large(tally.area.into(), largest.into(), share);
     let joined = seams.whole_pieces(&pieces, &mut |tally| {
         let condition = &mut stitched.outline.condition;
         condition.scraps += usize::from(!is_borne_out(tally));
         condition.area += tally.piece.evidence * f32::from(is_borne_out(tally));
-        stitched.small += usize::from(is_borne_out(tally) && tally.area < least);
+        stitched.small += usize::from(is_borne_out(tally) && is_small(tally));
     })?;
 
     let (mut names, mut lasts) = (vec![0; count], vec![0; count]);
@@ -153,7 +154,7 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
         let Part { tallies, homes, anchors } = seams.part(group)?;
         let wholes =
             tallies.iter().zip(anchors).map(|(own, anchor)| anchor.map_or(own, |it| &joined[&pieces.name(it)]));
-        let stays: Vec<u8> = wholes.map(|whole| u8::from(is_borne_out(whole) && whole.area >= least)).collect();
+        let stays: Vec<u8> = wholes.map(|whole| u8::from(is_borne_out(whole) && !is_small(whole))).collect();
         stitched.firsts.push(stitched.vertices as u32);
         let link = |(&home, vertex): (&u32, u32)| {
             let first = same.name(vertex);
@@ -174,7 +175,7 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
         file.array(&links)?;
     }
     if stitched.triangles == 0 {
-        return Err(doubts::diagnosed(prepare::no_surface("none was found at this cell size and support"), plan.apart));
+        return Err(doubts::nothing_found(plan.apart));
     }
     file.value(&stitched)
 }

@@ -9,7 +9,7 @@ use super::store::Writer;
 use super::{Tiling, centers};
 use crate::contour::Blocks;
 use crate::field::{Cube, Field};
-use crate::finish::{Goal, Simplified, simplify};
+use crate::finish::{Goal, Simplified, keeps_colors, simplify};
 use crate::mesh::{Cleaning, Condition, Draft, Piece, Share, pieces};
 use crate::tools::parallel::{pick, positions_where, tabulate};
 use crate::tools::sorting::pair_key;
@@ -47,8 +47,8 @@ pub(super) struct Outline {
 }
 
 pub(super) fn surface(tiling: &Tiling, index: usize, file: &mut Writer, progress: Progress) -> Result<()> {
-    let (plan, Grouping { widening, max_error, share, .. }) = (tiling.plan()?, tiling.grouping()?);
-    let traced = if max_error.or(share).is_some() { 0.3 } else { 1.0 };
+    let (plan, grouping @ Grouping { widening, max_error, share, .. }) = (tiling.plan()?, tiling.grouping()?);
+    let traced = if grouping.simplifies() { 0.3 } else { 1.0 };
     let (mut draft, keys, condition) = trace(tiling, &tiling.group(index)?, widening, progress.part(0.0, traced))?;
     let (names, found) = pieces(&draft);
     let order: Vec<u32> = found.keys().copied().collect();
@@ -57,11 +57,11 @@ pub(super) fn surface(tiling: &Tiling, index: usize, file: &mut Writer, progress
 
     let (seam, mut outline) =
         (keys.len() as u32, Outline { condition, full_triangles: draft.triangles.len(), error: [0.0; 2] });
-    if max_error.or(share).is_some() && !draft.triangles.is_empty() {
+    if grouping.simplifies() && !draft.triangles.is_empty() {
         // Each vertex of the seam holds about one triangle.
         let triangles = share.map(|share| (share * draft.triangles.len() as f64) as usize + keys.len());
         let distance = max_error.map(|length| plan.frame.length_in(length));
-        let colored = plan.colored && tiling.request.options.texture.is_none();
+        let colored = keeps_colors(&tiling.request.options, plan.colored);
         let goal = Goal { triangles, distance, colored, held: seam };
         let Simplified { small, error, sources } = simplify(&draft, goal, progress.part(traced, 1.0))?;
         (draft, homes, outline.error) = (small, pick(&homes, &sources), error);

@@ -100,6 +100,7 @@ pub struct Dropped {
     pub cropped: usize,
 }
 
+// All sums over the reasons are here. Each names them all, so that a new reason cannot be left out of one.
 impl Dropped {
     pub(crate) fn plus(self, other: Self) -> Self {
         Self {
@@ -110,6 +111,42 @@ impl Dropped {
             no_normal: self.no_normal + other.no_normal,
             cropped: self.cropped + other.cropped,
         }
+    }
+
+    /// The share of a tile with its halo that falls to the tile's own points, of which about `lost` are gone.
+    /// Each reason takes its part of those. Points that are not finite or cropped never reach a tile.
+    pub(crate) fn of_tile(self, lost: usize) -> Self {
+        let total = Self { not_finite: 0, cropped: 0, ..self }.total();
+        let share = |count: usize| count * lost.min(total) / total.max(1);
+        Self {
+            not_finite: 0,
+            repeated: share(self.repeated),
+            stray: share(self.stray),
+            interior: share(self.interior),
+            no_normal: share(self.no_normal),
+            cropped: 0,
+        }
+    }
+
+    /// The share of new points and a model's centres together that falls to the new points, of which `lost` are gone.
+    /// A centre that fell out is still in the field, so it is not counted.
+    pub(crate) fn of_added(self, lost: usize) -> Self {
+        let usable = lost - self.not_finite - self.no_normal;
+        let repeated = self.repeated.min(usable);
+        let interior = self.interior.min(usable - repeated);
+        Self {
+            not_finite: self.not_finite,
+            repeated,
+            stray: usable - repeated - interior,
+            interior,
+            no_normal: self.no_normal,
+            cropped: 0,
+        }
+    }
+
+    pub(crate) fn total(self) -> usize {
+        let Self { not_finite, repeated, stray, interior, no_normal, cropped } = self;
+        not_finite + repeated + stray + interior + no_normal + cropped
     }
 }
 
