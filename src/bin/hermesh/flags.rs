@@ -6,118 +6,103 @@ use serde::de::{DeserializeOwned, IntoDeserializer, value};
 
 use crate::failure::Result;
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Reconstruction (lengths are in the cloud's own units)", allow_negative_numbers = true)]
-pub struct MethodFlags {
-    /// auto is our best, paper the published method, exact the solved system
-    #[arg(long, default_value = "auto", value_parser = choice::<Method>(&["auto", "paper", "exact"]))]
-    method: Method,
-    /// One voxel width for the whole mesh [default: from the local spacing]
-    #[arg(long, value_name = "LENGTH")]
-    cell_size: Option<f64>,
-    /// Divide the chosen cell sizes, from 0.05 to 8: 2 gives four times the triangles
-    #[arg(long, value_name = "FACTOR")]
-    detail: Option<f64>,
-    /// Widen the supports, from 0.25 to 16: more is smoother [default: from the noise]
-    #[arg(long, value_name = "FACTOR")]
-    support_scale: Option<f64>,
-    /// One support size for every centre [default: tuned for each]
-    #[arg(long, value_name = "LENGTH")]
-    support: Option<f64>,
-    /// The regularisation, for the cloud scaled into [-1, 1]³ [default: tuned]
-    #[arg(long, value_name = "NUMBER")]
-    eta: Option<f64>,
-    /// Which points become centres: select is the spherical cover
-    #[arg(long, default_value = "auto", value_parser = choice::<CenterChoice>(&["auto", "all", "select"]))]
-    centers: CenterChoice,
-    /// auto keeps good normals and estimates the rest
-    #[arg(long, default_value = "auto", value_parser = choice::<NormalChoice>(&["auto", "given", "estimate"]))]
-    normals: NormalChoice,
-    /// Where the scanner stood, for files that do not say; repeat it for several places
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = numbers::<3>)]
-    viewpoint: Vec<[f64; 3]>,
-    /// The axis that points at the sky [default: guessed]
-    #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = choice::<Up>(&["y", "z", "-y"]))]
-    up: Option<Up>,
-    /// What was scanned, where the guess is wrong [default: guessed]
-    #[arg(long, value_parser = choice::<Subject>(&["object", "room", "land"]))]
-    subject: Option<Subject>,
-    /// Turn the result inside out
-    #[arg(long)]
-    flip: bool,
-    /// Close holes up to this diameter, or all of them
-    #[arg(long, value_name = "DIAMETER|all", value_parser = close_holes)]
-    close_holes: Option<CloseHoles>,
-    /// Mesh only the points in this box
-    #[arg(long, value_name = "MINX,MINY,MINZ,MAXX,MAXY,MAXZ", allow_hyphen_values = true, value_parser = numbers::<6>)]
-    crop: Option<[f64; 6]>,
-    /// Worker threads; the output does not depend on them [default: all cores]
-    #[arg(long, value_name = "COUNT")]
-    threads: Option<usize>,
+/// Declares a group of flags, each of which sets the field of [`Options`] that has its name.
+macro_rules! flags {
+    (#[$heading:meta] pub struct $group:ident { $($(#[$about:meta])* $name:ident: $kind:ty,)* }) => {
+        #[derive(clap::Args)]
+        #[$heading]
+        #[command(allow_negative_numbers = true)]
+        pub struct $group {
+            $($(#[$about])* $name: $kind,)*
+        }
+
+        impl $group {
+            /// Refuses a value out of range.
+            pub fn added_to(&self, mut options: Options) -> Result<Options> {
+                $(options.$name.clone_from(&self.$name);)*
+                options.validate()?;
+                Ok(options)
+            }
+        }
+    };
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Finishing", allow_negative_numbers = true)]
-pub struct FinishFlags {
-    /// Drop pieces under this share of the largest one's area; 1 keeps only the largest [default: 0.01 for a solid]
-    #[arg(long, value_name = "SHARE")]
-    min_piece: Option<f64>,
-    /// Make closed, outward pieces with no crossing triangles; an open underside gets a flat base
-    #[arg(long)]
-    solid: bool,
-    /// Simplify to at most this many triangles
-    #[arg(long, value_name = "COUNT")]
-    max_triangles: Option<usize>,
-    /// Simplify as far as this distance from the full mesh allows
-    #[arg(long, value_name = "LENGTH")]
-    max_error: Option<f64>,
-    /// Bake the cloud's colours and a normal map into atlases this wide, for .glb, .obj or .zip
-    #[arg(long, value_name = "PIXELS")]
-    texture: Option<usize>,
-    /// Turn the mesh to the format's up axis, centre it and rest it on zero
-    #[arg(long)]
-    upright: bool,
-    /// Scale the mesh so that its longest side has this length; slicers take it as millimetres
-    #[arg(long, value_name = "LENGTH")]
-    size: Option<f64>,
-}
-
-impl FinishFlags {
-    /// Refuses a value out of range.
-    pub fn added_to(&self, mut options: Options) -> Result<Options> {
-        options.min_piece = self.min_piece;
-        options.solid = self.solid;
-        options.max_triangles = self.max_triangles;
-        options.max_error = self.max_error;
-        options.texture = self.texture;
-        options.upright = self.upright;
-        options.size = self.size;
-        options.validate()?;
-        Ok(options)
+flags! {
+    #[command(next_help_heading = "Reconstruction (lengths are in the cloud's own units)")]
+    pub struct MethodFlags {
+        /// auto is our best, paper the published method, exact the solved system
+        #[arg(long, default_value = "auto", value_parser = choice::<Method>(&["auto", "paper", "exact"]))]
+        method: Method,
+        /// One voxel width for the whole mesh [default: from the local spacing]
+        #[arg(long, value_name = "LENGTH")]
+        cell_size: Option<f64>,
+        /// Divide the chosen cell sizes, from 0.05 to 8: 2 gives four times the triangles
+        #[arg(long, value_name = "FACTOR")]
+        detail: Option<f64>,
+        /// Widen the supports, from 0.25 to 16: more is smoother [default: from the noise]
+        #[arg(long, value_name = "FACTOR")]
+        support_scale: Option<f64>,
+        /// One support size for every centre [default: tuned for each]
+        #[arg(long, value_name = "LENGTH")]
+        support: Option<f64>,
+        /// The regularisation, for the cloud scaled into [-1, 1]³ [default: tuned]
+        #[arg(long, value_name = "NUMBER")]
+        eta: Option<f64>,
+        /// Which points become centres: select is the spherical cover
+        #[arg(long, default_value = "auto", value_parser = choice::<CenterChoice>(&["auto", "all", "select"]))]
+        centers: CenterChoice,
+        /// auto keeps good normals and estimates the rest
+        #[arg(long, default_value = "auto", value_parser = choice::<NormalChoice>(&["auto", "given", "estimate"]))]
+        normals: NormalChoice,
+        /// Where the scanner stood, for files that do not say; repeat it for several places
+        #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = numbers::<3>)]
+        viewpoint: Vec<[f64; 3]>,
+        /// The axis that points at the sky [default: guessed]
+        #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = choice::<Up>(&["y", "z", "-y"]))]
+        up: Option<Up>,
+        /// What was scanned, where the guess is wrong [default: guessed]
+        #[arg(long, value_parser = choice::<Subject>(&["object", "room", "land"]))]
+        subject: Option<Subject>,
+        /// Turn the result inside out
+        #[arg(long)]
+        flip: bool,
+        /// Close holes up to this diameter, or all of them
+        #[arg(long, value_name = "DIAMETER|all", value_parser = close_holes)]
+        close_holes: Option<CloseHoles>,
+        /// Mesh only the points in this box
+        #[arg(long, value_name = "MINX,MINY,MINZ,MAXX,MAXY,MAXZ", allow_hyphen_values = true)]
+        #[arg(value_parser = numbers::<6>)]
+        crop: Option<[f64; 6]>,
+        /// Worker threads; the output does not depend on them [default: all cores]
+        #[arg(long, value_name = "COUNT")]
+        threads: Option<usize>,
     }
 }
 
-impl MethodFlags {
-    /// Refuses a value out of range.
-    pub fn options(&self) -> Result<Options> {
-        let mut options = Options::default();
-        options.method = self.method;
-        options.cell_size = self.cell_size;
-        options.detail = self.detail;
-        options.support_scale = self.support_scale;
-        options.support = self.support;
-        options.eta = self.eta;
-        options.centers = self.centers;
-        options.normals = self.normals;
-        options.viewpoint.clone_from(&self.viewpoint);
-        options.up = self.up;
-        options.subject = self.subject;
-        options.flip = self.flip;
-        options.close_holes = self.close_holes;
-        options.crop = self.crop;
-        options.threads = self.threads;
-        options.validate()?;
-        Ok(options)
+flags! {
+    #[command(next_help_heading = "Finishing")]
+    pub struct FinishFlags {
+        /// Drop pieces under this share of the largest one's area; 1 keeps only the largest [default: 0.01 for a solid]
+        #[arg(long, value_name = "SHARE")]
+        min_piece: Option<f64>,
+        /// Make closed, outward pieces with no crossing triangles; an open underside gets a flat base
+        #[arg(long)]
+        solid: bool,
+        /// Simplify to at most this many triangles
+        #[arg(long, value_name = "COUNT")]
+        max_triangles: Option<usize>,
+        /// Simplify as far as this distance from the full mesh allows
+        #[arg(long, value_name = "LENGTH")]
+        max_error: Option<f64>,
+        /// Bake the cloud's colours and a normal map into atlases this wide, for .glb, .obj or .zip
+        #[arg(long, value_name = "PIXELS")]
+        texture: Option<usize>,
+        /// Turn the mesh to the format's up axis, centre it and rest it on zero
+        #[arg(long)]
+        upright: bool,
+        /// Scale the mesh so that its longest side has this length; slicers take it as millimetres
+        #[arg(long, value_name = "LENGTH")]
+        size: Option<f64>,
     }
 }
 

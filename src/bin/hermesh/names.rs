@@ -1,39 +1,25 @@
 //! The library's messages name options as JavaScript does. Here they become flags.
 
-/// Options whose names are plain words too. They stand for the flag only in backticks, or at the start of a message
-/// about an option.
-const PLAIN_OPTIONS: [&str; 18] = [
-    "classes",
-    "method",
-    "detail",
-    "support",
-    "eta",
-    "centers",
-    "normals",
-    "viewpoint",
-    "up",
-    "flip",
-    "threads",
-    "columns",
-    "crop",
-    "solid",
-    "texture",
-    "upright",
-    "size",
-    "memory",
-];
+use std::sync::LazyLock;
 
-/// Names that can only mean an option, with or without backticks.
-const FLAGS: [(&str, &str); 8] = [
-    ("minPiece", "--min-piece"),
-    ("maxTriangles", "--max-triangles"),
-    ("maxError", "--max-error"),
-    ("cellSize", "--cell-size"),
-    ("supportScale", "--support-scale"),
-    ("closeHoles", "--close-holes"),
-    ("maxPoints", "--max-points"),
-    ("the columns option", "--columns"),
-];
+use clap::Args;
+
+use crate::files::ReadFlags;
+use crate::flags::{FinishFlags, MethodFlags};
+
+/// Each option's name in the library's messages, and its flag.
+static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
+    let groups = [MethodFlags::augment_args, FinishFlags::augment_args, ReadFlags::augment_args];
+    let command = groups.into_iter().fold(clap::Command::new("options"), |command, add| add(command));
+    let flags = command.get_arguments().filter_map(clap::Arg::get_long).chain(["memory"]);
+    flags.map(|flag| (camel_case(flag), format!("--{flag}"))).collect()
+});
+
+fn camel_case(flag: &str) -> String {
+    let mut words = flag.split('-');
+    let first = words.next().unwrap_or_default().to_owned();
+    words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..])
+}
 
 /// A message of the library's, with options called by their flags. What it quotes from a file stays as it is.
 pub fn with_flags(message: &str) -> String {
@@ -42,19 +28,20 @@ pub fn with_flags(message: &str) -> String {
 }
 
 fn renamed(message: &str) -> String {
-    let mut message = message.to_owned();
-    for option in PLAIN_OPTIONS {
-        message = message.replace(&format!("`{option}`"), &format!("--{option}"));
-    }
-    for (option, flag) in FLAGS {
-        message = message.replace(&format!("`{option}`"), flag).replace(option, flag);
+    let mut message = message.replace("the columns option", "--columns");
+    for (option, flag) in OPTIONS.iter() {
+        message = message.replace(&format!("`{option}`"), flag);
+        // Without backticks, a name of one word may be just that word.
+        if option.contains(char::is_uppercase) {
+            message = message.replace(option, flag);
+        }
     }
     message
 }
 
 /// A message about an option, with its first word as a flag if that is the option's name.
 pub fn with_leading_flag(message: String) -> String {
-    let names_option = message.split_once(' ').is_some_and(|(first, _)| PLAIN_OPTIONS.contains(&first));
+    let names_option = message.split_once(' ').is_some_and(|(first, _)| OPTIONS.iter().any(|it| it.0 == first));
     if names_option { format!("--{message}") } else { message }
 }
 
@@ -67,6 +54,10 @@ mod tests {
         assert_eq!(
             with_flags("Give `viewpoint` or `up`, try `flip`, or raise `supportScale`."),
             "Give --viewpoint or --up, try --flip, or raise --support-scale."
+        );
+        assert_eq!(
+            with_flags("Set `subject`, and maxPoints or `memory`."),
+            "Set --subject, and --max-points or --memory."
         );
         let plain = "The normals face up and flip in detail; run `git lfs pull`.";
         assert_eq!(with_flags(plain), plain);

@@ -51,7 +51,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
-    let (options, format) = (arguments.finish.added_to(arguments.method.options()?)?, arguments.format()?);
+    let options = arguments.finish.added_to(arguments.method.added_to(Options::default())?)?;
+    let format = arguments.format()?;
     let outputs = [Some(&arguments.output), arguments.report.as_ref(), arguments.export_centers.as_ref()];
     let outputs: Vec<&Path> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
     output::check_distinct(&arguments.inputs, &outputs)?;

@@ -27,7 +27,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let options = arguments.method.options()?;
+    let options = arguments.method.added_to(hermesh::Options::default())?;
     let cloud = arguments.reading.read(&arguments.input)?.cloud;
     let found = hermesh::verify(cloud, &options, &Progress::new());
     let found = found.map_err(|error| error.in_file(&arguments.input.display().to_string()))?;
