@@ -6,8 +6,9 @@ from pathlib import Path
 from . import _native
 from ._drafts import write_whole
 from ._names import sentence
-from ._options import AnyPath, as_json, format_of, plain
+from ._options import AnyPath
 from ._report import parsed
+from ._requests import as_json, format_of, plain
 from ._shapes import Cloud, Mesh, as_cloud, mesh_fields
 
 

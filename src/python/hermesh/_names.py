@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-_OPTIONS = re.compile(r"\b(cellSize|supportScale|closeHoles|minPiece|maxTriangles|maxError|maxPoints)\b")
+from ._options import Options
 
 
 def snake(name: str) -> str:
@@ -12,6 +12,10 @@ def snake(name: str) -> str:
 
 def camel(name: str) -> str:
     return re.sub(r"_([a-z])", lambda letter: letter[1].upper(), name)
+
+
+# What reading takes is no part of `Options`.
+_OPTIONS = re.compile(rf"\b({'|'.join(map(camel, [*Options.__annotations__, 'max_points']))})\b")
 
 
 def snake_keys(fields: dict[str, Any]) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from typing_extensions import Unpack
 
 from . import _native, _tiles
 from ._errors import FileError
-from ._options import AnyPath, NormalChoice, Options, Progress, as_json, checked
+from ._options import AnyPath, NormalChoice, Options, Progress
 from ._report import as_report, parsed
+from ._requests import as_json, checked
 from ._shapes import Cloud, Mesh, as_mesh, cloud_fields
 
 #: Points that are saved at a time.

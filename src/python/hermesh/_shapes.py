@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._errors import MalformedError
-from ._options import as_json, plain
 from ._report import Report, parsed
+from ._requests import as_json, plain
 
 Place = tuple[float, float, float]
 

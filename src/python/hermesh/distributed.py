@@ -19,8 +19,9 @@ except ImportError as error:
 from . import _native, _tiles
 from ._drafts import check_writable, write_whole
 from ._errors import InvalidOptionError
-from ._options import AnyPath, NormalChoice, Options, Progress, as_json, checked, format_of, plain
+from ._options import AnyPath, NormalChoice, Options, Progress
 from ._report import Report
+from ._requests import as_json, checked, format_of, plain
 
 __all__ = ["reconstruct"]
 
