@@ -3,6 +3,7 @@
 import { computed, effect, signal } from "@preact/signals";
 import { type Progress, type Runtime, type Stage, start } from "hermesh";
 import { announceError } from "../state/notices.ts";
+import { optionsThatAre } from "../state/options.ts";
 import { settings } from "../state/settings.ts";
 
 export interface Activity {
@@ -66,8 +67,7 @@ export function end(): void {
 
 export function showStage({ stage, fraction }: Progress): void {
   const [label, from, to] = STAGES[stage];
-  const { solid, maxTriangles, maxError, texture } = settings.peek();
-  const squeeze = solid || maxTriangles || maxError || texture ? BEFORE_FINISHING : 1;
+  const squeeze = optionsThatAre("slow").some((name) => settings.peek()[name]) ? BEFORE_FINISHING : 1;
   const [start, end] = [from * squeeze, to === 1 ? 1 : to * squeeze];
   activity.value = { label, fraction: start + (end - start) * fraction };
 }

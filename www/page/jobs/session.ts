@@ -6,7 +6,7 @@ import type { Mesh, Options, Update } from "hermesh";
 import type { Settings } from "../state/address.ts";
 import { pause } from "../state/derived.ts";
 import { announceError, dismiss } from "../state/notices.ts";
-import { carriedOver, change, resetShaping, type Shaping, settings, shapingOf, subject } from "../state/settings.ts";
+import { carriedOver, change, madeFor, resetShaping, type Shaping, settings, shapingOf } from "../state/settings.ts";
 import { begin, end, showStage } from "./activity.ts";
 import { Bench } from "./bench.ts";
 import { offersFor } from "./offers.ts";
@@ -128,7 +128,7 @@ function replaceScan(next: Scan, nextSettings: Settings): void {
 function suits(source: Source): boolean {
   const shown = scan.peek()?.source;
   if (shown) return source.files !== undefined && source.files === shown.files && source.columns === shown.columns;
-  return subject.peek() === undefined || subject.peek() === identityOf(source);
+  return madeFor.peek() === undefined || madeFor.peek() === identityOf(source);
 }
 
 export async function open(source: Source): Promise<void> {
@@ -174,7 +174,7 @@ export async function add(source: Source): Promise<void> {
 
 export function rerunOnChange(): void {
   effect(() => {
-    if (scan.value) subject.value = identityOf(scan.value.source);
+    if (scan.value) madeFor.value = identityOf(scan.value.source);
   });
   effect(() => {
     if (recipe.value !== attempted && !loading) untracked(() => void rebuild());

@@ -2,7 +2,8 @@
 
 import { computed } from "@preact/signals";
 import type { Settings } from "./address.ts";
-import { change, FINISHING, settings } from "./settings.ts";
+import { optionsThatAre } from "./options.ts";
+import { automatic, change, settings } from "./settings.ts";
 
 const PURPOSES = {
   exact: { format: undefined },
@@ -19,5 +20,5 @@ export const purpose = computed((): Purpose => {
 });
 
 export function choosePurpose(chosen: Purpose): void {
-  change({ ...Object.fromEntries(FINISHING.map((name) => [name, undefined])), ...PURPOSES[chosen] });
+  change({ ...automatic(optionsThatAre("finishing")), ...PURPOSES[chosen] });
 }

@@ -2,32 +2,13 @@
 
 import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
 import { readQuery, type Settings, writeQuery } from "./address.ts";
+import { OPTION_NAMES, type OptionName, optionsThatAre } from "./options.ts";
 
 /** Browsers limit how often the address may change, and a slider changes faster. */
 const ADDRESS_DELAY_MS = 120;
 
-/** The settings that finish the mesh for its purpose. */
-export const FINISHING = ["minPiece", "solid", "maxTriangles", "maxError", "texture", "upright", "size"] as const;
-
-const SHAPING = [
-  "detail",
-  "supportScale",
-  "closeHoles",
-  "flip",
-  "crop",
-  "method",
-  "cellSize",
-  "support",
-  "eta",
-  "centers",
-  "normals",
-  "viewpoint",
-  "up",
-  ...FINISHING,
-] as const;
-
 /** The settings that the mesh depends on. */
-export type Shaping = Pick<Settings, (typeof SHAPING)[number]>;
+export type Shaping = Pick<Settings, OptionName>;
 
 const opening = readQuery(location.search);
 
@@ -44,32 +25,41 @@ export function setting<Name extends keyof Settings>(name: Name): ReadonlySignal
   return computed(() => settings.value[name]);
 }
 
+function only(names: OptionName[], all: Settings): Shaping {
+  return Object.fromEntries(names.filter((name) => all[name] !== undefined).map((name) => [name, all[name]]));
+}
+
 export function shapingOf(all: Settings): Shaping {
-  return Object.fromEntries(SHAPING.filter((name) => all[name] !== undefined).map((name) => [name, all[name]]));
+  return only(OPTION_NAMES, all);
+}
+
+/** The changes that make some options automatic. */
+export function automatic(names: OptionName[]): Shaping {
+  return Object.fromEntries(names.map((name) => [name, undefined]));
 }
 
 export function resetShaping(): void {
-  change(Object.fromEntries(SHAPING.map((name) => [name, undefined])));
+  change(automatic(OPTION_NAMES));
 }
 
 /** The preferences that suit any scan. Everything else returns to automatic when another scan is opened. */
 export function carriedOver(all: Settings): Settings {
-  const { view, shading, format, outline, minPiece, solid, texture, upright, size } = all;
+  const { view, shading, format, outline, texture } = all;
   // A budget that goes with a texture was chosen for the web, and any other for the last scan.
   const maxTriangles = texture ? all.maxTriangles : undefined;
-  return { view, shading, format, outline, minPiece, solid, maxTriangles, texture, upright, size };
+  return { view, shading, format, outline, maxTriangles, ...only(optionsThatAre("lasting"), all) };
 }
 
 /**
  * What tells the scan that the settings were made for from others. It is kept in the history's entry, which outlives a
  * reload but is no part of a link: a link's settings are for whatever is opened first.
  */
-export const subject = signal<string | undefined>(history.state?.subject);
+export const madeFor = signal<string | undefined>(history.state?.subject);
 
 export function keepAddressCurrent(): void {
   effect(() => {
     const query = writeQuery(location.search, settings.value);
-    const own = { subject: subject.value };
+    const own = { subject: madeFor.value };
     const write = (): void =>
       history.replaceState({ ...history.state, ...own }, "", location.pathname + query + location.hash);
     const timer = setTimeout(write, ADDRESS_DELAY_MS);

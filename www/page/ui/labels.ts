@@ -1,38 +1,13 @@
-// The labels of the controls that set the package's options.
+// Calls the package's options by the labels of their controls.
 
-import type { Options } from "hermesh";
+import { LABELS, OPTION_NAMES, optionsThatAre } from "../state/options.ts";
 
-const SURFACE = {
-  detail: "Detail",
-  supportScale: "Smoothness",
-  closeHoles: "Close holes",
-  flip: "Flip inside and outside",
-  viewpoint: "Scanner position",
-  up: "Up direction",
-  crop: "Crop",
-  minPiece: "Drop small pieces",
-  solid: "Solid",
-  maxTriangles: "Triangle budget",
-  maxError: "Largest error",
-  texture: "Texture",
-  upright: "Stand upright",
-  size: "Longest side",
-} as const;
-
-const ADVANCED = {
-  method: "Method",
-  centers: "Centres",
-  normals: "Normals",
-  cellSize: "Voxel width w",
-  support: "One support size ρ",
-  eta: "Regularisation η",
-} as const;
-
-export const LABELS = { ...SURFACE, ...ADVANCED } satisfies { [Name in keyof Options]: string };
+const ADVANCED = optionsThatAre("advanced");
 
 function renamed(words: string): string {
-  return Object.entries(LABELS).reduce(
-    (text, [name, label]) => text.replaceAll(`\`${name}\``, `“${label}”${name in ADVANCED ? " under Advanced" : ""}`),
+  return OPTION_NAMES.reduce(
+    (text, name) =>
+      text.replaceAll(`\`${name}\``, `“${LABELS[name]}”${ADVANCED.includes(name) ? " under Advanced" : ""}`),
     words,
   );
 }

@@ -6,9 +6,9 @@ import { busy } from "../../jobs/activity.ts";
 import { downloadCenters } from "../../jobs/export.ts";
 import { result } from "../../jobs/session.ts";
 import { parseSetting } from "../../state/address.ts";
+import { LABELS } from "../../state/options.ts";
 import { change, settings } from "../../state/settings.ts";
 import { Disclosure, Facts, SelectField, TextField } from "../controls.tsx";
-import { LABELS } from "../labels.ts";
 import { amount, count, duration, withDecimalPoint } from "../words.ts";
 
 const METHODS = [

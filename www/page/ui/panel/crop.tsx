@@ -5,9 +5,9 @@ import { AXES, AXIS_NAMES, type Axis, type Box, diagonalOf, sizeOf } from "../..
 import type { Scan } from "../../jobs/scan.ts";
 import { scan } from "../../jobs/session.ts";
 import { moveCropFace, setCrop, worldLimits } from "../../state/crop.ts";
+import { LABELS } from "../../state/options.ts";
 import { change, settings } from "../../state/settings.ts";
 import { Switch } from "../controls.tsx";
-import { LABELS } from "../labels.ts";
 import { type Handle, SpanSlider } from "../sliders.tsx";
 import { coordinate } from "../words.ts";
 

@@ -3,10 +3,10 @@
 import type { VNode } from "preact";
 import { unitOfSize } from "../../jobs/export.ts";
 import { parseSetting } from "../../state/address.ts";
+import { LABELS } from "../../state/options.ts";
 import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
 import { SelectField, Switch, TextField } from "../controls.tsx";
-import { LABELS } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
 import { amount, withDecimalPoint } from "../words.ts";
 import { Simplify } from "./simplify.tsx";

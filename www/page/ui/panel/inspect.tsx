@@ -7,10 +7,10 @@ import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
 import { unitOfMesh } from "../../jobs/export.ts";
 import { deviation, measures, plane } from "../../jobs/findings.ts";
 import { result, scan } from "../../jobs/session.ts";
+import { LABELS } from "../../state/options.ts";
 import { change, settings } from "../../state/settings.ts";
 import { outlined, seeThrough } from "../../state/viewing.ts";
 import { Facts, Segments, Switch } from "../controls.tsx";
-import { LABELS } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
 import { amount, coordinate, count, counted } from "../words.ts";
 

@@ -4,10 +4,10 @@ import type { VNode } from "preact";
 import { busy } from "../../jobs/activity.ts";
 import { result } from "../../jobs/session.ts";
 import { parseSetting } from "../../state/address.ts";
+import { LABELS } from "../../state/options.ts";
 import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
 import { Facts, Switch, TextField } from "../controls.tsx";
-import { LABELS } from "../labels.ts";
 import { amount, withDecimalPoint } from "../words.ts";
 
 /** The budget that the switch starts with: this share of the mesh, or a round guess before there is one. */

@@ -4,11 +4,11 @@ import type { Vec3 } from "hermesh";
 import type { VNode } from "preact";
 import { diagonalOf, triple } from "../../geometry/box.ts";
 import { scan } from "../../jobs/session.ts";
-import { parsePlace } from "../../state/address.ts";
+import { parsePlace } from "../../state/codecs.ts";
+import { LABELS } from "../../state/options.ts";
 import { change, settings } from "../../state/settings.ts";
 import { locateCamera } from "../../state/viewing.ts";
 import { TextField } from "../controls.tsx";
-import { LABELS } from "../labels.ts";
 import { coordinate } from "../words.ts";
 
 /** Semicolons part the places, and commas or spaces their coordinates. */
