@@ -3,21 +3,24 @@
 
 import type { Vec3 } from "hermesh";
 import { type Codec, classList, flag, numberIn, oneOf, parsePlace, section, text } from "./codecs.ts";
-import { OPTION_CODECS } from "./options.ts";
+import { OPTION_CODECS, optionsThatAre } from "./options.ts";
+
+const { up, ...options } = OPTION_CODECS;
 
 const CODECS = {
   sample: oneOf("urchin", "gear", "knot", "valley"),
   columns: text,
   maxPoints: numberIn(1, 2 ** 32 - 1, true),
   classes: classList,
+  ...options,
   view: oneOf("points", "mesh", "both", "centers"),
   shading: oneOf("colors", "clay", "wireframe"),
+  up,
   distance: flag,
   outline: flag,
   seeThrough: flag,
   section,
   format: oneOf("ply", "ply-ascii", "obj", "stl", "glb", "3mf"),
-  ...OPTION_CODECS,
 };
 
 type Single = { [Name in keyof typeof CODECS]?: (typeof CODECS)[Name] extends Codec<infer T> ? T : never };
@@ -27,7 +30,11 @@ export type Settings = Single & { url?: string[]; viewpoint?: Vec3[] };
 
 export type SampleName = NonNullable<Settings["sample"]>;
 
-const NAMES = Object.keys(CODECS) as (keyof Single)[];
+const FINISHING: string[] = optionsThatAre("finishing");
+/** In the order in which they are written: how to read, mesh, show and finish. */
+const NAMES = (Object.keys(CODECS) as (keyof Single)[]).sort(
+  (one, other) => Number(FINISHING.includes(one)) - Number(FINISHING.includes(other)),
+);
 
 /** The value that `text` gives a setting, or nothing when it is not one that the setting can take. */
 export function parseSetting<Name extends keyof Single>(name: Name, value: string): Single[Name] {
