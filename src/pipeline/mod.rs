@@ -5,6 +5,8 @@ pub(crate) mod doubts;
 pub(crate) mod explain;
 pub(crate) mod findings;
 mod job;
+#[cfg(all(test, target_arch = "x86_64"))]
+mod lane_tests;
 mod model;
 pub(crate) mod recipe;
 pub(crate) mod sizing;

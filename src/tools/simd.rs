@@ -131,11 +131,16 @@ macro_rules! widest {
         match $crate::tools::simd::avx2::Present::detect() {
             Some(proof) => proof.run(
                 #[inline(always)]
-                || $kernel::<$crate::tools::simd::avx2::Eight $(, $constant)?>($($argument),*),
+                || widest!(@with $crate::tools::simd::avx2::Eight, $kernel $(, $constant)?; $($argument),*),
             ),
-            None => $kernel::<wide::f32x4 $(, $constant)?>($($argument),*),
+            None => widest!(@with wide::f32x4, $kernel $(, $constant)?; $($argument),*),
         }
     };
+    (@with $lanes:ty, $kernel:ident $(, $constant:tt)?; $($argument:expr),*) => {{
+        #[cfg(test)]
+        $crate::tools::simd::trial::note::<$lanes>(file!(), line!(), column!());
+        $kernel::<$lanes $(, $constant)?>($($argument),*)
+    }};
 }
 #[cfg(not(target_arch = "x86_64"))]
 macro_rules! widest {
@@ -159,6 +164,53 @@ pub(crate) fn name() -> &'static str {
     known.into_iter().find_map(|(present, name)| present.then_some(name)).unwrap_or("none")
 }
 
+/// Lets a test hold one pool of threads to four lanes, and see which kernels ran there at which width.
+#[cfg(all(test, target_arch = "x86_64"))]
+pub(crate) mod trial {
+    use std::cell::OnceCell;
+    use std::collections::BTreeSet;
+    use std::path::PathBuf;
+    use std::sync::{Arc, Mutex};
+
+    /// A place in the source that calls a kernel.
+    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+    pub(crate) struct Site {
+        pub(crate) file: PathBuf,
+        pub(crate) line: u32,
+        pub(crate) column: u32,
+    }
+
+    struct Trial {
+        most_lanes: usize,
+        calls: Mutex<BTreeSet<(Site, usize)>>,
+    }
+
+    thread_local! {
+        static TRIAL: OnceCell<Arc<Trial>> = const { OnceCell::new() };
+    }
+
+    /// Runs `work` with at most this many lanes. Also returns the sites that it reached, each with its count of lanes.
+    pub(crate) fn run<T: Send>(most_lanes: usize, work: impl FnOnce() -> T + Send) -> (T, BTreeSet<(Site, usize)>) {
+        let trial = Arc::new(Trial { most_lanes, calls: Mutex::default() });
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        pool.broadcast(|_| TRIAL.with(|own| assert!(own.set(Arc::clone(&trial)).is_ok())));
+        let result = pool.install(work);
+        (result, std::mem::take(&mut trial.calls.lock().unwrap()))
+    }
+
+    pub(super) fn is_narrow() -> bool {
+        TRIAL.with(|own| own.get().is_some_and(|trial| trial.most_lanes < 8))
+    }
+
+    pub(crate) fn note<L: super::Lanes>(file: &str, line: u32, column: u32) {
+        TRIAL.with(|own| {
+            if let Some(trial) = own.get() {
+                trial.calls.lock().unwrap().insert((Site { file: file.into(), line, column }, L::COUNT));
+            }
+        });
+    }
+}
+
 /// `wide` picks its instructions at compile time, so the run-time choice is made here.
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2 {
@@ -171,6 +223,10 @@ pub(crate) mod avx2 {
     impl Present {
         #[inline(always)]
         pub(crate) fn detect() -> Option<Self> {
+            #[cfg(test)]
+            if super::trial::is_narrow() {
+                return None;
+            }
             is_x86_feature_detected!("avx2").then_some(Self(()))
         }
 
