@@ -146,6 +146,16 @@ fn viewpoints_and_up_decide_the_side() {
 }
 
 #[test]
+fn the_subject_is_guessed_unless_it_is_given_also_in_tiles() {
+    let folder = Folder::new();
+    for place in ["", " --memory 32M"] {
+        assert_eq!(folder.report(&format!("--detail 0.5{place}"))["subject"], "object");
+        assert_eq!(folder.report(&format!("--subject room{place}"))["subject"], "room");
+    }
+    folder.fail("reconstruct north.csv -o a.ply --subject cave", 2, "object, room, land");
+}
+
+#[test]
 fn a_viewpoint_may_start_with_a_minus_and_warnings_name_flags() {
     let folder = Folder::new();
     let row = |index: u32| format!("0,{},{}\n", f64::from(index % 70) / 35.0, f64::from(index / 70) / 20.0);

@@ -38,6 +38,12 @@ def test_each_option_of_the_crate_is_taken():
     assert hermesh.reconstruct(hermesh.Cloud(ball(5000), ball(5000)), "estimate").report["normals"] == "estimated"
 
 
+def test_the_subject_is_guessed_unless_it_is_given():
+    assert hermesh.reconstruct(ball(3000), subject=None).report["subject"] == "object"
+    assert hermesh.reconstruct(ball(3000), subject="room").report["subject"] == "room"
+    assert hermesh.reconstruct(ball(3000), subject="land", memory="32M").report["subject"] == "land"
+
+
 @pytest.mark.parametrize("color", [np.array([200, 100, 50]) * scale for scale in (1, 1.0, 1 / 255, 256)])
 def test_colours_may_run_to_1_255_or_65535(color):
     assert (hermesh.reconstruct(ball(3000), colors=np.tile(color, (3000, 1))).colors == [200, 100, 50]).all()
@@ -55,6 +61,7 @@ def test_colours_may_run_to_1_255_or_65535(color):
         ({"cellSize": 1}, hermesh.InvalidOptionError, "invalid-option", "no option cellSize"),
         ({"detail": np.nan}, hermesh.InvalidOptionError, "invalid-option", "detail cannot be nan"),
         ({"method": "best"}, hermesh.InvalidOptionError, "invalid-option", "`best`"),
+        ({"subject": "cave"}, hermesh.InvalidOptionError, "invalid-option", "`cave`.*`room`"),
         ({"memory": "some"}, hermesh.InvalidOptionError, "invalid-option", "memory must be a size"),
         ({"cell_size": 1e-6}, hermesh.TooLargeError, "too-large", "^cell_size .* the smallest that fits"),
     ],

@@ -34,8 +34,11 @@ fn a_mesh_that_is_far_larger_than_its_cloud_is_made_in_parts_too() {
 fn every_tile_of_an_unevenly_scanned_room_faces_inward() {
     let stations = [[12.2, 9.2, 1.5], [13.9, 7.5, 1.3]].map(|eye| Station::lidar(eye, [-65.0, 90.0], [700, 300], 20.0));
     let cloud = Scan::new(room, stations, Flaws::noise(0.002)).cloud();
-    let (folder, whole) = (Folder::of(&cloud), run(cloud, |_| ()).mesh);
-    assert!(tiles_in(&folder.tile("scan.ply -o mesh.ply")) >= 4);
+    let (folder, whole) = (Folder::of(&cloud), run(cloud, |_| ()));
+    let (subject, whole) = (whole.report.subject, whole.mesh);
+    let report = folder.tile("scan.ply -o mesh.ply");
+    assert!(tiles_in(&report) >= 4);
+    assert_eq!(report["subject"], serde_json::json!(subject));
     let mesh = folder.mesh("mesh.ply");
     assert_below("inside out", inside_out(&mesh, room), inside_out(&whole, room) + 0.003);
     assert_below("error", mean_error(&mesh, room), 1.05 * mean_error(&whole, room));

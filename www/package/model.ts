@@ -33,8 +33,8 @@ export class Model {
 
   /**
    * Meshes all the points so far. The index and the normals are reused unless points were added, or `normals`,
-   * `viewpoint`, `up` or `crop` changed, or `method` changed to or from `auto`. The surface is reused too if only the
-   * options from `minPiece` to `size` changed. A preview shows the first cloud alone.
+   * `viewpoint`, `up`, `subject` or `crop` changed, or `method` changed to or from `auto`. The surface is reused too
+   * if only the options from `minPiece` to `size` changed. A preview shows the first cloud alone.
    */
   async reconstruct(options: ReconstructOptions = {}): Promise<Mesh> {
     this.#checkOpen();

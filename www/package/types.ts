@@ -107,6 +107,9 @@ export type Method = "auto" | "paper" | "exact";
 /** The axis that points at the sky. `-y` is that of a camera's frame. */
 export type Up = "y" | "z" | "-y";
 
+/** What a cloud is a scan of: a thing seen from outside, a space seen from within, or ground under the open sky. */
+export type Subject = "object" | "room" | "land";
+
 /** The settings of a reconstruction. An unknown one, or a value out of range, is an error that names it. */
 export interface Options {
   /** `paper`: the published field and tuning. `exact`: the solved system. `auto`, the default: Hermesh's best. */
@@ -129,6 +132,8 @@ export interface Options {
   viewpoint?: Vec3 | Vec3[];
   /** The cloud's up axis. That of `guessUp` by default. */
   up?: Up;
+  /** What was scanned, where the guess is wrong. It settles the side of surface whose cloud does not state it. */
+  subject?: Subject;
   /** Turns the result inside out. */
   flip?: boolean;
   /** Closes holes up to this diameter, or all of them. Gaps between samples are closed without it. */
@@ -220,6 +225,8 @@ export interface Report {
   normals: "kept" | "repaired" | "refitted" | "estimated";
   /** The up axis, as given or guessed. */
   up: Up;
+  /** What was scanned, as given or guessed. */
+  subject: Subject;
   /** Where cells follow the local spacing, they are this times powers of two. */
   cellSize: number;
   supportScale: number;

@@ -10,6 +10,8 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 #: Hears what is being done, and the share of it that is done. An exception that it raises stops the job.
 Progress: TypeAlias = Callable[[str, float], object]
 NormalChoice: TypeAlias = Literal["auto", "given", "estimate"]
+#: A thing seen from outside, a space seen from within, or ground under the open sky.
+Subject: TypeAlias = Literal["object", "room", "land"]
 
 
 class Options(TypedDict, total=False):
@@ -24,6 +26,7 @@ class Options(TypedDict, total=False):
     centers: Literal["auto", "all", "select"] | None
     viewpoint: ArrayLike | None
     up: Literal["y", "z", "-y"] | None
+    subject: Subject | None
     flip: bool | None
     close_holes: float | Literal["all"] | None
     crop: ArrayLike | None

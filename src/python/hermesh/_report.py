@@ -6,6 +6,7 @@ from typing import Any, Literal, TypedDict, cast
 from typing_extensions import NotRequired
 
 from ._names import sentence, snake_keys
+from ._options import Subject
 
 
 class AddedError(TypedDict):
@@ -31,6 +32,7 @@ class Report(TypedDict):
     noise: float
     normals: Literal["kept", "repaired", "refitted", "estimated"]
     up: Literal["y", "z", "-y"]
+    subject: Subject
     cell_size: float
     support_scale: float
     support_min: float

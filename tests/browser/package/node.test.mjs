@@ -98,11 +98,27 @@ describe("sides", () => {
     assert.equal(facesIn(await reconstruct(ball(5000), { viewpoint: [origin, [5e5, 5e6, 300.5]] })), true);
   });
 
-  test("a preview takes the viewpoint and the up axis", async () => {
+  test("a preview takes the viewpoint, the up axis and the subject", async () => {
     const previews = [];
-    const options = { viewpoint: origin, up: "-y", detail: 0.3, onPreview: (mesh) => previews.push(mesh) };
+    const options = {
+      viewpoint: origin,
+      up: "-y",
+      subject: "room",
+      detail: 0.3,
+      onPreview: (mesh) => previews.push(mesh),
+    };
     const { report } = await reconstruct(ball(160_000), options);
     assert.deepEqual([facesIn(previews[0]), previews[0].report.up, report.up], [true, "-y", "-y"]);
+    assert.deepEqual([previews[0].report.subject, report.subject], ["room", "room"]);
+  });
+
+  test("the subject is guessed unless it is given, and an open model does not keep it", async () => {
+    const [model, subjects] = [new Model(ball(5000)), []];
+    for (const subject of [undefined, "room", "land", undefined]) {
+      subjects.push((await model.reconstruct({ subject })).report.subject);
+    }
+    model.close();
+    assert.deepEqual(subjects, ["object", "room", "land", "object"]);
   });
 
   test("guessUp minds the origin, and the report agrees with it", async () => {
@@ -113,8 +129,13 @@ describe("sides", () => {
     await assert.rejects(guessUp({ positions: [0, 0, 0] }), { code: "malformed" });
   });
 
-  test("a wrong viewpoint or axis is named", async () => {
-    for (const options of [{ viewpoint: [1, 2] }, { viewpoint: [[0, Number.NaN, 0]] }, { up: "x" }]) {
+  test("a wrong viewpoint, axis or subject is named", async () => {
+    for (const options of [
+      { viewpoint: [1, 2] },
+      { viewpoint: [[0, Number.NaN, 0]] },
+      { up: "x" },
+      { subject: "cave" },
+    ]) {
       const message = new RegExp(`^${Object.keys(options)[0]}`);
       await assert.rejects(reconstruct(upper, options), { code: "invalid-option", message });
     }

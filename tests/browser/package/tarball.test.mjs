@@ -110,8 +110,9 @@ test("the Node example writes a mesh, and the process ends by itself", () => {
 
 test("the type declarations check an app's calls", () => {
   const calls = [
-    'import { type Mesh, reconstruct } from "hermesh";',
+    'import { type Mesh, reconstruct, type Subject } from "hermesh";',
     "export const mesh: Mesh = await reconstruct({ positions: new Float32Array() }, { closeHoles: 'all' });",
+    'export const subject: Subject = (await reconstruct(mesh, { subject: "room" })).report.subject;',
     "// @ts-expect-error",
     "await reconstruct(mesh, { cellsize: 1 });",
   ];

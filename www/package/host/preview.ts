@@ -29,13 +29,13 @@ export function meshWithPreview(
 async function preview(
   job: Job,
   cloud: Cloud,
-  { flip, normals, viewpoint, up, crop }: Options,
+  { flip, normals, viewpoint, up, subject, crop }: Options,
 ): Promise<Mesh | undefined> {
   const { onProgress } = job.engine;
   job.engine.onProgress = undefined;
   try {
     await send(job, sample(cloud));
-    return await job.call("reconstruct", { flip, normals, viewpoint, up, crop });
+    return await job.call("reconstruct", { flip, normals, viewpoint, up, subject, crop });
   } catch (error) {
     // Whatever is wrong with the sample, the whole cloud gives the better account of it.
     if (error instanceof HermeshError && job.engine.alive && !job.aborted) return undefined;

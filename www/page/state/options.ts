@@ -19,6 +19,7 @@ interface Option {
 }
 
 const OPTIONS = {
+  subject: { label: "What was scanned", codec: oneOf("object", "room", "land") },
   detail: { label: "Detail", codec: numberIn(0.05, 8) },
   supportScale: { label: "Smoothness", codec: numberIn(0.25, 16) },
   closeHoles: { label: "Close holes", codec: holeSize },
