@@ -34,16 +34,38 @@ export function Switch(props: Control<boolean> & { disabled?: boolean; children?
   );
 }
 
-export function Segments<T extends string>(props: Control<T> & { choices: Choices<T>; class?: string }): VNode {
+interface SegmentsProps<T extends string> extends Omit<Control<T>, "value"> {
+  value: T | undefined;
+  choices: Choices<T>;
+  /** The value is marked as a guess, and a click on it confirms it. */
+  isGuess?: boolean;
+  class?: string;
+}
+
+export function Segments<T extends string>(props: SegmentsProps<T>): VNode {
   const name = useId();
   return (
     <fieldset class={`segments ${props.class ?? ""}`} aria-label={props.label}>
-      {props.choices.map(([value, label]) => (
-        <label key={value}>
-          <input type="radio" name={name} checked={value === props.value} onChange={() => props.onChange(value)} />
-          {label}
-        </label>
-      ))}
+      {props.choices.map(([value, label]) => {
+        const checked = value === props.value;
+        const isGuess = checked && props.isGuess;
+        const choose = (): void => props.onChange(value);
+        return (
+          <label key={value} class={isGuess ? "guess" : undefined}>
+            <input
+              type="radio"
+              name={name}
+              checked={checked}
+              onChange={choose}
+              onClick={isGuess ? choose : undefined}
+            />
+            <span>
+              {label}
+              {isGuess && <small> guess</small>}
+            </span>
+          </label>
+        );
+      })}
     </fieldset>
   );
 }
@@ -154,11 +176,15 @@ export function Facts({ rows }: { rows: [name: string, value: string][] }): VNod
   );
 }
 
-export function Sentences({ lines }: { lines: string[] }): VNode {
+/** `below` gives what goes under a line, by its place in `lines`. */
+export function Sentences({ lines, below }: { lines: string[]; below?: (index: number) => ComponentChildren }): VNode {
   return (
     <ul class="sentences">
       {[...new Set(lines)].map((line) => (
-        <li key={line}>{line}</li>
+        <li key={line}>
+          {line}
+          {below?.(lines.indexOf(line))}
+        </li>
       ))}
     </ul>
   );

@@ -11,6 +11,7 @@ import { ColumnsForm } from "../columns-form.tsx";
 import { Disclosure, Facts, Sentences } from "../controls.tsx";
 import { withLabels } from "../labels.ts";
 import { count, counted, dimensions } from "../words.ts";
+import { SubjectOffers } from "./subject.tsx";
 
 type Reason = keyof Report["dropped"] | keyof LoadedCloud["dropped"];
 
@@ -51,10 +52,10 @@ function Columns({ scan: { source, format, added } }: { scan: Scan }): VNode | n
   return <ColumnsForm key={source} columns={source.columns} onSubmit={(columns) => open({ ...source, columns })} />;
 }
 
+/** As the package words them. */
+const meshWarnings = computed(() => [...new Set(result.value?.mesh.report.warnings)]);
 /** The mesh's warnings, then the readers'. */
-const warnings = computed(() => [
-  ...new Set([...(result.value?.mesh.report.warnings.map(withLabels) ?? []), ...(scan.value?.warnings ?? [])]),
-]);
+const warnings = computed(() => [...new Set([...meshWarnings.value.map(withLabels), ...(scan.value?.warnings ?? [])])]);
 const cautions = createRef<HTMLElement>();
 
 /** Leads to the warnings, which may have scrolled out of sight. */
@@ -81,7 +82,7 @@ export function Cautions(): VNode | null {
         <TriangleAlert />
         Worth knowing
       </h2>
-      <Sentences lines={lines} />
+      <Sentences lines={lines} below={(index) => <SubjectOffers warning={meshWarnings.value[index] ?? ""} />} />
       {current.warnings.length > 0 && <Columns scan={current} />}
     </section>
   );

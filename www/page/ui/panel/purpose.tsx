@@ -1,4 +1,4 @@
-// The first question: what the mesh is for.
+// What the mesh is for.
 
 import type { VNode } from "preact";
 import { choosePurpose, purpose } from "../../state/purpose.ts";
@@ -20,7 +20,7 @@ const HINTS = {
 
 export function Purpose(): VNode {
   return (
-    <section class="purpose">
+    <section class="question purpose">
       <h2 class="heading">{QUESTION}</h2>
       <Segments label={QUESTION} choices={CHOICES} value={purpose.value} onChange={choosePurpose} />
       <p class="hint">{HINTS[purpose.value]}</p>
