@@ -171,6 +171,26 @@ fn a_viewpoint_may_start_with_a_minus_and_warnings_name_flags() {
 }
 
 #[test]
+fn every_option_of_the_crate_has_a_flag_a_type_and_its_rows_in_the_manual() {
+    let refusal = serde_json::from_str::<hermesh::Options>(r#"{"x": 1}"#).unwrap_err().to_string();
+    let names: Vec<&str> = refusal.split('`').skip(3).step_by(2).collect();
+    assert!(names.contains(&"maxError"), "{refusal}");
+    let help = Folder::new().succeed("reconstruct --help").stdout;
+    let types = include_str!("../../www/package/types.ts").split("export interface Options").nth(1).unwrap();
+    let types = types.split("\n}").next().unwrap();
+    for name in names {
+        let flag: String =
+            name.chars().map(|it| if it.is_uppercase() { format!("-{it}") } else { it.into() }).collect();
+        let (flag, quoted) = (format!("--{}", flag.to_lowercase()), format!("`{name}`"));
+        assert!(help.split_whitespace().any(|word| word == flag), "{flag} is no flag");
+        assert!(types.contains(&format!(" {name}?:")), "the npm package has no type for {name}");
+        assert!(include_str!("../../docs/command-line.md").contains(&flag), "command-line.md lacks {flag}");
+        assert!(include_str!("../../docs/api.md").contains(&quoted), "api.md lacks {name}");
+        assert!(name == "threads" || include_str!("../../docs/page.md").contains(&quoted), "page.md lacks {name}");
+    }
+}
+
+#[test]
 fn close_holes_caps_a_bowl() {
     let folder = Folder::new();
     let size = |flags: &str| {
