@@ -89,7 +89,10 @@ def test_progress_moves_on_in_the_calling_thread_while_other_threads_run():
     assert len(set(turns)) > 2
 
 
-def test_ctrl_c_stops_the_work_and_the_next_call_works():
+def test_ctrl_c_stops_the_work_and_the_next_call_works(request):
+    # A shell starts a background job with SIGINT ignored, and Python then leaves it so.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     heard = []
 
     def interrupt(stage, _):
