@@ -70,4 +70,6 @@ test("on a phone, the address sets the subject, and a warning that names it offe
   await offers.tap();
   await assertMeshedAs(ui, "room");
   assert.ok(await choice(ui, "Room").evaluate((radio) => radio === document.activeElement));
+  const { y, height } = await ui.canvas.boundingBox();
+  assert.ok(y + height > 200, "the mended mesh is in sight");
 });

@@ -13,7 +13,7 @@ const CHOICES = [
   ["web", "Web and games"],
 ] as const;
 const HINTS = {
-  exact: "What was scanned, in the scan's own coordinates.",
+  exact: "The full mesh, in the scan's own coordinates.",
   print: "A closed solid that stands on the print bed.",
   web: "Few triangles, with the detail in a texture.",
 };

@@ -26,7 +26,9 @@ const control = createRef<HTMLElement>();
 /** For buttons that are about to go, and would take the keyboard's place with them. */
 function chooseAndFocus(subject: Kind | undefined): void {
   const place = CHOICES.findIndex(([kind]) => kind === (subject ?? settings.peek().subject));
-  control.current?.querySelectorAll("input")[place]?.focus();
+  control.current?.querySelectorAll("input")[place]?.focus({ preventScroll: true });
+  // On a phone, that also brings back the view above it, where the change shows.
+  control.current?.scrollIntoView({ block: "end" });
   change({ subject });
 }
 
