@@ -67,4 +67,4 @@ pub use vocabulary::coordinates::CoordinateSystem;
 pub use vocabulary::error::{Error, ErrorCode, Result};
 pub use vocabulary::options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Subject, Up};
 pub use vocabulary::progress::{Monitor, Stage};
-pub use vocabulary::report::{AddedError, Dropped, NormalSource, Report, Seconds};
+pub use vocabulary::report::{AddedError, Dropped, NormalSource, Report, Seconds, Strays};

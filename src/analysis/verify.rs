@@ -13,6 +13,7 @@ use crate::centers::Tuning;
 use crate::centers::exact::{System, Vector, largest};
 use crate::centers::published::row_sum_bound;
 use crate::field::Layer;
+use crate::index::Ball;
 use crate::pipeline::{Job, Prepared, Surface};
 use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Method, Monitor, Options, Result, Stage};
@@ -68,7 +69,7 @@ fn against_exact(layer: &Layer, tuning: &Tuning, progress: Progress) -> Result<V
     let error =
         largest(&closed.iter().zip(&exact.coefficients).map(|(&closed, &exact)| closed - exact).collect::<Vector>());
 
-    let supports = layer.balls.iter().map(|ball| f64::from(ball.w * tuning.to_unit_box));
+    let supports = layer.balls.iter().map(|ball| f64::from(ball.radius() * tuning.to_unit_box));
     let (least, greatest) = supports.fold((f64::MAX, 0.0), |(least, greatest), it| (it.min(least), it.max(greatest)));
     let (coupling, row_sum, eta, square) =
         (system.coupling(), row_sum_bound(tuning.m, least), tuning.eta, greatest * greatest);

@@ -7,7 +7,7 @@ use glam::Vec4;
 use super::{Request, Rule, Tuning, merge, offsets};
 use crate::Result;
 use crate::field::{Layer, Levels};
-use crate::index::{Extent, LEAF};
+use crate::index::{Ball, Extent, LEAF};
 use crate::prepare::Points;
 use crate::tools::bits::larger;
 use crate::tools::geometry::Bounds;
@@ -41,13 +41,13 @@ impl Supports {
     /// For each point of a leaf, wide enough for every cell that it reaches.
     #[inline]
     pub(super) fn of(self, balls: &[Vec4], levels: &Levels) -> [f32; LEAF] {
-        let reach = |ball: &Vec4| Bounds::of_ball(ball.with_w(self.asked(ball.w)));
+        let reach = |ball: &Vec4| Bounds::of_ball(ball.with_radius(self.asked(ball.radius())));
         let [narrowest, widest] = levels.cells_in(|| balls.iter().map(reach).fold(Bounds::EMPTY, Bounds::union));
         let mut supports = [0.0; LEAF];
         for (support, ball) in supports.iter_mut().zip(balls) {
-            let is_plain = narrowest == widest || self.asked(ball.w) >= LEAST_CELLS * widest;
+            let is_plain = narrowest == widest || self.asked(ball.radius()) >= LEAST_CELLS * widest;
             let cell = if is_plain { widest } else { levels.cells_in(|| reach(ball))[1] };
-            *support = larger(self.asked(ball.w), LEAST_CELLS * cell);
+            *support = larger(self.asked(ball.radius()), LEAST_CELLS * cell);
         }
         supports
     }
@@ -83,23 +83,23 @@ pub(super) fn layer(
     } else {
         let balls = points.tree.map_leaves(progress.part(0.0, 0.1), |(): &mut (), leaf, balls: &mut [Vec4]| {
             let members = points.balls[leaf.clone()].iter().zip(supports.of(&points.balls[leaf], levels));
-            balls.iter_mut().zip(members).for_each(|(ball, (point, support))| *ball = point.with_w(support));
+            balls.iter_mut().zip(members).for_each(|(ball, (point, support))| *ball = point.with_radius(support));
         })?;
         Layer {
             tree: points.tree.refitted(&balls, Extent::Balls),
             balls,
             planes: tabulate(points.len(), |at| points.normal(at).extend(0.0)),
-            weights: tabulate(points.len(), |at| points.normals[at].w),
+            weights: tabulate(points.len(), |at| points.area(at)),
             colors: points.colors.clone(),
         }
     };
     // t³ integrates to a tenth of its disc, so W is about 1/ρ² on the surface at any density. Where dense points meet
     // sparse ones, the dense then outweigh the wide supports that would blur them.
-    let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].w)));
+    let typical = tuning.coefficient(median(spread(layer.balls.len(), 256).map(|at| layer.balls[at].radius())));
     update(&mut layer.weights, |at, weight| {
         let ball = layer.balls[at];
-        let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.w) / typical) as f32 } else { 1.0 };
-        *weight *= regularised * 10.0 / (PI * ball.w * ball.w) / (ball.w * ball.w);
+        let regularised = if tuning.eta > 0.0 { (tuning.coefficient(ball.radius()) / typical) as f32 } else { 1.0 };
+        *weight *= regularised * 10.0 / (PI * ball.radius() * ball.radius()) / (ball.radius() * ball.radius());
     });
     let m = offsets::correct(&mut layer, earlier, levels, progress.part(0.3, 1.0))?;
     Ok((layer, m))

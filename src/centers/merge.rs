@@ -32,9 +32,9 @@ const TASKS_PER_BATCH: usize = 256;
 /// How far from a group's first point this one may lie, given the support that it gets. It is 0 if it stays alone.
 #[inline]
 fn reach(points: &Points, at: usize, support: f32) -> f32 {
-    let holds = |support: f32| std::f32::consts::PI * support * support / points.normals[at].w;
+    let holds = |support: f32| std::f32::consts::PI * support * support / points.area(at);
     let (fitted, alone) = (
-        smaller(points.balls[at].w, support),
+        smaller(points.support(at), support),
         if holds(support) > CROWDED { support / GROUPS_PER_SUPPORT } else { 0.0 },
     );
     if holds(fitted) > WIDENED { larger(alone, fitted / GROUPS_PER_FIT) } else { alone }
@@ -70,7 +70,7 @@ impl Group {
 }
 
 /// One task's centres, in leaf order.
-struct Piece {
+struct Merged {
     balls: Vec<Vec4>,
     planes: Vec<Vec4>,
     areas: Vec<f32>,
@@ -87,14 +87,14 @@ pub(super) fn merged(points: &Points, supports: Supports, levels: &Levels, progr
     let share = TASKS_PER_BATCH as f32 / tasks.len().next_multiple_of(TASKS_PER_BATCH) as f32;
     for (batch, tasks) in tasks.chunks(TASKS_PER_BATCH).enumerate() {
         let progress = progress.part(batch as f32 * share, (batch + 1) as f32 * share);
-        let pieces = progress.map(tasks.to_vec(), |task| piece(points, supports, levels, task))?;
-        append(&mut balls, &pieces.iter().map(|piece| &*piece.balls).collect::<Vec<_>>());
-        append(&mut planes, &pieces.iter().map(|piece| &*piece.planes).collect::<Vec<_>>());
-        append(&mut weights, &pieces.iter().map(|piece| &*piece.areas).collect::<Vec<_>>());
+        let merged = progress.map(tasks.to_vec(), |task| merge_task(points, supports, levels, task))?;
+        append(&mut balls, &merged.iter().map(|task| &*task.balls).collect::<Vec<_>>());
+        append(&mut planes, &merged.iter().map(|task| &*task.planes).collect::<Vec<_>>());
+        append(&mut weights, &merged.iter().map(|task| &*task.areas).collect::<Vec<_>>());
         if let Some(colors) = &mut colors {
-            append(colors, &pieces.iter().map(|piece| &*piece.colors).collect::<Vec<_>>());
+            append(colors, &merged.iter().map(|task| &*task.colors).collect::<Vec<_>>());
         }
-        for &length in pieces.iter().flat_map(|piece| &piece.leaves) {
+        for &length in merged.iter().flat_map(|task| &task.leaves) {
             starts.push(starts[starts.len() - 1] + u32::from(length));
         }
     }
@@ -105,7 +105,7 @@ pub(super) fn merged(points: &Points, supports: Supports, levels: &Levels, progr
     Ok(Layer { tree: Tree::new(starts, &balls, Extent::Balls), balls, planes, weights, colors })
 }
 
-fn piece(points: &Points, supports: Supports, levels: &Levels, task: Task) -> Piece {
+fn merge_task(points: &Points, supports: Supports, levels: &Levels, task: Task) -> Merged {
     let (groups, runs) = group(points, supports, levels, task);
     let balls: Vec<Vec4> = groups.iter().map(Group::ball).collect();
     let mut items: Vec<Item> =
@@ -118,7 +118,7 @@ fn piece(points: &Points, supports: Supports, levels: &Levels, task: Task) -> Pi
     }
     let ordered = || items.iter().map(|item| &groups[item.source as usize]);
     let color = |group: &Group| (group.color / group.area + 0.5).to_array().map(|channel| channel as u8);
-    Piece {
+    Merged {
         balls: items.iter().map(|item| balls[item.source as usize]).collect(),
         planes: ordered().map(|group| (group.normal / group.area).normalize().extend(0.0)).collect(),
         areas: ordered().map(|group| group.area).collect(),
@@ -141,7 +141,7 @@ fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (V
         }
         run = run.union(bounds);
         for (at, support) in leaf.zip(supports) {
-            let (position, normal, area) = (points.position(at), points.normal(at), points.normals[at].w);
+            let (position, normal, area) = (points.position(at), points.normal(at), points.area(at));
             let reach = reach(points, at, support);
             let slot = set_bits(within(&seeds, position, reach)).find(|&slot| directions[slot].dot(normal) > PARALLEL);
             let index = slot.map_or(groups.len(), |slot| groups.len() - 1 - (groups.len() - 1 - slot) % WINDOW);

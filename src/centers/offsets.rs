@@ -9,7 +9,7 @@ use glam::Vec3A;
 
 use crate::Result;
 use crate::field::{FRINGE, Layer, Levels, Probe};
-use crate::index::{Columns, LEAF, columns, row};
+use crate::index::{Ball, Columns, LEAF, columns, row};
 use crate::tools::bits::larger;
 use crate::tools::parallel::update_both;
 use crate::tools::simd::{Lanes, Triple, widest};
@@ -51,10 +51,10 @@ pub(super) fn correct(layer: &mut Layer, earlier: &[Layer], levels: &Levels, pro
         }
         for (lane, correction) in corrections.iter_mut().enumerate() {
             let ((value, alike, all), own) = (row(&sums, lane).into(), layer.weights[leaf.start + lane]);
-            let share = larger(GAIN - CHORD * (cell / balls[lane].w).powi(2), 0.0);
+            let share = larger(GAIN - CHORD * (cell / balls[lane].radius()).powi(2), 0.0);
             let (lonely, off) = (
                 alike - own <= LEAST_AGREEMENT * (all - own),
-                value.abs() > MOST_HEIGHT * balls[lane].w * (alike - own),
+                value.abs() > MOST_HEIGHT * balls[lane].radius() * (alike - own),
             );
             *correction = Correction {
                 offset: share * value / larger(alike, 1e-30),

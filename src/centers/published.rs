@@ -77,7 +77,7 @@ fn tuned(points: &Points, request: Request, progress: Progress) -> Result<(Layer
     let mut tuning = Tuning { request, support_scale, m, eta, to_unit_box, rule: Rule::Published(supports) };
     // t³ integrates to a tenth of its disc.
     let sum_at = |at: usize| {
-        tuning.coefficient(radii[at]) as f32 * std::f32::consts::PI * radii[at].powi(2) / (10.0 * points.normals[at].w)
+        tuning.coefficient(radii[at]) as f32 * std::f32::consts::PI * radii[at].powi(2) / (10.0 * points.area(at))
     };
     supports.weight_scale = 1.0 / f64::from(median(spread(points.len(), 1024).map(sum_at)));
     tuning.rule = Rule::Published(supports);

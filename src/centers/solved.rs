@@ -8,6 +8,7 @@ use super::exact::System;
 use super::{Request, Tuning};
 use crate::Result;
 use crate::field::Layer;
+use crate::index::Ball;
 use crate::prepare::Points;
 use crate::tools::statistics::{quantile, spread};
 use crate::vocabulary::progress::Progress;
@@ -21,7 +22,7 @@ const TOLERANCE: f64 = 1e-4;
 
 /// Fills in the support and η where the caller chose none.
 pub(super) fn with_defaults(request: Request, points: &Points) -> Request {
-    let mut supports: Vec<f32> = spread(points.len(), 4096).map(|at| points.balls[at].w).collect();
+    let mut supports: Vec<f32> = spread(points.len(), 4096).map(|at| points.support(at)).collect();
     let support = request.support_scale.unwrap_or(1.0) * quantile(&mut supports, SPARSE_QUANTILE);
     Request { support: request.support.or(Some(support)), eta: request.eta.or(Some(ETA)), ..request }
 }
@@ -33,7 +34,7 @@ pub(super) fn solve(layer: &mut Layer, tuning: &Tuning, progress: Progress) -> R
     // The solution is for the paper's box. Back in the working frame, a is a length and b an area.
     let scale = f64::from(tuning.to_unit_box);
     for (at, coefficient) in solution.coefficients.into_iter().enumerate() {
-        let slope = coefficient.xyz() * 20.0 / (f64::from(layer.balls[at].w) * scale).powi(2);
+        let slope = coefficient.xyz() * 20.0 / (f64::from(layer.balls[at].radius()) * scale).powi(2);
         layer.planes[at] = (slope.extend(coefficient.w / scale) / f64::from(layer.weights[at])).as_vec4();
     }
     Ok(())

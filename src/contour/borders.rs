@@ -55,7 +55,7 @@ pub(super) fn shared_corners(cube: Cube, neighbors: Neighbors) -> impl Iterator<
     })
 }
 
-/// Of a block's grid, on its level's lattice.
+/// The first corner of a block's grid, on its level's lattice.
 pub(super) fn first_corner(cube: Cube) -> IVec3 {
     cube.place * BLOCK as i32 - 1
 }

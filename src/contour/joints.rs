@@ -11,7 +11,7 @@ use crate::field::{BLOCK, Cube};
 use crate::tools::bits::set_bits;
 
 impl Blocks {
-    /// Those of one block, anticlockwise from outside. A triangle has one corner twice.
+    /// The joints of one block, anticlockwise from outside. A triangle has one corner twice.
     /// `firsts` holds each block's first vertex.
     pub(super) fn joints(&self, index: usize, firsts: &[u32]) -> Vec<[u32; 4]> {
         let ((cube, block), cases) = (&self.blocks[index], &*CASES);

@@ -20,7 +20,7 @@ use glam::Vec4;
 use self::borders::{Neighbors, first_corner};
 use self::cells::{Cell, Cells, Seam, Slot};
 use crate::field::{Cube, Field, Grid, Layer, Levels};
-use crate::index::LONGEST_LEAF;
+use crate::index::{Ball, LONGEST_LEAF};
 use crate::mesh::Vertex;
 use crate::tools::geometry::Bounds;
 use crate::tools::sorting::sort_by_key;
@@ -75,7 +75,7 @@ impl Scratch {
 /// The surface, block by block.
 pub(crate) struct Blocks {
     levels: Levels,
-    /// Those with a vertex, ascending by key.
+    /// The blocks that have a vertex, ascending by key.
     blocks: Vec<(Cube, Block)>,
     /// Whether some that hold surface were left out.
     is_partial: bool,
@@ -134,7 +134,7 @@ impl Blocks {
     }
 }
 
-/// Those of the blocks that have a vertex.
+/// Contours some blocks, and returns those that have a vertex.
 fn contour(field: &Field, levels: &Levels, cubes: Vec<Cube>, progress: Progress) -> Result<Vec<(Cube, Block)>> {
     let spare = Mutex::new(Vec::new());
     let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
@@ -155,14 +155,14 @@ pub(crate) fn visit_reached(balls: &[Vec4], levels: &Levels, visit: &mut dyn FnM
     let mut add = |bounds: Bounds| levels.blocks(bounds.grown(8.0 * f32::EPSILON * bounds.reach()), HALO, visit);
     let of_ball = |ball: &Vec4| Bounds::of_ball(*ball);
     let bounds = balls.iter().map(of_ball).fold(Bounds::EMPTY, Bounds::union);
-    if bounds.size().max_element() < LONGEST_LEAF * balls[0].w {
+    if bounds.size().max_element() < LONGEST_LEAF * balls[0].radius() {
         add(bounds);
     } else {
         balls.iter().map(of_ball).for_each(add);
     }
 }
 
-/// Those of all the layers' leaves.
+/// The blocks that any of the layers' leaves reach.
 fn reached(layers: &[Layer], levels: &Levels, progress: Progress) -> Result<Vec<Cube>> {
     let tasks = layers.iter().flat_map(|layer| layer.tree.tasks().into_iter().map(move |task| (layer, task)));
     let found = progress.map(tasks.collect(), |(layer, task)| {

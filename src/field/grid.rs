@@ -8,7 +8,7 @@ use wide::f32x4;
 
 use super::{Field, Lattice, Layer};
 use crate::Method;
-use crate::index::Search;
+use crate::index::{Ball, Search};
 use crate::tools::bits::{set_bits, whole};
 use crate::tools::geometry::Bounds;
 use crate::tools::simd::{Lanes, MAX_LANES, widest};
@@ -153,7 +153,7 @@ fn scatter<L: Lanes, const SOLVED: bool>(grid: &mut Grid, layer: &Layer, near: &
         let (ball, plane): (Vec4, Vec4) = (layer.balls[index as usize], layer.planes[index as usize]);
         let source = Source {
             center: block.lattice.to_cells(Vec3A::from_vec4(ball)),
-            radius: ball.w * per_cell,
+            radius: ball.radius() * per_cell,
             plane: plane * Vec4::new(1.0, 1.0, 1.0, per_cell),
             weight: layer.weights[index as usize],
         };

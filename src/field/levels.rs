@@ -87,7 +87,7 @@ pub(crate) struct Wish {
 
 #[derive(Clone)]
 pub(crate) struct Levels {
-    /// That of level 0.
+    /// The lattice of level 0.
     first: Lattice,
     /// The level of all space that is not split.
     top: i32,

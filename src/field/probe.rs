@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A};
 
 use super::{Field, Layer};
 use crate::Method;
-use crate::index::{Columns, Item, LEAF, Search, row, split_into_leaves};
+use crate::index::{Ball, Columns, Item, LEAF, Search, row, split_into_leaves};
 use crate::tools::geometry::Bounds;
 use crate::tools::simd::{Lanes, Triple, widest};
 use crate::vocabulary::cloud::GREY;
@@ -143,7 +143,7 @@ fn fill_terms<L: Lanes>(terms: &mut [Term], layer: &Layer, near: &[u32], points:
     let (one, first) = (L::held(1.0), row(points, 0));
     for (term, &at) in terms.iter_mut().zip(near) {
         let (ball, plane) = (layer.balls[at as usize], layer.planes[at as usize]);
-        (term.position, term.inverse_support) = (ball.truncate().into(), 1.0 / ball.w);
+        (term.position, term.inverse_support) = (ball.truncate().into(), 1.0 / ball.radius());
         (term.normal, term.constant, term.weight) = (plane.truncate().into(), plane.w, layer.weights[at as usize]);
         term.height = plane.truncate().dot(first - ball.truncate());
         term.corrected_height = term.height - plane.w;

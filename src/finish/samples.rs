@@ -46,7 +46,7 @@ pub(super) fn samples(draft: &Draft, step: f32, test: &(dyn Fn(&[u32; 3]) -> boo
     }))
 }
 
-/// Of the triangles that pass the test.
+/// The area of the triangles that pass the test.
 pub(super) fn area(draft: &Draft, test: &(dyn Fn(&[u32; 3]) -> bool + Sync)) -> f32 {
     let sums = map_runs(draft.triangles.len(), |run| {
         let corners = run.filter(|&at| test(&draft.triangles[at])).map(|at| draft.corners(at as u32));

@@ -2,7 +2,7 @@
 //!
 //! Points are put in an order in which each run of up to [`LEAF`] is compact, and a tree of boxes stands over the runs.
 //! A pass takes one leaf at a time: it gathers the points near the leaf's box once, then tests every one of them
-//! against the leaf's own points, one in each vector lane. Points are "balls": a position, with a radius in `w`.
+//! against the leaf's own points, one in each vector lane. Each point is a [`Ball`].
 
 mod arrange;
 mod cuts;
@@ -41,6 +41,30 @@ pub(crate) const LONGEST_LEAF: f32 = 12.0;
 const LEAVES_PER_TASK: usize = 128;
 /// Children of a node.
 const FAN: usize = 8;
+
+/// A vector that holds a centre and a radius.
+pub(crate) trait Ball: Copy {
+    fn center(self) -> Vec3;
+    fn radius(self) -> f32;
+    fn with_radius(self, radius: f32) -> Self;
+}
+
+impl Ball for Vec4 {
+    #[inline(always)]
+    fn center(self) -> Vec3 {
+        self.truncate()
+    }
+
+    #[inline(always)]
+    fn radius(self) -> f32 {
+        self.w
+    }
+
+    #[inline(always)]
+    fn with_radius(self, radius: f32) -> Self {
+        self.with_w(radius)
+    }
+}
 
 /// What a tree's boxes hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,7 +139,7 @@ impl Tree {
                 let bounds = Bounds::of_centers(&balls[leaf.clone()]);
                 // The order of the points jumps here and there, and a leaf across a jump would have a vast box.
                 let fits = starts.last().is_some_and(|&start| leaf.end - start as usize <= LEAF);
-                if !(fits && run.meets(bounds.grown(balls[leaf.start].w))) {
+                if !(fits && run.meets(bounds.grown(balls[leaf.start].radius()))) {
                     starts.push(leaf.start as u32);
                     run = Bounds::EMPTY;
                 }

@@ -117,7 +117,7 @@ impl<'a> TriangleTree<'a> {
         self.nearest(point, 0.0, &mut 0).0
     }
 
-    /// That distance, and the triangle's index. Any triangle within `enough` will do. Passing on `memory` makes the
+    /// The nearest triangle's distance and index. Any triangle within `enough` will do. Passing on `memory` makes the
     /// search from a nearby point faster.
     pub fn nearest(&self, point: DVec3, enough: f64, memory: &mut usize) -> (f64, u32) {
         let mut best = (distance_squared(point, corners(self.positions, self.triangles[*memory])), *memory);

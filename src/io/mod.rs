@@ -53,7 +53,7 @@ pub use collect::origin::localized;
 pub(crate) use collect::{Batch, ColorRange, Conversion, Share, Spilled, Tally};
 use collect::{Collector, Goal};
 pub(crate) use detect::is_divisible;
-pub(crate) use write::{Piece, Pieces, stand_for, write_pieces};
+pub(crate) use write::{Portion, Portions, stand_for, write_portions};
 
 /// How to read a cloud. Start from `ReadOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -110,9 +110,9 @@ pub struct Skipped {
     pub invalid: u64,
     /// A Gaussian splat that can hardly be seen, or is haze by its size.
     pub transparent: u64,
-    /// Of a LAS class for noise.
+    /// Points of a LAS class for noise.
     pub noise: u64,
-    /// Of another LAS class that [`ReadOptions::classes`] leaves out.
+    /// Points of another LAS class that [`ReadOptions::classes`] leaves out.
     pub other_class: u64,
     /// Not picked under [`ReadOptions::max_points`].
     pub thinned: u64,

@@ -27,7 +27,7 @@ pub(crate) struct Base {
     pub(crate) level: f32,
 }
 
-/// Of the surface that a loop is the outer edge of.
+/// The area times the mean normal of the surface that a loop is the outer edge of.
 pub(crate) fn area_vector(draft: &Draft, ring: &[u32]) -> Vec3 {
     let offset = |at: u32| draft.position(at) - draft.position(ring[0]);
     ring.windows(2).map(|edge| offset(edge[0]).cross(offset(edge[1]))).sum::<Vec3>() / 2.0

@@ -109,7 +109,7 @@ impl Draft {
         let mut rim = Rim::unpinch(self, &open);
         drop(open);
         progress.reached(0.6)?;
-        let pieces = pieces::choose(self, drops_flakes);
+        let pieces = pieces::choose(self, drops_flakes, progress.part(0.6, 0.8))?;
         rim.loops.retain(|vertices| pieces.kept[vertices[0] as usize]);
         progress.reached(0.8)?;
         if cleaning.tidy {

@@ -13,23 +13,24 @@ const TOUCHING: f32 = 1e-6;
 
 #[derive(Clone, Copy)]
 struct Triangle {
-    names: [u32; 3],
+    vertices: [u32; 3],
     corners: [Vec3A; 3],
     bounds: Bounds,
 }
 
 impl Triangle {
     #[inline]
-    fn new(names: [u32; 3], corners: [Vec3; 3]) -> Self {
+    fn new(vertices: [u32; 3], corners: [Vec3; 3]) -> Self {
         let corners = [corners[0].into(), corners[1].into(), corners[2].into()];
-        Self { names, corners, bounds: Bounds::around(corners) }
+        Self { vertices, corners, bounds: Bounds::around(corners) }
     }
 
     /// A bit for each corner that is one of the other's too.
     #[inline]
     fn shared(&self, other: &Self) -> u32 {
-        let [a, b, c] = other.names;
-        let bit = |corner: usize| (self.names[corner] == a) | (self.names[corner] == b) | (self.names[corner] == c);
+        let [a, b, c] = other.vertices;
+        let bit =
+            |corner: usize| (self.vertices[corner] == a) | (self.vertices[corner] == b) | (self.vertices[corner] == c);
         u32::from(bit(0)) | u32::from(bit(1)) << 1 | u32::from(bit(2)) << 2
     }
 
@@ -85,7 +86,7 @@ fn wedges_overlap([a, b]: [Vec3A; 2], [c, d]: [Vec3A; 2]) -> bool {
     (over_c < 0.0) != (over_d < 0.0) && within([a, b], c.lerp(d, over_c / (over_c - over_d)))
 }
 
-/// Of the triangles at some indices, those that cross another of them. One may be listed several times.
+/// The triangles, among those at some indices, that cross another of them. One may be listed several times.
 /// A pair counts only if one of the two `matters`.
 pub(crate) fn crossings(
     triangles: &[[u32; 3]],
@@ -128,8 +129,9 @@ fn search(
                 let (other, before) = (triangle(index(at as usize)), (at as usize - leaf.start).min(own.len()));
                 let meeting =
                     (0..before).fold(0, |mask, lane| mask | u64::from(own[lane].bounds.meets(other.bounds)) << lane);
-                let counts =
-                    |&lane: &usize| own[lane].crosses(&other) && (matters(own[lane].names) || matters(other.names));
+                let counts = |&lane: &usize| {
+                    own[lane].crosses(&other) && (matters(own[lane].vertices) || matters(other.vertices))
+                };
                 let hit = crate::tools::bits::set_bits(meeting).filter(counts).fold(0, |mask, lane| mask | 1 << lane);
                 found.extend((hit != 0).then(|| index(at as usize)));
                 crossed |= hit;
@@ -151,7 +153,7 @@ mod tests {
     fn triangles_cross_where_an_edge_passes_through_and_not_where_they_only_meet() {
         let floor = Triangle::new([0, 1, 2], [Vec3::ZERO, Vec3::X, Vec3::Y]);
         let upright =
-            |name: u32, first: Vec3, at: Vec3| Triangle::new([name, 4, 5], [first, at - Vec3::Z, at + Vec3::Z]);
+            |vertex: u32, first: Vec3, at: Vec3| Triangle::new([vertex, 4, 5], [first, at - Vec3::Z, at + Vec3::Z]);
         let (within, beyond) = (Vec3::new(0.3, 0.3, 0.0), Vec3::new(0.6, 0.6, 0.0));
         assert!(floor.crosses(&upright(3, Vec3::ONE, within)));
         assert!(floor.crosses(&upright(0, Vec3::ZERO, within)));
@@ -163,8 +165,9 @@ mod tests {
     #[test]
     fn triangles_in_one_plane_cross_only_where_they_overlap() {
         let floor = Triangle::new([0, 1, 2], [Vec3::ZERO, Vec3::X, Vec3::Y]);
-        let flat =
-            |name: u32, corners: [[f32; 2]; 3]| Triangle::new([name, 4, 5], corners.map(|[x, y]| Vec3::new(x, y, 0.0)));
+        let flat = |vertex: u32, corners: [[f32; 2]; 3]| {
+            Triangle::new([vertex, 4, 5], corners.map(|[x, y]| Vec3::new(x, y, 0.0)))
+        };
         assert!(floor.crosses(&flat(3, [[0.2, 0.2], [2.0, 1.0], [1.0, 2.0]])));
         assert!(floor.crosses(&flat(0, [[0.0, 0.0], [2.0, -1.0], [-1.0, 2.0]])));
         assert!(!floor.crosses(&flat(3, [[0.6, 0.6], [2.0, 1.0], [1.0, 2.0]])));

@@ -19,7 +19,7 @@ pub(crate) use self::base::{Base, area_vector};
 pub(crate) use self::clean::{Cleaning, Condition, Share};
 pub(crate) use self::crossings::crossings;
 pub(crate) use self::parts::Parts;
-pub(crate) use self::pieces::{Jury, Piece, pieces};
+pub(crate) use self::pieces::{Jury, Piece, find_islands, pieces};
 pub(crate) use self::rim::Rim;
 pub use self::texture::Texture;
 pub(crate) use self::texture::{Wedge, wedges};
@@ -103,9 +103,9 @@ impl Draft {
 
     /// With the vertices at some indices, in that order. They must include all that a triangle has.
     pub(crate) fn reordered(&self, order: &[u32]) -> Self {
-        let mut names = vec![0; self.vertices.len()];
-        order.iter().zip(0..).for_each(|(&old, new)| names[old as usize] = new);
-        let triangles = tabulate(self.triangles.len(), |at| self.triangles[at].map(|old| names[old as usize]));
+        let mut indices = vec![0; self.vertices.len()];
+        order.iter().zip(0..).for_each(|(&old, new)| indices[old as usize] = new);
+        let triangles = tabulate(self.triangles.len(), |at| self.triangles[at].map(|old| indices[old as usize]));
         Self { vertices: pick(&self.vertices, order), triangles }
     }
 
@@ -153,16 +153,16 @@ impl Draft {
         }
         self.drop_triangles(&positions_where(self.triangles.len(), |at| !kept[self.triangles[at][0] as usize]));
         let count = kept.len() - dropped.len();
-        let mut renamed = vec![0; dropped.len()];
+        let mut renumbered = vec![0; dropped.len()];
         for (old, &new) in (count..kept.len()).filter(|&vertex| kept[vertex]).zip(&dropped) {
-            (self.vertices[new as usize], renamed[old - count]) = (self.vertices[old], new);
+            (self.vertices[new as usize], renumbered[old - count]) = (self.vertices[old], new);
         }
         self.vertices.truncate(count);
         for_each_task(self.triangles.as_flattened_mut().chunks_mut(TASK), |corners| {
             corners
                 .iter_mut()
                 .filter(|old| **old as usize >= count)
-                .for_each(|old| *old = renamed[*old as usize - count]);
+                .for_each(|old| *old = renumbered[*old as usize - count]);
         });
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn connect(vertices: usize, triangles: &[[u32; 3]]) -> Vec<u32> {
             }
         }
     });
-    tabulate(vertices, |vertex| sets.name(vertex as u32))
+    tabulate(vertices, |vertex| sets.root(vertex as u32))
 }
 
 impl Parts {
@@ -46,11 +46,11 @@ impl Parts {
     }
 
     pub(crate) fn new(vertices: usize, triangles: &[[u32; 3]], position: Positions) -> Self {
-        let names = connect(vertices, triangles);
+        let roots = connect(vertices, triangles);
         let (mut each, mut numbers) = (Vec::<Part>::new(), vec![u32::MAX; vertices]);
         for triangle in triangles {
             let [a, b, c] = triangle.map(|vertex| position(vertex).as_dvec3());
-            let number = &mut numbers[names[triangle[0] as usize] as usize];
+            let number = &mut numbers[roots[triangle[0] as usize] as usize];
             if *number == u32::MAX {
                 *number = each.len() as u32;
                 // Uneven weights keep it off the lines of a regular grid.
@@ -61,7 +61,7 @@ impl Parts {
             // Cones from a place on the part stay small, however far the origin is.
             part.volume += (a - part.spot).dot(normal) / 6.0;
         }
-        Self { each, of_vertex: tabulate(vertices, |vertex| numbers[names[vertex] as usize]) }
+        Self { each, of_vertex: tabulate(vertices, |vertex| numbers[roots[vertex] as usize]) }
     }
 
     /// The number of the part with the most area.

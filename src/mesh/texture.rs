@@ -33,7 +33,7 @@ pub(crate) fn wedges(
     uvs: &[[[f32; 2]; 3]],
 ) -> (Vec<Wedge>, Vec<[u32; 3]>) {
     let fans = Groups::new(vertices, triangles.as_flattened());
-    let (mut wedges, mut renamed) = (Vec::<Wedge>::new(), vec![[0; 3]; triangles.len()]);
+    let (mut wedges, mut renumbered) = (Vec::<Wedge>::new(), vec![[0; 3]; triangles.len()]);
     for at in 0..vertices as u32 {
         let first = wedges.len();
         for corner in fans.of(at as usize).iter().map(|&corner| corner as usize) {
@@ -46,7 +46,7 @@ pub(crate) fn wedges(
                 (triangles[corner / 3].map(|at| vertex(at)[0]), uvs[corner / 3].map(Vec2::from));
             // v runs down, so a triangle that is anticlockwise in space is clockwise in u and v.
             wedges[index].tangent += (c - a) * (q - p).y - (b - a) * (r - p).y;
-            renamed.as_flattened_mut()[corner] = index as u32;
+            renumbered.as_flattened_mut()[corner] = index as u32;
         }
         let normal = vertex(at)[1];
         for wedge in &mut wedges[first..] {
@@ -54,5 +54,5 @@ pub(crate) fn wedges(
             wedge.tangent = across.normalize_or(normal.any_orthonormal_vector());
         }
     }
-    (wedges, renamed)
+    (wedges, renumbered)
 }

@@ -38,8 +38,8 @@ pub(super) fn trim(draft: &mut Draft, open: &Openness, widening: f32) {
         }
     });
     let mut outer = vec![false; count];
-    seeds.iter().for_each(|&seed| outer[sets.name(seed) as usize] = true);
-    doubtful.retain(|&at| draft.triangles[at as usize].iter().any(|&vertex| outer[sets.name(vertex) as usize]));
+    seeds.iter().for_each(|&seed| outer[sets.root(seed) as usize] = true);
+    doubtful.retain(|&at| draft.triangles[at as usize].iter().any(|&vertex| outer[sets.root(vertex) as usize]));
     doubtful.iter().for_each(|&at| open.remove(draft.triangles[at as usize]));
     draft.drop_triangles(&doubtful);
 }

@@ -68,7 +68,7 @@ fn around(draft: &Draft, triangles: &[u32]) -> Vec<u32> {
     draft.triangles_with(|vertex| marks[vertex as usize])
 }
 
-/// Those of some triangles that have a marked vertex.
+/// The triangles, among some, that have a marked vertex.
 fn touching(draft: &Draft, triangles: &[u32], marks: &[bool]) -> Vec<u32> {
     let touches = |at: usize| draft.triangles[triangles[at] as usize].iter().any(|&vertex| marks[vertex as usize]);
     pick(triangles, &positions_where(triangles.len(), touches))

@@ -6,6 +6,7 @@ use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
 use crate::centers::{Request, Supports};
 use crate::field::{Lattice, Layer, Levels, Wish};
+use crate::index::Ball;
 use crate::prepare::{Frame, Points};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::map_runs;
@@ -93,7 +94,7 @@ fn triangles_for(wishes: &[Wish]) -> f64 {
 
 /// Refuses added points that are too sparse or too far away for the widest cells of a model.
 pub(super) fn admit_added(points: &Points, levels: &Levels) -> Result<()> {
-    let (cell, supports) = (levels.widest_cell(), |at: usize| points.balls[at].w);
+    let (cell, supports) = (levels.widest_cell(), |at: usize| points.support(at));
     // A support holds about nine points' worth of area.
     let triangles = TRIANGLES_PER_CELL * sum(points.len(), |at| (supports(at) / cell).powi(2) / 9.0);
     let work = sum(points.len(), |at| (2.0 * supports(at) / cell).powi(3));
@@ -108,7 +109,7 @@ pub(super) fn admit_added(points: &Points, levels: &Levels) -> Result<()> {
 
 /// The cell at which the kernel is evaluated `work` times: at each corner in the cube around each support.
 fn cell_for_work(layer: &Layer, work: f64) -> f32 {
-    (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].w).powi(3)) / work).cbrt() as f32
+    (sum(layer.balls.len(), |at| (2.0 * layer.balls[at].radius()).powi(3)) / work).cbrt() as f32
 }
 
 /// Whether cells follow the local spacing. Otherwise there is one size everywhere.
@@ -165,7 +166,7 @@ impl Sampling {
         Self {
             spacing: median(sampled.map(|at| sizing::spacing_at(points, at))),
             support: points.typical_support(),
-            area: sum(points.len(), |at| points.normals[at].w),
+            area: sum(points.len(), |at| points.area(at)),
             count: points.used() as f64,
             reach: points.tree.bounds().reach(),
         }
@@ -228,7 +229,7 @@ impl Sampling {
         }
         let work = (WORK_PER_POINT * self.count * options.detail.unwrap_or(1.0).max(1.0).powi(3)).min(MAX_WORK);
         // The published supports do not widen for the cells, so the cells narrow for the supports.
-        let mut supports: Vec<f32> = spread(layer.balls.len(), 4096).map(|at| layer.balls[at].w).collect();
+        let mut supports: Vec<f32> = spread(layer.balls.len(), 4096).map(|at| layer.balls[at].radius()).collect();
         Ok(cell.min(quantile(&mut supports, 0.02) / 2.0).max(for_memory.max(cell_for_work(layer, work))))
     }
 }

@@ -7,13 +7,15 @@ use glam::Vec3;
 use super::explain::rounded;
 use crate::field::Field;
 use crate::mesh::Condition;
-use crate::prepare::{Points, Scatter, Sides, no_surface};
+use crate::prepare::{Doubt, Points, Scatter, Sides, no_surface};
 use crate::tools::parallel::tabulate_in_runs;
 use crate::tools::statistics::spread;
-use crate::{Error, ErrorCode, Method, NormalSource, Options, Report};
+use crate::{Error, ErrorCode, Method, NormalSource, Options, Report, Subject};
 
 /// Dropping more than this share of the points as strays deserves a warning.
 const MANY_STRAYS: f64 = 0.1;
+/// So does more than this share on parts that the noise hides. Corners alone give less.
+const MANY_BLURRED: f32 = 0.1;
 /// Below this many clean points the exact solve takes well under a second, and its error is several times smaller.
 const FEW_POINTS: usize = 1500;
 /// A mesh is in tatters if it is as ragged as strips three supports wide (2/3), and has or lost more pieces and holes than
@@ -42,8 +44,10 @@ pub(super) fn of_field(signs: Signs, options: &Options, report: &Report) -> Vec<
         let percent = (100.0 * strays).round();
         warnings.push(format!("{percent}% of the points lie on no surface dense enough to mesh, as foliage and far, sparse parts do. Scanning those parts more closely would bring them in."));
     }
-    if signs.sides.guessed && !options.flip {
-        warnings.push("The outer side is a guess, since nothing in the cloud shows where it was seen from. If the mesh is inside out, set `viewpoint` to where the scanner stood, or use `flip`.".into());
+    warnings.extend(signs.sides.verdict.doubt.filter(|_| !options.flip).map(|doubt| of_side(doubt, report.subject)));
+    if signs.scatter.blurred > MANY_BLURRED && report.method == Method::Auto {
+        let percent = (100.0 * signs.scatter.blurred).round();
+        warnings.push(format!("{percent}% of the points lie in parts that are hardly thicker than their noise, as thin parts and foliage are. Those may have swollen, or lost one of their two sides. A scan from nearer would show them."));
     }
     warnings.extend(poor_fit(signs, options));
     if report.method != Method::Auto && report.support_min < 3.0_f64.sqrt() * report.cell_size {
@@ -57,6 +61,21 @@ pub(super) fn of_field(signs: Signs, options: &Options, report: &Report) -> Vec<
     warnings
 }
 
+fn of_side(doubt: Doubt, taken: Subject) -> String {
+    let words = |subject: Subject| match subject {
+        Subject::Object => ("an object", "object"),
+        Subject::Room => ("a room", "room"),
+        Subject::Land => ("land", "land"),
+    };
+    match doubt {
+        Doubt::MayBe(other) => {
+            let ((taken, _), (other, word)) = (words(taken), words(other));
+            format!("It is unclear whether this is {taken} or {other}, and it was meshed as {taken}. If it is inside out, set `subject` to {word}.")
+        }
+        Doubt::NoSide => "The outer side is a guess, since nothing in the cloud shows where it was seen from. If the mesh is inside out, use `flip`, set `viewpoint` to where the scanner stood, or for level ground set `subject` to land.".into(),
+    }
+}
+
 /// The share of the points that lie further from the surface than their spacing and noise explain, of those for which
 /// `counts` holds.
 pub(crate) fn share_off(points: &Points, counts: &dyn Fn(usize) -> bool, field: &Field, noise: f32) -> f32 {
@@ -65,7 +84,7 @@ pub(crate) fn share_off(points: &Points, counts: &dyn Fn(usize) -> bool, field: 
     let places: Vec<Vec3> = chosen().map(|at| points.position(at)).collect();
     let samples = tabulate_in_runs(places.len(), 32, |at| field.sample(&places[at..=at])[0]);
     // A support is about three spacings.
-    let tolerance = |at: usize| points.balls[at].w / 3.0 + 2.0 * noise;
+    let tolerance = |at: usize| points.support(at) / 3.0 + 2.0 * noise;
     let near = chosen().zip(&samples).filter(|(at, sample)| sample.value.abs() < tolerance(*at) * sample.confidence);
     (samples.len() - near.count()) as f32 / samples.len().max(1) as f32
 }

@@ -4,7 +4,9 @@ use super::doubts;
 use super::findings::{Figures, Findings};
 use crate::mesh::Condition;
 use crate::prepare::{Facing, Frame, Scatter};
-use crate::{AddedError, CloseHoles, CoordinateSystem, Dropped, Method, NormalSource, Options, Report, Up};
+use crate::{
+    AddedError, CloseHoles, CoordinateSystem, Dropped, Method, NormalSource, Options, Report, Strays, Subject, Up,
+};
 
 /// To three significant digits, with an exponent only if it is very small or large.
 pub(crate) fn rounded(value: f64) -> String {
@@ -24,6 +26,7 @@ pub(crate) struct Facts {
     pub(crate) apart: Option<f64>,
     pub(crate) used: usize,
     pub(crate) dropped: Dropped,
+    pub(crate) strays: Strays,
     pub(crate) findings: Findings,
     pub(crate) figures: Figures,
     /// The median.
@@ -41,12 +44,13 @@ pub(crate) fn report(facts: Facts, options: &Options) -> Report {
         method: options.method,
         points: facts.used,
         dropped: facts.dropped,
+        strays: facts.strays.share(facts.dropped.stray, facts.dropped.stray),
         centers: figures.centers,
         coordinate_system: facts.system,
         spacing: frame.length_out(facts.spacing),
         noise: frame.length_out(scatter.noise),
-        up: facts.up,
-        subject: options.subject.unwrap_or(sides.subject),
+        up: sides.verdict.up().unwrap_or(facts.up),
+        subject: sides.verdict.subject,
         normals: facts.findings.normals,
         cell_size: options.cell_size.unwrap_or(frame.length_out(facts.cell)),
         support_scale: options.support_scale.unwrap_or(facts.support_scale.into()),
@@ -58,8 +62,8 @@ pub(crate) fn report(facts: Facts, options: &Options) -> Report {
         ..Report::default()
     };
     let cells = figures.cells.map(|cell| options.cell_size.unwrap_or(frame.length_out(cell)));
-    let always = [noise(&report, scatter), normals(report.normals, sides.facing), sizes(&report, options, cells)];
-    report.decisions = always.into_iter().chain(dropped(report.dropped)).collect();
+    let always = [noise(&report, scatter), normals(&report, sides.facing), sizes(&report, options, cells)];
+    report.decisions = always.into_iter().chain(dropped(report.dropped, report.strays)).collect();
     report.warnings = doubts::of_field(doubts::Signs { apart, sides, scatter, off: figures.off }, options, &report);
     report
 }
@@ -98,16 +102,22 @@ fn noise(report: &Report, scatter: Scatter) -> String {
     format!("The points are about {spacing} apart, with {found}{fate}.")
 }
 
-fn normals(source: NormalSource, facing: Facing) -> String {
+fn normals(report: &Report, facing: Facing) -> String {
+    let source = report.normals;
     let side = match facing {
         Facing::AsGiven => "the way that the cloud's own normals do",
         Facing::Scanner => "the scanner",
-        Facing::ScannerAtZero => "the point (0, 0, 0), where the scanner seems to have stood",
-        Facing::Up => "up, or towards the side that it seems to be scanned from",
-        Facing::Inward => "inward, since the cloud seems to be a room or a passage",
-        Facing::Outward => "outward",
+        Facing::FoundScanner => "the place where the scanner seems to have stood",
+        Facing::BySubject => match report.subject {
+            Subject::Object => "outward, as an object's does",
+            Subject::Room => "inward, as a room's does",
+            Subject::Land => "up, as land does",
+        },
     };
     match source {
+        NormalSource::Kept if facing == Facing::BySubject => {
+            format!("The cloud's own normals were turned to face {side}.")
+        }
         NormalSource::Kept => "The cloud's own normals were kept.".into(),
         NormalSource::Repaired => format!("Missing or flipped normals were repaired; the surface faces {side}."),
         NormalSource::Refitted => format!("Normals were fitted again to suit the noise; the surface faces {side}."),
@@ -124,11 +134,13 @@ fn sizes(report: &Report, options: &Options, cells: [f64; 2]) -> String {
     format!("Cells are {cells} wide, {why}, and each point shapes the surface within {reach} of it.")
 }
 
-fn dropped(dropped: Dropped) -> Option<String> {
+fn dropped(dropped: Dropped, strays: Strays) -> Option<String> {
     let reasons = [
         (dropped.cropped, "outside the crop box"),
         (dropped.repeated, "repeated"),
-        (dropped.stray, "off every surface"),
+        (strays.outliers, "off every surface"),
+        (strays.false_sheets, "in sheets of false returns"),
+        (strays.foliage, "in foliage or spray"),
         (dropped.interior, "inside a volume of points"),
         (dropped.not_finite, "not finite"),
         (dropped.no_normal, "without a normal"),

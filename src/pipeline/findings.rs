@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::NormalSource;
 use crate::centers::Tuning;
 use crate::field::{Layer, Levels};
+use crate::index::Ball;
 use crate::prepare::{Scatter, Sides};
 use crate::tools::parallel::map_runs;
 use crate::tools::statistics::{median, spread};
@@ -18,7 +19,8 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// Of some parts, each with its share of a cloud's `used` points: the mean scatter, and the normals of the most points.
+    /// Joins the findings of some parts, each with its share of a cloud's `used` points. The scatter is their mean, and
+    /// the normals are those of the most points.
     pub(crate) fn together(parts: &[(Self, usize)], used: usize) -> Option<Self> {
         let alike = |one: Self| parts.iter().filter(|it| it.0.normals == one.normals).map(|it| it.1).sum::<usize>();
         let &(usual, _) = parts.iter().max_by_key(|it| alike(it.0))?;
@@ -28,6 +30,7 @@ impl Findings {
             noisy: mean(|it| it.noisy),
             rounded: mean(|it| it.rounded),
             in_volumes: mean(|it| it.in_volumes),
+            blurred: mean(|it| it.blurred),
             in_lines: mean(|it| it.in_lines),
             normal_error: mean(|it| it.normal_error),
             amplifier: mean(|it| it.amplifier),
@@ -53,13 +56,13 @@ pub(crate) struct Figures {
 impl Figures {
     pub(crate) fn of(layer: &Layer, levels: &Levels, tuning: &Tuning, off: f32) -> Self {
         let ((least, greatest), centers) = (support_range(layer), layer.balls.len());
-        let supports = [least, median(spread(centers, 256).map(|at| layer.balls[at].w)), greatest];
+        let supports = [least, median(spread(centers, 256).map(|at| layer.balls[at].radius())), greatest];
         let cells = spread(centers, 1024).map(|at| levels.cell_at(layer.balls[at].truncate()));
         let cells = cells.fold([f32::MAX, 0.0], |[narrowest, widest], cell| [narrowest.min(cell), widest.max(cell)]);
         Self { centers, supports, cells, m: tuning.m, off }
     }
 
-    /// Of a field that is made of these parts.
+    /// The figures of a field that is made of these parts.
     pub(crate) fn together(parts: &[Self]) -> Self {
         let (each, centers) = (|| parts.iter(), parts.iter().map(|it| it.centers).sum::<usize>());
         let least = |of: fn(&Self) -> f32| each().map(of).fold(f32::MAX, f32::min);
@@ -86,7 +89,7 @@ pub(super) fn support_range(layer: &Layer) -> (f32, f32) {
     // Positive floats order as their bits do.
     let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
     let ranges = map_runs(layer.balls.len(), |run| {
-        let supports = layer.balls[run].iter().map(|ball| ball.w.to_bits());
+        let supports = layer.balls[run].iter().map(|ball| ball.radius().to_bits());
         supports.map(|support| (support, support)).fold((u32::MAX, 0), widen)
     });
     let (least, greatest) = ranges.into_iter().fold((u32::MAX, 0), widen);

@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3};
 use serde::Serialize;
 
 use super::{Job, Prepared, Reconstruction, Surface, budget, findings, stages};
-use crate::index::Search;
+use crate::index::{Ball, Search};
 use crate::prepare::Policy;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::positions_where;
@@ -34,7 +34,7 @@ pub struct Model {
 pub struct Update {
     /// New points that were used.
     pub points: usize,
-    /// Those of `blocks` that they reach.
+    /// How many of the `blocks` the added points reach.
     pub blocks_recomputed: usize,
     /// Blocks that hold surface, in the whole model.
     pub blocks: usize,
@@ -138,7 +138,7 @@ impl Model {
             origin: recipe.origin,
             positions: balls().map(|ball| recipe.frame.point_out(ball.truncate())).collect(),
             normals: planes.map(|plane| (plane.truncate().normalize_or_zero() * recipe.side()).to_array()).collect(),
-            radii: balls().map(|ball| recipe.frame.length_out(ball.w) as f32).collect(),
+            radii: balls().map(|ball| recipe.frame.length_out(ball.radius()) as f32).collect(),
         })
     }
 
@@ -185,7 +185,7 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     let known = joint.positions.len();
     joint.append(cloud);
 
-    let policy = Policy { thin: false, up: Some(recipe.report.up), ..Policy::of(options) };
+    let policy = Policy { thin: false, guessed_up: Some(recipe.report.up), subject: None, ..Policy::of(options) };
     let points = stages::settle(Cow::Owned(joint), frame, &policy, None, job)?.points;
     let added = positions_where(points.len(), |at| points.sources[at] as usize >= known);
     let mut blocks_recomputed = 0;
@@ -212,7 +212,9 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     }
     let report = &mut recipe.report;
     report.points += added.len();
-    report.dropped = report.dropped.plus(points.dropped.of_added(cloud.positions.len() - added.len()));
+    let dropped = points.dropped.of_added(cloud.positions.len() - added.len());
+    report.dropped = report.dropped.plus(dropped);
+    report.strays = report.strays.plus(points.strays.share(dropped.stray, points.dropped.stray));
     Ok(Update { points: added.len(), blocks_recomputed, blocks: blocks.len(), seconds: job.seconds().total })
 }
 

@@ -5,7 +5,7 @@ use glam::Vec4;
 use crate::Result;
 use crate::centers::Supports;
 use crate::field::{Levels, Wish};
-use crate::index::LONGEST_LEAF;
+use crate::index::{Ball, LONGEST_LEAF};
 use crate::prepare::Points;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::concat;
@@ -35,7 +35,7 @@ pub(crate) fn natural_cell(spacing: f32, support: f32) -> f32 {
 
 /// The side of the square of surface that each of the cloud's points stands for, at a prepared point.
 pub(crate) fn spacing_at(points: &Points, at: usize) -> f32 {
-    (points.normals[at].w / points.count(at) as f32).sqrt()
+    (points.area(at) / points.count(at) as f32).sqrt()
 }
 
 impl Sizing {
@@ -52,9 +52,9 @@ impl Sizing {
         let wish = |members: std::ops::Range<usize>| {
             let (balls, count) =
                 (&points.balls[members.clone()], members.clone().map(|at| points.count(at)).sum::<u32>());
-            let area: f32 = points.normals[members].iter().map(|normal| normal.w).sum();
-            let support = balls.iter().map(|ball| ball.w).sum::<f32>() / balls.len() as f32;
-            let reach = |ball: &Vec4| Bounds::of_ball(ball.with_w(self.supports.asked(ball.w)));
+            let area: f32 = points.facets[members].iter().map(|facet| facet.area).sum();
+            let support = balls.iter().map(|ball| ball.radius()).sum::<f32>() / balls.len() as f32;
+            let reach = |ball: &Vec4| Bounds::of_ball(ball.with_radius(self.supports.asked(ball.radius())));
             let bounds = balls.iter().map(reach).fold(Bounds::EMPTY, Bounds::union);
             let is_compact = Bounds::of_centers(balls).size().max_element() < LONGEST_LEAF * support;
             (Wish { bounds, area, cell: self.cell((area / count as f32).sqrt(), support) }, is_compact)

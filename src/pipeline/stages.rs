@@ -64,7 +64,7 @@ impl Prepared {
         let cloud = match &options.crop {
             Some(crop) => {
                 // The whole scan shows better which way is up, and moving the box should not change that.
-                policy.up.get_or_insert_with(|| crate::guess_up(&cloud));
+                policy.guessed_up = Some(crate::guess_up(&cloud));
                 Cow::Owned(cloud.cropped(crop)?)
             }
             None => cloud,
@@ -119,6 +119,7 @@ impl Surface {
             apart,
             used: points.used(),
             dropped: points.dropped,
+            strays: points.strays,
             findings,
             figures,
             spacing: sampling.spacing,

@@ -3,8 +3,10 @@
 use glam::{Vec3, Vec4};
 use wide::f32x4;
 
+use super::{Facet, Points};
 use crate::index::{Extent, LEAF, Tree, whole_leaf};
 use crate::tools::bits::mix;
+use crate::tools::parallel::tabulate;
 use crate::tools::simd::Triple;
 
 /// A disc's radius over its point's support. About ten discs then cover each place.
@@ -16,13 +18,18 @@ pub(super) struct Discs<'a> {
     tree: Tree,
     /// Centres and radii.
     balls: Vec<Vec4>,
-    normals: &'a [Vec4],
+    facets: &'a [Facet],
 }
 
 impl<'a> Discs<'a> {
     /// The balls are in the order of `tree`. One of no radius stops nothing.
-    pub(super) fn new(tree: &Tree, balls: Vec<Vec4>, normals: &'a [Vec4]) -> Self {
-        Self { tree: tree.refitted(&balls, Extent::Balls), balls, normals }
+    pub(super) fn new(tree: &Tree, balls: Vec<Vec4>, facets: &'a [Facet]) -> Self {
+        Self { tree: tree.refitted(&balls, Extent::Balls), balls, facets }
+    }
+
+    pub(super) fn of(points: &'a Points) -> Self {
+        let disc = |at: usize| points.position(at).extend(DISC * points.support(at));
+        Self::new(&points.tree, tabulate(points.len(), disc), &points.facets)
     }
 
     /// The distance and index of the first disc within `reach` along a unit direction.
@@ -31,7 +38,7 @@ impl<'a> Discs<'a> {
         self.tree.cast(origin, direction, reach, &|leaf| {
             let (mut padded, mut distances) = ((None, None), [f32x4::ZERO; LEAF / 4]);
             let balls = whole_leaf(&self.balls, leaf.clone(), &mut padded.0).as_chunks::<4>().0;
-            let normals = whole_leaf(self.normals, leaf, &mut padded.1).as_chunks::<4>().0;
+            let normals = whole_leaf(bytemuck::cast_slice(self.facets), leaf, &mut padded.1).as_chunks::<4>().0;
             for ((found, balls), normals) in distances.iter_mut().zip(balls).zip(normals) {
                 let ([x, y, z, radius], [u, v, w, _]) =
                     (f32x4::transpose(bytemuck::cast(*balls)), f32x4::transpose(bytemuck::cast(*normals)));
@@ -48,14 +55,20 @@ impl<'a> Discs<'a> {
         })
     }
 
-    /// The discs within `reach` along a unit direction, one for each sheet.
-    pub(super) fn pierce(&self, origin: Vec3, direction: Vec3, reach: f32) -> impl Iterator<Item = usize> {
+    /// The discs within `reach` along a unit direction, each at least `step` beyond the last.
+    pub(super) fn pierce(&self, origin: Vec3, direction: Vec3, reach: f32, step: f32) -> impl Iterator<Item = usize> {
         let mut gone = 0.0;
         std::iter::from_fn(move || {
             let (distance, at) = self.cast(origin + direction * gone, direction, reach - gone)?;
-            gone += distance + OWN_SURFACE * self.balls[at].w;
+            gone += distance + step;
             Some(at)
         })
+    }
+
+    /// The cosine between a normal and the way from its place to an eye, or 0 if something is in that way.
+    pub(super) fn facing(&self, place: Vec3, normal: Vec3, eye: Vec3) -> f32 {
+        let (ray, range) = (eye - place).normalize_and_length();
+        f32::from(self.cast(place, ray, range).is_none()) * ray.dot(normal)
     }
 
     pub(super) fn escapes(&self, origin: Vec3, direction: Vec3) -> bool {

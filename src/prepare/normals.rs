@@ -4,19 +4,20 @@ use glam::Vec3;
 
 use super::fit::{self, Fit, Kind};
 use super::orient::{self, Evidence, Graph, Sides};
-use super::survey::{area_for, support_for};
-use super::{Points, Policy, Survey, scraps, thin};
-use crate::index::NEIGHBORS;
+use super::spacing::{area_for, support_for};
+use super::strays::false_sheets;
+use super::{Points, Policy, Survey};
+use crate::index::{Ball, NEIGHBORS};
 use crate::tools::bits::{larger, smaller};
-use crate::tools::parallel::{pick, positions_where, tabulate, update_both};
+use crate::tools::parallel::{pick, positions_where, tabulate, update, update_both};
 use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
 
 /// With a median error above this sine, the given normals are placeholders or belong to other points.
 const MEANINGLESS: f32 = 0.6;
 /// With one above this, they are rougher than fitted ones even on a clean cloud.
-const ROUGH: f32 = 0.2;
-/// Noise, volumes or scan lines in a smaller share of the regions than this are sharp features that fooled the probes.
+const CRUDE: f32 = 0.2;
+/// Noise in a smaller share of the regions than this are sharp features that fooled the probes.
 const NOTABLE: f32 = 0.03;
 
 /// Leaves every point on its surface, with a unit normal.
@@ -39,7 +40,7 @@ pub(crate) fn settle_normals(
     let worthless = missing == points.len() || may_repair && scatter.normal_error > MEANINGLESS;
     let source = if policy.normals == NormalChoice::Estimate || worthless {
         NormalSource::Estimated
-    } else if may_repair && (scatter.normal_error > ROUGH || noisy) {
+    } else if may_repair && (scatter.normal_error > CRUDE || noisy) {
         NormalSource::Refitted
     } else if missing > 0 || may_repair && survey.flipped {
         NormalSource::Repaired
@@ -48,19 +49,15 @@ pub(crate) fn settle_normals(
     };
 
     let refits = matches!(source, NormalSource::Estimated | NormalSource::Refitted);
-    if noisy && refits && policy.thin && policy.support_scale.is_none_or(|scale| scale >= scatter.amplifier) {
-        thin::thin(points, &survey.scales, progress.part(0.0, 0.1))?;
-    }
     let mut given = matches!(source, NormalSource::Repaired | NormalSource::Refitted)
         .then(|| tabulate(points.len(), |at| points.normal(at)));
     let (mut kinds, mut graph) = (Vec::new(), None);
-    let resizes = noisy || policy.repair && scatter.in_lines > NOTABLE;
-    if resizes || refits || missing > 0 {
+    if noisy || refits || missing > 0 {
         let smoothing = policy.support_scale.map_or(1.0, |scale| (scale / scatter.amplifier).min(1.0));
-        let wanted = |at: usize| resizes || refits || !has_normal(points, at);
-        let mut fits = fit::fit(points, survey, smoothing, &wanted, progress.part(0.1, 0.5))?;
+        let wanted = |at: usize| noisy || refits || !has_normal(points, at);
+        let mut fits = fit::fit(points, &survey.scales, smoothing, &wanted, progress.part(0.1, 0.5))?;
         if policy.repair && refits {
-            scraps::mark(points, survey, &mut fits, progress.part(0.5, 0.55))?;
+            false_sheets::mark(points, survey, &mut fits, progress.part(0.5, 0.55))?;
         }
         if noisy && refits && policy.thin && scatter.noisy > fit::WORTH_CLUMPS {
             fit::condense(points, &mut fits, progress.part(0.55, 0.55))?;
@@ -71,7 +68,7 @@ pub(crate) fn settle_normals(
     }
     points.require_enough()?;
     if source == NormalSource::Kept {
-        return Ok((source, Sides::AS_GIVEN));
+        return Ok((source, orient::as_given(points, survey, may_repair)));
     }
     let evidence = Evidence { given: given.as_deref(), kinds: &kinds, survey, may_drop: policy.repair };
     let graph = graph.map_or_else(|| orient::neighbors(points, progress.part(0.55, 0.7)), Ok)?;
@@ -90,26 +87,28 @@ fn apply(
     progress: Progress,
 ) -> Result<(Vec<u32>, Vec<Kind>)> {
     let is_left_out = |at: usize| match fits[at].kind {
-        Kind::Stray | Kind::Interior => refits || points.normal(at) == Vec3::ZERO,
+        Kind::Stray | Kind::FalseSheet | Kind::Interior => refits || points.normal(at) == Vec3::ZERO,
         kind => kind == Kind::Condensed,
     };
     let kept = positions_where(points.len(), |at| !is_left_out(at));
-    let interior = positions_where(points.len(), |at| fits[at].kind == Kind::Interior && is_left_out(at));
-    let interior: usize = interior.iter().map(|&at| points.count(at as usize) as usize).sum();
+    let [interior, false_sheets] = [Kind::Interior, Kind::FalseSheet].map(|kind| {
+        let found = positions_where(points.len(), |at| fits[at].kind == kind && is_left_out(at));
+        found.iter().map(|&at| points.count(at as usize) as usize).sum::<usize>()
+    });
+    points.strays.false_sheets += false_sheets;
     points.dropped.stray += points.keep(&kept) - interior;
     points.dropped.interior += interior;
     points.require_enough()?;
     let fit = |at: usize| &fits[kept[at] as usize];
-    update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-        if refits || normal.truncate() == Vec3::ZERO {
-            *normal = fit(at).normal.extend(normal.w);
+    update_both(&mut points.balls, &mut points.facets, |at, ball, facet| {
+        if refits || facet.normal == Vec3::ZERO {
+            facet.normal = fit(at).normal;
         }
         if moves {
-            *ball = fit(at).position.extend(ball.w);
+            *ball = fit(at).position.extend(ball.radius());
         }
     });
-    let (kinds, least) =
-        (tabulate(kept.len(), |at| fit(at).kind), tabulate(kept.len(), |at| [fit(at).support, fit(at).area]));
+    let (kinds, least) = (tabulate(kept.len(), |at| fit(at).kind), tabulate(kept.len(), |at| fit(at).support));
     // The graph is as large, and both at once would be the job's peak.
     drop(fits);
     if moves {
@@ -119,16 +118,13 @@ fn apply(
         let radii = tabulate(points.len(), |at| {
             larger(points.position(at).distance(points.position(graph[at][NEIGHBORS - 1] as usize)), 1e-15)
         });
-        update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-            (ball.w, normal.w) = (smaller(ball.w, support_for(radii[at])), smaller(normal.w, area_for(radii[at])));
+        update_both(&mut points.balls, &mut points.facets, |at, ball, facet| {
+            *ball = ball.with_radius(smaller(ball.radius(), support_for(radii[at])));
+            facet.area = smaller(facet.area, area_for(radii[at]));
         });
     }
     // Points that stay in their noise need the field to average it.
     let widening = if moves { 1.0 } else { 2.0 };
-    update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-        let [support, area] = least[at];
-        (ball.w, normal.w) =
-            (larger(ball.w, if area > 0.0 { support } else { widening * support }), larger(normal.w, area));
-    });
+    update(&mut points.balls, |at, ball| *ball = ball.with_radius(larger(ball.radius(), widening * least[at])));
     Ok((kept, kinds))
 }

@@ -1,7 +1,8 @@
 //! Weighted least squares for a height h over (u, v), of the second degree. Unlike a plane, it takes no curvature for
 //! noise. Lengths are in radii of the neighbourhood.
 
-use glam::{Vec2, Vec3, Vec4};
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3};
 use wide::f32x4;
 
 use crate::tools::simd::Lanes;
@@ -19,6 +20,21 @@ const PRODUCT: [[usize; TERMS]; TERMS] = [
 ];
 /// Added to each pivot, so that a term which the points leave open comes out as zero. A full disc has pivots of 0.01.
 const RIDGE: f32 = 1e-5;
+
+/// A weighted point. For a fit its coordinates are u, v and h. It has the layout of a vector.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(16))]
+pub(super) struct Sample {
+    pub(super) at: Vec3,
+    pub(super) weight: f32,
+}
+
+impl Sample {
+    #[inline]
+    pub(super) fn new(u: f32, v: f32, height: f32) -> Self {
+        Self { at: Vec3::new(u, v, height), weight: 1.0 }
+    }
+}
 
 /// One fit in each lane.
 #[derive(Clone, Copy)]
@@ -42,7 +58,7 @@ impl<L: Lanes> Sums<L> {
         Self { powers: [L::splat(0.0); 15], heights: [L::splat(0.0); TERMS + 1] }
     }
 
-    /// Of u, v, h and a weight. There are three loops, since one would need too many registers.
+    /// `load` gives u, v, h and a weight. There are three loops, since one would need too many registers.
     #[inline(always)]
     pub(super) fn of<T>(samples: &[T], load: impl Fn(&T) -> [L; 4]) -> Self {
         #[inline(always)]
@@ -122,12 +138,12 @@ impl<const N: usize> Quadric<[f32; N]> {
 }
 
 impl Quadric<f32> {
-    /// One fit, to samples of u, v, h and a weight.
-    pub(super) fn of(samples: &[Vec4], chance: f32) -> Self {
+    /// One fit.
+    pub(super) fn of(samples: &[Sample], chance: f32) -> Self {
         let (fours, rest) = samples.as_chunks::<4>();
-        let last = [std::array::from_fn(|at| rest.get(at).copied().unwrap_or(Vec4::ZERO))];
+        let last = [std::array::from_fn(|at| rest.get(at).copied().unwrap_or_default())];
         let [mut sums, more] =
-            [fours, &last].map(|fours| Sums::of(fours, |four: &[Vec4; 4]| f32x4::transpose(bytemuck::cast(*four))));
+            [fours, &last].map(|fours| Sums::of(fours, |four: &[Sample; 4]| f32x4::transpose(bytemuck::cast(*four))));
         let totals = sums.powers.iter_mut().chain(&mut sums.heights);
         for (total, more) in totals.zip(more.powers.iter().chain(&more.heights)) {
             let [a, b, c, d] = (*total + *more).to_array();
@@ -144,8 +160,8 @@ impl Quadric<f32> {
 
     /// A sample's height over the quadric.
     #[inline]
-    pub(super) fn residual(&self, sample: Vec4) -> f32 {
-        let ([constant, u, v, uu, uv, vv], [x, y, h, _]) = (self.terms, sample.to_array());
+    pub(super) fn residual(&self, sample: Sample) -> f32 {
+        let ([constant, u, v, uu, uv, vv], [x, y, h]) = (self.terms, sample.at.to_array());
         h - (constant + x * (u + x * uu + y * uv) + y * (v + y * vv))
     }
 
@@ -165,9 +181,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let sample = |_| {
             let (u, v) = (2.0 * random.f32() - 1.0, 2.0 * random.f32() - 1.0);
-            Vec4::new(u, v, 0.1 + 0.2 * u - 0.3 * v + 0.4 * u * u - 0.5 * u * v - 0.6 * v * v, 1.0)
+            Sample::new(u, v, 0.1 + 0.2 * u - 0.3 * v + 0.4 * u * u - 0.5 * u * v - 0.6 * v * v)
         };
-        let samples: Vec<Vec4> = (0..203).map(sample).collect();
+        let samples: Vec<Sample> = (0..203).map(sample).collect();
         let fitted = Quadric::of(&samples, 0.0);
         assert!(samples.iter().all(|&sample| fitted.residual(sample).abs() < 1e-3) && fitted.deviation() < 5e-3);
         assert_eq!(Quadric::of(&samples, 1e3).terms[3..], [0.0; 3]);

@@ -1,10 +1,10 @@
 //! Checks a cloud and puts it in leaf order, without its repeats.
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
 use super::frame::bulk;
-use super::{Frame, Points};
-use crate::index::{Extent, Tree, arrange};
+use super::{Facet, Frame, Points};
+use crate::index::arrange;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::{TASK, pick, positions_where, tabulate};
 use crate::vocabulary::progress::Progress;
@@ -35,31 +35,23 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
     let balls = tabulate(items.len(), |at| Vec3::from(items[at].position).extend(0.0));
     drop(items);
     progress.reached(0.85)?;
-    let normals = match &cloud.normals {
-        Some(normals) => unit_normals(normals, &sources, progress.part(0.85, 0.95))?,
-        None => tabulate(balls.len(), |_| Vec4::ZERO),
+    let facets = match &cloud.normals {
+        Some(normals) => with_unit_normals(normals, &sources, progress.part(0.85, 0.95))?,
+        None => tabulate(balls.len(), |_| Facet::default()),
     };
     progress.reached(0.95)?;
     let placed = |view: &Viewpoint| Viewpoint::new(view.points.clone(), frame.point_in(view.position).to_array());
-    Ok(Points {
-        tree: Tree::new(arranged.starts, &balls, Extent::Centers),
-        balls,
-        normals,
-        colors: cloud.colors.as_ref().map(|colors| pick(colors, &sources)),
-        sources,
-        counts: None,
-        viewpoints: cloud.viewpoints.iter().map(placed).filter(|view| Vec3::from(view.position).is_finite()).collect(),
-        dropped,
-        whole_spacing: 1.0,
-    })
+    let viewpoints = cloud.viewpoints.iter().map(placed).filter(|view| Vec3::from(view.position).is_finite()).collect();
+    let colors = cloud.colors.as_ref().map(|colors| pick(colors, &sources));
+    Ok(Points { viewpoints, dropped, ..Points::new(arranged.starts, balls, facets, colors, sources) })
 }
 
 /// Fetches a run of normals before scaling any, so that their cache misses overlap.
-fn unit_normals(given: &[[f32; 3]], sources: &[u32], progress: Progress) -> Result<Vec<Vec4>> {
-    let mut normals = tabulate(sources.len(), |_| Vec4::ZERO);
-    progress.map(normals.chunks_mut(TASK).zip(sources.chunks(TASK)).collect(), |(normals, sources)| {
-        normals.iter_mut().zip(sources).for_each(|(normal, &at)| *normal = Vec3::from(given[at as usize]).extend(0.0));
-        normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+fn with_unit_normals(given: &[[f32; 3]], sources: &[u32], progress: Progress) -> Result<Vec<Facet>> {
+    let mut facets = tabulate(sources.len(), |_| Facet::default());
+    progress.map(facets.chunks_mut(TASK).zip(sources.chunks(TASK)).collect(), |(facets, sources)| {
+        facets.iter_mut().zip(sources).for_each(|(facet, &at)| facet.normal = given[at as usize].into());
+        facets.iter_mut().for_each(|facet| facet.normal = facet.normal.normalize_or_zero());
     })?;
-    Ok(normals)
+    Ok(facets)
 }

@@ -1,28 +1,35 @@
-//! Measures the cloud: each point's spacing, the noise, and the state of the normals. Drops the strays.
-
-use std::f32::consts::PI;
+//! Finds the scale that the scan resolves, place by place, averages what is finer, and drops what lies on no surface.
 
 use glam::Vec3;
 
-use super::scale::{Scales, Scatter, tangles};
-use super::{Frame, Guide, Points, Policy, strays};
-use crate::index::{NEIGHBORS, Neighbors, with_neighbors};
-use crate::tools::parallel::{positions_where, tabulate, update_both};
-use crate::tools::statistics::spread;
+use super::pyramid::Pyramid;
+use super::scale::{Scales, Scatter, Sites, gaps};
+use super::spacing::{allow_for_counts, measure_spacing};
+use super::strays::{foliage, outliers};
+use super::subject::Eye;
+use super::subject::up::is_mapped;
+use super::{Frame, Guide, Points, Policy};
 use crate::vocabulary::progress::Progress;
-use crate::{Cloud, Result, Up, guess_up};
+use crate::{Cloud, Result, Subject, Up, guess_up};
+
+/// Up to this share of points may contradict their neighbours before all normals are oriented anew.
+/// The seam around a flipped region is five times that at ten million points; fewer are left out of the field.
+const TOLERATED_FLIPS: f32 = 1e-4;
 
 /// How the cloud stands in the world, in the working frame.
 pub(crate) struct Stance {
     pub(crate) up: Up,
+    pub(super) is_up_given: bool,
     /// The world's zero. Single scans often keep the scanner's own coordinates.
-    zero: Vec3,
+    pub(super) zero: Vec3,
+    /// Whether it has a map's coordinates, as land mostly has.
+    pub(super) is_mapped: bool,
     /// Whether the points fill a camera's view from there.
     pub(super) is_camera_frame: bool,
     /// Where the caller says that the scanner stood.
     pub(super) eyes: Vec<Vec3>,
-    /// The length of the cloud's own unit.
-    pub(super) unit: f32,
+    /// What the caller says was scanned.
+    pub(super) subject: Option<Subject>,
     /// For a tile, what the whole cloud showed.
     pub(super) guide: Option<Guide>,
 }
@@ -30,13 +37,15 @@ pub(crate) struct Stance {
 impl Stance {
     pub(crate) fn of(cloud: &Cloud, frame: Frame, policy: &Policy) -> Self {
         let (guess, eyes) = (guess_up(cloud), policy.viewpoint.iter().map(|&eye| frame.world_in(eye, cloud.origin)));
-        let up = policy.up.unwrap_or(guess);
+        let up = policy.up.or(policy.guessed_up).unwrap_or(guess);
         Self {
             up,
+            is_up_given: policy.up.is_some(),
+            is_mapped: is_mapped(cloud),
             zero: frame.world_in([0.0; 3], cloud.origin),
             is_camera_frame: guess == Up::MinusY && up == guess,
             eyes: eyes.filter(|eye| eye.length_squared().is_finite()).collect(),
-            unit: frame.length_in(1.0),
+            subject: policy.subject,
             guide: None,
         }
     }
@@ -54,6 +63,8 @@ pub(crate) struct Survey {
     pub(crate) flipped: bool,
     /// Where the scanner stood, if the file does not say but the spacing shows it.
     pub(crate) scanner: Option<Vec3>,
+    /// The place that explains the spacing best, however poorly.
+    pub(super) eye: Eye,
 }
 
 impl Survey {
@@ -70,119 +81,38 @@ impl Survey {
     }
 }
 
-/// A support over the distance to the eighth neighbour. It comes to three spacings on random samples: narrower
-/// supports open holes there, and wider ones add error.
-const SUPPORT_PER_RADIUS: f32 = 1.85;
-/// Up to this share of points may contradict their neighbours before all normals are oriented anew.
-/// The seam around a flipped region is five times that at ten million points; fewer are left out of the field.
-const TOLERATED_FLIPS: f32 = 1e-4;
-/// Points nearer than this share of the eighth neighbour's distance are twins. Of random samples, 4% are.
-const TWIN: f32 = 0.1;
-/// If over one point in this many is a twin, the cloud was saved several times with rounding or jitter. Its points
-/// would then seem denser than its gaps are, so twins count as repeats.
-const MANY_TWINS: usize = 5;
-
 pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progress: Progress) -> Result<Survey> {
-    points.require_enough()?;
-    let mut signs = measure_spacing(points, progress.part(0.0, 0.75))?;
-    if policy.repair
-        && spread(signs.len(), 4096).filter(|&at| signs[at].twin).count() > signs.len().min(4096) / MANY_TWINS
-    {
-        points.dropped.repeated += points.retain(|_, at| !signs[at].twin);
+    let sum_up = |points: &Points, at: f32| {
         points.require_enough()?;
-        signs = measure_spacing(points, progress.part(0.75, 0.8))?;
-    }
-    let flips = positions_where(signs.len(), |at| signs[at].flipped).len();
-    let unsaid = points.viewpoints.is_empty() && stance.eyes.is_empty();
-    let is_at_zero = || match &stance.guide {
-        Some(guide) => guide.gist.is_seen_from_zero,
-        None => stance.is_camera_frame || thins_out_from(points, stance.zero),
+        Ok((Pyramid::of(points), Sites::of(points, progress.part(at, at))?))
     };
-    let scanner = (unsaid && is_at_zero()).then_some(stance.zero);
-    let single_scan = scanner.is_some() || points.viewpoints.len() == 1;
-    let scales = Scales::of(points, single_scan, stance.is_camera_frame, progress.part(0.8, 0.85))?;
+    let (mut pyramid, mut sites) = sum_up(points, 0.0)?;
+    // Spots may lie on lines, and a voxel's border may cut a spot in two. So most of a cloud gets a second pass.
+    for pass in [0.0, 0.03].into_iter().filter(|_| policy.repair) {
+        let share = gaps::even_out(points, &pyramid, &sites, progress.part(pass, 0.03))?;
+        if share > 0.0 {
+            (pyramid, sites) = sum_up(points, 0.03)?;
+        }
+        if share < 0.5 {
+            break;
+        }
+    }
+    let eye = Eye::find(points, &pyramid, &sites, stance.zero);
+    let scanner = match &stance.guide {
+        _ if !points.viewpoints.is_empty() || !stance.eyes.is_empty() => None,
+        Some(guide) => guide.gist.scanner,
+        None => (stance.is_camera_frame || eye.is_likely() && eye.place == stance.zero).then_some(stance.zero),
+    };
+    let scales = Scales::of(points, &pyramid, sites, progress.part(0.05, 0.2))?;
+    drop(pyramid);
     if policy.repair {
-        tangles::remove(points, &scales, stance.up.vector(), progress.part(0.85, 0.85))?;
+        foliage::remove(points, &scales, stance.up.vector(), progress.part(0.2, 0.2))?;
     }
-    strays::remove(points, &scales, policy.repair, progress.part(0.85, 1.0))?;
-    points.require_enough()?;
-    Ok(Survey { scales, stance, scanner, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })
-}
-
-/// What a point's neighbours say of it.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Signs {
-    /// Its normal contradicts a neighbour's.
-    flipped: bool,
-    /// An earlier point is nearly in the same place.
-    twin: bool,
-}
-
-/// Gives each point its support and its area.
-pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<Vec<Signs>> {
-    let measured = with_neighbors(&points.tree, &points.balls, progress, |at, neighbors| {
-        let (place, close) = (points.position(at), (TWIN * neighbors.radius).powi(2));
-        let is_close = |other: &&u32| points.position(**other as usize).distance_squared(place) < close;
-        let twin = neighbors.indices.iter().take_while(is_close).any(|&other| (other as usize) < at);
-        (neighbors.radius, Signs { flipped: contradicts(points, at, neighbors), twin })
-    })?;
-    update_both(&mut points.balls, &mut points.normals, |at, ball, normal| {
-        (ball.w, normal.w) = (support_for(measured[at].0), area_for(measured[at].0));
-    });
-    Ok(tabulate(measured.len(), |at| measured[at].1))
-}
-
-/// From the distance to a point's eighth neighbour.
-pub(super) fn support_for(radius: f32) -> f32 {
-    SUPPORT_PER_RADIUS * radius
-}
-
-/// From the distance to a point's eighth neighbour.
-pub(super) fn area_for(radius: f32) -> f32 {
-    PI * radius * radius / NEIGHBORS as f32
-}
-
-/// The distance to the eighth neighbour that gave this area.
-pub(super) fn radius_for_area(area: f32) -> f32 {
-    (area * NEIGHBORS as f32 / PI).sqrt()
-}
-
-/// The distance to the eighth neighbour that gave this support.
-pub(super) fn radius_of(support: f32) -> f32 {
-    support / SUPPORT_PER_RADIUS
-}
-
-/// The two sides of a thin wall oppose each other too, but do not lie in one plane.
-#[inline]
-fn contradicts(points: &Points, at: usize, neighbors: &Neighbors) -> bool {
-    const PARALLEL: f32 = 0.9;
-    const FLAT: f32 = 0.2;
-    let normal = points.normal(at);
-    let agreement = |other: &u32| normal.dot(points.normal(*other as usize));
-    let height = |other: &u32| normal.dot(points.position(*other as usize) - points.position(at)).abs();
-    let in_plane = |other: &u32| agreement(other).abs() > PARALLEL && height(other) < FLAT * neighbors.radius;
-    let known = |other: &&u32| agreement(other) != 0.0;
-    // Across a crease, each point is below the other's plane, or each above.
-    let is_twisted = |other: &u32| {
-        let chord = (points.position(*other as usize) - points.position(at)).normalize_or_zero();
-        agreement(other).abs() < PARALLEL && chord.dot(normal) * chord.dot(points.normal(*other as usize)) > FLAT
-    };
-    neighbors.indices[..3].iter().any(|other| agreement(other) < PARALLEL)
-        && (neighbors.indices[..3].iter().any(is_twisted)
-            || neighbors.indices[..3].iter().any(|other| agreement(other) < -PARALLEL)
-                && neighbors.indices.iter().filter(known).all(in_plane))
-}
-
-/// Whether the spacing grows in step with the distance from a place, as it does from a scanner.
-fn thins_out_from(points: &Points, place: Vec3) -> bool {
-    let logs = |at: usize| {
-        glam::Vec2::new(points.position(at).distance(place).max(1e-9).ln(), points.normals[at].w.ln() / 2.0)
-    };
-    let logs: Vec<glam::Vec2> = spread(points.len(), 2048).map(logs).collect();
-    let mean_of = |term: &dyn Fn(glam::Vec2) -> f32| logs.iter().map(|at| term(*at)).sum::<f32>() / logs.len() as f32;
-    let (range, spacing) = (mean_of(&|at| at.x), mean_of(&|at| at.y));
-    let (of_range, of_spacing) = (mean_of(&|at| (at.x - range).powi(2)), mean_of(&|at| (at.y - spacing).powi(2)));
-    let shared = mean_of(&|at| (at.x - range) * (at.y - spacing));
-    let (slope, correlation) = (shared / of_range, shared / (of_range * of_spacing).sqrt());
-    of_range.sqrt() > 0.15 && (0.5..2.5).contains(&slope) && correlation > 0.6
+    if policy.averages_noise(scales.scatter) {
+        scales.average_noise(points, progress.part(0.2, 0.25))?;
+    }
+    let flips = measure_spacing(points, progress.part(0.25, 0.85))?;
+    allow_for_counts(points);
+    outliers::remove(points, &scales, policy.repair, progress.part(0.85, 1.0))?;
+    Ok(Survey { scales, stance, scanner, eye, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })
 }

@@ -20,6 +20,7 @@ pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
         apart: plan.apart,
         used: scale.used,
         dropped: scale.dropped,
+        strays: scale.strays,
         findings,
         figures: grouping.figures,
         spacing: scale.spacing,

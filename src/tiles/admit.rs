@@ -16,7 +16,7 @@ use crate::prepare::Frame;
 use crate::tools::statistics::{quantile, spread};
 use crate::{Cloud, Error, ErrorCode, Monitor, Options, Result};
 
-/// That of a clean cloud. Noise gives fewer.
+/// A clean cloud gives this many triangles for each point. Noise gives fewer.
 const TRIANGLES_PER_POINT: f64 = 2.0;
 /// In the scratch folder at its fullest: for a point while it is both prepared and a centre, for a point while the
 /// mesh is made, and for a triangle.

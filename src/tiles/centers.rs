@@ -13,7 +13,7 @@ use super::store::Writer;
 use crate::centers::{self, Request};
 use crate::contour::visit_reached;
 use crate::field::{BLOCK, Cube, Field, Layer, Levels};
-use crate::index::{Extent, Tree};
+use crate::index::{Ball, Extent, Tree};
 use crate::pipeline::budget::TRIANGLES_PER_CELL;
 use crate::pipeline::doubts;
 use crate::pipeline::findings::Figures;
@@ -91,7 +91,8 @@ fn survey(layer: &Layer, levels: &Levels, progress: Progress) -> Result<(Vec<Run
             cubes.clear();
             visit_reached(&layer.balls[leaf.clone()], levels, &mut |cube| cubes.push(cube));
             // The reverse of the weight that `auto` gives an area.
-            let area: f32 = leaf.clone().map(|at| layer.weights[at] * PI * layer.balls[at].w.powi(4) / 10.0).sum();
+            let area: f32 =
+                leaf.clone().map(|at| layer.weights[at] * PI * layer.balls[at].radius().powi(4) / 10.0).sum();
             for cube in &cubes {
                 let vertices = TRIANGLES_PER_CELL as f32 / 2.0 * area / levels.lattice(cube.level).cell.powi(2);
                 let [centers, vertices] = [leaf.len() as f32, vertices].map(|whole| whole / cubes.len() as f32);

@@ -30,10 +30,10 @@ struct Label {
     output: u64,
 }
 
-/// Of a step that is done.
+/// The record of a step that is done.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub(super) struct Effort {
-    /// Of all its tasks together.
+    /// The time of all its tasks together.
     pub(super) seconds: f64,
     pub(super) tasks: usize,
 }

@@ -39,7 +39,7 @@ const ERROR_SHARE: f64 = 0.6;
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(super) struct Grouping {
     pub(super) groups: usize,
-    /// Of all tiles.
+    /// The figures of all tiles' fields together.
     pub(super) figures: Figures,
     pub(super) widening: f32,
     /// How far the groups simplify: by a distance in the cloud's units, and to a share of their triangles.
@@ -81,7 +81,7 @@ impl Member {
 pub(super) struct Group {
     /// Ascending by key.
     pub(super) members: Vec<Member>,
-    /// Those whose centres reach a member, and the box that such centres meet.
+    /// The tiles whose centres reach a member, and the box that such centres meet.
     pub(super) tiles: Vec<u32>,
     pub(super) bounds: Bounds,
 }

@@ -13,13 +13,14 @@ use crate::pipeline::{budget, doubts};
 use crate::tools::geometry::Bounds;
 use crate::tools::statistics::median;
 use crate::vocabulary::progress::Progress;
-use crate::{Dropped, Error, ErrorCode, Result};
+use crate::{Dropped, Error, ErrorCode, Result, Strays};
 
 /// What the tiles found, together.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(super) struct Scale {
     pub(super) used: usize,
     pub(super) dropped: Dropped,
+    pub(super) strays: Strays,
     pub(super) thinned: usize,
     pub(super) findings: Findings,
     pub(super) bounds: Bounds,
@@ -70,6 +71,7 @@ pub(super) fn scale(tiling: &Tiling, file: &mut Writer) -> Result<()> {
     file.value(&Scale {
         used,
         dropped: summaries.iter().fold(Dropped::default(), |sum, summary| sum.plus(summary.dropped)),
+        strays: summaries.iter().map(|summary| summary.strays).fold(Default::default(), Strays::plus),
         thinned: summaries.iter().map(|summary| summary.thinned).sum(),
         findings,
         bounds,

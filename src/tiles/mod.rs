@@ -52,7 +52,7 @@ pub struct Request {
     pub inputs: Vec<PathBuf>,
     /// Where the caller will put the mesh.
     pub output: PathBuf,
-    /// That of the mesh.
+    /// The format that the mesh is written in.
     pub format: Format,
     /// The most resident memory, in bytes.
     pub memory: u64,

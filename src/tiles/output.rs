@@ -11,7 +11,7 @@ use super::step::Step;
 use super::stitch::Stitched;
 use super::{Tiling, account, admit};
 use crate::finish::Placement;
-use crate::io::{self, Format, Piece, Pieces, Skipped};
+use crate::io::{self, Format, Portion, Portions, Skipped};
 use crate::mesh::Draft;
 use crate::pipeline::recipe::{Recipe, mesh_of};
 use crate::pipeline::{Job, explain};
@@ -90,8 +90,8 @@ fn stream(tiling: &Tiling, sink: &mut dyn Write, progress: Progress) -> Result<O
     let load = |group: usize, placement: Option<&Placement>| {
         // Most formats take one pass for the vertices and one for the triangles.
         progress.reached((loads.replace(loads.get() + 1) as f32 / (2 * count) as f32).min(1.0))?;
-        let Part { draft, own, names, .. } = parts::load(tiling, &stitched, group)?;
-        Ok(Piece { mesh: Cow::Owned(as_mesh(draft, placement).0), own, names })
+        let Part { draft, own, indices, .. } = parts::load(tiling, &stitched, group)?;
+        Ok(Portion { mesh: Cow::Owned(as_mesh(draft, placement).0), own, indices })
     };
     let bounds = |all: Bounds, group| Ok(all.union(Bounds::around(load(group, None)?.mesh.positions.iter().copied())));
     let bounds = Placement::is_asked(options).then(|| (0..count).try_fold(Bounds::EMPTY, bounds)).transpose()?;
@@ -99,8 +99,8 @@ fn stream(tiling: &Tiling, sink: &mut dyn Write, progress: Progress) -> Result<O
     let model;
     (model, report.placement) = as_mesh(Draft { vertices: Vec::new(), triangles: Vec::new() }, placement.as_ref());
     let load = Box::new(|group| load(group, placement.as_ref()));
-    let pieces = Pieces { model: &model, has_normals: true, vertices, triangles, count, load };
-    report.warnings.extend(io::write_pieces(&pieces, format, sink)?);
+    let portions = Portions { model: &model, has_normals: true, vertices, triangles, count, load };
+    report.warnings.extend(io::write_portions(&portions, format, sink)?);
     account::time(tiling, &mut report, now() - started);
     outcome(tiling, report)
 }

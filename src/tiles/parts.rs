@@ -16,11 +16,11 @@ use crate::{AddedError, Result};
 /// A mesh that is being gathered is simplified to this share of the room, when it has outgrown the second.
 const TIDES: [f64; 2] = [0.5, 0.85];
 
-/// A group's part of the mesh, without the pieces that go. See [`Piece`](crate::io::Piece).
+/// A group's part of the mesh, without the pieces that go. See [`Portion`](crate::io::Portion).
 pub(super) struct Part {
     pub(super) draft: Draft,
     pub(super) own: usize,
-    pub(super) names: Vec<u32>,
+    pub(super) indices: Vec<u32>,
     /// For its first vertices, those on the seam, the last group that has them.
     lasts: Vec<u32>,
 }
@@ -36,7 +36,7 @@ pub(super) fn load(tiling: &Tiling, stitched: &Stitched, group: usize) -> Result
     let mut order: Vec<u32> =
         (0..homes.len() as u32).filter(|&vertex| stays(vertex) && lent(vertex).is_none()).collect();
     let (own, mut seams) = (order.len(), BTreeMap::<u32, Vec<Vertex>>::new());
-    let mut names = Vec::from_iter((stitched.firsts[group]..).take(own));
+    let mut indices = Vec::from_iter((stitched.firsts[group]..).take(own));
     for (vertex, link) in (0..links.len() as u32).filter(|&at| stays(at)).filter_map(|at| Some((at, lent(at)?))) {
         let seam = match seams.entry(link.group) {
             Entry::Occupied(known) => known.into_mut(),
@@ -47,13 +47,13 @@ pub(super) fn load(tiling: &Tiling, stitched: &Stitched, group: usize) -> Result
         };
         draft.vertices[vertex as usize] = seam[link.vertex as usize];
         order.push(vertex);
-        names.push(link.name);
+        indices.push(link.index);
     }
     if order.len() < homes.len() {
         draft.triangles.retain(|triangle| stays(triangle[0]));
     }
     let lasts = order[..own].iter().map_while(|&vertex| Some(links.get(vertex as usize)?.last)).collect();
-    Ok(Part { draft: draft.reordered(&order), own, names, lasts })
+    Ok(Part { draft: draft.reordered(&order), own, indices, lasts })
 }
 
 /// The whole mesh, in no more than `room` triangles. Where the parts come to more, the seams that are closed so far
@@ -67,13 +67,14 @@ pub(super) fn gather(
 ) -> Result<Draft> {
     let (options, plan, groups) = (&tiling.request.options, tiling.plan()?, stitched.firsts.len());
     let mut whole = Draft { vertices: Vec::new(), triangles: Vec::new() };
-    // By their names, the vertices that later groups have too: their index here, and the last of those groups.
+    // By their indices in the whole mesh, the vertices that later groups have too: their index here, and the last of those groups.
     let mut open = BTreeMap::<u32, (u32, u32)>::new();
     let mut left = stitched.triangles;
     for group in 0..groups {
-        let (Part { draft, own, names, lasts }, first) = (load(tiling, stitched, group)?, whole.vertices.len() as u32);
-        open.extend(names.iter().zip(first..).zip(lasts).map(|((&name, index), last)| (name, (index, last))));
-        let index = |at: u32| if (at as usize) < own { first + at } else { open[&names[at as usize]].0 };
+        let (Part { draft, own, indices, lasts }, first) =
+            (load(tiling, stitched, group)?, whole.vertices.len() as u32);
+        open.extend(indices.iter().zip(first..).zip(lasts).map(|((&global, index), last)| (global, (index, last))));
+        let index = |at: u32| if (at as usize) < own { first + at } else { open[&indices[at as usize]].0 };
         whole.vertices.extend(&draft.vertices[..own]);
         whole.triangles.extend(draft.triangles.iter().map(|triangle| triangle.map(index)));
         open.retain(|_, &mut (_, last)| last as usize > group);

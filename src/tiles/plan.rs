@@ -69,7 +69,7 @@ impl Tiling {
     }
 
     pub(super) fn policy(&self, plan: &Plan) -> Policy {
-        Policy { up: Some(plan.up), ..Policy::of(&self.request.options) }
+        Policy { guessed_up: Some(plan.up), ..Policy::of(&self.request.options) }
     }
 
     /// The points that lie in the crop box.
@@ -121,7 +121,7 @@ pub(super) fn plan(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Re
     points.require_enough().map_err(|error| doubts::diagnosed(error, apart))?;
     prepare::measure_spacing(&mut points, progress.part(0.4, 0.7))?;
     budget::admit_support(points.tree.bounds(), options, frame)?;
-    let samples = tabulate(points.len(), |at| points.position(at).extend((points.normals[at].w / weight).sqrt()));
+    let samples = tabulate(points.len(), |at| points.position(at).extend((points.area(at) / weight).sqrt()));
     let count = estimate(&sample, drawn);
     drop(points);
     let spacings = samples.iter().map(|sample| sample.w);

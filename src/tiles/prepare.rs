@@ -24,19 +24,20 @@ use crate::tools::parallel::positions_where;
 use crate::tools::statistics::spread;
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
-use crate::{Cloud, Dropped, ErrorCode, Result};
+use crate::{Cloud, Dropped, ErrorCode, Result, Strays};
 
 /// The section after a tile's points.
 const WISHES: usize = 4;
 /// Points of the whole cloud that its median spacing is taken from.
 const SAMPLES: usize = 16_384;
 
-/// Of a tile's own points.
+/// What became of a tile's own points.
 #[derive(Default, Deserialize, Serialize)]
 pub(super) struct Summary {
     pub(super) used: usize,
     pub(super) dropped: Dropped,
-    /// Those that were left out at random, since they lay too close together to be cut into tiles.
+    pub(super) strays: Strays,
+    /// The points that were left out at random, since they lay too close together to be cut into tiles.
     pub(super) thinned: usize,
     /// Why it has no surface, if it has none, and whether that is for want of given normals.
     pub(super) lack: Option<(String, bool)>,
@@ -49,7 +50,7 @@ pub(super) struct Found {
     pub(super) bounds: Bounds,
     /// The spacing and the support at an even share of the points.
     pub(super) samples: Vec<[f32; 2]>,
-    /// Of the cubes around the supports.
+    /// The volume of the cubes around the supports, which the work of contouring follows.
     pub(super) volume: f64,
     pub(super) widest_cell: f32,
 }
@@ -57,13 +58,15 @@ pub(super) struct Found {
 fn write_points(points: &Points, file: &mut Writer) -> Result<()> {
     file.array(points.tree.starts())?;
     file.array(&points.balls)?;
-    file.array(&points.normals)?;
+    file.array(&points.facets)?;
     file.array(points.colors.as_deref().unwrap_or_default())
 }
 
 pub(super) fn read_points(file: &Reader) -> Result<Points> {
     let colors = Some(file.array(3)?).filter(|colors| !colors.is_empty());
-    Ok(Points::prepared(file.array(0)?, file.array(1)?, file.array(2)?, colors))
+    let balls = file.array(1)?;
+    let sources = (0..balls.len() as u32).collect();
+    Ok(Points::new(file.array(0)?, balls, file.array(2)?, colors, sources))
 }
 
 #[derive(Clone, Copy, Pod, bytemuck::Zeroable)]
@@ -90,7 +93,7 @@ pub(super) fn guide(tiling: &Tiling, file: &mut Writer, mut progress: Progress) 
     match (plan.tiles > 1).then(|| settle(sample()?, plan.frame, &tiling.policy(&plan), None, &mut progress)) {
         Some(Ok(Settled { points, survey, findings, .. })) => {
             write_points(&points, file)?;
-            file.value(&Some(Gist::of(&points, &survey, findings.sides)))
+            file.value(&Some(Gist::of(&survey, findings.sides)))
         }
         Some(Err(error)) if !is_lack(error.code()) => Err(error),
         _ => file.value(&None::<Gist>),
@@ -100,8 +103,8 @@ pub(super) fn guide(tiling: &Tiling, file: &mut Writer, mut progress: Progress) 
 fn read_guide(tiling: &Tiling, tile: Tile) -> Result<Option<Guide>> {
     let file = tiling.folder.reader(Step::Split, 0)?;
     let Some(gist) = file.head()? else { return Ok(None) };
-    let Points { tree, balls, normals, .. } = read_points(&file)?;
-    Ok(Some(Guide { gist, tree, balls, normals, tile: tile.bounds }))
+    let Points { tree, balls, facets, .. } = read_points(&file)?;
+    Ok(Some(Guide { gist, tree, balls, facets, tile: tile.bounds }))
 }
 
 /// A tile's points with its halo, and the share of them that was taken.
@@ -156,15 +159,16 @@ pub(super) fn prepare(tiling: &Tiling, index: usize, file: &mut Writer, progress
     file.array(&wishes.iter().map(stored).collect::<Vec<_>>())?;
 
     let own = positions_where(points.len(), |at| tile.owns(points.position(at)));
-    let sample = |at: usize| [spacing_at(&points, at), points.balls[at].w];
+    let sample = |at: usize| [spacing_at(&points, at), points.support(at)];
     let chosen = spread(own.len(), own.len().div_ceil(plan.points.div_ceil(SAMPLES).max(1)));
     let samples = chosen.map(|at| sample(own[at] as usize)).collect();
-    let volume = budget::sum(own.len(), |at| (2.0 * sizing.supports.asked(points.balls[own[at] as usize].w)).powi(3));
+    let volume = budget::sum(own.len(), |at| (2.0 * sizing.supports.asked(points.support(own[at] as usize))).powi(3));
     let widest_cell = wishes.iter().fold(0.0, |widest, wish| wish.cell.max(widest));
     let kept: usize = own.iter().map(|&at| points.count(at as usize) as usize).sum();
     // The count is rough, since points move and merge across the tile's border.
     let dropped = points.dropped.of_tile(given.saturating_sub(kept));
     (summary.used, summary.dropped) = (given - dropped.total(), summary.dropped.plus(dropped));
+    summary.strays = points.strays.share(dropped.stray, points.dropped.stray);
     let found = Found { findings, bounds: points.tree.bounds(), samples, volume, widest_cell };
     file.value(&Summary { found: (kept > 0).then_some(found), ..summary })
 }

@@ -200,7 +200,7 @@ impl Inputs {
         CoordinateSystem::from_text(self.meanings[input].system.as_ref()?)
     }
 
-    /// That of the merged cloud.
+    /// The coordinate system of the merged cloud.
     pub(super) fn system(&self) -> Option<CoordinateSystem> {
         let own = self.system_of(self.largest)?;
         let on_plane =

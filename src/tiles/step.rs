@@ -23,7 +23,7 @@ pub(super) enum Step {
     Scale,
     /// The finer cells that each tile calls for.
     Levels,
-    /// Those of all tiles.
+    /// The cells of all tiles together.
     Lattice,
     /// Each tile's part of the field.
     Centers,
@@ -62,7 +62,7 @@ impl Step {
         }
     }
 
-    /// Of the time for a scan without normals.
+    /// The step's share of the time for a scan without normals.
     pub(super) fn share(self) -> f32 {
         match self {
             Self::Read | Self::Split => 0.06,

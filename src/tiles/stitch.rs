@@ -24,7 +24,7 @@ use crate::vocabulary::progress::Progress;
 #[repr(C)]
 pub(super) struct Link {
     /// In the whole mesh.
-    pub(super) name: u32,
+    pub(super) index: u32,
     /// The first group that has the vertex, and its index there.
     pub(super) group: u32,
     pub(super) vertex: u32,
@@ -34,7 +34,7 @@ pub(super) struct Link {
 
 #[derive(Default, Deserialize, Serialize)]
 pub(super) struct Stitched {
-    /// The name of each group's first vertex.
+    /// The index of each group's first vertex.
     pub(super) firsts: Vec<u32>,
     pub(super) vertices: usize,
     pub(super) triangles: usize,
@@ -94,13 +94,13 @@ impl Seams<'_> {
         Ok(Part { tallies, homes, anchors })
     }
 
-    /// Visits each whole piece. Those that cross a seam come last, and are returned by their names in `pieces`.
+    /// Visits each whole piece. Those that cross a seam come last, and are returned by their roots in `pieces`.
     fn whole_pieces(&self, pieces: &Sets, visit: &mut dyn FnMut(&Tally)) -> Result<BTreeMap<u32, Tally>> {
         let mut joined = BTreeMap::<u32, Tally>::new();
         for group in self.groups() {
             let Part { tallies, anchors, .. } = self.part(group)?;
             for (tally, anchor) in tallies.iter().zip(anchors) {
-                match anchor.map(|anchor| joined.entry(pieces.name(anchor)).or_default()) {
+                match anchor.map(|anchor| joined.entry(pieces.root(anchor)).or_default()) {
                     Some(sum) => (sum.piece, sum.area) = (sum.piece.plus(tally.piece), sum.area + tally.area),
                     None => visit(tally),
                 }
@@ -128,7 +128,7 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
     for group in seams.groups() {
         let Part { homes, anchors, .. } = seams.part(group)?;
         for (&home, vertex) in homes.iter().zip(seams.starts[group]..) {
-            anchors[home as usize].into_iter().chain([same.name(vertex)]).for_each(|other| pieces.join(vertex, other));
+            anchors[home as usize].into_iter().chain([same.root(vertex)]).for_each(|other| pieces.join(vertex, other));
         }
     }
     progress.reached(0.5)?;
@@ -146,25 +146,25 @@ pub(super) fn stitch(tiling: &Tiling, file: &mut Writer, progress: Progress) -> 
         stitched.small += usize::from(is_borne_out(tally) && is_small(tally));
     })?;
 
-    let (mut names, mut lasts) = (vec![0; count], vec![0; count]);
+    let (mut indices, mut lasts) = (vec![0; count], vec![0; count]);
     for (span, group) in seams.starts.windows(2).zip(0..) {
-        (span[0]..span[1]).for_each(|vertex| lasts[same.name(vertex) as usize] = group);
+        (span[0]..span[1]).for_each(|vertex| lasts[same.root(vertex) as usize] = group);
     }
     for group in seams.groups() {
         let Part { tallies, homes, anchors } = seams.part(group)?;
         let wholes =
-            tallies.iter().zip(anchors).map(|(own, anchor)| anchor.map_or(own, |it| &joined[&pieces.name(it)]));
+            tallies.iter().zip(anchors).map(|(own, anchor)| anchor.map_or(own, |it| &joined[&pieces.root(it)]));
         let stays: Vec<u8> = wholes.map(|whole| u8::from(is_borne_out(whole) && !is_small(whole))).collect();
         stitched.firsts.push(stitched.vertices as u32);
         let link = |(&home, vertex): (&u32, u32)| {
-            let first = same.name(vertex);
+            let first = same.root(vertex);
             if first == vertex {
-                names[vertex as usize] = stitched.vertices as u32;
+                indices[vertex as usize] = stitched.vertices as u32;
                 stitched.vertices += usize::from(stays[home as usize]);
             }
             let group = seams.starts.partition_point(|&start| start <= first) - 1;
-            let (name, last) = (names[first as usize], lasts[first as usize]);
-            Link { name, group: group as u32, vertex: first - seams.starts[group], last }
+            let (index, last) = (indices[first as usize], lasts[first as usize]);
+            Link { index, group: group as u32, vertex: first - seams.starts[group], last }
         };
         let links: Vec<Link> = homes.iter().zip(seams.starts[group]..).map(link).collect();
         for (tally, _) in tallies.iter().zip(&stays).filter(|it| *it.1 == 1) {
@@ -202,7 +202,7 @@ mod tests {
     fn glued(triangles: &[[u64; 3]]) -> usize {
         let corners = 0..3 * triangles.len() as u32;
         let sets = glue(triangles.as_flattened(), corners.clone().map(|at| [at, at / 3 * 3 + (at + 1) % 3]).collect());
-        corners.filter(|&at| sets.name(at) == at).count()
+        corners.filter(|&at| sets.root(at) == at).count()
     }
 
     #[test]

@@ -117,7 +117,7 @@ impl Reader {
         Ok(self.locate::<T>(section)?.1)
     }
 
-    /// Those of a range of items that the section has.
+    /// The items within a range, as far as the section has them.
     pub(super) fn part<T: Pod>(&self, section: usize, range: Range<usize>) -> Result<Vec<T>> {
         let (start, count) = self.locate::<T>(section)?;
         let mut items = bytemuck::zeroed_vec(range.end.min(count).saturating_sub(range.start));

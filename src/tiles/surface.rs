@@ -10,7 +10,7 @@ use super::{Tiling, centers};
 use crate::contour::Blocks;
 use crate::field::{Cube, Field};
 use crate::finish::{Goal, Simplified, keeps_colors, simplify};
-use crate::mesh::{Cleaning, Condition, Draft, Piece, Share, pieces};
+use crate::mesh::{Cleaning, Condition, Draft, Piece, Share, find_islands, pieces};
 use crate::tools::parallel::{pick, positions_where, tabulate};
 use crate::tools::sorting::pair_key;
 use crate::vocabulary::progress::Progress;
@@ -22,7 +22,7 @@ pub(super) const TRIANGLES: usize = 1;
 /// For each vertex, the number of its piece.
 pub(super) const HOMES: usize = 2;
 pub(super) const PIECES: usize = 3;
-/// Of the seam's vertices.
+/// The section that holds the keys of the seam's vertices.
 pub(super) const KEYS: usize = 4;
 /// The triangles' edges that have both ends on the seam.
 pub(super) const EDGES: usize = 5;
@@ -50,10 +50,11 @@ pub(super) fn surface(tiling: &Tiling, index: usize, file: &mut Writer, progress
     let (plan, grouping @ Grouping { widening, max_error, share, .. }) = (tiling.plan()?, tiling.grouping()?);
     let traced = if grouping.simplifies() { 0.3 } else { 1.0 };
     let (mut draft, keys, condition) = trace(tiling, &tiling.group(index)?, widening, progress.part(0.0, traced))?;
-    let (names, found) = pieces(&draft);
+    let (roots, mut found) = pieces(&draft);
+    find_islands(&draft, &roots, &mut found, progress.part(traced, traced))?;
     let order: Vec<u32> = found.keys().copied().collect();
-    let mut homes = tabulate(names.len(), |at| order.partition_point(|&name| name < names[at]) as u32);
-    drop(names);
+    let mut homes = tabulate(roots.len(), |at| order.partition_point(|&root| root < roots[at]) as u32);
+    drop(roots);
 
     let (seam, mut outline) =
         (keys.len() as u32, Outline { condition, full_triangles: draft.triangles.len(), error: [0.0; 2] });

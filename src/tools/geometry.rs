@@ -83,6 +83,13 @@ pub(crate) struct Plane {
     pub(crate) spread: [f32; 3],
 }
 
+impl Plane {
+    /// Whether the points are over twice as long as they are wide, as those of a rod or a strip are.
+    pub(crate) fn is_slender(&self) -> bool {
+        2.0 * self.spread[1] < self.spread[2]
+    }
+}
+
 impl Moments {
     pub(crate) fn of(offsets: impl IntoIterator<Item = Vec3>) -> Self {
         let mut moments = Self::default();

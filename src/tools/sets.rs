@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::tools::parallel::tabulate;
 
-/// Sets of indices that threads join without locks. A set's name is its least member, whatever the order of joins.
+/// Sets of indices that threads join without locks. A set's root is its least member, whatever the order of joins.
 pub(crate) struct Sets(Vec<AtomicU32>);
 
 impl Sets {
@@ -18,7 +18,7 @@ impl Sets {
     }
 
     #[inline(always)]
-    pub(crate) fn name(&self, mut item: u32) -> u32 {
+    pub(crate) fn root(&self, mut item: u32) -> u32 {
         loop {
             let parent = self.parent(item);
             let grandparent = self.parent(parent);
@@ -34,7 +34,7 @@ impl Sets {
     #[inline]
     pub(crate) fn join(&self, mut a: u32, mut b: u32) {
         loop {
-            (a, b) = (self.name(a), self.name(b));
+            (a, b) = (self.root(a), self.root(b));
             if a == b || self.0[a.max(b) as usize].compare_exchange(a.max(b), a.min(b), Relaxed, Relaxed).is_ok() {
                 return;
             }

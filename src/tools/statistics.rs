@@ -22,3 +22,16 @@ pub(crate) fn quantile(values: &mut [f32], share: f32) -> f32 {
 pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     quantile(&mut values.into_iter().collect::<Vec<_>>(), 0.5)
 }
+
+/// About `count` of some indices, each as likely as its weight, and the sum of the weights. A few heavy ones must not
+/// stand for most of that, so none weighs more than 95% of them do.
+pub(crate) fn by_weight(weighted: Vec<(usize, f32)>, count: usize) -> (Vec<usize>, f32) {
+    let most = quantile(&mut weighted.iter().map(|item| item.1).collect::<Vec<_>>(), 0.95);
+    let (total, mut sum) = (weighted.iter().map(|item| item.1.min(most)).sum::<f32>(), 0.5);
+    let next = |(index, weight): (usize, f32)| {
+        let before = sum as usize;
+        sum += weight.min(most) / total.max(f32::MIN_POSITIVE) * count as f32;
+        (sum as usize > before).then_some(index)
+    };
+    (weighted.into_iter().filter_map(next).collect(), total)
+}

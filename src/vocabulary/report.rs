@@ -15,6 +15,8 @@ pub struct Report {
     pub points: usize,
     /// Points that were not, by reason.
     pub dropped: Dropped,
+    /// The points of `dropped.stray`, by what they were taken for.
+    pub strays: Strays,
     /// Centres of the field.
     pub centers: usize,
     /// Vertices of the mesh.
@@ -90,7 +92,7 @@ pub struct Dropped {
     pub not_finite: usize,
     /// Another point is in the same place.
     pub repeated: usize,
-    /// Off every surface: strays, veils at depth jumps and false matches.
+    /// Off every surface. [`Report::strays`] says why.
     pub stray: usize,
     /// Inside a volume of points, of which only the skin is meshed.
     pub interior: usize,
@@ -147,6 +149,36 @@ impl Dropped {
     pub(crate) fn total(self) -> usize {
         let Self { not_finite, repeated, stray, interior, no_normal, cropped } = self;
         not_finite + repeated + stray + interior + no_normal + cropped
+    }
+}
+
+/// Points that lie on no surface, by what they were taken for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Strays {
+    /// They hover over a surface, or lie scattered in space.
+    pub outliers: usize,
+    /// They form a sheet of false returns, as mixed pixels do at a jump in depth.
+    pub false_sheets: usize,
+    /// They lie many layers deep, as in leaves, spray or steam.
+    pub foliage: usize,
+}
+
+impl Strays {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            outliers: self.outliers + other.outliers,
+            false_sheets: self.false_sheets + other.false_sheets,
+            foliage: self.foliage + other.foliage,
+        }
+    }
+
+    /// Those of `part` of the `whole` count of strays. All that no other kind claims are outliers.
+    pub(crate) fn share(self, part: usize, whole: usize) -> Self {
+        let share = |count: usize| (count as u64 * part.min(whole) as u64 / whole.max(1) as u64) as usize;
+        let (false_sheets, foliage) = (share(self.false_sheets), share(self.foliage));
+        Self { outliers: part - false_sheets - foliage, false_sheets, foliage }
     }
 }
 

@@ -8,6 +8,7 @@ mod judge;
 #[path = "../reconstruction/shapes.rs"]
 mod shapes;
 
+mod drawn;
 mod measures;
 mod scanner;
 mod scenes;
@@ -17,7 +18,11 @@ mod detail;
 mod evidence;
 mod invention;
 mod levels;
+mod random;
 mod rounding;
+mod sampling;
 mod sides;
+mod subject;
+mod thin;
 mod up;
 mod warnings;

@@ -104,14 +104,7 @@ pub struct Scan {
 
 impl Scan {
     pub fn new(solid: Solid, stations: impl IntoIterator<Item = Station>, flaws: Flaws) -> Self {
-        let mut random = Rng::with_seed(3);
-        let mut returns = Vec::new();
-        for station in stations {
-            let mut seen = sweep(solid, &station, flaws, &mut random);
-            misalign(&mut seen, flaws.misalignment, &mut random);
-            returns.append(&mut seen);
-        }
-        Self { solid, returns }
+        Self { solid, returns: measure(&solid, stations, flaws, &mut Rng::with_seed(3)) }
     }
 
     /// Only the points whose measured places pass `test`.
@@ -137,7 +130,23 @@ impl Scan {
     }
 }
 
-fn sweep(solid: Solid, station: &Station, flaws: Flaws, random: &mut Rng) -> Vec<Return> {
+/// What the stations see of a solid, merged.
+pub fn measure(
+    solid: &dyn Fn(Vec3) -> f32,
+    stations: impl IntoIterator<Item = Station>,
+    flaws: Flaws,
+    random: &mut Rng,
+) -> Vec<Return> {
+    let mut returns = Vec::new();
+    for station in stations {
+        let mut seen = sweep(solid, &station, flaws, random);
+        misalign(&mut seen, flaws.misalignment, random);
+        returns.append(&mut seen);
+    }
+    returns
+}
+
+fn sweep(solid: &dyn Fn(Vec3) -> f32, station: &Station, flaws: Flaws, random: &mut Rng) -> Vec<Return> {
     let &Station { eye, ref rays, columns, reach, least_cosine } = station;
     let ranges: Vec<Option<f32>> = rays.iter().map(|&ray| trace(solid, eye, ray, reach)).collect();
     let biases: Vec<f32> = (0..rays.len() / columns).map(|_| flaws.line_bias * gaussian(random).x).collect();

@@ -19,22 +19,28 @@ pub fn post(at: Vec3, top: [f32; 3], radius: f32) -> f32 {
     ball(at.with_z(at.z.max(top[2])), top, radius)
 }
 
-fn gradient(solid: Solid, at: Vec3) -> Vec3 {
+/// With round ends.
+pub fn rod(at: Vec3, from: Vec3, to: Vec3, radius: f32) -> f32 {
+    let along = (at - from).dot(to - from) / from.distance_squared(to);
+    at.distance(from.lerp(to, along.clamp(0.0, 1.0))) - radius
+}
+
+fn gradient(solid: impl Fn(Vec3) -> f32, at: Vec3) -> Vec3 {
     let step = 1e-3 + 1e-5 * at.length();
     Vec3::from(Vec3::AXES.map(|axis| solid(at + step * axis) - solid(at - step * axis))) / (2.0 * step)
 }
 
-pub fn normal(solid: Solid, at: Vec3) -> Vec3 {
+pub fn normal(solid: impl Fn(Vec3) -> f32, at: Vec3) -> Vec3 {
     gradient(solid, at).normalize_or_zero()
 }
 
 /// The distance to the surface, from nearby.
-pub fn gap(solid: Solid, at: Vec3) -> f32 {
+pub fn gap(solid: impl Fn(Vec3) -> f32, at: Vec3) -> f32 {
     solid(at).abs() / gradient(solid, at).length().max(1.0)
 }
 
 /// How far a ray goes before it meets the solid, by sphere tracing and then bisection.
-pub fn trace(solid: Solid, eye: Vec3, ray: Vec3, reach: f32) -> Option<f32> {
+pub fn trace(solid: impl Fn(Vec3) -> f32, eye: Vec3, ray: Vec3, reach: f32) -> Option<f32> {
     let (mut near, mut far) = (0.0, 0.0);
     loop {
         let clearance = solid(eye + far * ray);

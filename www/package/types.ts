@@ -207,6 +207,8 @@ export interface Report {
   points: number;
   /** Points that were not, by reason. `interior` ones lie inside a volume of points, whose skin alone is meshed. */
   dropped: { notFinite: number; repeated: number; stray: number; interior: number; noNormal: number; cropped: number };
+  /** The points of `dropped.stray`, by what they were taken for. */
+  strays: { outliers: number; falseSheets: number; foliage: number };
   centers: number;
   vertices: number;
   triangles: number;

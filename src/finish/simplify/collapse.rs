@@ -50,7 +50,7 @@ pub(super) fn collapse(mesh: State, held: &[bool], limits: Limits) -> (State, Ve
     };
     let (mut is_new, mut edges, mut removed) = (vec![true; count], Vec::new(), 0);
     for _ in 0..SWEEPS {
-        // A triangle that is gone names a vertex past the last.
+        // A triangle that is gone points to a vertex past the last.
         let fans = Groups::new(count + 1, work.mesh.triangles.as_flattened());
         edges.clear();
         for a in (0..count as u32).filter(|&a| is_new[a as usize] && !held[a as usize]) {
@@ -148,18 +148,18 @@ impl Work {
             of_a = blades.len();
             let mut balance = 0;
             for &corner in fans.of(vertex as usize) {
-                let names = others(&mesh.triangles, corner);
-                if names[0] == gone {
+                let indices = others(&mesh.triangles, corner);
+                if indices[0] == gone {
                     continue;
                 }
-                balance ^= names[0] ^ names[1];
-                for name in names {
-                    common += usize::from(side == 1 && stamps[name as usize] == marks[0]);
-                    stamps[name as usize] = marks[side];
+                balance ^= indices[0] ^ indices[1];
+                for index in indices {
+                    common += usize::from(side == 1 && stamps[index as usize] == marks[0]);
+                    stamps[index as usize] = marks[side];
                 }
-                if !names.contains(&other) {
-                    let ends = [mesh.position(names[0]).into(), mesh.position(names[1]).into()];
-                    blades.push(Blade { triangle: corner / 3, names, ends });
+                if !indices.contains(&other) {
+                    let ends = [mesh.position(indices[0]).into(), mesh.position(indices[1]).into()];
+                    blades.push(Blade { triangle: corner / 3, indices, ends });
                 } else if side == 0 {
                     lost.push(corner / 3);
                 }
@@ -175,9 +175,9 @@ impl Work {
 
     fn compact(self) -> (State, Vec<u32>) {
         let (Self { mut mesh, heirs, .. }, mut kept) = (self, 0);
-        let mut names = vec![0; heirs.len()];
+        let mut indices = vec![0; heirs.len()];
         for at in (0..heirs.len()).filter(|&at| heirs[at] as usize == at) {
-            (mesh.nodes[kept], names[at]) = (mesh.nodes[at], kept as u32);
+            (mesh.nodes[kept], indices[at]) = (mesh.nodes[at], kept as u32);
             if !mesh.tints.is_empty() {
                 mesh.tints[kept] = mesh.tints[at];
             }
@@ -190,17 +190,17 @@ impl Work {
             while heirs[heir] as usize != heir {
                 heir = heirs[heir] as usize;
             }
-            names[at] = names[heir];
+            indices[at] = indices[heir];
         }
         let (mut places, mut triangles) = (Vec::with_capacity(mesh.triangles.len()), Vec::new());
         for triangle in &mesh.triangles {
             places.push(triangles.len() as u32);
-            triangles.extend((triangle[0] as usize != heirs.len()).then(|| triangle.map(|at| names[at as usize])));
+            triangles.extend((triangle[0] as usize != heirs.len()).then(|| triangle.map(|at| indices[at as usize])));
         }
         mesh.witnesses.iter_mut().for_each(|witness| witness.triangle = places[witness.triangle as usize]);
         mesh.nodes.shrink_to_fit();
         mesh.tints.shrink_to_fit();
-        (State { triangles, ..mesh }, names)
+        (State { triangles, ..mesh }, indices)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::vocabulary::progress::Progress;
 
 /// The full mesh's vertices that are fitted, for each triangle that is left.
 const SAMPLES_PER_TRIANGLE: usize = 8;
-/// Of Jacobi's method with lumped weights. Its eigenvalues lie from ¼ to 1, which this length of step suits.
+/// Steps of Jacobi's method with lumped weights. Its eigenvalues lie from ¼ to 1, which this length of step suits.
 const STEPS: usize = 6;
 const STEP: f32 = 1.5;
 /// Keeps a vertex from sliding along a smooth surface.
@@ -27,9 +27,9 @@ const TASK: usize = 2048;
 /// Sums over a triangle's samples, which have the weights b on its corners.
 #[derive(Clone, Copy)]
 struct Sums {
-    /// Of b bᵀ.
+    /// The sum of b bᵀ.
     products: Mat3,
-    /// Of b times the height over the triangle.
+    /// The sum of b times the height over the triangle.
     heights: Vec3,
     /// For each corner, of b times the colour.
     colors: [Vec3; 3],

@@ -64,12 +64,12 @@ pub(super) fn round(
             collapse(regions.extract(mesh, region), &own, limits[region])
         })?;
         pending.iter().zip(results).for_each(|(&region, result)| done[region] = result);
-        let (joined, names) = regions.join(mesh, &done);
+        let (joined, indices) = regions.join(mesh, &done);
         let position = |vertex: u32| joined.position(vertex);
         let suspects = if attempt == 0 {
             Vec::from_iter(0..joined.triangles.len() as u32)
         } else {
-            near(&joined.triangles, &position, &changed(&joined, &names, &checked))
+            near(&joined.triangles, &position, &changed(&joined, &indices, &checked))
         };
         let has_moved = |triangle: [u32; 3]| triangle.iter().any(|&vertex| joined.nodes[vertex as usize].has_moved);
         let crossing = crossings(&joined.triangles, position, &suspects, &has_moved, progress.part(0.8, 1.0))?;
@@ -78,25 +78,25 @@ pub(super) fn round(
         }
         let mut is_wrong = vec![false; joined.nodes.len()];
         crossing.iter().flat_map(|&at| joined.triangles[at as usize]).for_each(|at| is_wrong[at as usize] = true);
-        let sources = positions_where(names.len(), |vertex| is_wrong[names[vertex] as usize]);
+        let sources = positions_where(indices.len(), |vertex| is_wrong[indices[vertex] as usize]);
         sources.iter().for_each(|&vertex| held[vertex as usize] = true);
-        let moved = sources.iter().filter(|&&vertex| joined.nodes[names[vertex as usize] as usize].has_moved);
+        let moved = sources.iter().filter(|&&vertex| joined.nodes[indices[vertex as usize] as usize].has_moved);
         pending = moved.map(|&vertex| regions.of_vertex[vertex as usize] as usize).collect();
         pending.sort_unstable();
         pending.dedup();
         if attempt >= TRIES {
             pending.iter().flat_map(|&region| regions.vertices.of(region)).for_each(|&at| held[at as usize] = true);
         }
-        checked = tabulate(names.len(), |vertex| position(names[vertex]));
+        checked = tabulate(indices.len(), |vertex| position(indices[vertex]));
     }
     unreachable!("each try holds more vertices, and with all held nothing moves")
 }
 
 /// The triangles with a vertex whose sources went elsewhere in the try before.
-fn changed(mesh: &State, names: &[u32], before: &[Vec3]) -> Vec<u32> {
+fn changed(mesh: &State, indices: &[u32], before: &[Vec3]) -> Vec<u32> {
     let mut is_new = vec![false; mesh.nodes.len()];
-    let sources = positions_where(names.len(), |vertex| mesh.position(names[vertex]) != before[vertex]);
-    sources.iter().for_each(|&vertex| is_new[names[vertex as usize] as usize] = true);
+    let sources = positions_where(indices.len(), |vertex| mesh.position(indices[vertex]) != before[vertex]);
+    sources.iter().for_each(|&vertex| is_new[indices[vertex as usize] as usize] = true);
     positions_where(mesh.triangles.len(), |at| mesh.triangles[at].iter().any(|&vertex| is_new[vertex as usize]))
 }
 
@@ -175,7 +175,7 @@ impl Regions {
             let [vertex, triangle] = firsts[firsts.len() - 1];
             firsts.push([vertex + part.nodes.len() as u32, triangle + part.triangles.len() as u32]);
         }
-        let names = tabulate(old.nodes.len(), |vertex| {
+        let indices = tabulate(old.nodes.len(), |vertex| {
             let region = self.of_vertex[vertex] as usize;
             firsts[region][0] + done[region].1[self.vertex_places[vertex] as usize]
         });
@@ -187,8 +187,8 @@ impl Regions {
                         (shifted.collect(), part.witnesses.clone())
                     }
                     None => {
-                        let renamed = |&at: &u32| old.triangles[at as usize].map(|vertex| names[vertex as usize]);
-                        (self.triangles.of(region).iter().map(renamed).collect(), self.witnesses_of(old, region))
+                        let renumbered = |&at: &u32| old.triangles[at as usize].map(|vertex| indices[vertex as usize]);
+                        (self.triangles.of(region).iter().map(renumbered).collect(), self.witnesses_of(old, region))
                     }
                 };
                 witnesses.iter_mut().for_each(|witness| witness.triangle += firsts[region][1]);
@@ -198,6 +198,6 @@ impl Regions {
         };
         let nodes = concat(&done.iter().map(|part| &part.0.nodes).collect::<Vec<_>>());
         let tints = concat(&done.iter().map(|part| &part.0.tints).collect::<Vec<_>>());
-        (State { nodes, tints, triangles: concat(&triangles), witnesses: concat(&witnesses) }, names)
+        (State { nodes, tints, triangles: concat(&triangles), witnesses: concat(&witnesses) }, indices)
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn witnesses(draft: &Draft, fans: &Groups, limit: f32) -> Vec<Witness
 pub(super) struct Blade {
     pub(super) triangle: u32,
     /// Its corners after the merged one.
-    pub(super) names: [u32; 2],
+    pub(super) indices: [u32; 2],
     pub(super) ends: [Vec3A; 2],
 }
 
@@ -76,7 +76,7 @@ impl Watch {
         self.planes.clear();
         self.planes.extend(blades.iter().map(|blade| planes(blade.ends[0] - hub, blade.ends[1] - hub)));
         let reaches = |at: usize, witness: &Witness, is_own: bool| {
-            let (Blade { names, ends, .. }, place) = (blades[at], Vec3A::from(witness.position));
+            let (Blade { indices, ends, .. }, place) = (blades[at], Vec3A::from(witness.position));
             if !witness.is_on_rim {
                 let gaps = self.planes[at] * (place - hub).extend(1.0);
                 let beyond = gaps.with_w(0.0).max_element();
@@ -84,7 +84,7 @@ impl Watch {
                 return is_near
                     && (beyond == 0.0 && gaps.x < 0.0 || to_triangle(place, [hub, ends[0], ends[1]]) <= square);
             }
-            let is_rim = |end: usize| blades.iter().all(|other| other.names[1 - end] != names[end]);
+            let is_rim = |end: usize| blades.iter().all(|other| other.indices[1 - end] != indices[end]);
             (0..2).any(|end| to_segment(place, hub, ends[end]) <= square && is_rim(end))
                 || is_own && to_segment(place, ends[0], ends[1]) <= square
         };
@@ -112,7 +112,7 @@ impl Watch {
     }
 }
 
-/// Of a triangle with a corner at zero. They are all zero if it has no area.
+/// The planes of a triangle with a corner at zero. They are all zero if it has no area.
 fn planes(a: Vec3A, b: Vec3A) -> Mat4 {
     let normal = a.cross(b).normalize_or_zero();
     let edge = |from: Vec3A, to: Vec3A| -> Vec4 {

@@ -51,7 +51,7 @@ fn loops(mask: usize) -> Vec<Vec<Edge>> {
 }
 
 #[derive(Default)]
-struct Piece {
+struct BlockMesh {
     positions: Vec<Vec3>,
     /// The key of the lattice edge, for each vertex on one of the block's faces.
     shared: Vec<(u64, u32)>,
@@ -71,37 +71,37 @@ pub(super) fn march(
     let (mut positions, mut triangles, mut shared) = (Vec::new(), Vec::new(), Vec::new());
     let (mut wave, mut seen, mut share) = (Vec::from_iter(seeds.iter().copied()), seeds, progress.part(0.0, 0.8));
     while !wave.is_empty() {
-        let pieces = share.map(std::mem::take(&mut wave), |block| piece(block.into(), &values(block.into())))?;
+        let meshes = share.map(std::mem::take(&mut wave), |block| mesh(block.into(), &values(block.into())))?;
         share = progress.part(0.8, 0.8);
-        for piece in pieces {
+        for mesh in meshes {
             let first = positions.len() as u32;
-            positions.extend(piece.positions);
-            triangles.extend(piece.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
-            shared.extend(piece.shared.iter().map(|&(key, vertex)| (key, first + vertex)));
-            wave.extend(piece.onward.into_iter().filter(|&block| seen.insert(block)));
+            positions.extend(mesh.positions);
+            triangles.extend(mesh.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+            shared.extend(mesh.shared.iter().map(|&(key, vertex)| (key, first + vertex)));
+            wave.extend(mesh.onward.into_iter().filter(|&block| seen.insert(block)));
         }
     }
     sort_by_key(&mut shared, |vertex| vertex.0);
-    let mut names: Vec<u32> = (0..positions.len() as u32).collect();
+    let mut indices: Vec<u32> = (0..positions.len() as u32).collect();
     for same in shared.chunk_by(|a, b| a.0 == b.0) {
-        same.iter().for_each(|vertex| names[vertex.1 as usize] = same[0].1);
+        same.iter().for_each(|vertex| indices[vertex.1 as usize] = same[0].1);
     }
     let mut kept = 0;
-    for at in 0..names.len() {
-        if names[at] as usize == at {
-            (positions[kept], names[at]) = (positions[at], kept as u32);
+    for at in 0..indices.len() {
+        if indices[at] as usize == at {
+            (positions[kept], indices[at]) = (positions[at], kept as u32);
             kept += 1;
         } else {
-            names[at] = names[names[at] as usize];
+            indices[at] = indices[indices[at] as usize];
         }
     }
     positions.truncate(kept);
-    triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = names[*vertex as usize]);
+    triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = indices[*vertex as usize]);
     Ok((positions, triangles))
 }
 
-fn piece(block: IVec3, values: &[f32]) -> Piece {
-    let (mut piece, mut names) = (Piece::default(), vec![u32::MAX; 3 * values.len()]);
+fn mesh(block: IVec3, values: &[f32]) -> BlockMesh {
+    let (mut mesh, mut indices) = (BlockMesh::default(), vec![u32::MAX; 3 * values.len()]);
     let offsets: [usize; 8] =
         std::array::from_fn(|corner| (0..3).map(|axis| (corner >> axis & 1) * STRIDES[axis]).sum());
     let (cases, mut ring) = (&*LOOPS, Vec::new());
@@ -110,33 +110,33 @@ fn piece(block: IVec3, values: &[f32]) -> Piece {
         for edges in &cases[mask] {
             ring.clear();
             for &(corner, axis) in edges {
-                let name = &mut names[3 * (cube + offsets[corner]) + axis];
-                if *name == u32::MAX {
-                    *name = piece.add_vertex(block, values, cube + offsets[corner], axis);
+                let index = &mut indices[3 * (cube + offsets[corner]) + axis];
+                if *index == u32::MAX {
+                    *index = mesh.add_vertex(block, values, cube + offsets[corner], axis);
                 }
-                ring.push(*name);
+                ring.push(*index);
             }
-            piece.cover(&ring);
+            mesh.cover(&ring);
         }
     }
-    piece
+    mesh
 }
 
-impl Piece {
+impl BlockMesh {
     fn add_vertex(&mut self, block: IVec3, values: &[f32], corner: usize, axis: usize) -> u32 {
         let local = IVec3::from(STRIDES.map(|stride| (corner / stride % CORNERS) as i32));
-        let (low, name) = (block * SIDE as i32 + local, self.positions.len() as u32);
+        let (low, index) = (block * SIDE as i32 + local, self.positions.len() as u32);
         let along = values[corner] / (values[corner] - values[corner + STRIDES[axis]]);
         self.positions.push(low.as_vec3() + Vec3::AXES[axis] * along.clamp(MARGIN, 1.0 - MARGIN));
         for face in (0..3).filter(|&face| face != axis && local[face] % SIDE as i32 == 0) {
             let key = low.to_array().iter().fold(axis as u64, |key, &at| key << 20 | at as u64 & 0xf_ffff);
-            self.shared.push((key, name));
+            self.shared.push((key, index));
             let next = (block + IVec3::AXES[face] * if local[face] == 0 { -1 } else { 1 }).to_array();
             if !self.onward.contains(&next) {
                 self.onward.push(next);
             }
         }
-        name
+        index
     }
 
     fn cover(&mut self, ring: &[u32]) {

@@ -51,7 +51,7 @@ pub(super) fn belong_together(draft: &Draft, loops: &[Vec<u32>]) -> bool {
     })
 }
 
-/// That a triangle of unit directions fills, with its sign.
+/// The share of all directions that a triangle of unit directions fills, with its sign.
 fn share_of_directions([a, b, c]: [Vec3; 3]) -> f32 {
     a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a)) / (2.0 * PI)
 }

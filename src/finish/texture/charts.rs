@@ -58,7 +58,7 @@ pub(super) fn charts(draft: &Draft, radius: f32, gap: f32, progress: Progress) -
         };
         let (mut triangles, mut placed, mut queue) = (Vec::new(), Placed::default(), VecDeque::from([seed]));
         while let Some(at) = queue.pop_front() {
-            let (corners, names) = (local(at), draft.triangles[at as usize]);
+            let (corners, indices) = (local(at), draft.triangles[at as usize]);
             let fits = || {
                 surface(at).dot(axis) > SURFACE_COSINE
                     && vector(at).normalize_or(axis).dot(axis) > TRIANGLE_COSINE
@@ -71,7 +71,7 @@ pub(super) fn charts(draft: &Draft, radius: f32, gap: f32, progress: Progress) -
             is_taken[at as usize] = true;
             triangles.push(at);
             placed.add(corners);
-            for (from, to) in [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (names[from], names[to])) {
+            for (from, to) in [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (indices[from], indices[to])) {
                 for next in fans.of(from as usize).iter().map(|&corner| corner as usize / 3) {
                     if !is_taken[next] && tried[next] != seed && draft.triangles[next].contains(&to) {
                         tried[next] = seed;

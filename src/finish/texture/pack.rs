@@ -16,7 +16,7 @@ const TRIES: [usize; 2] = [4, 3];
 pub(super) struct Layout {
     /// Texels in a unit of length.
     pub(super) scale: f32,
-    /// Of each chart's zero, in texels.
+    /// The place of each chart's zero, in texels.
     pub(super) offsets: Vec<Vec2>,
 }
 

@@ -52,7 +52,7 @@ pub(super) struct Scratch {
 struct Buffers {
     /// For each source that was found, its squared distances.
     squares: Vec<[f32; LEAF]>,
-    /// Those with any weight in one vector of places, with their reaches and weights.
+    /// The sources with any weight in one vector of places, with their reaches and weights.
     near: Vec<(usize, f32, [f32; MAX_LANES])>,
 }
 

@@ -18,7 +18,7 @@ impl Collector {
         Ok(Loaded { cloud, format, dropped, classes, warnings })
     }
 
-    /// That of each scan, if it has one.
+    /// The viewpoint of each scan, if it has one.
     pub(super) fn viewpoints(&self) -> Vec<Option<Viewpoint>> {
         let ends = self.scans.iter().skip(1).map(|&(start, _)| start).chain([self.positions.len()]);
         // Programs that move a scan into map coordinates often leave its scanner at zero.

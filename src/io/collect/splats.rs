@@ -25,7 +25,7 @@ pub struct Splat {
     pub normal: DVec3,
     /// The standard deviations along its own axes, or zero if they are unknown.
     pub size: DVec3,
-    /// Of any length.
+    /// A quaternion of any length.
     pub rotation: DQuat,
     /// Both from 0 to 1.
     pub color: DVec3,

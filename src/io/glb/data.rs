@@ -30,7 +30,7 @@ pub struct Data<'a> {
 pub struct Elements {
     bytes: Vec<u8>,
     first: usize,
-    /// Of the whole.
+    /// The elements in the whole.
     pub count: usize,
     stride: usize,
     scalar: Scalar,

@@ -44,7 +44,7 @@ pub struct Class {
     pub points: u64,
 }
 
-/// Those that have points.
+/// The classes that have points.
 pub fn present(counts: &[u64; 256]) -> Vec<Class> {
     let class = |class: u8| {
         let (name, points) = (NAMES.get(usize::from(class)).unwrap_or(&"other"), counts[usize::from(class)]);

@@ -47,7 +47,7 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// Of a source that is at its start.
+    /// The source must be at its start.
     pub fn new(source: &'a mut dyn Source, length: u64) -> Self {
         Self::of(Reader::Plain(source), Some(length))
     }

@@ -26,7 +26,7 @@ pub enum Separator {
 }
 
 impl Separator {
-    /// Those that leave commas to be decimal marks come before those that do not.
+    /// The separators that leave commas to be decimal marks come before those that do not.
     pub const ALL: [Self; 6] =
         [Self::Byte(b';'), Self::Byte(b'\t'), Self::Byte(b'|'), Self::Byte(b','), Self::Blanks, Self::Any];
 

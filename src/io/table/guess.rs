@@ -89,7 +89,7 @@ impl Columns {
         }
     }
 
-    /// Of unit length wherever there is one.
+    /// Whether the three columns from `start` are of unit length wherever they hold a vector.
     fn are_normals(&self, start: usize) -> bool {
         let given = || self.triples(start).filter(|triple| triple.iter().map(|value| value.abs()).sum::<f64>() > 0.0);
         let units = given().filter(|&triple| is_unit(triple)).count();
@@ -109,7 +109,7 @@ impl Columns {
         self.values(start..start + 3).all(|value| (0.0..=top).contains(&value))
     }
 
-    /// Of several places that could hold the colour: the last, as scanners put the intensity first, unless the
+    /// Where several places could hold the colour, takes the last, as scanners put the intensity first, unless the
     /// channels of an earlier one are far more alike, or the last ends in a constant such as alpha.
     fn choose_color(&self, starts: &[usize], extension: &str) -> Option<usize> {
         let unlikeness = |start: usize| -> f64 {

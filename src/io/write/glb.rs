@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::output::Output;
-use super::pieces::Pieces;
+use super::portions::Portions;
 use crate::io::fault::too_large;
 use crate::mesh::{Wedge, wedges};
 use crate::tools::geometry::Bounds;
@@ -19,20 +19,20 @@ const SAMPLER: &str = r#"{"magFilter":9729,"minFilter":9987,"wrapS":33071,"wrapT
 
 /// The mesh as glTF holds it, where a seam of the texture splits vertices.
 struct Primitive<'a, 'b> {
-    pieces: &'a Pieces<'b>,
+    portions: &'a Portions<'b>,
     /// Empty without a texture.
     wedges: &'a [Wedge],
     /// The normal map, and then the colours.
     images: Vec<&'a [u8]>,
 }
 
-pub fn write(pieces: &Pieces, output: &mut Output<'_>) -> Result<()> {
-    if pieces.triangles == 0 {
+pub fn write(portions: &Portions, output: &mut Output<'_>) -> Result<()> {
+    if portions.triangles == 0 {
         return Err(Error::new(ErrorCode::Empty, "the mesh has no triangles, and GLB needs one"));
     }
-    let mesh = pieces.model;
+    let mesh = portions.model;
     let Some(texture) = &mesh.texture else {
-        return write_primitive(&Primitive { pieces, wedges: &[], images: Vec::new() }, output);
+        return write_primitive(&Primitive { portions, wedges: &[], images: Vec::new() }, output);
     };
     let vertex = |at: u32| [mesh.positions[at as usize].into(), unit(mesh.normals[at as usize])];
     let (wedges, triangles) = wedges(mesh.positions.len(), &vertex, &mesh.triangles, &texture.uvs);
@@ -48,11 +48,11 @@ pub fn write(pieces: &Pieces, output: &mut Output<'_>) -> Result<()> {
         ..Mesh::default()
     };
     let images = [&texture.normal].into_iter().chain(&texture.color).map(Vec::as_slice).collect();
-    write_primitive(&Primitive { pieces: &Pieces::whole(&split), wedges: &wedges, images }, output)
+    write_primitive(&Primitive { portions: &Portions::whole(&split), wedges: &wedges, images }, output)
 }
 
 fn write_primitive(primitive: &Primitive, output: &mut Output<'_>) -> Result<()> {
-    let (mut json, data_bytes) = primitive.describe(primitive.pieces.bounds()?);
+    let (mut json, data_bytes) = primitive.describe(primitive.portions.bounds()?);
     json.extend(std::iter::repeat_n(' ', json.len().next_multiple_of(4) - json.len()));
     let total = u32::try_from(28 + json.len() as u64 + data_bytes)
         .map_err(|_| too_large("the mesh is over GLB's limit of 4 GiB; write it as PLY"))?;
@@ -76,15 +76,15 @@ fn linear(value: f64) -> f64 {
 
 impl Primitive<'_, '_> {
     fn write_data(&self, output: &mut Output<'_>) -> Result<()> {
-        self.pieces.each(&mut |piece| {
-            piece.triangles().try_for_each(|triangle| {
+        self.portions.each(&mut |portion| {
+            portion.triangles().try_for_each(|triangle| {
                 output.integers(triangle);
                 output.end_row()
             })
         })?;
         let mut attribute = |of: &dyn Fn(&Mesh, usize) -> Option<[f32; 3]>| {
-            self.pieces.each(&mut |piece| {
-                (0..piece.own).map_while(|at| of(&piece.mesh, at)).try_for_each(|vector| {
+            self.portions.each(&mut |portion| {
+                (0..portion.own).map_while(|at| of(&portion.mesh, at)).try_for_each(|vector| {
                     output.floats(vector);
                     output.end_row()
                 })
@@ -117,7 +117,7 @@ impl Primitive<'_, '_> {
             offset += length;
             index
         };
-        let Pieces { model: mesh, vertices, triangles, has_normals, .. } = *self.pieces;
+        let Portions { model: mesh, vertices, triangles, has_normals, .. } = *self.portions;
         let [min, max] = [bounds.low, bounds.high].map(|corner| list(corner.as_dvec3().into()));
         let floats = |count: u8| format!(r#""componentType":{FLOAT},"type":"VEC{count}""#);
 

@@ -4,8 +4,8 @@ mod digits;
 mod glb;
 mod obj;
 mod output;
-mod pieces;
 mod ply;
+mod portions;
 mod precision;
 mod stl;
 mod three_mf;
@@ -19,7 +19,7 @@ use serde::Deserialize;
 use super::fault::malformed;
 use crate::{Centers, Mesh, Result};
 use output::Output;
-pub(crate) use pieces::{Piece, Pieces};
+pub(crate) use portions::{Portion, Portions};
 
 /// A format for meshes. In JavaScript: `ply`, `ply-ascii`, `obj`, `obj-zip`, `stl`, `glb` and `3mf`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -58,7 +58,7 @@ impl Format {
     }
 }
 
-/// Writes `mesh` to `sink` in large pieces, and returns warnings, one plain sentence each.
+/// Writes `mesh` to `sink` in large writes, and returns warnings, one plain sentence each.
 ///
 /// A mesh whose arrays disagree is refused before anything is written. `mesh.normals` may be empty.
 pub fn write_mesh(mesh: &Mesh, format: Format, mut sink: impl Write) -> Result<Vec<String>> {
@@ -69,7 +69,7 @@ pub fn write_mesh(mesh: &Mesh, format: Format, mut sink: impl Write) -> Result<V
 /// must lie beside it: a textured mesh's material and images, and none for any other.
 pub fn write_obj(mesh: &Mesh, stem: &str, mut sink: impl Write) -> Result<Vec<(String, Vec<u8>)>> {
     check(mesh)?;
-    obj::write_with_material(&Pieces::whole(&standing(mesh, Format::Obj)), stem, &mut sink)
+    obj::write_with_material(&Portions::whole(&standing(mesh, Format::Obj)), stem, &mut sink)
 }
 
 /// Writes `centers` as binary PLY: a cloud with normals, and each support in the property `radius`.
@@ -84,11 +84,11 @@ pub fn write_centers(centers: &Centers, mut sink: impl Write) -> Result<()> {
 
 fn write(mesh: &Mesh, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {
     check(mesh)?;
-    write_pieces(&Pieces::whole(&standing(mesh, format)), format, sink)
+    write_portions(&Portions::whole(&standing(mesh, format)), format, sink)
 }
 
-/// The pieces must [stand](stand_for) as the format has it.
-pub(crate) fn write_pieces(mesh: &Pieces, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {
+/// The portions must [stand](stand_for) as the format has it.
+pub(crate) fn write_portions(mesh: &Portions, format: Format, sink: &mut dyn Write) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
     if mesh.model.texture.is_some() && !matches!(format, Format::Glb | Format::ObjZip) {
         let cause = if format == Format::Obj { "One OBJ file alone" } else { "This format" };

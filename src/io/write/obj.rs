@@ -5,13 +5,13 @@ use std::io::Write;
 use glam::Vec3;
 
 use super::output::Output;
-use super::pieces::{Piece, Pieces};
+use super::portions::{Portion, Portions};
 use super::zip::Archive;
 use crate::Result;
 use crate::mesh::wedges;
 
 /// Returns the files that a textured mesh needs beside it.
-pub fn write_with_material(mesh: &Pieces, stem: &str, sink: &mut dyn Write) -> Result<Vec<(String, Vec<u8>)>> {
+pub fn write_with_material(mesh: &Portions, stem: &str, sink: &mut dyn Write) -> Result<Vec<(String, Vec<u8>)>> {
     // Readers split names at blanks, and take some marks for comments or options.
     let stem = stem.replace(|letter: char| !letter.is_alphanumeric() && !"-.".contains(letter), "_");
     let stem = if stem.starts_with('-') { format!("_{stem}") } else { stem };
@@ -30,7 +30,7 @@ pub fn write_with_material(mesh: &Pieces, stem: &str, sink: &mut dyn Write) -> R
     Ok(files)
 }
 
-pub fn write_archive(mesh: &Pieces, sink: &mut dyn Write) -> Result<()> {
+pub fn write_archive(mesh: &Portions, sink: &mut dyn Write) -> Result<()> {
     let (mut archive, mut others) = (Archive::new(sink), Vec::new());
     archive.add_with("mesh.obj", &mut |file| write_with_material(mesh, "mesh", file).map(|files| others = files))?;
     others.iter().try_for_each(|(name, content)| archive.add(name, content))?;
@@ -38,8 +38,8 @@ pub fn write_archive(mesh: &Pieces, sink: &mut dyn Write) -> Result<()> {
 }
 
 /// A texture is left out unless there is a `library` of materials to name.
-pub fn write(pieces: &Pieces, library: Option<&str>, output: &mut Output<'_>) -> Result<()> {
-    let mesh = pieces.model;
+pub fn write(portions: &Portions, library: Option<&str>, output: &mut Output<'_>) -> Result<()> {
+    let mesh = portions.model;
     output.text("# Made by Hermesh");
     let texture = mesh.texture.as_ref().filter(|_| library.is_some());
     if let Some(library) = library.filter(|_| texture.is_some()) {
@@ -49,7 +49,7 @@ pub fn write(pieces: &Pieces, library: Option<&str>, output: &mut Output<'_>) ->
     let is_tinted = texture.is_none_or(|texture| texture.color.is_none());
     // Rounded up, so that readers which truncate get the same byte as those which round.
     let levels: Vec<f32> = (0..=255_u32).map(|level| (level * 10_000).div_ceil(255) as f32 / 10_000.0).collect();
-    pieces.each(&mut |Piece { mesh, own, .. }| {
+    portions.each(&mut |Portion { mesh, own, .. }| {
         mesh.positions[..*own].iter().enumerate().try_for_each(|(index, &position)| {
             output.text("\nv ");
             output.position_text(position, mesh.origin);
@@ -60,7 +60,7 @@ pub fn write(pieces: &Pieces, library: Option<&str>, output: &mut Output<'_>) ->
             output.end_row()
         })
     })?;
-    pieces.each(&mut |Piece { mesh, own, .. }| {
+    portions.each(&mut |Portion { mesh, own, .. }| {
         mesh.normals.iter().take(*own).try_for_each(|&normal| {
             output.text("\nvn ");
             output.floats_text(normal);
@@ -74,13 +74,13 @@ pub fn write(pieces: &Pieces, library: Option<&str>, output: &mut Output<'_>) ->
         output.floats_text([wedge.uv[0], 1.0 - wedge.uv[1]]);
         output.end_row()?;
     }
-    pieces.each(&mut |piece| {
-        piece.triangles().enumerate().try_for_each(|(at, triangle)| {
+    portions.each(&mut |portion| {
+        portion.triangles().enumerate().try_for_each(|(at, triangle)| {
             output.text("\nf");
             for (corner, &index) in triangle.iter().enumerate() {
                 output.text(" ");
                 output.integer_text(u64::from(index) + 1);
-                if pieces.has_normals {
+                if portions.has_normals {
                     output.text("/");
                     corners.get(at).into_iter().for_each(|wedges| output.integer_text(u64::from(wedges[corner]) + 1));
                     output.text("/");

@@ -1,7 +1,7 @@
 //! Writes PLY.
 
 use super::output::Output;
-use super::pieces::{Piece, Pieces};
+use super::portions::{Portion, Portions};
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
 use crate::io::ply::SYSTEM_COMMENT;
@@ -10,15 +10,17 @@ use crate::{Centers, CoordinateSystem, Result};
 const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
 const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
 
-pub fn write_mesh(mesh: &Pieces, ascii: bool, output: &mut Output<'_>) -> Result<()> {
+pub fn write_mesh(mesh: &Portions, ascii: bool, output: &mut Output<'_>) -> Result<()> {
     let doubles = !floats_suffice(mesh)?;
     begin_header(ascii, mesh.model.coordinate_system.as_ref(), mesh.vertices, doubles, output);
     output.text(if mesh.has_normals { NORMALS } else { "" });
     output.text(if mesh.model.colors.is_some() { COLORS } else { "" });
     output.text(&format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.triangles));
-    mesh.each(&mut |piece| if ascii { text_vertices(piece, output) } else { binary_vertices(piece, doubles, output) })?;
-    mesh.each(&mut |piece| {
-        piece.triangles().try_for_each(|triangle| {
+    mesh.each(&mut |portion| {
+        if ascii { text_vertices(portion, output) } else { binary_vertices(portion, doubles, output) }
+    })?;
+    mesh.each(&mut |portion| {
+        portion.triangles().try_for_each(|triangle| {
             if ascii {
                 output.text("3");
                 return finish_row(&triangle, output);
@@ -69,7 +71,7 @@ fn binary_position(world: [f64; 3], doubles: bool, output: &mut Output<'_>) {
     }
 }
 
-fn binary_vertices(Piece { mesh, own, .. }: &Piece, doubles: bool, output: &mut Output<'_>) -> Result<()> {
+fn binary_vertices(Portion { mesh, own, .. }: &Portion, doubles: bool, output: &mut Output<'_>) -> Result<()> {
     for (index, &position) in mesh.positions[..*own].iter().enumerate() {
         binary_position(world(position, mesh.origin), doubles, output);
         if let Some(&normal) = mesh.normals.get(index) {
@@ -92,7 +94,7 @@ fn finish_row(integers: &[u32], output: &mut Output<'_>) -> Result<()> {
     output.end_row()
 }
 
-fn text_vertices(Piece { mesh, own, .. }: &Piece, output: &mut Output<'_>) -> Result<()> {
+fn text_vertices(Portion { mesh, own, .. }: &Portion, output: &mut Output<'_>) -> Result<()> {
     for (index, &position) in mesh.positions[..*own].iter().enumerate() {
         output.position_text(position, mesh.origin);
         if let Some(&normal) = mesh.normals.get(index) {

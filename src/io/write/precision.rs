@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::pieces::Pieces;
+use super::portions::Portions;
 use crate::io::collect::origin::world;
 use crate::tools::sorting::{float_key, sort_by_key};
 use crate::{Mesh, Result};
@@ -14,9 +14,9 @@ const HARMLESS_ROUNDING: f64 = 1e-4;
 const EDGE_SAMPLE: usize = 1024;
 
 /// Whether `mesh` keeps its detail when its world coordinates are rounded to floats.
-pub fn floats_suffice(pieces: &Pieces) -> Result<bool> {
-    for piece in pieces.iter().take(if pieces.model.origin == [0.0; 3] { 0 } else { usize::MAX }) {
-        if !keeps_detail(&piece?.mesh) {
+pub fn floats_suffice(portions: &Portions) -> Result<bool> {
+    for portion in portions.iter().take(if portions.model.origin == [0.0; 3] { 0 } else { usize::MAX }) {
+        if !keeps_detail(&portion?.mesh) {
             return Ok(false);
         }
     }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::output::Output;
-use super::pieces::{Piece, Pieces};
+use super::portions::{Portion, Portions};
 use super::precision::{floats_suffice, moved};
 use crate::Result;
 use crate::io::collect::origin::world;
@@ -11,9 +11,9 @@ use crate::io::fault::too_large;
 use crate::io::stl::{OFFSET_TITLE, TITLE_BYTES};
 
 /// Returns a warning if the mesh had to be moved.
-pub fn write(pieces: &Pieces, output: &mut Output<'_>) -> Result<Option<String>> {
-    let count = u32::try_from(pieces.triangles).map_err(|_| too_large("the mesh has too many triangles for STL"))?;
-    let (mesh, in_place) = (pieces.model, floats_suffice(pieces)?);
+pub fn write(portions: &Portions, output: &mut Output<'_>) -> Result<Option<String>> {
+    let count = u32::try_from(portions.triangles).map_err(|_| too_large("the mesh has too many triangles for STL"))?;
+    let (mesh, in_place) = (portions.model, floats_suffice(portions)?);
     let [x, y, z] = mesh.origin;
     let offset = Some(format!("{OFFSET_TITLE}{x} {y} {z}")).filter(|title| !in_place && title.len() <= TITLE_BYTES);
     let mut title = offset.unwrap_or_else(|| "Made by Hermesh".to_owned()).into_bytes();
@@ -21,7 +21,7 @@ pub fn write(pieces: &Pieces, output: &mut Output<'_>) -> Result<Option<String>>
     output.bytes(&title);
     output.integers([count]);
     let origin = if in_place { mesh.origin } else { [0.0; 3] };
-    pieces.each(&mut |Piece { mesh, .. }| {
+    portions.each(&mut |Portion { mesh, .. }| {
         mesh.triangles.iter().try_for_each(|triangle| {
             let corners = triangle.map(|index| mesh.positions[index as usize]);
             let [a, b, c] = corners.map(|corner| Vec3::from(corner).as_dvec3());

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::output::Output;
-use super::pieces::{Piece, Pieces};
+use super::portions::{Portion, Portions};
 use super::precision::{floats_suffice, moved};
 use super::zip::Archive;
 use crate::tools::bits::set_bits;
@@ -25,21 +25,21 @@ const CLOSING: &str = "\n</triangles></mesh></object></resources>\n<build><item 
 const PRINTABLE: f32 = 5.0;
 
 /// Returns warnings.
-pub fn write(pieces: &Pieces, sink: &mut dyn Write) -> Result<Vec<String>> {
-    if pieces.triangles == 0 {
+pub fn write(portions: &Portions, sink: &mut dyn Write) -> Result<Vec<String>> {
+    if portions.triangles == 0 {
         return Err(Error::new(ErrorCode::Empty, "the mesh has no triangles, and 3MF needs some"));
     }
-    let (mesh, in_place) = (pieces.model, floats_suffice(pieces)?);
+    let (mesh, in_place) = (portions.model, floats_suffice(portions)?);
     let mut archive = Archive::new(sink);
     for (name, text) in [("[Content_Types].xml", CONTENT_TYPES), ("_rels/.rels", RELATIONSHIPS)] {
         archive.add(name, [DECLARATION, text].concat().as_bytes())?;
     }
     let origin = if in_place { mesh.origin } else { [0.0; 3] };
-    archive.add_with("3D/3dmodel.model", &mut |file| model(pieces, origin, Output::new(file)))?;
+    archive.add_with("3D/3dmodel.model", &mut |file| model(portions, origin, Output::new(file)))?;
     archive.finish()?;
 
     let mut warnings = Vec::from_iter((!in_place).then(|| moved("3MF", mesh)));
-    let longest = pieces.bounds()?.size().max_element();
+    let longest = portions.bounds()?.size().max_element();
     if longest < PRINTABLE {
         warnings
             .push(format!("3MF is in millimetres, so the mesh is only {longest:.2} mm long. Set `size` to scale it."));
@@ -55,10 +55,10 @@ impl Palette {
         u32::from_be_bytes([0, red, green, blue]) as usize
     }
 
-    fn of(pieces: &Pieces) -> Result<Self> {
+    fn of(portions: &Portions) -> Result<Self> {
         let mut words = vec![(0_u64, 0); 1 << 18];
-        pieces.each(&mut |piece| {
-            let keys = piece.mesh.colors.iter().flatten().map(|&color| Self::key(color));
+        portions.each(&mut |portion| {
+            let keys = portion.mesh.colors.iter().flatten().map(|&color| Self::key(color));
             keys.for_each(|key| words[key / 64].0 |= 1 << (key % 64));
             Ok(())
         })?;
@@ -72,10 +72,10 @@ impl Palette {
     }
 }
 
-fn model(pieces: &Pieces, origin: [f64; 3], mut output: Output<'_>) -> Result<()> {
+fn model(portions: &Portions, origin: [f64; 3], mut output: Output<'_>) -> Result<()> {
     output.text(DECLARATION);
     output.text(OPENING);
-    let palette = pieces.model.colors.as_ref().map(|_| Palette::of(pieces)).transpose()?;
+    let palette = portions.model.colors.as_ref().map(|_| Palette::of(portions)).transpose()?;
     if let Some(Palette(words)) = &palette {
         output.text("\n<m:colorgroup id=\"1\">");
         for color in words.iter().enumerate().flat_map(|(at, word)| set_bits(word.0).map(move |bit| 64 * at + bit)) {
@@ -86,7 +86,7 @@ fn model(pieces: &Pieces, origin: [f64; 3], mut output: Output<'_>) -> Result<()
     }
     let colored = if palette.is_none() { "" } else { " pid=\"1\" pindex=\"0\"" };
     output.text(&format!("\n<object id=\"2\" type=\"model\"{colored}><mesh><vertices>"));
-    pieces.each(&mut |Piece { mesh, own, .. }| {
+    portions.each(&mut |Portion { mesh, own, .. }| {
         mesh.positions[..*own].iter().try_for_each(|position| {
             for (axis, before) in ["\n<vertex x=\"", "\" y=\"", "\" z=\""].into_iter().enumerate() {
                 output.text(before);
@@ -97,11 +97,11 @@ fn model(pieces: &Pieces, origin: [f64; 3], mut output: Output<'_>) -> Result<()
         })
     })?;
     output.text("\n</vertices><triangles>");
-    pieces.each(&mut |piece| {
-        let entry = |vertex: &u32| Some(palette.as_ref()?.index(piece.mesh.colors.as_ref()?[*vertex as usize]));
+    portions.each(&mut |portion| {
+        let entry = |vertex: &u32| Some(palette.as_ref()?.index(portion.mesh.colors.as_ref()?[*vertex as usize]));
         // The format forbids a triangle that names a vertex twice.
         for (names, local) in
-            piece.triangles().zip(&piece.mesh.triangles).filter(|([a, b, c], _)| a != b && b != c && c != a)
+            portion.triangles().zip(&portion.mesh.triangles).filter(|([a, b, c], _)| a != b && b != c && c != a)
         {
             let corners = ["\n<triangle v1=\"", "\" v2=\"", "\" v3=\""].into_iter().zip(names);
             let colors = ["\" pid=\"1\" p1=\"", "\" p2=\"", "\" p3=\""].into_iter().zip(local.iter().filter_map(entry));

@@ -1,27 +1,34 @@
 //! The points in clumps of about four. A wide fit finds the same surface in their means, at a quarter of the cost.
 
-use glam::{Vec3, Vec3A, Vec3Swizzles, Vec4};
+use glam::{Vec3A, Vec3Swizzles, Vec4};
 
 use crate::Result;
-use crate::index::{Extent, LEAF, Tree};
+use crate::index::{Ball, Extent, LEAF, Tree};
 use crate::prepare::Points;
 use crate::tools::bits::set_bits;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::concat;
 use crate::vocabulary::progress::Progress;
 
-/// In a leaf, which fill the narrowest vector.
+/// Clumps in a leaf. They fill the narrowest vector.
 pub(super) const CLUMPS: usize = 4;
 /// A clump's support over its points' own. Clumps lie twice as far apart, but more evenly. A fit that is at least as
 /// wide tells the points of a clump apart no better, so they share it, and one of them may stand for all.
 pub(super) const WIDE: f32 = 1.4;
 
-/// The covariance within a clump: xx, yy and zz, then xy, yz and zx.
-pub(super) type Spread = [[f32; 3]; 2];
+/// What a clump's mean hides.
+#[derive(Clone, Copy)]
+pub(super) struct Spread {
+    /// How many of the cloud's points are in it.
+    pub(super) count: f32,
+    /// Their covariance: xx, yy and zz, and then xy, yz and zx.
+    pub(super) squares: [f32; 3],
+    pub(super) products: [f32; 3],
+}
 
 pub(super) struct Clumps {
     pub(super) tree: Tree,
-    /// The means, with the number of the cloud's points in each.
+    /// The means, with no radius.
     pub(super) balls: Vec<Vec4>,
     pub(super) spreads: Vec<Spread>,
 }
@@ -42,7 +49,7 @@ pub(super) fn quarters(balls: &[Vec4], lanes: u64) -> [u64; CLUMPS] {
 
 impl Clumps {
     pub(super) fn of(points: &Points, progress: Progress) -> Result<Self> {
-        let pieces = progress.map(points.tree.tasks(), |task| {
+        let batches = progress.map(points.tree.tasks(), |task| {
             let (mut balls, mut spreads, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
             let mut run = Bounds::EMPTY;
             for leaf in task.leaves() {
@@ -58,17 +65,16 @@ impl Clumps {
                             (squares + offset * offset * weight, products + offset * offset.yzx() * weight);
                     }
                     let (share, mean) = (1.0 / count, sum * (1.0 / count));
-                    balls.push((first + mean).extend(count));
-                    spreads.push(
-                        [squares * share - mean * mean, products * share - mean * mean.yzx()]
-                            .map(|it| Vec3::from(it).into()),
-                    );
+                    balls.push((first + mean).extend(0.0));
+                    let [squares, products] =
+                        [squares * share - mean * mean, products * share - mean * mean.yzx()].map(Into::into);
+                    spreads.push(Spread { count, squares, products });
                 }
                 // The order of the points jumps here and there, and a leaf across a jump would have a vast box.
                 let (bounds, added) = (Bounds::of_centers(members), balls.len() - before);
                 match lengths
                     .last_mut()
-                    .filter(|length| **length + added <= LEAF && run.meets(bounds.grown(members[0].w)))
+                    .filter(|length| **length + added <= LEAF && run.meets(bounds.grown(members[0].radius())))
                 {
                     Some(length) => (*length, run) = (*length + added, run.union(bounds)),
                     None => {
@@ -80,12 +86,12 @@ impl Clumps {
             (balls, spreads, lengths)
         })?;
         let mut starts = vec![0];
-        pieces
+        batches
             .iter()
-            .flat_map(|piece| &piece.2)
+            .flat_map(|batch| &batch.2)
             .for_each(|&length| starts.push(starts[starts.len() - 1] + length as u32));
-        let balls = concat(&pieces.iter().map(|piece| &piece.0).collect::<Vec<_>>());
-        let spreads = concat(&pieces.iter().map(|piece| &piece.1).collect::<Vec<_>>());
+        let balls = concat(&batches.iter().map(|batch| &batch.0).collect::<Vec<_>>());
+        let spreads = concat(&batches.iter().map(|batch| &batch.1).collect::<Vec<_>>());
         Ok(Self { tree: Tree::new(starts, &balls, Extent::Centers), balls, spreads })
     }
 }

@@ -6,6 +6,8 @@ mod near;
 mod share;
 mod sheet;
 mod skin;
+#[cfg(test)]
+mod tests;
 mod wall;
 
 use glam::{Vec3, Vec4};
@@ -14,15 +16,15 @@ use self::clumps::Clumps;
 pub(super) use self::condense::condense;
 use self::near::{Balls, Near};
 use self::sheet::Sheet;
-use super::scale::Local;
-use super::{Points, Survey};
+use super::Points;
+use super::quadric::Sample;
+use super::scale::{Local, Scales};
+use super::strays::foliage::Foliage;
 use crate::Result;
-use crate::index::{LEAF, Nearest};
+use crate::index::{Ball, LEAF, Nearest};
 use crate::tools::bits::{larger, set_bits};
 use crate::vocabulary::progress::Progress;
 
-/// A point further than this many σ from its surface is not on it.
-const OFF: f32 = 4.0;
 /// Clumps pay if this share of the cloud is noisy.
 pub(super) const WORTH_CLUMPS: f32 = 0.1;
 /// A ball this many clean supports wide holds about 17 of them, which is enough for a quadric.
@@ -33,12 +35,14 @@ pub(super) enum Kind {
     /// On no surface.
     #[default]
     Stray,
+    /// On a sheet of false returns.
+    FalseSheet,
     Smooth,
     /// At a noisy edge or corner, where the normal turns smoothly whichever way the surface does.
     Feature,
     /// On one side of a thin wall. Its normal points away from the other.
     Wall,
-    /// On the outside of a volume. Its normal points outward.
+    /// On the outside of a volume, or of a part that is hardly thicker than the noise. Its normal points outward.
     Skin,
     Interior,
     /// Another point stands for it.
@@ -49,11 +53,10 @@ pub(super) enum Kind {
 pub(super) struct Fit {
     pub(super) kind: Kind,
     pub(super) position: Vec3,
-    /// Of either sign.
+    /// Of either sign, unless the kind says otherwise.
     pub(super) normal: Vec3,
-    /// The least support and area that the point needs, beyond those that its spacing gives it.
+    /// The least support that the point needs, beyond the one that its spacing gives it.
     pub(super) support: f32,
-    pub(super) area: f32,
 }
 
 #[derive(Default)]
@@ -61,24 +64,18 @@ struct Scratch {
     near: Near,
     nearest: Nearest,
     offsets: Vec<Vec3>,
-    samples: [Vec<Vec4>; 2],
-}
-
-/// The places that a leaf is fitted at: its points, or the means of groups of them.
-#[derive(Clone, Copy, Default)]
-struct Sites {
-    /// With the support that the spacing alone calls for.
-    balls: [Vec4; LEAF],
-    /// A point at each.
-    points: [usize; LEAF],
+    samples: [Vec<Sample>; 2],
 }
 
 /// One leaf's fits in the making.
 struct Leaf<'a> {
     points: &'a Points,
     clumps: Option<&'a Clumps>,
-    survey: &'a Survey,
-    sites: Sites,
+    /// Whether the cloud fills a volume.
+    is_volume: bool,
+    /// The places that it is fitted at, which are its points or the means of its clumps, each with the support that
+    /// the spacing alone calls for.
+    sites: [Vec4; LEAF],
     /// What each noisy site was moved onto.
     sheets: [Option<Sheet>; LEAF],
     local: Local,
@@ -90,13 +87,13 @@ struct Leaf<'a> {
 /// A fit for each point that is `wanted`. `smoothing` scales the radii that the noise calls for.
 pub(super) fn fit(
     points: &Points,
-    survey: &Survey,
+    scales: &Scales,
     smoothing: f32,
     wanted: &(dyn Fn(usize) -> bool + Sync),
     progress: Progress,
 ) -> Result<Vec<Fit>> {
     let clumps =
-        (survey.scatter().noisy > WORTH_CLUMPS).then(|| Clumps::of(points, progress.part(0.0, 0.05))).transpose()?;
+        (scales.scatter.noisy > WORTH_CLUMPS).then(|| Clumps::of(points, progress.part(0.0, 0.05))).transpose()?;
     let clumps = clumps.as_ref();
     points.tree.map_leaves(progress.part(0.05, 1.0), |scratch: &mut Scratch, range, fits: &mut [Fit]| {
         let lanes: u64 = range.clone().enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
@@ -104,18 +101,19 @@ pub(super) fn fit(
             return;
         }
         let middle = points.position(range.start.midpoint(range.end));
-        let local = survey.scales.near(middle, &mut scratch.nearest);
+        let local = scales.near(middle, &mut scratch.nearest);
         let mut balls = Balls { centers: [middle; LEAF], radii: [1.0; LEAF], lanes };
-        let mut sites = Sites::default();
+        let mut sites = [Vec4::ZERO; LEAF];
         for (lane, ball) in points.balls[range.clone()].iter().enumerate() {
-            (sites.balls[lane], sites.points[lane]) = (*ball, range.start + lane);
+            sites[lane] = *ball;
             (balls.centers[lane], balls.radii[lane]) =
-                (ball.truncate(), larger(smoothing * local.widest(ball.w), ball.w));
+                (ball.center(), larger(smoothing * local.widest(ball.radius()), ball.radius()));
         }
-        let mut leaf = Leaf { points, clumps, survey, sites, sheets: [None; LEAF], local, smoothing, fits, scratch };
-        if local.volume {
+        let is_volume = scales.scatter.in_volumes > 0.0;
+        let mut leaf = Leaf { points, clumps, is_volume, sites, sheets: [None; LEAF], local, smoothing, fits, scratch };
+        if is_volume || local.is_blurred && local.foliage == Foliage::None {
             balls.lanes &= !leaf.skin(balls);
-        } else if local.gap > 0.0 && local.is_noisy(local.support) {
+        } else if local.blurs_wall() {
             leaf.wall(&mut balls);
         }
         balls.lanes &= !leaf.shared(&balls);
@@ -127,12 +125,12 @@ pub(super) fn fit(
 
 impl Leaf<'_> {
     fn position(&self, lane: usize) -> Vec3 {
-        self.sites.balls[lane].truncate()
+        self.sites[lane].center()
     }
 
     /// The support that a point's spacing alone calls for.
     fn clean(&self, lane: usize) -> f32 {
-        self.sites.balls[lane].w
+        self.sites[lane].radius()
     }
 
     /// The lanes whose balls may take clumps in place of points.
@@ -151,7 +149,7 @@ impl Leaf<'_> {
     fn packed(&mut self, balls: &Balls) {
         let (mut sites, mut packed) = (self.sites, Balls { lanes: (1 << balls.lanes.count_ones()) - 1, ..*balls });
         for (to, from) in set_bits(balls.lanes).enumerate() {
-            (sites.balls[to], sites.points[to]) = (self.sites.balls[from], self.sites.points[from]);
+            sites[to] = self.sites[from];
             (packed.centers[to], packed.radii[to]) = (balls.centers[from], balls.radii[from]);
         }
         let fits = &mut [Fit::default(); LEAF];

@@ -1,11 +1,11 @@
 //! The weighted sums over the surroundings of a leaf's points, one point in each vector lane.
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
 use super::clumps::{Clumps, Spread};
-use crate::index::{Columns, LEAF, Search, columns, row};
+use crate::index::{Ball, Columns, LEAF, Search, columns, row};
 use crate::prepare::Points;
-use crate::prepare::quadric::{Quadric, Sums};
+use crate::prepare::quadric::{Quadric, Sample, Sums};
 use crate::tools::bits::{larger, set_bits};
 use crate::tools::geometry::{Bounds, Moments};
 use crate::tools::simd::{Lanes, MAX_LANES, Triple, widest};
@@ -33,7 +33,7 @@ pub(super) struct Balls {
     pub(super) lanes: u64,
 }
 
-/// Those of each ball, in columns.
+/// The moments of each ball, in columns.
 pub(super) struct LeafMoments {
     weights: [f32; LEAF],
     sums: [Columns; 3],
@@ -95,12 +95,13 @@ impl Near {
         let chosen = if near.len() > most { &self.fewer } else { near }.iter().map(|&at| at as usize);
         self.points.clear();
         self.spreads.clear();
+        let counted = |at: usize, count: f32| places[at].center().extend(stride * count).to_array();
         match clumps {
             Some(clumps) => {
-                self.points.extend(chosen.clone().map(|at| (places[at] * Vec4::new(1.0, 1.0, 1.0, stride)).to_array()));
+                self.points.extend(chosen.clone().map(|at| counted(at, clumps.spreads[at].count)));
                 self.spreads.extend(chosen.map(|at| clumps.spreads[at]));
             }
-            None => self.points.extend(chosen.map(|at| places[at].with_w(stride * points.count(at) as f32).to_array())),
+            None => self.points.extend(chosen.map(|at| counted(at, points.count(at) as f32))),
         }
         self.weighted.resize(self.points.len().max(self.weighted.len()), [[0.0; MAX_LANES]; 4]);
     }
@@ -110,7 +111,7 @@ impl Near {
         widest!(moments(balls, (&self.points, &self.spreads), &mut self.weighted))
     }
 
-    /// Of the heights along `normals`, over their `any_orthonormal_pair`. `chance` is that of [`Sums::solve`].
+    /// Fits the heights along `normals`, over their `any_orthonormal_pair`. `chance` is that of [`Sums::solve`].
     pub(super) fn quadrics(
         &mut self,
         balls: &Balls,
@@ -128,11 +129,11 @@ impl Near {
     }
 
     /// The gathered points within one ball, in its radii, with their weights.
-    pub(super) fn within(&self, center: Vec3, radius: f32) -> impl Iterator<Item = Vec4> {
+    pub(super) fn within(&self, center: Vec3, radius: f32) -> impl Iterator<Item = Sample> {
         self.points.iter().filter_map(move |&[x, y, z, count]| {
             let offset = (Vec3::new(x, y, z) - center) * (1.0 / radius);
             let root = 1.0 - offset.length_squared();
-            (root > 0.0).then(|| offset.extend(root * root * count))
+            (root > 0.0).then(|| Sample { at: offset, weight: root * root * count })
         })
     }
 }
@@ -163,8 +164,8 @@ fn weigh<'a, L: Lanes>(
     }
     for (point, spread) in near.iter().zip(spreads) {
         let weight = add(point, (center, inverse, one), weighted, &mut count);
-        squares = squares.plus_scaled(Triple::splat(&spread[0]), weight);
-        products = products.plus_scaled(Triple::splat(&spread[1]), weight);
+        squares = squares.plus_scaled(Triple::splat(&spread.squares), weight);
+        products = products.plus_scaled(Triple::splat(&spread.products), weight);
     }
     (&mut weighted[..count], [squares, products])
 }

@@ -5,8 +5,8 @@ use glam::{Vec2, Vec4};
 
 use super::clumps::{CLUMPS, WIDE, quarters};
 use super::near::Balls;
-use super::{Fit, Kind, Leaf, Sites};
-use crate::index::LEAF;
+use super::{Fit, Kind, Leaf};
+use crate::index::{Ball, LEAF};
 use crate::tools::bits::set_bits;
 
 /// A fit serves the points within this many radii of its centre, along its surface. There a quadric is nearly as sure as at
@@ -22,12 +22,11 @@ impl Leaf<'_> {
             return 0;
         }
         let (groups, mut sites, mut means) =
-            (quarters(&self.sites.balls, balls.lanes), Sites::default(), Balls { lanes: 0, ..*balls });
+            (quarters(&self.sites, balls.lanes), [Vec4::ZERO; LEAF], Balls { lanes: 0, ..*balls });
         for (site, group) in groups.into_iter().enumerate().filter(|(_, group)| *group != 0) {
             let count = group.count_ones() as f32;
-            sites.balls[site] = set_bits(group).map(|lane| self.sites.balls[lane]).sum::<Vec4>() / count;
-            sites.points[site] = self.sites.points[group.trailing_zeros() as usize];
-            means.centers[site] = sites.balls[site].truncate();
+            sites[site] = set_bits(group).map(|lane| self.sites[lane]).sum::<Vec4>() / count;
+            means.centers[site] = sites[site].center();
             means.radii[site] = set_bits(group).map(|lane| balls.radii[lane]).sum::<f32>() / count;
             means.lanes |= 1 << site;
         }
@@ -45,8 +44,7 @@ impl Leaf<'_> {
                         let at = Vec2::new(offset.dot(across), offset.dot(along)) / sheet.radius;
                         (at.length() < SERVED).then(|| sheet.fit(position, at))
                     }
-                    // A ball that grew to reach the next scan line, or that found none.
-                    None => (of_site.area > 0.0 || of_site.kind == Kind::Stray).then_some(Fit { position, ..of_site }),
+                    None => (of_site.kind == Kind::Stray).then_some(of_site),
                 };
                 if let Some(fit) = fit {
                     (self.fits[lane], settled) = (fit, settled | 1 << lane);

@@ -1,51 +1,52 @@
-//! The outer skin of points that fill a volume: where the neighbours lie to one side.
+//! The outer skin of points that form no sheet: those that fill a volume, and those of a part that is hardly thicker
+//! than its noise.
+//!
+//! Deep inside, a point's neighbours lie all round it. Further out, their mean lies ever further to one side. The skin
+//! is where that offset reaches a set level, and it faces away from the mean.
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf};
+use crate::prepare::ROUGH;
 use crate::tools::bits::set_bits;
 
-/// A point whose own neighbours are thinner than this share of their width is on a surface among the volume.
-const THIN: f32 = 0.3;
-/// The skin's radius, in supports. It holds about 300 points, so that chance leaves their mean near the centre.
-const RADIUS: f32 = 1.8;
-/// The mean lies this many radii from a point on a flat boundary, and that falls by `FALL` for each radius of depth.
-const AT_BOUNDARY: f32 = 0.273;
+/// The offset falls by this for each radius of depth.
 const FALL: f32 = 0.55;
-/// The skin is this many radii deep.
-const DEPTH: f32 = 0.2;
+/// The skin takes the points up to this many radii outside it.
+const OUTSIDE: f32 = 0.4;
 
 impl Leaf<'_> {
     /// Returns the lanes that it settled.
     pub(super) fn skin(&mut self, mut balls: Balls) -> u64 {
-        if balls.lanes == 0 {
-            return 0;
-        }
+        // A point whose own neighbours are no rougher than a surface is on one.
         set_bits(balls.lanes).for_each(|lane| balls.radii[lane] = self.clean(lane));
         self.scratch.near.gather_all(self.points, &balls);
         let moments = self.scratch.near.moments(&balls);
         for lane in set_bits(balls.lanes) {
             let [thickness, width, _] = moments.of(lane).plane().spread;
-            balls.lanes &= !(u64::from(thickness < THIN * width) << lane);
+            balls.lanes &= !(u64::from(thickness < ROUGH * width) << lane);
         }
         if balls.lanes == 0 {
             return 0;
         }
-        let radius = RADIUS * self.local.support;
+        let (radius, level, support) = match self.is_volume {
+            // The ball holds about 300 points, and the level is that of a flat boundary.
+            true => (1.8 * self.local.support, 0.273, 1.8 * self.local.support),
+            // The ball weighs its points as the noise spreads them, and the level puts a plate's faces 1.6 σ apart.
+            false => (3.0 * self.local.noise, 0.13, 2.0 * self.local.noise),
+        };
         balls.radii.fill(radius);
         self.scratch.near.gather_all(self.points, &balls);
         let moments = self.scratch.near.moments(&balls);
         for lane in set_bits(balls.lanes) {
             let (normal, offset) = (-moments.of(lane).first / moments.of(lane).weight.max(1e-9)).normalize_and_length();
-            let depth = (AT_BOUNDARY - offset / radius) / FALL;
-            let kind = if depth > DEPTH {
-                Kind::Interior
-            } else if depth < -2.0 * DEPTH {
-                Kind::Stray
-            } else {
-                Kind::Skin
+            let depth = (level - offset / radius) / FALL;
+            let kind = match () {
+                _ if self.clean(lane) > radius || depth < -OUTSIDE => Kind::Stray,
+                // Chance sets the direction of a small offset.
+                _ if offset < 0.6 * level * radius => Kind::Interior,
+                _ => Kind::Skin,
             };
-            let position = self.position(lane) + normal * depth * radius;
-            self.fits[lane] = Fit { kind, position, normal, support: radius, area: 0.0 };
+            self.fits[lane] = Fit { kind, position: self.position(lane) + normal * depth * radius, normal, support };
         }
         balls.lanes
     }

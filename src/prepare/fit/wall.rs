@@ -6,10 +6,11 @@
 use glam::{Mat3, Vec3};
 
 use super::near::Balls;
-use super::{Fit, Kind, Leaf, OFF, Scratch};
+use super::{Fit, Kind, Leaf, Scratch};
 use crate::index::LEAF;
+use crate::prepare::OFF;
 use crate::prepare::layers::Layers;
-use crate::prepare::quadric::Quadric;
+use crate::prepare::quadric::{Quadric, Sample};
 use crate::prepare::scale::Local;
 use crate::tools::bits::{larger, set_bits};
 
@@ -70,7 +71,7 @@ impl Leaf<'_> {
         let axes = Mat3::from_cols(across, along, normal);
         let Scratch { near, samples: [samples, spare], .. } = &mut *self.scratch;
         samples.clear();
-        samples.extend(near.within(center, radius).map(|at| (axes.transpose() * at.truncate()).extend(at.w)));
+        samples.extend(near.within(center, radius).map(|sample| Sample { at: axes.transpose() * sample.at, ..sample }));
         let [of_gap, of_noise] = [self.local.gap, self.local.noise].map(|spread| CHANCE * (spread / radius).powi(2));
         Wall { center, axes, radius, layers: Layers::of(samples, Quadric::of(samples, of_gap), 2.0 * of_noise, spare) }
     }
@@ -89,7 +90,7 @@ impl Wall {
     /// `mean` is that of the point's neighbours, along the wall and in radii.
     fn fit(&self, position: Vec3, mean: Vec3, noise: f32) -> Fit {
         let sample = self.axes.transpose() * (position - self.center) / self.radius;
-        let (height, half) = (self.layers.middle.residual(sample.extend(0.0)), self.layers.gap / 2.0);
+        let (height, half) = (self.layers.middle.residual(Sample { at: sample, weight: 0.0 }), self.layers.gap / 2.0);
         let face = self.axes * self.layers.middle.normal(sample.truncate());
         // The rim is half a cylinder, about a line that lies half a gap inside it.
         let beyond = larger(half - (AT_RIM - mean.length()) / FALL, 0.0);
@@ -100,7 +101,6 @@ impl Wall {
             position: position + normal * (half - distance) * self.radius,
             normal,
             support: SUPPORT * self.layers.gap * self.radius,
-            area: 0.0,
         }
     }
 }

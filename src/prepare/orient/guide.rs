@@ -2,14 +2,13 @@
 //!
 //! The sample's points stop the rays that leave a tile, and vote on the side of the surface that they lie on.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
 use super::Sides;
-use super::setting::Setting;
-use crate::index::Tree;
+use crate::index::{Ball, Tree};
 use crate::prepare::discs::{DISC, Discs};
-use crate::prepare::{Points, Survey};
+use crate::prepare::{Facet, Points, Survey};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::{positions_where, tabulate, tabulate_in_runs};
 use crate::tools::statistics::spread;
@@ -24,18 +23,13 @@ const CLEARANCE: f32 = 0.25;
 pub(crate) struct Gist {
     pub(crate) sides: Sides,
     pub(in crate::prepare) is_camera_frame: bool,
-    pub(in crate::prepare) is_seen_from_zero: bool,
-    pub(super) setting: Setting,
+    pub(in crate::prepare) scanner: Option<Vec3>,
 }
 
 impl Gist {
-    /// From the sample's prepared points.
-    pub(crate) fn of(points: &Points, survey: &Survey, sides: Sides) -> Self {
-        let discs = tabulate(points.len(), |at| points.position(at).extend(DISC * points.balls[at].w));
-        let setting =
-            Setting::of(points, &Discs::new(&points.tree, discs, &points.normals), &|_| false, &survey.stance);
-        let (is_camera_frame, is_seen_from_zero) = (survey.stance.is_camera_frame, survey.scanner.is_some());
-        Self { sides, is_camera_frame, is_seen_from_zero, setting }
+    /// From what preparing the sample found.
+    pub(crate) fn of(survey: &Survey, sides: Sides) -> Self {
+        Self { sides, is_camera_frame: survey.stance.is_camera_frame, scanner: survey.scanner }
     }
 }
 
@@ -44,7 +38,7 @@ pub(crate) struct Guide {
     pub(crate) gist: Gist,
     pub(crate) tree: Tree,
     pub(crate) balls: Vec<Vec4>,
-    pub(crate) normals: Vec<Vec4>,
+    pub(crate) facets: Vec<Facet>,
     /// The tile's own part of space.
     pub(crate) tile: Bounds,
 }
@@ -56,8 +50,10 @@ impl Guide {
 
     /// The rest of the cloud.
     pub(super) fn beyond(&self) -> Discs<'_> {
-        let disc = |at: usize| self.balls[at].with_w(if self.is_inside(at) { 0.0 } else { DISC * self.balls[at].w });
-        Discs::new(&self.tree, tabulate(self.balls.len(), disc), &self.normals)
+        let disc = |at: usize| {
+            self.balls[at].with_radius(if self.is_inside(at) { 0.0 } else { DISC * self.balls[at].radius() })
+        };
+        Discs::new(&self.tree, tabulate(self.balls.len(), disc), &self.facets)
     }
 
     /// Some of the tile's points, how well each agrees with the sample, and how many points each stands for.
@@ -67,9 +63,12 @@ impl Guide {
         let chosen: Vec<usize> = spread(inside.len(), VOTES).map(|at| inside[at] as usize).collect();
         let weight = points.len() as f32 / chosen.len() as f32;
         let vote = |at: usize| {
-            let (ball, normal) = (self.balls[chosen[at]], self.normals[chosen[at]].truncate());
-            let (_, met) =
-                discs.cast(ball.truncate() + normal * CLEARANCE * ball.w, -normal, 2.0 * CLEARANCE * ball.w)?;
+            let (ball, normal) = (self.balls[chosen[at]], self.facets[chosen[at]].normal);
+            let (_, met) = discs.cast(
+                ball.center() + normal * CLEARANCE * ball.radius(),
+                -normal,
+                2.0 * CLEARANCE * ball.radius(),
+            )?;
             let cosine = points.normal(met).dot(normal);
             Some((met, cosine * cosine * cosine, weight))
         };

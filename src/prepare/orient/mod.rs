@@ -8,9 +8,8 @@ mod guide;
 mod patches;
 mod regions;
 mod sets;
-mod setting;
+mod shreds;
 mod sight;
-mod thickets;
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
@@ -18,16 +17,18 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::guide::{Gist, Guide};
 use self::patches::Patches;
 use self::regions::{Regions, Tally};
+use super::discs::Discs;
 use super::fit::Kind;
+use super::subject::{self, Scene, Verdict};
 use super::{Points, Survey};
 use crate::index::{NEIGHBORS, with_neighbors};
 use crate::tools::parallel::update;
 use crate::vocabulary::progress::Progress;
 use crate::{Result, Subject};
 
-/// A seam joins two regions if its votes come to this times the root of the smaller one's points, first at the
-/// higher figure. One side of a flat square gives 5, and a crease 0.75.
-const SEAMS: [f32; 2] = [3.0, 2.2];
+/// A seam joins two regions if its votes come to this times the root of the smaller one's points. One side of a flat
+/// square gives 5, and a crease 0.75.
+const SEAM: f32 = 2.2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Evidence<'a> {
@@ -36,7 +37,7 @@ pub(super) struct Evidence<'a> {
     /// One for each point, or none if nothing was fitted.
     pub(super) kinds: &'a [Kind],
     pub(super) survey: &'a Survey,
-    /// Whether thickets may be left out.
+    /// Whether shreds of foliage may be left out.
     pub(super) may_drop: bool,
 }
 
@@ -50,26 +51,20 @@ impl Evidence<'_> {
 /// What settled which side is the outside, for most of the points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub(crate) enum Facing {
+    /// The cloud's own normals.
     AsGiven,
     /// The file or the caller says where the scanner stood.
     Scanner,
-    /// The points thin out with distance from the world's zero, or fill a camera's view from there.
-    ScannerAtZero,
-    Up,
-    Inward,
-    Outward,
+    /// The spacing shows where it stood, or the points fill a camera's view.
+    FoundScanner,
+    /// Only what was scanned.
+    BySubject,
 }
 
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(crate) struct Sides {
     pub(crate) facing: Facing,
-    /// Whether the side of most points rests on next to no evidence.
-    pub(crate) guessed: bool,
-    pub(crate) subject: Subject,
-}
-
-impl Sides {
-    pub(super) const AS_GIVEN: Self = Self { facing: Facing::AsGiven, guessed: false, subject: Subject::Object };
+    pub(crate) verdict: Verdict,
 }
 
 /// Each point's nearest neighbours, nearest first.
@@ -82,30 +77,67 @@ pub(super) fn neighbors(points: &Points, progress: Progress) -> Result<Graph> {
 pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, progress: Progress) -> Result<Sides> {
     let patches = Patches::grow(points, graph, evidence, progress.part(0.0, 0.6))?;
     let tallies = patches.sum(points, progress.part(0.6, 0.65), |tally: &mut Tally, at, normal| {
-        if !evidence.is(at, Kind::Skin) {
-            tally.points += 1.0;
-            tally.walled += if evidence.is(at, Kind::Wall) { points.normal(at).dot(normal) } else { 0.0 };
-            tally.given += evidence.given.map_or(0.0, |given| given[at].dot(normal));
-            tally.seen += evidence.survey.towards_scanner(points, at).dot(normal);
-        }
+        tally.points += 1.0;
+        tally.walled += if evidence.is(at, Kind::Wall) || evidence.is(at, Kind::Skin) {
+            points.normal(at).dot(normal)
+        } else {
+            0.0
+        };
+        tally.given += evidence.given.map_or(0.0, |given| given[at].dot(normal));
+        tally.seen += evidence.survey.towards_scanner(points, at).dot(normal);
     })?;
     let mut regions = Regions::new(tallies, patches.links.clone());
-    for least in SEAMS {
-        regions.join_along_seams(least, progress.part(0.65, 0.75))?;
+    regions.join_along_seams(SEAM, progress.part(0.65, 0.75))?;
+    let discs = Discs::of(points);
+    let sight = sight::look(points, &discs, &patches, &mut regions, evidence, progress.part(0.75, 0.9))?;
+    let settle = |verdict: Verdict| regions.clone().settle(sight.links(verdict), progress.part(0.9, 0.95));
+    let is_turned = |turned: &[bool], at: usize| patches.members[at].turned() != turned[patches.members[at].set()];
+    // The signs are those of a surface whose sides agree, so it is first settled as an object. A tile is told.
+    let (survey, mut facing) = (evidence.survey, sight.facing);
+    let whole = survey.stance.guide.as_ref().map(|guide| guide.gist.sides.verdict);
+    let first = whole.unwrap_or(Verdict::sure(Subject::Object));
+    let mut turned = settle(first)?;
+    let front = |at: usize| points.normal(at) * if is_turned(&turned, at) { -1.0 } else { 1.0 };
+    let scene = Scene { points, discs: &discs, front: &front };
+    let (verdict, is_inside_out) = match whole {
+        Some(verdict) => (verdict, false),
+        None if survey.scatter().in_volumes > 0.0 => (Verdict::sure(survey.stance.subject.unwrap_or_default()), false),
+        None if facing == Facing::BySubject => (subject::guess(&scene, survey), false),
+        None => subject::name(&scene, survey),
+    };
+    if (verdict.subject, verdict.sky, verdict.eye) != (first.subject, first.sky, first.eye) {
+        turned = settle(verdict)?;
     }
-    let sight::Sight { links, sides, tangled } =
-        sight::look(points, &patches, &mut regions, evidence, progress.part(0.75, 0.9))?;
-    let turned = regions.settle(links, progress.part(0.9, 1.0))?;
-    update(&mut points.normals, |at, normal| {
-        let member = patches.members[at];
-        if member.turned() != turned[member.set()] && !evidence.is(at, Kind::Skin) {
-            *normal = (-normal.truncate()).extend(normal.w);
+    let turns_all = is_inside_out && facing != Facing::Scanner;
+    if turns_all {
+        facing = Facing::BySubject;
+    } else if verdict.eye.is_some() {
+        facing = Facing::FoundScanner;
+    }
+    let shreds = sight.into_shreds();
+    update(&mut points.facets, |at, facet| {
+        if is_turned(&turned, at) != turns_all {
+            facet.normal = -facet.normal;
         }
     });
-    if evidence.may_drop && tangled.contains(&true) {
-        let strays = points.retain(|_, at| !tangled[patches.members[at].set()] || evidence.is(at, Kind::Skin));
-        points.dropped.stray += strays;
-        points.require_enough()?;
+    if evidence.may_drop && shreds.contains(&true) {
+        points.drop_foliage(|at| shreds[patches.members[at].set()])?;
     }
-    Ok(sides)
+    Ok(Sides { facing, verdict })
+}
+
+/// Names the subject of points whose normals were kept. If it `may_turn` them, they give way to the caller's subject.
+pub(super) fn as_given(points: &mut Points, survey: &Survey, may_turn: bool) -> Sides {
+    if let Some(guide) = &survey.stance.guide {
+        return guide.gist.sides;
+    }
+    let discs = Discs::of(points);
+    let (verdict, is_inside_out) =
+        subject::name(&Scene { points, discs: &discs, front: &|at| points.normal(at) }, survey);
+    drop(discs);
+    if !(is_inside_out && may_turn) {
+        return Sides { facing: Facing::AsGiven, verdict };
+    }
+    update(&mut points.facets, |_, facet| facet.normal = -facet.normal);
+    Sides { facing: Facing::BySubject, verdict }
 }

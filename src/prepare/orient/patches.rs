@@ -9,9 +9,9 @@ use glam::Vec3;
 use super::sets::{Link, Member, Sets, add_up};
 use super::{Evidence, Graph};
 use crate::Result;
-use crate::index::{NEIGHBORS, Search};
 use crate::prepare::Points;
 use crate::prepare::fit::Kind;
+use crate::prepare::scale::NOISY;
 use crate::tools::bits::larger;
 use crate::tools::parallel::{split, tabulate};
 use crate::vocabulary::progress::Progress;
@@ -22,13 +22,8 @@ const RUN: usize = 512;
 const RUNS_PER_TASK: usize = 8;
 /// How much the heights count in a vote. At 4 they overrule parallel normals once the chord is 30° off both planes.
 const STEEP: f32 = 4.0;
-/// Heights within this share of a support are what the fit left of the noise.
-const ROUGHNESS: f32 = 0.03;
 /// What the least certain vote counts: at a feature, and between two well fitted faces.
 const LEAST_CERTAINTY: [f32; 2] = [0.15, 0.4];
-/// A point whose support is this many times as wide as its neighbours reach also votes across it. One in so many does.
-const FAR: f32 = 2.5;
-const FAR_EVERY: usize = 8;
 /// A stronger vote than this joins two points into one patch.
 const CERTAIN: f32 = 0.9;
 
@@ -47,7 +42,8 @@ pub(super) struct Patches {
 #[inline(always)]
 fn vote(points: &Points, evidence: Evidence, a: usize, b: usize) -> f32 {
     let (chord, first, second) = (points.position(b) - points.position(a), points.normal(a), points.normal(b));
-    let noise = ROUGHNESS * points.balls[a].w;
+    // The fit left about this much of the noise.
+    let noise = NOISY * points.support(a);
     let beyond_noise = |height: f32| larger(height.abs() - noise, 0.0).copysign(height);
     let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
     let parallel = first.dot(second);
@@ -63,11 +59,10 @@ impl Patches {
         let starts = (0..points.len()).step_by(RUN * RUNS_PER_TASK);
         let spans: Vec<_> = starts.map(|start| start..points.len().min(start + RUN * RUNS_PER_TASK)).collect();
         let mut members = tabulate(points.len(), |_| Member::default());
-        let pieces = split(&mut members, spans.iter().map(Range::len));
-        let counts = progress.part(0.0, 0.5).map(spans.iter().zip(pieces).collect(), |(span, members)| {
+        let batches = split(&mut members, spans.iter().map(Range::len));
+        let counts = progress.part(0.0, 0.5).map(spans.iter().zip(batches).collect(), |(span, members)| {
             let mut sets = Sets::new(span.len());
-            let plain: Vec<bool> =
-                span.clone().map(|at| !evidence.is(at, Kind::Feature) && !evidence.is(at, Kind::Skin)).collect();
+            let plain: Vec<bool> = span.clone().map(|at| !evidence.is(at, Kind::Feature)).collect();
             for at in span.clone().filter(|at| plain[at - span.start]) {
                 for other in graph[at].iter().map(|&other| other as usize).filter(|other| other / RUN == at / RUN) {
                     let (here, there) = (at - span.start, other - span.start);
@@ -102,22 +97,8 @@ impl Patches {
             let mut links = Vec::new();
             for at in span.clone() {
                 for other in graph[at].map(|other| other as usize) {
-                    let is_skin = evidence.is(at, Kind::Skin) || evidence.is(other, Kind::Skin);
-                    if members[at].set() != members[other].set() && !is_skin {
+                    if members[at].set() != members[other].set() {
                         links.extend(Link::between(members[at], members[other], vote(points, evidence, at, other)));
-                    }
-                }
-            }
-            // Along a scan line the nearest neighbours are all on that line, but the support reaches the next.
-            let mut search = Search::default();
-            for at in span.clone().step_by(FAR_EVERY).filter(|&at| !evidence.is(at, Kind::Skin)) {
-                let (place, support) = (points.position(at), points.balls[at].w);
-                if support > FAR * place.distance(points.position(graph[at][NEIGHBORS - 1] as usize)) {
-                    for &other in search.scatter(&points.tree, &points.balls, place, support, 4 * NEIGHBORS).0 {
-                        let (other, vote) = (other as usize, vote(points, evidence, at, other as usize));
-                        if vote.abs() > CERTAIN && !evidence.is(other, Kind::Skin) {
-                            links.extend(Link::between(members[at], members[other], vote));
-                        }
                     }
                 }
             }
@@ -134,7 +115,7 @@ impl Patches {
         progress: Progress,
         add: impl Fn(&mut T, usize, Vec3) + Sync,
     ) -> Result<Vec<T>> {
-        let pieces = progress.map(self.tasks.iter().collect(), |(span, patches)| {
+        let batches = progress.map(self.tasks.iter().collect(), |(span, patches)| {
             let mut sums = vec![T::default(); patches.len()];
             for (at, member) in span.clone().zip(&self.members[span.clone()]) {
                 let normal = if member.turned() { -points.normal(at) } else { points.normal(at) };
@@ -142,6 +123,6 @@ impl Patches {
             }
             sums
         })?;
-        Ok(pieces.concat())
+        Ok(batches.concat())
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Tally {
     pub(super) given: f32,
     /// How far they face their scanners.
     pub(super) seen: f32,
-    /// How far those on thin walls face away from the wall.
+    /// How far those on a thin wall or a skin face away from its middle.
     pub(super) walled: f32,
 }
 
@@ -27,12 +27,13 @@ impl Tally {
 }
 
 /// Sets of patches, with the links between them. One more set, the last, is the outside.
+#[derive(Clone)]
 pub(super) struct Regions {
     sets: Sets,
     /// Valid for each set's first patch.
     pub(super) tallies: Vec<Tally>,
     links: Vec<Link>,
-    /// Whether each set has joined another since its links were renamed.
+    /// Whether each set has joined another since its links were rerouted.
     is_joined: Vec<bool>,
 }
 
@@ -75,11 +76,11 @@ impl Regions {
                 if !(joined[a] | joined[b]) {
                     return true;
                 }
-                let Some(renamed) = self.renamed(*link) else { return false };
-                if renamed.ends() != [a, b] {
-                    renamed.ends().into_iter().for_each(|end| is_changed[end] = true);
+                let Some(rerouted) = self.rerouted(*link) else { return false };
+                if rerouted.ends() != [a, b] {
+                    rerouted.ends().into_iter().for_each(|end| is_changed[end] = true);
                 }
-                *link = renamed;
+                *link = rerouted;
                 true
             });
             self.links.extend(resting.extract_if(.., |link| link.ends().iter().all(|&end| is_changed[end])));
@@ -90,7 +91,7 @@ impl Regions {
 
     /// The link between the sets that a link's ends now belong to.
     #[inline]
-    fn renamed(&mut self, link: Link) -> Option<Link> {
+    fn rerouted(&mut self, link: Link) -> Option<Link> {
         let [a, b] = link.ends();
         Link::between(self.sets.find(a), self.sets.find(b), link.vote)
     }
@@ -102,7 +103,7 @@ impl Regions {
         while !self.links.is_empty() {
             progress.reached(0.5)?;
             least = least.min(self.round(least, &|vote, _, _| vote.abs()) / 3.0);
-            self.links = std::mem::take(&mut self.links).into_iter().filter_map(|link| self.renamed(link)).collect();
+            self.links = std::mem::take(&mut self.links).into_iter().filter_map(|link| self.rerouted(link)).collect();
         }
         let outside = self.sets.find(self.outside().set());
         Ok(self.members().iter().map(|member| member.turned() != outside.turned()).collect())

@@ -35,6 +35,7 @@ impl Member {
 }
 
 /// A union-find forest with parity.
+#[derive(Clone)]
 pub(super) struct Sets(Vec<Member>);
 
 impl Sets {

@@ -1,55 +1,60 @@
-//! The scale of a cloud, place by place: its noise, how wide a fit its shape allows, and where it is a wall or a volume.
+//! The rule of scale: a place works at the narrowest ball in which its points form a sheet, wider than it is thick.
+//! Points that lie much closer together than that ball resolves are averaged.
 //!
-//! Probes examine a sample of the points. One probe is easily fooled, so each place takes the median of its region's.
+//! | The points | The ball must | Measured in |
+//! |---|---|---|
+//! | are clean and even | hold about 27 of them | `sites` |
+//! | crowd on lines or in spots | reach across the gaps | `gaps` |
+//! | are noisy | be several σ wide | `probe` |
+//! | are rounded | span several terraces, so the steps count as noise | `steps` |
+//!
+//! Each is measured at a sample of sites. One site is easily fooled, so a place takes the median of its region's.
 
-mod haze;
+pub(super) mod gaps;
 mod probe;
+mod sites;
 mod steps;
-pub(super) mod tangles;
+#[cfg(test)]
+mod tests;
 mod walls;
 mod witness;
 
 use glam::{Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::probe::FULL;
-use self::probe::{Finding, Form, Prober};
+use self::probe::{Finding, Prober};
+use self::sites::SITES_PER_TASK;
+pub(super) use self::sites::Sites;
 use self::steps::Steps;
-use self::tangles::Tangle;
-use super::{Points, no_surface};
+use super::pyramid::Pyramid;
+use super::spacing::radius_of;
+use super::strays::foliage::{self, Foliage};
+use super::{OFF, Points, ROUGH, SHEET, merge, no_surface};
 use crate::Result;
-use crate::index::{Extent, Nearest, Tree, arrange};
+use crate::index::{Ball, Nearest};
 use crate::tools::bits::{larger, smaller};
-use crate::tools::parallel::tabulate_in_runs;
-use crate::tools::statistics::{median, spread};
+use crate::tools::statistics::{median, quantile};
 use crate::vocabulary::progress::Progress;
 
-/// Points for each probe: in a small cloud, and in one so large that it has `PROBES` of them anyway.
-const POINTS_PER_PROBE: [usize; 2] = [24, 256];
-const PROBES: usize = 2048;
-const PROBES_PER_TASK: usize = 32;
-/// Probes in a region.
-const REGION: usize = 16;
+/// Each ball that looks for a sheet is this much wider than the last.
+const GROWTH: f32 = 1.5;
 /// Noise above this share of a support is averaged out. Fine detail alone measures less.
-const NOISY: f32 = 0.03;
-/// This share of a support is taken off the noise first, so that the widening sets in gently.
-const HARMLESS: f32 = 0.02;
+pub(super) const NOISY: f32 = 0.03;
 /// The radius's square grows by this times σρ. Measured for the least error at σ from 0.4 to 1 spacing.
 const WIDENING: f32 = 60.0;
 /// A narrower ball than this many σ does not show which way a sheet lies.
 const LEAST_RADIUS: f32 = 3.0;
 /// Rounding errs alike all over a terrace, so it takes this much more averaging than noise of its size.
 const TERRACES: f32 = 4.0;
-/// The first fit is this much wider than the region's frame, since half of its probes needed more.
-const FRAME_MARGIN: f32 = 1.3;
-/// A region is a volume if this many probes around it say so for each that found a sheet. Noisy corners fool some.
-/// In a cloud that is mostly volume, a majority will do.
-const MOSTLY: usize = 4;
+/// Points that fill a volume are evenly dense: nine in ten have a support under this many times the median. Their skin
+/// gives 1.25. Thick noise fades out, and gives 1.45.
+const EVEN: f32 = 1.35;
 
 /// The radius that averages noise out on a flat surface, at a point whose support would be `clean` without it.
 #[inline]
 fn widened(clean: f32, noise: f32) -> f32 {
-    (clean * clean + WIDENING * larger(noise - HARMLESS * clean, 0.0) * clean).sqrt()
+    // Most of the noise that would not count is taken off, so that the widening sets in gently.
+    (clean * clean + WIDENING * larger(noise - NOISY / GROWTH * clean, 0.0) * clean).sqrt()
 }
 
 /// What holds in one region.
@@ -59,36 +64,47 @@ pub(super) struct Local {
     pub(super) noise: f32,
     /// The support that its points would have without noise.
     pub(super) support: f32,
-    /// A ball of this radius shows which way its surface lies.
-    frame: f32,
     /// Beyond this radius the shape is no quadric.
     limit: f32,
+    /// A ball of this radius shows which way the surface lies.
+    frame: f32,
     /// The thickness of a wall that was seen from both sides, or 0.
     pub(super) gap: f32,
-    /// Whether its points fill space.
-    pub(super) volume: bool,
+    /// Whether no ball shows a sheet, since the part is hardly thicker than the noise.
+    pub(super) is_blurred: bool,
     rounded: bool,
-    pub(super) tangle: Tangle,
+    pub(super) foliage: Foliage,
 }
 
 impl Local {
+    /// The width of the voxels that thick noise is averaged in, or 0 if they would hold one point each. Six span a
+    /// fit's radius, but none is over 2.5 σ wide, so that a fit can still narrow at a crease.
+    pub(super) fn voxel(self) -> f32 {
+        let width = merge::on_grid((self.radius(self.support) / 6.0).min(2.5 * self.noise));
+        if width > radius_of(self.support) && self.gap == 0.0 { width } else { 0.0 }
+    }
+
     /// Whether the noise is worth averaging at a point with this support.
     #[inline]
     pub(super) fn is_noisy(self, clean: f32) -> bool {
         self.noise > NOISY * clean
     }
 
+    /// Whether it is a wall whose sides a fit would average into one.
+    pub(super) fn blurs_wall(self) -> bool {
+        self.gap > 0.0 && self.gap < 0.8 * self.radius(self.support) && self.is_noisy(self.support)
+    }
+
+    /// The radius of the first fit, whose plane the narrower ones stand on. Half of the sites needed more than `frame`.
+    pub(super) fn widest(self, clean: f32) -> f32 {
+        let frame = smaller(1.3 * self.frame, widened(clean, self.noise));
+        if self.is_noisy(clean) { larger(self.radius(clean), frame) } else { clean }
+    }
+
     /// The narrowest radius to fit over.
     #[inline]
     pub(super) fn narrowest(self, clean: f32) -> f32 {
         larger(clean, LEAST_RADIUS * self.noise)
-    }
-
-    /// The radius of the first fit, whose plane the narrower ones stand on.
-    #[inline]
-    pub(super) fn widest(self, clean: f32) -> f32 {
-        let frame = smaller(FRAME_MARGIN * self.frame, widened(clean, self.noise));
-        if self.is_noisy(clean) { larger(self.radius(clean), frame) } else { clean }
     }
 
     /// The radius to fit over where the shape is as smooth as is usual in the region.
@@ -102,14 +118,16 @@ impl Local {
 /// What holds for the cloud as a whole.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub(crate) struct Scatter {
-    /// The median.
+    /// The median standard deviation about the surface.
     pub(crate) noise: f32,
     /// The share of the points whose noise is worth averaging.
     pub(crate) noisy: f32,
     /// The share whose coordinates are in steps.
     pub(crate) rounded: f32,
-    /// The share that fill a volume.
+    /// The share that fill a volume. For one cloud or tile it is all or none.
     pub(crate) in_volumes: f32,
+    /// The share on parts that are under about four times the noise thick.
+    pub(crate) blurred: f32,
     /// The share whose nearest neighbours form a line, as on the rings of a lidar.
     pub(crate) in_lines: f32,
     /// The median sine of the angle between a given normal and the fitted one.
@@ -125,87 +143,107 @@ impl Scatter {
 }
 
 pub(super) struct Scales {
-    tree: Tree,
-    places: Vec<Vec4>,
+    sites: Sites,
     locals: Vec<Local>,
     pub(super) scatter: Scatter,
 }
 
 impl Scales {
-    /// `single_scan` says that the points were seen from one place.
-    pub(super) fn of(points: &Points, single_scan: bool, is_depth_frame: bool, progress: Progress) -> Result<Self> {
-        let [most, least] = POINTS_PER_PROBE.map(|share| points.len().div_ceil(share));
-        let chosen: Vec<usize> = spread(points.len(), PROBES.clamp(least, most).max(4 * REGION)).collect();
-        let place = |probe: usize| Some(points.position(chosen[probe]));
-        let arranged = arrange(chosen.len(), place, points.tree.bounds(), progress.part(0.0, 0.05))?;
-        let chosen: Vec<usize> = arranged.items.iter().map(|item| chosen[item.source as usize]).collect();
-        let places: Vec<Vec4> = chosen.iter().map(|&at| points.balls[at]).collect();
-        let tree = Tree::new(arranged.starts, &places, Extent::Centers);
-
-        let steps = Steps::of(points, is_depth_frame);
-        let findings = progress.part(0.05, 0.9).map(chosen.chunks(PROBES_PER_TASK).collect(), |chosen| {
-            let mut prober = Prober::default();
-            chosen.iter().map(|&at| prober.examine(points, &steps, at, single_scan)).collect::<Vec<_>>()
+    pub(super) fn of(points: &Points, pyramid: &Pyramid, sites: Sites, progress: Progress) -> Result<Self> {
+        let (steps, all) = (Steps::of(points, &sites), Vec::from_iter(0..sites.len()));
+        let middle = sites.balls.iter().map(|ball| ball.center()).sum::<Vec3>() / sites.len() as f32;
+        let size = median(sites.balls.iter().map(|ball| ball.center().distance(middle)));
+        let single_scan = points.viewpoints.len() == 1 || steps.are_of_depth();
+        let findings = progress.part(0.05, 0.9).map(all.chunks(SITES_PER_TASK).collect(), |chosen| {
+            let mut prober = Prober::new(points, &steps, single_scan, size);
+            chosen
+                .iter()
+                .map(|&site| prober.examine(sites.points[site], sites.balls[site].radius()))
+                .collect::<Vec<_>>()
         })?;
         let mut findings = findings.concat();
         if findings.iter().all(|finding| finding.stays_a_line) {
             return Err(no_surface("they lie along a line"));
         }
-        let regions: Vec<Vec<u32>> = tabulate_in_runs(places.len(), PROBES_PER_TASK, |probe| {
-            let mut nearest = Nearest::default();
-            nearest.find(&tree, &places, places[probe].truncate(), REGION).iter().map(|found| found.1).collect()
-        });
-        walls::confirm(&mut findings, &tree, &places, &regions);
-        let is_solid = 2 * findings.iter().filter(|finding| finding.form == Form::Volume).count() > findings.len();
-        let mostly = if is_solid { 1 } else { MOSTLY };
-        let mut locals = tabulate_in_runs(places.len(), PROBES_PER_TASK, |probe| {
-            consensus(&regions, probe, &findings, &places, mostly)
-        });
-        let tangles = tangles::find(points, &places, &findings, &locals, &regions);
-        locals.iter_mut().zip(tangles).for_each(|(local, tangle)| local.tangle = tangle);
+        walls::confirm(&mut findings, &sites, size);
+        let share = |count: usize| count as f32 / sites.len() as f32;
+        let of_findings = |test: fn(&Finding) -> bool| share(findings.iter().filter(|finding| test(finding)).count());
+        let supports = &mut sites.balls.iter().map(|ball| ball.radius()).collect::<Vec<_>>();
+        let is_volume = of_findings(|it| it.is_full) > 0.5 && quantile(supports, 0.9) < EVEN * quantile(supports, 0.5);
+        let is_blurred =
+            |site: usize| findings[site].fullness > SHEET && !is_hollow(points, pyramid, sites.balls[site]);
+        let blurred = sites.map(is_blurred);
+        let mut locals = sites.map(|site| consensus(&sites, site, &findings, &blurred, is_volume));
+        // Points that came with normals are no foliage, since the file states their sides.
+        let rough = |site: usize| {
+            let (Finding { fullness, normal, normal_error, .. }, local) = (findings[site], locals[site]);
+            (fullness > ROUGH && !is_volume && !local.rounded && normal_error.is_none())
+                .then_some((normal, local.support))
+        };
+        let foliage = foliage::find(points, pyramid, &sites, &rough);
+        locals.iter_mut().zip(foliage).for_each(|(local, foliage)| local.foliage = foliage);
         progress.reached(1.0)?;
 
-        let share = |count: usize| count as f32 / places.len() as f32;
-        let of_locals = |test: &dyn Fn(&Local) -> bool| share(locals.iter().filter(|local| test(local)).count());
+        let of_locals = |test: fn(&Local) -> bool| share(locals.iter().filter(|local| test(local)).count());
         let scatter = Scatter {
             noise: median(locals.iter().map(|local| local.noise)),
-            noisy: of_locals(&|local| local.is_noisy(local.support)),
-            rounded: of_locals(&|local| local.rounded && local.is_noisy(local.support)),
-            in_volumes: of_locals(&|local| local.volume),
-            in_lines: share(findings.iter().filter(|finding| finding.starts_as_line).count()),
+            noisy: of_locals(|local| local.is_noisy(local.support)),
+            rounded: of_locals(|local| local.rounded && local.is_noisy(local.support)),
+            in_volumes: f32::from(is_volume),
+            blurred: of_locals(|local| {
+                local.is_blurred && local.foliage == Foliage::None
+                    || local.blurs_wall() && local.gap < OFF * local.noise
+            }) * f32::from(!is_volume),
+            in_lines: of_findings(|finding| finding.starts_as_line),
             normal_error: median(findings.iter().filter_map(|finding| finding.normal_error)),
             amplifier: median(locals.iter().map(|local| local.radius(local.support) / local.support)),
         };
-        Ok(Self { tree, places, locals, scatter })
+        Ok(Self { sites, locals, scatter })
     }
 
     pub(super) fn near(&self, place: Vec3, nearest: &mut Nearest) -> Local {
-        // Places are mostly asked for in order, so the last answer is a close bound.
-        let last = nearest.last().and_then(|last| self.places.get(last));
-        let guess = last.map_or(f32::INFINITY, |last| 1.01 * last.truncate().distance(place));
-        self.locals[nearest.find_about(&self.tree, &self.places, place, 1, guess)[0].1 as usize]
+        self.locals[self.sites.nearest(place, nearest)]
+    }
+
+    pub(super) fn has_foliage(&self) -> bool {
+        self.locals.iter().any(|local| local.foliage != Foliage::None)
+    }
+
+    /// Averages thick noise in voxels, if a fifth of the cloud is that thick.
+    pub(super) fn average_noise(&self, points: &mut Points, progress: Progress) -> Result<()> {
+        if 5 * self.locals.iter().filter(|local| local.voxel() > 0.0).count() < self.locals.len() {
+            return Ok(());
+        }
+        merge::merge(points, &|place, nearest| self.near(place, nearest).voxel(), progress)
     }
 }
 
-fn consensus(regions: &[Vec<u32>], probe: usize, findings: &[Finding], places: &[Vec4], mostly: usize) -> Local {
-    let region = &regions[probe];
-    let around = |form: Form| {
-        let around = region.iter().flat_map(|&near| &regions[near as usize]);
-        around.filter(|&&far| findings[far as usize].form == form).count()
-    };
-    let all = || region.iter().map(|&probe| &findings[probe as usize]);
-    let sheets = || all().filter(|finding| finding.form == Form::Sheet);
-    let is_wall = walls::is_walled(findings, region);
-    let walls = || all().filter_map(|finding| finding.wall);
+/// Whether the points around a site lie about an emptier core. The noise then has not hidden the part's own surface.
+fn is_hollow(points: &Points, pyramid: &Pyramid, site: Vec4) -> bool {
+    let (place, support) = (site.center(), site.radius());
+    let core = (0..3).fold(place, |center, _| center + pyramid.ball(points, center, 4.0 * support).plane().mean);
+    1.5 * pyramid.ball(points, core, support).weight < pyramid.ball(points, place, support).weight
+}
+
+/// In a volume, a ball that is full says nothing of the noise.
+fn consensus(sites: &Sites, site: usize, findings: &[Finding], blurred: &[bool], is_volume: bool) -> Local {
+    let all = sites.around(site, findings);
+    let sheets = all.clone().filter(|finding| finding.normal != Vec3::ZERO && !(is_volume && finding.is_full));
+    let walls = all.clone().filter_map(|finding| finding.wall);
+    // Near a rim, or where one side is sparse, most probes miss a wall.
+    let is_wall = 3 * walls.clone().count() > all.count();
     Local {
-        noise: if is_wall { median(walls().map(|wall| wall.1)) } else { median(sheets().map(|sheet| sheet.noise)) },
-        support: median(region.iter().map(|&probe| places[probe as usize].w)),
-        frame: median(sheets().map(|sheet| sheet.frame)),
-        limit: median(sheets().map(|sheet| sheet.limit)),
-        gap: if is_wall { median(walls().map(|wall| wall.0)) } else { 0.0 },
-        volume: all().any(|finding| finding.form == Form::Volume)
-            && around(Form::Volume) > mostly * around(Form::Sheet),
-        rounded: 2 * sheets().filter(|sheet| sheet.rounded).count() > sheets().count(),
-        tangle: Tangle::Clear,
+        noise: if is_wall {
+            median(walls.clone().map(|it| it.noise))
+        } else {
+            median(sheets.clone().map(|it| it.noise))
+        },
+        support: median(sites.around(site, &sites.balls).map(|ball| ball.radius())),
+        frame: median(sheets.clone().map(|sheet| sheet.frame)),
+        limit: median(sheets.clone().map(|sheet| sheet.limit)),
+        gap: if is_wall { median(walls.map(|wall| wall.gap)) } else { 0.0 },
+        is_blurred: !is_wall && 2 * sites.around(site, blurred).filter(|&&it| it).count() > sites.regions[site].len(),
+        rounded: 2 * sheets.clone().filter(|sheet| sheet.rounded).count() > sheets.count(),
+        foliage: Foliage::None,
     }
 }

@@ -3,22 +3,21 @@
 //! Noise is what is left in a narrow column through the sheet: structure repeats from a point to its neighbours, and
 //! noise does not.
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
 use super::steps::Steps;
-use super::{haze, widened, witness};
+use super::{GROWTH, NOISY, widened, witness};
 use crate::index::{Nearest, Search};
-use crate::prepare::Points;
-use crate::prepare::faces::own_face;
+use crate::prepare::faces::{EXACTLY_ON, Face, own_face};
 use crate::prepare::layers::Layers;
-use crate::prepare::quadric::Quadric;
+use crate::prepare::quadric::{Quadric, Sample};
+use crate::prepare::{FULL, OFF, Points, SHEET};
 use crate::tools::geometry::{Bounds, Moments, Plane};
 
-/// Each ball is this much wider than the last. The first is a point's own support, and holds about 27 points.
-const GROWTH: f32 = 1.5;
+/// Balls at one place, at most. The first is a point's own support, and holds about 27 points.
 const BALLS: usize = 11;
 /// Points that one ball is judged by: at most, and at least.
-pub(super) const SAMPLES: usize = 320;
+const SAMPLES: usize = 320;
 const FEWEST: usize = 12;
 /// A ball holds no more points than this, nor than this share of the cloud, or it would measure the shape.
 const MOST_POINTS: usize = 30_000;
@@ -27,16 +26,12 @@ const MOST_SHARE: usize = 12;
 const COLUMN: usize = 28;
 /// Points are a line when their width is below this share of their length.
 const LINE: f32 = 0.3;
-/// They are a sheet when their thickness about a quadric is below this share of their width. A full ball gives 1.
-const SHEET: f32 = 0.5;
-/// And when the noise is below this share of the radius, so that the ball does not cut it off.
+/// A sheet is whole in a ball when its noise is below this share of the radius.
 const WHOLE: f32 = 0.16;
 /// A quadric fits while its residual is within this factor of the noise.
 const FITS: f32 = 1.2;
-/// Points thicker than this share of their width fill their ball.
-pub(crate) const FULL: f32 = 0.72;
-/// Below this share of the radius, no wider look is needed.
-pub(super) const CLEAN: f32 = 0.01;
+/// With noise below this share of the radius, no wider look is needed.
+const CLEAN: f32 = NOISY / 3.0;
 /// Two layers are apart when their gap is this many times their noise. The halves of one noisy layer give 2.7.
 const APART: f32 = 3.4;
 /// The lighter layer has at least this share of at least so many points.
@@ -47,30 +42,29 @@ const SURE_GAP: f32 = 0.5;
 const WIDEST_GAP: f32 = 0.65;
 /// Layers nearer than this share of a support, about one spacing, could not be meshed apart.
 const LEAST_GAP: f32 = 0.4;
-/// A core is hollow if it holds less than this share of the points of a ball on the surface.
-const HOLLOW: f32 = 0.67;
+/// Scans are often out of line by up to this share of the cloud's size.
+const DRIFT: f32 = 0.03;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Form {
-    /// Too few points, or all on one line.
-    #[default]
-    Unknown,
-    Sheet,
-    Volume,
+/// Two layers, as one probe saw them.
+#[derive(Clone, Copy)]
+pub(super) struct Wall {
+    pub(super) gap: f32,
+    /// The noise of each layer.
+    pub(super) noise: f32,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Finding {
-    pub(super) form: Form,
-    /// Of the sheet, of either sign.
+    /// Whether the points filled every ball.
+    pub(super) is_full: bool,
+    /// The sheet's normal, of either sign, or zero if there were too few points or all were on one line.
     pub(super) normal: Vec3,
     pub(super) noise: f32,
-    /// The ball that shows best which way the sheet lies.
-    pub(super) frame: f32,
     /// The widest ball in which a quadric fits, or infinity if all did.
     pub(super) limit: f32,
-    /// The gap between two layers, and their own noise.
-    pub(super) wall: Option<(f32, f32)>,
+    /// The radius of the ball that shows best which way the sheet lies.
+    pub(super) frame: f32,
+    pub(super) wall: Option<Wall>,
     /// The widest gap that it would not have missed.
     pub(super) sees: f32,
     /// The thickness of its thinnest ball over the width, or 0 on a clean face.
@@ -87,29 +81,39 @@ pub(super) struct Finding {
 struct Look {
     radius: f32,
     normal: Vec3,
-    /// About the quadric.
+    /// The standard deviation about the quadric.
     thickness: f32,
-    /// That over the width.
+    /// The thickness over the width.
     fullness: f32,
-    /// In the column.
+    /// The standard deviation within the column.
     noise: f32,
 }
 
-/// Buffers that one thread reuses from place to place.
-#[derive(Default)]
-pub(super) struct Prober {
+/// What the probes look at, and the buffers that one thread reuses from place to place.
+pub(super) struct Prober<'a> {
+    points: &'a Points,
+    steps: &'a Steps,
+    /// Whether the points were seen from one place, and so cannot show both sides of a wall.
+    single_scan: bool,
+    /// The points' median distance from their middle.
+    size: f32,
     search: Search,
     nearest: Nearest,
     offsets: Vec<Vec3>,
-    samples: Vec<Vec4>,
-    spare: Vec<Vec4>,
+    samples: Vec<Sample>,
+    spare: Vec<Sample>,
     looks: Vec<Look>,
 }
 
-impl Prober {
-    /// `single_scan` says that the points were seen from one place, and so cannot show both sides of a wall.
-    pub(super) fn examine(&mut self, points: &Points, steps: &Steps, at: usize, single_scan: bool) -> Finding {
-        let (place, support) = (points.position(at), points.balls[at].w);
+impl<'a> Prober<'a> {
+    pub(super) fn new(points: &'a Points, steps: &'a Steps, single_scan: bool, size: f32) -> Self {
+        let (search, nearest, offsets, samples, spare, looks) = Default::default();
+        Self { points, steps, single_scan, size, search, nearest, offsets, samples, spare, looks }
+    }
+
+    pub(super) fn examine(&mut self, at: usize, support: f32) -> Finding {
+        let Self { points, steps, single_scan, .. } = *self;
+        let place = points.position(at);
         let most = (points.len() / MOST_SHARE).clamp(10 * COLUMN, MOST_POINTS);
         let mut found = Finding { limit: f32::INFINITY, ..Finding::default() };
         let (mut center, mut radius, mut sheet, mut apart) = (place, support / GROWTH, None::<Look>, APART);
@@ -135,11 +139,9 @@ impl Prober {
             let (thickness, fullness) = (quadric.deviation() * radius, quadric.deviation() / plane.spread[1]);
             let mut look = Look { radius, normal: plane.normal, thickness, fullness, noise: thickness };
             if ball == 0 && may_be_two {
-                let face = if thickness < CLEAN * radius { Some(plane.normal) } else { self.clean_face(points, at) };
-                let face = face
-                    .or_else(|| haze::has_clean_core(&self.samples, quadric, &mut self.spare).then_some(plane.normal));
-                if let Some(normal) = face {
-                    sheet = Some(Look { normal, noise: f32::from(thickness < CLEAN * radius) * thickness, ..look });
+                let face = if thickness < CLEAN * radius { Some(look) } else { self.own_face(at, look) };
+                if face.is_some() {
+                    sheet = face;
                     break;
                 }
             }
@@ -156,7 +158,8 @@ impl Prober {
                 // A step or a groove has two levels too, but no column passes through both.
                 if let Some(layers) = layers.filter(|_| look.noise > 0.7 * thickness) {
                     let noise = layers.middle.deviation();
-                    (apart, found.wall) = (layers.gap / noise, Some((layers.gap * radius, noise * radius)));
+                    (apart, found.wall) =
+                        (layers.gap / noise, Some(Wall { gap: layers.gap * radius, noise: noise * radius }));
                 }
             }
             // A first misfit may be the edge of another layer.
@@ -170,19 +173,15 @@ impl Prober {
         }
         let thinnest = self.looks.iter().copied().min_by(|a, b| a.fullness.total_cmp(&b.fullness));
         let Some(look) = sheet.or(thinnest) else { return found };
-        let frame = thinnest.unwrap_or(look).radius;
         (found.fullness, found.normal) = (thinnest.map_or(0.0, |it| it.fullness), look.normal);
-        if sheet.is_none() && look.fullness > SHEET && found.wall.is_none() && !self.is_hollow(points, place) {
-            return Finding { form: Form::Volume, ..found };
-        }
+        found.is_full = sheet.is_none() && look.fullness > SHEET && found.wall.is_none();
+        found.frame = thinnest.unwrap_or(look).radius;
         let given = points.normal(at);
         let residual = if sheet.is_some() { look.noise } else { look.noise.min(look.thickness) };
-        let limits = witness::limits(points, at, residual, &mut self.nearest).filter(|_| !found.rounded);
+        let limits = witness::limits(points, at, support, residual, &mut self.nearest).filter(|_| !found.rounded);
         let tilt = given.cross(look.normal).length().min(limits.map_or(1.0, |limits| limits.tilt));
         Finding {
-            form: Form::Sheet,
             noise: limits.map_or(residual, |limits| limits.noise.min(residual)),
-            frame,
             limit: if sheet.is_some() { self.limit(look.noise) } else { look.radius },
             normal_error: (given != Vec3::ZERO).then_some(tilt),
             ..found
@@ -210,28 +209,25 @@ impl Prober {
         }
     }
 
-    /// The normal of the point's own face, if that is clean and the others are those of a crease or of a wall whose
-    /// normals oppose. Further layers that say nothing of themselves may be a scanner's terraces.
-    fn clean_face(&mut self, points: &Points, at: usize) -> Option<Vec3> {
-        let normal = own_face(&mut self.offsets, Vec3::ZERO)?;
-        let heights =
-            || self.offsets.iter().map(|offset| offset.dot(normal)).filter(|height| height.abs() > 3.0 * CLEAN);
-        let (count, sum, squares) =
-            heights().fold((0.0, 0.0, 0.0), |all, at| (all.0 + 1.0, all.1 + at, all.2 + at * at));
-        let is_one_sided = heights().all(|height| height * sum > 0.0);
-        let is_layer = count >= 3.0 && sum * sum > 0.96 * count * squares;
-        (is_one_sided && (!is_layer || points.normal(at) != Vec3::ZERO)).then_some(normal)
-    }
-
-    /// Whether points that fill their smallest ball lie around an emptier core, as on a slender part in thick noise.
-    fn is_hollow(&mut self, points: &Points, place: Vec3) -> bool {
-        let (first, mut center) = (self.looks[0], place);
-        for _ in 0..3 {
-            self.gather(points, center, 4.0 * first.radius);
-            center += self.offsets.iter().sum::<Vec3>() * 4.0 * first.radius / self.offsets.len().max(1) as f32;
-        }
-        let [core, own] = [center, place].map(|at| self.gather(points, at, first.radius) * self.offsets.len());
-        first.fullness > FULL && (core as f32) < HOLLOW * own as f32
+    /// The look at the point's own face, if the others in its ball are those of a crease, a haze or a wall.
+    fn own_face(&mut self, at: usize, look: Look) -> Option<Look> {
+        let Face { normal, noise, others, .. } = own_face(&mut self.offsets, 0.0)?;
+        // Others that lie near and have no normals may be terraces, or further scans of the same face.
+        let is_near = others.distance * look.radius < DRIFT * self.size && self.points.normal(at) == Vec3::ZERO;
+        // A scan that is out of line may well hold a third of the points. But none is exactly flat, as a drawing's corner is.
+        let most = if noise < EXACTLY_ON / 10.0 && others.are_one_sided {
+            1.0
+        } else if is_near {
+            1.0 / 3.0
+        } else {
+            0.5
+        };
+        let prevails = others.share < most && !(is_near && others.are_layer);
+        (prevails && OFF * noise * look.radius < look.thickness).then_some(Look {
+            normal,
+            noise: noise * look.radius,
+            ..look
+        })
     }
 
     /// Puts the points over their plane, with u = v = 0 at `about`, and fits them.
@@ -239,7 +235,7 @@ impl Prober {
         let (across, along) = plane.normal.any_orthonormal_pair();
         let sample = |offset: &Vec3| {
             let (step, height) = (*offset - about, plane.normal.dot(*offset - plane.mean));
-            Vec4::new(across.dot(step), along.dot(step), height, 1.0)
+            Sample::new(across.dot(step), along.dot(step), height)
         };
         self.samples.clear();
         self.samples.extend(self.offsets.iter().map(sample));
@@ -248,8 +244,8 @@ impl Prober {
 
     /// The noise among the points that are nearest to the line through `center` along the normal.
     fn column(&mut self, points: &Points, center: Vec3, look: Look, stride: usize) -> f32 {
-        let reach = |sample: &Vec4| sample.x * sample.x + sample.y * sample.y;
-        let nearest = |samples: &mut [Vec4], count: usize| {
+        let reach = |sample: &Sample| sample.at.truncate().length_squared();
+        let nearest = |samples: &mut [Sample], count: usize| {
             let last =
                 samples.select_nth_unstable_by_key(count.min(samples.len()) - 1, |sample| reach(sample).to_bits());
             reach(last.1).sqrt().max(1e-6)
@@ -267,14 +263,14 @@ impl Prober {
             let (across, along) = look.normal.any_orthonormal_pair();
             let offsets = near.iter().map(|&at| (points.position(at as usize) - center) / look.radius);
             self.samples.clear();
-            self.samples.extend(offsets.map(|at| Vec4::new(across.dot(at), along.dot(at), look.normal.dot(at), 1.0)));
+            self.samples.extend(offsets.map(|at| Sample::new(across.dot(at), along.dot(at), look.normal.dot(at))));
             if self.samples.len() < FEWEST {
                 return look.thickness;
             }
         }
         let width = nearest(&mut self.samples, COLUMN);
         self.samples.truncate(COLUMN);
-        self.samples.iter_mut().for_each(|sample| *sample = (sample.truncate() / width).extend(1.0));
+        self.samples.iter_mut().for_each(|sample| sample.at /= width);
         Quadric::of(&self.samples, 0.0).deviation() * width * look.radius
     }
 }

@@ -7,14 +7,12 @@ use glam::Vec3;
 
 use super::NOISY;
 use crate::index::Nearest;
-use crate::prepare::Points;
+use crate::prepare::{FLAT, Points};
 
 /// Chords from a point. Longer ones would span the shape's own bends.
 const CHORDS: usize = 3;
 /// Normals that were fitted to a handful of noisy points follow them, and hide up to this factor of their noise.
 const HIDDEN: f32 = 1.5;
-/// A residual over this share of a support may be two clean layers, which no short chord joins.
-const SLIGHT: f32 = 0.1;
 
 /// The most that can be wrong at a point.
 #[derive(Clone, Copy)]
@@ -25,9 +23,10 @@ pub(super) struct Limits {
 }
 
 /// There are none unless the noise is too little to average out. `residual` is what a fit left.
-pub(super) fn limits(points: &Points, at: usize, residual: f32, nearest: &mut Nearest) -> Option<Limits> {
-    let (place, normal, support) = (points.position(at), points.normal(at), points.balls[at].w);
-    if normal == Vec3::ZERO || residual > SLIGHT * support {
+pub(super) fn limits(points: &Points, at: usize, support: f32, residual: f32, nearest: &mut Nearest) -> Option<Limits> {
+    let (place, normal) = (points.position(at), points.normal(at));
+    // A larger residual may be two clean layers, which no short chord joins.
+    if normal == Vec3::ZERO || residual > FLAT * support {
         return None;
     }
     let (mut heights, mut lengths) = (0.0, f32::MIN_POSITIVE);

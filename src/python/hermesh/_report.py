@@ -21,6 +21,7 @@ class Report(TypedDict):
     method: Literal["auto", "paper", "exact"]
     points: int
     dropped: dict[str, int]
+    strays: dict[str, int]
     centers: int
     vertices: int
     triangles: int

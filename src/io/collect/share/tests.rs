@@ -38,7 +38,7 @@ fn las(format: u8, is_compressed: bool) -> Vec<u8> {
     writer.into_inner().unwrap().into_inner()
 }
 
-/// Of equal scans.
+/// A file of equal scans.
 fn e57(scans: u32) -> Vec<u8> {
     use ::e57::{E57Writer, Record, RecordValue};
     let mut file = Cursor::new(Vec::new());

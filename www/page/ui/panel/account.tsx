@@ -13,7 +13,7 @@ import { withLabels } from "../labels.ts";
 import { count, counted, dimensions } from "../words.ts";
 import { SubjectOffers } from "./subject.tsx";
 
-type Reason = keyof Report["dropped"] | keyof LoadedCloud["dropped"];
+type Reason = Exclude<keyof Report["dropped"], "stray"> | keyof Report["strays"] | keyof LoadedCloud["dropped"];
 
 const LEFT_OUT: Record<Reason, string> = {
   notFinite: "Points with no position",
@@ -24,7 +24,9 @@ const LEFT_OUT: Record<Reason, string> = {
   thinned: "Points thinned out",
   cropped: "Points outside the crop box",
   repeated: "Repeated points",
-  stray: "Stray points",
+  outliers: "Stray points",
+  falseSheets: "False returns in sheets",
+  foliage: "Points in foliage or spray",
   interior: "Points inside a solid",
   noNormal: "Points with no normal",
 };
@@ -98,7 +100,7 @@ export function Account(): VNode | null {
         rows={[
           ["Size of the scan", dimensions(sizeOf(current.bounds))],
           ...systemOf(current),
-          ...leftOut(current.dropped, report?.dropped),
+          ...leftOut(current.dropped, report?.dropped, report?.strays),
         ]}
       />
       {current.warnings.length === 0 && <Columns scan={current} />}

@@ -2,6 +2,8 @@
 
 use glam::{DVec3, Vec3};
 
+use crate::prepare::frame::bulk;
+use crate::tools::sorting::{float_key, pair_key, sort_by_key};
 use crate::tools::statistics::spread;
 use crate::{Cloud, Up};
 
@@ -14,6 +16,8 @@ const FLOOR_SHARE: f64 = 0.06;
 const LOW: f64 = 0.35;
 /// An object stands on the end whose lowest slab, of this share of its height, holds three times the points.
 const FEET: f64 = 0.03;
+/// Pixels across the view. A few hundred pairs of the samples then share one.
+const PIXELS: f64 = 128.0;
 /// The tangents of a lens's half angles.
 const LENS: std::ops::Range<f64> = 0.1..1.2;
 
@@ -29,7 +33,7 @@ pub fn guess_up(cloud: &Cloud) -> Up {
         return Up::MinusY;
     }
     let (y_floor, z_floor) = (y.floor_share(), z.floor_share());
-    let is_z = if x.low().abs().min(y.low().abs()) > MAP_OFFSET || z.size() < LOW * x.size().min(y.size()) {
+    let is_z = if is_mapped(cloud) || z.size() < LOW * x.size().min(y.size()) {
         true
     } else if y_floor.max(z_floor) > FLOOR_SHARE {
         z_floor >= y_floor
@@ -42,12 +46,32 @@ pub fn guess_up(cloud: &Cloud) -> Up {
     if is_z { Up::Z } else { Up::Y }
 }
 
+/// Whether the points have a map's coordinates.
+pub(in crate::prepare) fn is_mapped(cloud: &Cloud) -> bool {
+    let bulk = bulk(cloud);
+    // A site in millimetres has large coordinates too, but lies within a few of its own widths of zero.
+    let least = MAP_OFFSET.max(10.0 * f64::from(bulk.size().max_element()));
+    [0, 1].iter().all(|&axis| (f64::from(bulk.low[axis]) + cloud.origin[axis]).abs() > least)
+}
+
 /// A depth camera's points fill a lens's field of view. So does level ground above zero, but it neither lies in
 /// columns of pixels nor varies as much in depth.
 fn is_camera_frame(points: &[DVec3], x: &Values, z: &Values) -> bool {
     let [across, down] = [0, 1].map(|axis| Values::of(points.iter().map(|at| at[axis] / at.z)));
     let fills = |slopes: &Values| LENS.contains(&-slopes.0[0]) && LENS.contains(&slopes.0[slopes.0.len() - 1]);
-    z.0[0] > 0.0 && fills(&across) && fills(&down) && (z.size() > 0.5 * z.low() || 2 * across.distinct() < x.distinct())
+    let is_in_view = z.0[0] > 0.0 && fills(&across) && fills(&down);
+    let is_deep = z.size() > 0.5 * z.low() || 2 * across.distinct() < x.distinct();
+    is_in_view && is_deep && is_one_layer(points, across.size().max(down.size()) / PIXELS)
+}
+
+/// A camera at zero sees one depth in each direction, where a whole object or room that lies before it has two. Then
+/// every other pair of points in a pixel of this width lies well apart.
+fn is_one_layer(points: &[DVec3], pixel: f64) -> bool {
+    let cell = |at: &DVec3| (at.truncate() / (at.z * pixel)).floor().as_ivec2();
+    let mut points = points.to_vec();
+    sort_by_key(&mut points, |at| pair_key(cell(at).x as u32, cell(at).y as u32));
+    let pairs = || points.windows(2).filter(|pair| cell(&pair[0]) == cell(&pair[1]));
+    4 * pairs().filter(|pair| (pair[0].z - pair[1].z).abs() > 3.0 * pixel * pair[0].z).count() <= pairs().count()
 }
 
 /// One coordinate of the points, ascending.
@@ -56,7 +80,7 @@ struct Values(Vec<f64>);
 impl Values {
     fn of(values: impl Iterator<Item = f64>) -> Self {
         let mut values: Vec<f64> = values.collect();
-        crate::tools::sorting::sort_by_key(&mut values, |&value| crate::tools::sorting::float_key(value));
+        sort_by_key(&mut values, |&value| float_key(value));
         Self(values)
     }
 

@@ -1,0 +1,84 @@
+//! Finds the sheets of false returns: mixed pixels at jumps in depth, and false matches between photographs.
+//!
+//! They are flat enough to pass for surface, but far sparser than the surface around them, and small. A true sparse
+//! part either carries a denser surface on, or has many points: the sparser it is, the more surface each would invent.
+//! Where the scanner's place is known, mixed pixels also show by lying along its rays.
+
+use glam::Vec3;
+
+use super::{SPARSE, examine_each};
+use crate::Result;
+use crate::index::{NEIGHBORS, Nearest};
+use crate::prepare::fit::{Fit, Kind};
+use crate::prepare::{FLAT, PARALLEL, Points, ROUGH, Survey};
+use crate::tools::parallel::positions_where;
+use crate::tools::sets::Sets;
+use crate::vocabulary::progress::Progress;
+
+/// A point that is k times as sparse as its region needs a sheet of this times k² points. With less, a depth
+/// camera's mixed pixels stay, and with more, the sparse walls in an aerial scan go.
+const EVIDENCE: f32 = 3.5;
+/// A scanner gets no returns from a surface that meets its rays at under this sine, which is 4°.
+const EDGE_ON: f32 = 0.07;
+
+/// Marks their points as [`Kind::FalseSheet`].
+pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit], progress: Progress) -> Result<()> {
+    // A region may hold nothing but false points, so none counts as more than twice as sparse as the cloud.
+    let sparsest = 2.0 * points.typical_support();
+    let sparseness =
+        points.tree.map_leaves(progress.part(0.0, 0.3), |nearest: &mut Nearest, leaf, sparseness: &mut [f32]| {
+            let usual = survey.scales.near(points.position(leaf.start), nearest).support.min(sparsest);
+            sparseness.iter_mut().zip(leaf).for_each(|(sparseness, at)| *sparseness = points.support(at) / usual);
+        })?;
+    let is_surface = |at: usize| matches!(fits[at].kind, Kind::Smooth | Kind::Feature);
+    let suspects = positions_where(points.len(), |at| sparseness[at] > SPARSE && is_surface(at));
+    let mates: Vec<[Option<u32>; NEIGHBORS]> = examine_each(&suspects, progress.part(0.3, 1.0), |at, nearest| {
+        let near = points.nearest(at, NEIGHBORS, nearest);
+        std::array::from_fn(|rank| Some(near[rank].1).filter(|&other| carries_on(&fits[at], &fits[other as usize])))
+    })?;
+
+    // For each suspect and then for each sheet: its points, and their links to denser points.
+    let (sheets, mut anchors) = (Sets::new(suspects.len()), vec![0.0; suspects.len()]);
+    let is_feature: Vec<bool> = suspects.iter().map(|&at| fits[at as usize].kind == Kind::Feature).collect();
+    for (suspect, mates) in mates.iter().enumerate().filter(|it| !is_feature[it.0]) {
+        for mate in mates.iter().flatten() {
+            match suspects.binary_search(mate) {
+                Ok(other) => sheets.join(suspect as u32, other as u32),
+                Err(_) => anchors[suspect] += 1.0,
+            }
+        }
+    }
+    let mut sums = vec![(0.0, 0.0); suspects.len()];
+    for (suspect, anchors) in anchors.into_iter().enumerate() {
+        let sum = &mut sums[sheets.root(suspect as u32) as usize];
+        *sum = (sum.0 + 1.0, sum.1 + anchors);
+    }
+    for (suspect, &at) in suspects.iter().enumerate() {
+        let (count, anchors) = sums[sheets.root(suspect as u32) as usize];
+        let ray = survey.towards_scanner(points, at as usize);
+        let is_edge_on = ray != Vec3::ZERO && ray.dot(fits[at as usize].normal).abs() < EDGE_ON;
+        if is_edge_on || anchors < count && count + anchors < EVIDENCE * sparseness[at as usize].powi(2) {
+            fits[at as usize].kind = Kind::FalseSheet;
+        }
+    }
+    // A point at a crease has no sheet of its own, and stays if it carries on one that does.
+    for ((&at, mates), _) in suspects.iter().zip(&mates).zip(is_feature).filter(|found| found.1) {
+        let mut kept = mates.iter().flatten().map(|&mate| fits[mate as usize]).filter(|fit| fit.kind == Kind::Smooth);
+        if let (Some(first), Some(_)) = (kept.next(), kept.next()) {
+            (fits[at as usize].kind, fits[at as usize].normal) = (Kind::Feature, first.normal);
+        }
+    }
+    Ok(())
+}
+
+/// Whether a point lies on the sheet of another. At a crease, its own normal says nothing.
+fn carries_on(own: &Fit, other: &Fit) -> bool {
+    let chord = (other.position - own.position).normalize_or_zero();
+    let [slope, theirs] = [own, other].map(|fit| chord.dot(fit.normal).abs());
+    other.kind == Kind::Smooth
+        && if own.kind == Kind::Feature {
+            theirs < FLAT
+        } else {
+            own.normal.dot(other.normal).abs() > PARALLEL && slope.max(theirs) < ROUGH
+        }
+}
