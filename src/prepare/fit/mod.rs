@@ -116,6 +116,10 @@ pub(super) fn fit(
         } else if local.blurs_wall() {
             leaf.wall(&mut balls);
         }
+        // A sheet's ball must leave the far side of a wall out.
+        for lane in set_bits(balls.lanes).filter(|_| local.gap > 0.0) {
+            balls.radii[lane] = balls.radii[lane].min(larger(local.gap + local.noise, leaf.clean(lane)));
+        }
         balls.lanes &= !leaf.shared(&balls);
         if balls.lanes != 0 {
             leaf.packed(&balls);

@@ -43,7 +43,9 @@ impl Sheet {
         let height = -self.quadric.residual(Sample::new(at.x, at.y, 0.0));
         let position =
             self.center + (across * at.x + along * at.y + self.normal * height.clamp(-0.5, 0.5)) * self.radius;
-        let kind = if position.distance(point) > self.tolerance {
+        let kind = if self.quadric.variance > RIDGE * RIDGE {
+            Kind::Interior
+        } else if position.distance(point) > self.tolerance {
             Kind::Stray
         } else if self.is_feature {
             Kind::Feature
@@ -127,7 +129,7 @@ impl Leaf<'_> {
             // The ball's weights and the voxels' means both hide some of the noise.
             let expected = noise * noise / (1.0 + 6.0 * (noise / radius).powi(2) + (voxel / noise).powi(2) / 10.0);
             let excess = larger(quadric.variance * radius * radius / expected, 1.0);
-            let tolerance = if quadric.variance.sqrt() > RIDGE { -1.0 } else { OFF * noise * excess.sqrt() };
+            let tolerance = OFF * noise * excess.sqrt();
             let (center, normal) = (balls.centers[lane], normals[lane]);
             let sheet = Sheet { quadric, center, normal, radius, tolerance, is_feature: excess > FEATURE };
             (self.fits[lane], self.sheets[lane]) = (sheet.fit(self.position(lane), Vec2::ZERO), Some(sheet));

@@ -60,8 +60,6 @@ impl Leaf<'_> {
             if (LEAST_GAP * noise..2.0 * gap).contains(&(wall.layers.gap * radius)) && wall.layers.minority > MINORITY {
                 self.fits[lane] = wall.fit(self.position(lane), mean / radius, noise);
                 balls.lanes &= !(1 << lane);
-            } else {
-                balls.radii[lane] = balls.radii[lane].min(larger(gap + noise, self.clean(lane)));
             }
         }
     }

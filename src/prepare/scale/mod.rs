@@ -90,9 +90,10 @@ impl Local {
         self.noise > NOISY * clean
     }
 
-    /// Whether it is a wall whose sides a fit would average into one.
+    /// Whether it is a wall whose sides a fit would average into one, and that leaves no room for a fit of one side.
     pub(super) fn blurs_wall(self) -> bool {
-        self.gap > 0.0 && self.gap < 0.8 * self.radius(self.support) && self.is_noisy(self.support)
+        let room = larger(LEAST_RADIUS * self.noise, 1.8 * self.support);
+        self.gap > 0.0 && self.gap < smaller(0.8 * self.radius(self.support), room) && self.is_noisy(self.support)
     }
 
     /// The radius of the first fit, whose plane the narrower ones stand on. Half of the sites needed more than `frame`.
@@ -191,8 +192,7 @@ impl Scales {
             rounded: of_locals(|local| local.rounded && local.is_noisy(local.support)),
             in_volumes: f32::from(is_volume),
             blurred: of_locals(|local| {
-                local.is_blurred && local.foliage == Foliage::None
-                    || local.blurs_wall() && local.gap < OFF * local.noise
+                local.is_blurred && local.foliage == Foliage::None || local.gap > 0.0 && local.gap < OFF * local.noise
             }) * f32::from(!is_volume),
             in_lines: of_findings(|finding| finding.starts_as_line),
             normal_error: median(findings.iter().filter_map(|finding| finding.normal_error)),
@@ -231,13 +231,10 @@ fn consensus(sites: &Sites, site: usize, findings: &[Finding], blurred: &[bool],
     let sheets = all.clone().filter(|finding| finding.normal != Vec3::ZERO && !(is_volume && finding.is_full));
     let walls = all.clone().filter_map(|finding| finding.wall);
     // Near a rim, or where one side is sparse, most probes miss a wall.
-    let is_wall = 3 * walls.clone().count() > all.count();
+    let is_wall = 6 * walls.clone().count() > all.count();
+    let noise = median(sheets.clone().map(|sheet| sheet.noise));
     Local {
-        noise: if is_wall {
-            median(walls.clone().map(|it| it.noise))
-        } else {
-            median(sheets.clone().map(|it| it.noise))
-        },
+        noise: if is_wall { noise.min(median(walls.clone().map(|wall| wall.noise))) } else { noise },
         support: median(sites.around(site, &sites.balls).map(|ball| ball.radius())),
         frame: median(sheets.clone().map(|sheet| sheet.frame)),
         limit: median(sheets.clone().map(|sheet| sheet.limit)),
