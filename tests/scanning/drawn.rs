@@ -13,6 +13,7 @@ use crate::solids::{ball, block, post, rod};
 
 /// A signed distance, positive in the open.
 type Shape = Box<dyn Fn(Vec3) -> f32>;
+type Maker = fn(&mut Rng) -> Shape;
 
 pub struct Drawn {
     pub name: String,
@@ -115,7 +116,7 @@ fn girder(random: &mut Rng) -> Shape {
 }
 
 fn object(number: u64, random: &mut Rng) -> Drawn {
-    let shapes: [(&str, fn(&mut Rng) -> Shape); 5] =
+    let shapes: [(&str, Maker); 5] =
         [("lump", lump), ("pot", pot), ("stool", stool), ("clamp", clamp), ("girder", girder)];
     let (shape, make) = shapes[number as usize % shapes.len()];
     let (solid, pixels) = (make(random), random.usize(70..110));
@@ -175,7 +176,7 @@ fn room(number: u64, random: &mut Rng) -> Drawn {
     let eye = |random: &mut Rng| (in_cube(random) * 0.4 * reach.extend(0.5) + 1.5 * Vec3::Z).into();
     let stations: Vec<Station> = (0..count).map(|_| Station::lidar(eye(random), [-65.0, 90.0], steps, 30.0)).collect();
     let mut returns = measure(&solid, stations, Flaws { mixed: 0.2, ..Flaws::noise(noise) }, random);
-    let (is_thinned, mut voxels) = (number % 3 == 0, HashSet::new());
+    let (is_thinned, mut voxels) = (number.is_multiple_of(3), HashSet::new());
     returns.retain(|point| !is_thinned || voxels.insert((point.at / 0.07).floor().as_ivec3()));
     let name = format!("{shape}, from {count} places{}", if is_thinned { " and thinned" } else { "" });
     Drawn { name, solid, returns, noise, pose: Affine3A::IDENTITY }

@@ -49,7 +49,7 @@ fn assert_cleared(scan: &Scan, clearance: f32) -> (Report, f32) {
 }
 
 #[test]
-fn veils_at_depth_jumps_go_and_are_counted() {
+fn mixed_pixels_at_depth_jumps_go_and_are_counted() {
     let desk = |at: Vec3| {
         let things = block(at, [-0.6, -0.3, 1.5], [-0.1, 0.35, 1.6]).min(ball(at, [0.35, 0.0, 1.65], 0.22));
         things.min(2.0 - at.z)
@@ -110,7 +110,7 @@ fn shreds_among_shreds_go_and_a_set_of_shelves_stays() {
 }
 
 #[test]
-fn a_tangle_of_rough_sweeps_goes_and_the_ground_under_it_stays() {
+fn steam_goes_and_the_ground_under_it_stays() {
     let mut random = fastrand::Rng::with_seed(5);
     let ground: Vec<Vec3> = (0..40_000)
         .map(|_| Vec3::new(4.0 * random.f32() - 2.0, 4.0 * random.f32() - 2.0, 0.0) + 0.001 * gaussian(&mut random))
@@ -130,7 +130,7 @@ fn a_tangle_of_rough_sweeps_goes_and_the_ground_under_it_stays() {
 }
 
 #[test]
-fn a_rack_of_thin_pipes_is_no_tangle() {
+fn a_rack_of_thin_pipes_is_no_foliage() {
     let mut random = fastrand::Rng::with_seed(6);
     let on_pipe = |index: u32| {
         let (sine, cosine) = (std::f32::consts::TAU * random.f32()).sin_cos();

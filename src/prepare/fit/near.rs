@@ -133,7 +133,7 @@ impl Near {
         self.points.iter().filter_map(move |&[x, y, z, count]| {
             let offset = (Vec3::new(x, y, z) - center) * (1.0 / radius);
             let root = 1.0 - offset.length_squared();
-            (root > 0.0).then(|| Sample { at: offset, weight: root * root * count })
+            (root > 0.0).then_some(Sample { at: offset, weight: root * root * count })
         })
     }
 }

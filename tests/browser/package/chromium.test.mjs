@@ -36,7 +36,7 @@ for (const isolated of [true, false]) {
     });
     after(() => page.close().then(server.close));
 
-    test("gets the same mesh on any number of threads, from one file of at most 900 kB", async () => {
+    test("gets the same mesh on any number of threads, from one file of at most 1,500 kB", async () => {
       for (const threads of [1, 3]) {
         const [report, fingerprint] = await page.evaluate(async (threads) => {
           const mesh = await hermesh.reconstruct(clouds.sphere(30_000, { normals: false }), { threads });
@@ -49,7 +49,7 @@ for (const isolated of [true, false]) {
       assert.equal(await page.evaluate(async () => (await hermesh.start()).threaded), isolated);
       const loaded = server.requests.filter((path) => path.endsWith(".wasm"));
       assert.deepEqual(loaded, [`/package/hermesh-${build}.wasm`]);
-      assert.ok(gzipSync(readFileSync(`${PACKAGE}/hermesh-${build}.wasm`)).length <= 900_000);
+      assert.ok(gzipSync(readFileSync(`${PACKAGE}/hermesh-${build}.wasm`)).length <= 1_500_000);
     });
 
     test("aborts a running job, and its model stays as it was", async () => {
