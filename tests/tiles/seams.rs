@@ -46,3 +46,10 @@ fn every_tile_of_an_unevenly_scanned_room_faces_inward() {
     assert_below("open edges", rim(&mesh), 1.15 * rim(&whole));
     assert!(topology(&mesh).pieces <= topology(&whole).pieces + 1);
 }
+
+#[test]
+fn a_given_subject_turns_the_normals_of_every_tile() {
+    let folder = Folder::of(&Shape::Sphere.sample(260_000));
+    assert!(tiles_in(&folder.tile("scan.ply -o mesh.ply --subject room")) >= 3);
+    assert_below("inside out", inside_out(&folder.mesh("mesh.ply"), |at| 1.0 - at.length()), 0.001);
+}

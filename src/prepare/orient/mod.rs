@@ -65,6 +65,8 @@ pub(crate) enum Facing {
 pub(crate) struct Sides {
     pub(crate) facing: Facing,
     pub(crate) verdict: Verdict,
+    /// Whether the caller's subject turned the whole surface against what its points show.
+    is_overruled: bool,
 }
 
 /// Each point's nearest neighbours, nearest first.
@@ -94,13 +96,13 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
     let is_turned = |turned: &[bool], at: usize| patches.members[at].turned() != turned[patches.members[at].set()];
     // The signs are those of a surface whose sides agree, so it is first settled as an object. A tile is told.
     let (survey, mut facing) = (evidence.survey, sight.facing);
-    let whole = survey.stance.guide.as_ref().map(|guide| guide.gist.sides.verdict);
-    let first = whole.unwrap_or(Verdict::sure(Subject::Object));
+    let whole = survey.stance.guide.as_ref().map(|guide| guide.gist.sides);
+    let first = whole.map_or(Verdict::sure(Subject::Object), |whole| whole.verdict);
     let mut turned = settle(first)?;
     let front = |at: usize| points.normal(at) * if is_turned(&turned, at) { -1.0 } else { 1.0 };
     let scene = Scene { points, discs: &discs, front: &front };
     let (verdict, is_inside_out) = match whole {
-        Some(verdict) => (verdict, false),
+        Some(whole) => (whole.verdict, whole.is_overruled),
         None if survey.scatter().in_volumes > 0.0 => (Verdict::sure(survey.stance.subject.unwrap_or_default()), false),
         None if facing == Facing::BySubject => (subject::guess(&scene, survey), false),
         None => subject::name(&scene, survey),
@@ -123,21 +125,19 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
     if evidence.may_drop && shreds.contains(&true) {
         points.drop_foliage(|at| shreds[patches.members[at].set()])?;
     }
-    Ok(Sides { facing, verdict })
+    Ok(Sides { facing, verdict, is_overruled: turns_all })
 }
 
 /// Names the subject of points whose normals were kept. If it `may_turn` them, they give way to the caller's subject.
 pub(super) fn as_given(points: &mut Points, survey: &Survey, may_turn: bool) -> Sides {
-    if let Some(guide) = &survey.stance.guide {
-        return guide.gist.sides;
+    let sides = survey.stance.guide.as_ref().map(|guide| guide.gist.sides).unwrap_or_else(|| {
+        let scene = Scene { points, discs: &Discs::of(points), front: &|at| points.normal(at) };
+        let (verdict, is_inside_out) = subject::name(&scene, survey);
+        let is_overruled = is_inside_out && may_turn;
+        Sides { facing: if is_overruled { Facing::BySubject } else { Facing::AsGiven }, verdict, is_overruled }
+    });
+    if sides.is_overruled {
+        update(&mut points.facets, |_, facet| facet.normal = -facet.normal);
     }
-    let discs = Discs::of(points);
-    let (verdict, is_inside_out) =
-        subject::name(&Scene { points, discs: &discs, front: &|at| points.normal(at) }, survey);
-    drop(discs);
-    if !(is_inside_out && may_turn) {
-        return Sides { facing: Facing::AsGiven, verdict };
-    }
-    update(&mut points.facets, |_, facet| facet.normal = -facet.normal);
-    Sides { facing: Facing::BySubject, verdict }
+    sides
 }

@@ -11,6 +11,7 @@
 //! Each is measured at a sample of sites. One site is easily fooled, so a place takes the median of its region's.
 
 pub(super) mod gaps;
+mod local;
 mod probe;
 mod sites;
 mod steps;
@@ -22,17 +23,17 @@ mod witness;
 use glam::{Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::local::Local;
+use self::local::{consensus, widened};
 use self::probe::{Finding, Prober};
 use self::sites::SITES_PER_TASK;
 pub(super) use self::sites::Sites;
 use self::steps::Steps;
 use super::pyramid::Pyramid;
-use super::spacing::radius_of;
 use super::strays::foliage::{self, Foliage};
 use super::{OFF, Points, ROUGH, SHEET, merge, no_surface};
 use crate::Result;
 use crate::index::{Ball, Nearest};
-use crate::tools::bits::{larger, smaller};
 use crate::tools::statistics::{median, quantile};
 use crate::vocabulary::progress::Progress;
 
@@ -40,81 +41,9 @@ use crate::vocabulary::progress::Progress;
 const GROWTH: f32 = 1.5;
 /// Noise above this share of a support is averaged out. Fine detail alone measures less.
 pub(super) const NOISY: f32 = 0.03;
-/// The radius's square grows by this times σρ. Measured for the least error at σ from 0.4 to 1 spacing.
-const WIDENING: f32 = 60.0;
-/// A narrower ball than this many σ does not show which way a sheet lies.
-const LEAST_RADIUS: f32 = 3.0;
-/// Rounding errs alike all over a terrace, so it takes this much more averaging than noise of its size.
-const TERRACES: f32 = 4.0;
 /// Points that fill a volume are evenly dense: nine in ten have a support under this many times the median. Their skin
 /// gives 1.25. Thick noise fades out, and gives 1.45.
 const EVEN: f32 = 1.35;
-
-/// The radius that averages noise out on a flat surface, at a point whose support would be `clean` without it.
-#[inline]
-fn widened(clean: f32, noise: f32) -> f32 {
-    // Most of the noise that would not count is taken off, so that the widening sets in gently.
-    (clean * clean + WIDENING * larger(noise - NOISY / GROWTH * clean, 0.0) * clean).sqrt()
-}
-
-/// What holds in one region.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Local {
-    /// The standard deviation of the points about their surface.
-    pub(super) noise: f32,
-    /// The support that its points would have without noise.
-    pub(super) support: f32,
-    /// Beyond this radius the shape is no quadric.
-    limit: f32,
-    /// A ball of this radius shows which way the surface lies.
-    frame: f32,
-    /// The thickness of a wall that was seen from both sides, or 0.
-    pub(super) gap: f32,
-    /// Whether no ball shows a sheet, since the part is hardly thicker than the noise.
-    pub(super) is_blurred: bool,
-    rounded: bool,
-    pub(super) foliage: Foliage,
-}
-
-impl Local {
-    /// The width of the voxels that thick noise is averaged in, or 0 if they would hold one point each. Six span a
-    /// fit's radius, but none is over 2.5 σ wide, so that a fit can still narrow at a crease.
-    pub(super) fn voxel(self) -> f32 {
-        let width = merge::on_grid((self.radius(self.support) / 6.0).min(2.5 * self.noise));
-        if width > radius_of(self.support) && self.gap == 0.0 { width } else { 0.0 }
-    }
-
-    /// Whether the noise is worth averaging at a point with this support.
-    #[inline]
-    pub(super) fn is_noisy(self, clean: f32) -> bool {
-        self.noise > NOISY * clean
-    }
-
-    /// Whether it is a wall whose sides a fit would average into one, and that leaves no room for a fit of one side.
-    pub(super) fn blurs_wall(self) -> bool {
-        let room = larger(LEAST_RADIUS * self.noise, 1.8 * self.support);
-        self.gap > 0.0 && self.gap < smaller(0.8 * self.radius(self.support), room) && self.is_noisy(self.support)
-    }
-
-    /// The radius of the first fit, whose plane the narrower ones stand on. Half of the sites needed more than `frame`.
-    pub(super) fn widest(self, clean: f32) -> f32 {
-        let frame = smaller(1.3 * self.frame, widened(clean, self.noise));
-        if self.is_noisy(clean) { larger(self.radius(clean), frame) } else { clean }
-    }
-
-    /// The narrowest radius to fit over.
-    #[inline]
-    pub(super) fn narrowest(self, clean: f32) -> f32 {
-        larger(clean, LEAST_RADIUS * self.noise)
-    }
-
-    /// The radius to fit over where the shape is as smooth as is usual in the region.
-    #[inline]
-    pub(super) fn radius(self, clean: f32) -> f32 {
-        let wide = widened(clean, if self.rounded { TERRACES * self.noise } else { self.noise });
-        if self.is_noisy(clean) { larger(smaller(wide, self.limit), self.narrowest(clean)) } else { clean }
-    }
-}
 
 /// What holds for the cloud as a whole.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
@@ -223,24 +152,4 @@ fn is_hollow(points: &Points, pyramid: &Pyramid, site: Vec4) -> bool {
     let (place, support) = (site.center(), site.radius());
     let core = (0..3).fold(place, |center, _| center + pyramid.ball(points, center, 4.0 * support).plane().mean);
     1.5 * pyramid.ball(points, core, support).weight < pyramid.ball(points, place, support).weight
-}
-
-/// In a volume, a ball that is full says nothing of the noise.
-fn consensus(sites: &Sites, site: usize, findings: &[Finding], blurred: &[bool], is_volume: bool) -> Local {
-    let all = sites.around(site, findings);
-    let sheets = all.clone().filter(|finding| finding.normal != Vec3::ZERO && !(is_volume && finding.is_full));
-    let walls = all.clone().filter_map(|finding| finding.wall);
-    // Near a rim, or where one side is sparse, most probes miss a wall.
-    let is_wall = 6 * walls.clone().count() > all.count();
-    let noise = median(sheets.clone().map(|sheet| sheet.noise));
-    Local {
-        noise: if is_wall { noise.min(median(walls.clone().map(|wall| wall.noise))) } else { noise },
-        support: median(sites.around(site, &sites.balls).map(|ball| ball.radius())),
-        frame: median(sheets.clone().map(|sheet| sheet.frame)),
-        limit: median(sheets.clone().map(|sheet| sheet.limit)),
-        gap: if is_wall { median(walls.map(|wall| wall.gap)) } else { 0.0 },
-        is_blurred: !is_wall && 2 * sites.around(site, blurred).filter(|&&it| it).count() > sites.regions[site].len(),
-        rounded: 2 * sheets.clone().filter(|sheet| sheet.rounded).count() > sheets.count(),
-        foliage: Foliage::None,
-    }
 }
