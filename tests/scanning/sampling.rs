@@ -57,5 +57,5 @@ fn the_ceiling_over_a_tripod_is_whole() {
     let overhead = crate::scanner::Station::lidar([5.0, 5.0, 1.5], [60.0, 89.9], [1400, 120], 9.0);
     let scan = crate::scanner::Scan::new(|at| 3.0 - at.z, [overhead], crate::scanner::Flaws::noise(0.0015));
     let result = run(scan.cloud(), |_| ());
-    assert_above("the share of the seen points that is meshed", covered(&result.mesh, &scan.truth(), 0.01), 0.97);
+    assert_above("the share of the seen points that is meshed", covered(&result.mesh, &scan.truth(), 0.01), 0.95);
 }

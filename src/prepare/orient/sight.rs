@@ -10,7 +10,7 @@ use super::regions::Regions;
 use super::sets::{Link, Member};
 use super::{Evidence, Facing, shreds};
 use crate::Result;
-use crate::index::{NEIGHBORS, Nearest};
+use crate::index::{Ball, NEIGHBORS, Nearest};
 use crate::prepare::Points;
 use crate::prepare::discs::{Discs, direction_from};
 use crate::prepare::subject::Verdict;
@@ -31,6 +31,9 @@ const EYE: f32 = 10.0;
 const LEANING: f32 = 0.02;
 /// Beside a ray's vote: that of a point whose neighbours all lie straight behind it.
 const CONVEX: f32 = 8.0;
+/// A ray that ends within this many supports counts for less. The back of a ledge sees its wall, though no
+/// scanner saw between them.
+const CLEAR_VIEW: f32 = 5.0;
 /// A region needs no rays if what the file states comes to this share of its points.
 const STATED: f32 = 0.1;
 /// What a tile's guide counts for each point: more than its rays, so that all tiles agree.
@@ -42,6 +45,8 @@ const EYES: usize = 16;
 
 /// What a ray met. The guide's points face the right way already, so their region is the outside.
 struct Hit {
+    /// In supports: those of the point that it left, or the wider ones of a guide.
+    distance: f32,
     region: Member,
     points: f32,
     normal: Vec3,
@@ -142,15 +147,20 @@ pub(super) fn look<'a>(
     let beyond = guide.map(|guide| (guide, guide.beyond()));
 
     let region = |at: usize| patches.members[at].within(members[patches.members[at].set()]);
-    let cast = |place: Vec3, ray: Vec3, reach: f32| {
+    let cast = |place: Vec3, support: f32, ray: Vec3, reach: f32| {
         let near = discs.cast(place, ray, reach);
         let far = beyond.as_ref().and_then(|(guide, discs)| {
-            let (_, at) = discs.cast(place, ray, near.map_or(reach, |near| near.0))?;
-            Some(Hit { region: outside, points: all, normal: guide.facets[at].normal })
+            let (distance, at) = discs.cast(place, ray, near.map_or(reach, |near| near.0))?;
+            Some(Hit {
+                distance: distance / support.max(guide.balls[at].radius()),
+                region: outside,
+                points: all,
+                normal: guide.facets[at].normal,
+            })
         });
-        far.or(near.map(|(_, at)| {
+        far.or(near.map(|(distance, at)| {
             let (region, normal) = (region(at), points.normal(at));
-            Hit { region, points: tallies[region.set()].points, normal }
+            Hit { distance: distance / support, region, points: tallies[region.set()].points, normal }
         }))
     };
     for (at, agreement, weight) in guide.into_iter().flat_map(|guide| guide.votes(points, discs)) {
@@ -176,9 +186,9 @@ pub(super) fn look<'a>(
         }
         for side in [1.0, -1.0] {
             let ray = direction * side;
-            match cast(place, ray, f32::MAX) {
+            match cast(place, points.support(at), ray, f32::MAX) {
                 Some(hit) => {
-                    let vote = share.min(SIGHT * hit.points);
+                    let vote = (hit.distance / CLEAR_VIEW).min(1.0) * share.min(SIGHT * hit.points);
                     view.links.extend(Link::between(own, hit.region, -side * vote * ray.dot(hit.normal).signum()));
                 }
                 None => view.escapes[usize::from(side < 0.0)] = true,
@@ -191,7 +201,7 @@ pub(super) fn look<'a>(
         let eyes = &survey.stance.eyes;
         for eye in (0..eyes.len().min(EYES)).map(|eye| eyes[(at + eye * eyes.len().div_ceil(EYES)) % eyes.len()]) {
             let (ray, distance) = (eye - place).normalize_and_length();
-            if cast(place, ray, distance).is_none() {
+            if cast(place, points.support(at), ray, distance).is_none() {
                 view.links.extend(Link::between(own, outside, EYE * weight(own) * ray.dot(normal)));
             }
         }
