@@ -37,7 +37,11 @@ pub(in crate::prepare) fn even_out(
     sites: &Sites,
     progress: Progress,
 ) -> Result<f32> {
-    let gaps = sites.map(|site| gap(points, pyramid, sites.place(site), sites.balls[site].radius()).unwrap_or(0.0));
+    let measure = |site: usize| gap(points, pyramid, sites.place(site), sites.balls[site].radius()).unwrap_or(0.0);
+    // Most clouds have no gaps, so one site in three looks first, and the others only where it found one.
+    let first = sites.map(|site| if site % 3 == 0 { measure(site) } else { 0.0 });
+    let is_near = |site: usize| sites.around(site, &first).any(|&gap| gap > 0.0);
+    let gaps = sites.map(|site| if site % 3 != 0 && is_near(site) { measure(site) } else { first[site] });
     // A hole is worse than a little averaging, so two sites in five are enough.
     let widths =
         sites.map(|site| merge::on_grid(quantile(&mut Vec::from_iter(sites.around(site, &gaps).copied()), 0.6)));
