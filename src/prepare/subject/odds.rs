@@ -26,11 +26,11 @@ impl Signs {
         // What stops a ray outside it is a far wing, or furniture with an open back. A machined part's pocket is neither.
         let pockets = (1.0 - outside) * roominess.min(1.0) - 1.5 * self.exposed * (1.0 - self.lean.length());
         // The spacing grows away from a place that sees it all from within. An uneven scan of a lump can mimic that.
-        let scanned_within = above(self.in_view[1], 0.75, 0.1).min(above(self.eye_explains, 0.75, 0.45));
+        let scanned_within = above(self.in_view[1], 0.75, 0.1).min(above(self.eye_explains, 0.87, 0.55));
         // A pipe is open at opposite ends too, so that never settles it.
         let passage = above(inside, 1.3 * self.lean.length() + 0.02, 0.02).min(0.5);
         // A box with nothing in it is always in doubt.
-        let furnished = above(self.exposed, 0.003, 0.003).max(scanned_within + 1.0).max(passage).max(-0.5);
+        let furnished = above(self.exposed, 0.003, 0.003).max(scanned_within + 0.4).max(passage).max(-0.5);
         let built = above(self.square, 0.75, 0.05).min(furnished);
         // The corner of a room is also the corner of a block, so an open shell stays in doubt.
         surrounds
