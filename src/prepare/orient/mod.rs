@@ -116,7 +116,7 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
     } else if verdict.eye.is_some() {
         facing = Facing::FoundScanner;
     }
-    let shreds = sight.into_shreds();
+    let shreds = sight.shreds;
     update(&mut points.facets, |at, facet| {
         if is_turned(&turned, at) != turns_all {
             facet.normal = -facet.normal;

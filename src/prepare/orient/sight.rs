@@ -82,10 +82,6 @@ pub(super) struct Sight<'a> {
 }
 
 impl Sight<'_> {
-    pub(super) fn into_shreds(self) -> Vec<bool> {
-        self.shreds
-    }
-
     /// All votes, with what the rays that left the cloud mean under this verdict.
     pub(super) fn links(&self, verdict: Verdict) -> Vec<Link> {
         let vote = |at: usize| {

@@ -43,7 +43,7 @@ pub(in crate::prepare) fn remove(
 /// Judges the points whose support is `excess` times that of their leaf.
 fn sweep(points: &mut Points, scales: &Scales, thorough: bool, excess: f32, progress: Progress) -> Result<()> {
     let (typical, mut left) = (points.typical_support(), points.len());
-    let mut suspects = suspects(points, scales, (typical, excess), progress.part(0.0, 0.1))?;
+    let mut suspects = suspects(points, scales, typical, excess, progress.part(0.0, 0.1))?;
     for round in 1..=ROUNDS {
         if suspects.is_empty() || left <= JUDGES {
             break;
@@ -71,7 +71,7 @@ fn sweep(points: &mut Points, scales: &Scales, thorough: bool, excess: f32, prog
 }
 
 /// The points that are sparse for their leaf, or for the cloud, since a leaf may hold nothing but outliers.
-fn suspects(points: &Points, scales: &Scales, (typical, excess): (f32, f32), progress: Progress) -> Result<Vec<u32>> {
+fn suspects(points: &Points, scales: &Scales, typical: f32, excess: f32, progress: Progress) -> Result<Vec<u32>> {
     let batches = progress.map(points.tree.tasks(), |task| {
         let (mut suspects, mut nearest) = (Vec::new(), Nearest::default());
         for leaf in task.leaves() {

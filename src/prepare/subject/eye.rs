@@ -20,6 +20,8 @@ const STARTS: usize = 64;
 const GRAZING: f32 = 0.2;
 /// The variance that chance gives the logarithm of a spot's area. No eye explains that much.
 const CHANCE: f32 = 0.02;
+/// An eye is likely if it explains more than this share of the spacing.
+pub(super) const LIKELY: f32 = 0.5;
 
 /// A place on the surface.
 #[derive(Clone, Copy)]
@@ -80,9 +82,8 @@ impl Eye {
         Self { explains: (best.explains - afar.explains) / (1.0 - afar.explains), ..best }
     }
 
-    /// Whether it explains most of the spacing.
     pub(in crate::prepare) fn is_likely(self) -> bool {
-        self.explains > 0.5
+        self.explains > LIKELY
     }
 
     fn at(place: Vec3, spots: &[Spot]) -> Self {

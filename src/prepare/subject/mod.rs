@@ -85,11 +85,12 @@ fn weigh(signs: &Signs, eye: Vec3, told: Option<Subject>, is_mapped: bool) -> Ve
         _ => Subject::Object,
     });
     // Land and a room without a ceiling face alike. So do land and an object, if the object's front is up.
-    let is_hollow = signs.lean.dot(signs.up) < 0.0;
+    let is_hollow = signs.faces_down();
     let may_be = |rival: Subject, is_close: bool| (is_close && told.is_none()).then_some(Doubt::MayBe(rival));
     // An eye that sees nearly all of the open side also settles the pieces that nothing else does.
-    let watching =
-        |from_back: bool| (signs.eye_explains > 0.5 && signs.in_view[usize::from(from_back)] > 0.75).then_some(eye);
+    let watching = |from_back: bool| {
+        (signs.eye_explains > eye::LIKELY && signs.in_view[usize::from(from_back)] > 0.75).then_some(eye)
+    };
     let verdict = Verdict::sure(subject);
     match subject {
         Subject::Land => {
@@ -124,16 +125,16 @@ fn weigh(signs: &Signs, eye: Vec3, told: Option<Subject>, is_mapped: bool) -> Ve
 /// plainly that it is not.
 pub(super) fn name(scene: &Scene, survey: &Survey) -> (Verdict, bool) {
     let signs = Signs::of(scene, PLACES[1], survey);
-    let (margin, rise) = (signs.escapes[0] - signs.escapes[1], signs.lean.dot(signs.up));
+    let margin = signs.escapes[0] - signs.escapes[1];
     let subject = survey.stance.subject.unwrap_or(match () {
-        _ if signs.land(survey.stance.is_mapped) > 0.0 && rise > 0.0 && margin > -CLOSED => Subject::Land,
+        _ if signs.land(survey.stance.is_mapped) > 0.0 && !signs.faces_down() && margin > -CLOSED => Subject::Land,
         _ if margin < -NO_SIDE || signs.view() > 0.0 => Subject::Room,
         _ => Subject::Object,
     });
     let is_inside_out = match subject {
         Subject::Object => margin < -CLOSED,
         Subject::Room => margin > CLOSED,
-        Subject::Land => signs.land(true) > 1.0 && rise < 0.0,
+        Subject::Land => signs.land(true) > 1.0 && signs.faces_down(),
     };
     (Verdict { sky: (subject == Subject::Land).then_some(signs.up), ..Verdict::sure(subject) }, is_inside_out)
 }

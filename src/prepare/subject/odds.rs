@@ -3,6 +3,7 @@
 //! Each test gives odds by how far its figure lies beyond the limit, in units of how much that figure strays among scans
 //! of one kind. Tests that must all pass take the least odds, and tests of which one will do take the greatest.
 
+use super::eye::LIKELY;
 use super::signs::Signs;
 
 fn above(figure: f32, limit: f32, strays_by: f32) -> f32 {
@@ -13,7 +14,17 @@ fn below(figure: f32, limit: f32, strays_by: f32) -> f32 {
     above(limit, figure, strays_by)
 }
 
+/// The odds of a test that has no figure.
+fn certainly(holds: bool) -> f32 {
+    if holds { f32::INFINITY } else { f32::NEG_INFINITY }
+}
+
 impl Signs {
+    /// Whether the front is on the whole the underside, as it is in a hollow.
+    pub(super) fn faces_down(&self) -> bool {
+        self.lean.dot(self.up) < 0.0
+    }
+
     /// That the scanner stood behind the front, within the surface. Sight alone cannot tell, since a room with a
     /// cupboard in it is also a block with a pocket in it.
     pub(super) fn room(&self) -> f32 {
@@ -44,7 +55,7 @@ impl Signs {
     pub(super) fn view(&self) -> f32 {
         let in_view = above(self.in_view[0] + self.in_view[1], 0.62, 0.05);
         // An object's own folds expose less.
-        in_view.min(above(self.eye_explains, 0.5, 0.1)).min(above(self.exposed, 0.08, 0.03)).min(below(
+        in_view.min(above(self.eye_explains, LIKELY, 0.1)).min(above(self.exposed, 0.08, 0.03)).min(below(
             self.enclosed,
             0.65,
             0.05,
@@ -71,16 +82,13 @@ impl Signs {
         // One view of a lump is steeper than hills are, and has less open ground than a street.
         let is_ground = above(self.open_ground, 0.34, 0.05).max(above(self.lean.length(), 0.72, 0.05));
         // A steep pit is such a lump from below. But a lump is seldom that level, unless it faces a camera at zero.
-        let is_hollow = self.lean.dot(self.up) < 0.0 && !self.faces_zero;
-        let is_pit = above(level, 0.97, 0.015).min(above(self.lean.length(), 0.58, 0.05)).min(if is_hollow {
-            0.9
-        } else {
-            -9.0
-        });
+        // It always stays in doubt.
+        let is_hollow = certainly(self.faces_down() && !self.faces_zero).min(0.9);
+        let is_pit = above(level, 0.97, 0.015).min(above(self.lean.length(), 0.58, 0.05)).min(is_hollow);
         // Whole bodies stand on the ground. Those under it are the legs of a table, or the scan is upside down. Under a
         // plane, even loose pieces show that.
         let bodies = below(self.enclosed, 0.12, 0.04).min(below(self.exposed, 0.02, 0.01).max(-self.plane()));
-        let stands = if self.height * self.axis.dot(self.up) < 0.0 { bodies } else { f32::MAX };
+        let stands = certainly(self.height * self.axis.dot(self.up) >= 0.0).max(bodies);
         // A scanner that went round one thing on a floor has most of its points on that.
         let is_featured = self.plane().min(above(self.attention, 1.1, 0.1)).min(above(self.enclosed, 0.05, 0.02));
         above(level, 0.85, 0.07).min(is_ground.max(is_pit)).min(stands).max(self.has_floor()).min(-is_featured)
