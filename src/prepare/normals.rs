@@ -91,9 +91,10 @@ fn apply(
         kind => kind == Kind::Condensed,
     };
     let kept = positions_where(points.len(), |at| !is_left_out(at));
+    let counted = positions_where(points.len(), |at| fits[at].kind != Kind::Condensed && is_left_out(at));
     let [interior, false_sheets] = [Kind::Interior, Kind::FalseSheet].map(|kind| {
-        let found = positions_where(points.len(), |at| fits[at].kind == kind && is_left_out(at));
-        found.iter().map(|&at| points.count(at as usize) as usize).sum::<usize>()
+        let found = counted.iter().map(|&at| at as usize).filter(|&at| fits[at].kind == kind);
+        found.map(|at| points.count(at) as usize).sum::<usize>()
     });
     points.strays.false_sheets += false_sheets;
     points.dropped.stray += points.keep(&kept) - interior;

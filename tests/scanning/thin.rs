@@ -32,6 +32,22 @@ fn a_noisy_chair_has_round_legs_and_open_slots() {
 }
 
 #[test]
+fn slots_four_times_as_wide_as_the_noise_are_not_bridged() {
+    let mesh = run(Scan::new(chair, Station::all_round(20, 2.2, 200), Flaws::noise(0.028)).cloud(), |_| ()).mesh;
+    let in_slot = |at: Vec3| at.x.abs() < 0.3 && ((at.z - 0.55).abs() - 0.14).abs() < 0.02;
+    // Bridged on both sides, they would have an area of 0.1.
+    assert_below("the area in the slots", area(&part(&mesh, in_slot)), 0.025);
+}
+
+#[test]
+fn a_rod_in_thick_noise_has_no_surface_in_its_core() {
+    let pole = |at| rod(at, -0.9 * Vec3::X, 0.9 * Vec3::X, 0.055);
+    let mesh = run(Scan::new(pole, Station::all_round(30, 2.2, 220), Flaws::noise(0.028)).cloud(), |_| ()).mesh;
+    assert_below("the share inside out", inside_out(&mesh, pole), 0.02);
+    assert_below("the error of the area", (area(&mesh) / (1.9 * TAU * 0.055) - 1.0).abs(), 0.25);
+}
+
+#[test]
 fn a_plate_and_a_rod_in_thick_noise_are_not_inflated_and_get_a_warning() {
     let paddle = |at| block(at, [-0.9, -0.5, -0.04], [0.1, 0.5, 0.04]).min(rod(at, Vec3::ZERO, 0.9 * Vec3::X, 0.06));
     let scan = Scan::new(paddle, Station::all_round(20, 2.2, 130), Flaws::noise(0.05));

@@ -9,6 +9,7 @@ use crate::prepare::quadric::{Quadric, Sample};
 use crate::prepare::scale::NOISY;
 use crate::prepare::{FULL, OFF, ROUGH};
 use crate::tools::bits::{larger, set_bits, smaller};
+use crate::tools::geometry::Plane;
 
 /// Noisy points that fill their ball, as at a knife edge, show no plane. A ball this many times as wide may.
 const AROUND: f32 = 2.2;
@@ -19,8 +20,11 @@ const CHANCE: f32 = 0.6;
 /// A fit is at a feature if its variance is this many times what the noise explains.
 const FEATURE: f32 = 2.0;
 /// A residual above this share of the radius shows no surface in the ball, as in the core of a noisy part. Points that
-/// fill it evenly give 1/3.
-const RIDGE: f32 = 0.29;
+/// fill it evenly give 1/3, and a sheet in the narrowest ball 1/4.
+const RIDGE: f32 = 0.27;
+/// The mean square of the distance along a sheet, in squared radii, is 1/4 where the points are even, and up to this where
+/// scans overlap. Chance adds more the fewer they are.
+const EVEN_SPREAD: f32 = 0.27;
 /// The field blends the moved points over this share of the radius that they were fitted over.
 pub(super) const BLEND: f32 = 0.5;
 
@@ -80,8 +84,8 @@ impl Leaf<'_> {
             let (plane, position, clean) = (moments.of(lane).plane(), self.position(lane), self.clean(lane));
             let [thickness, width, _] = plane.spread;
             self.fits[lane] = Fit { kind: Kind::Smooth, position, normal: plane.normal, support: 0.0 };
-            if width < NOISY * clean {
-                // A lone line shows no side.
+            // A lone line shows no side.
+            if width < NOISY * clean || self.is_in_slot(lane, plane, moments.of(lane).weight, balls.radii[lane]) {
                 self.fits[lane].kind = Kind::Stray;
             } else if self.local.is_noisy(clean) {
                 balls.lanes |= 1 << lane;
@@ -112,6 +116,16 @@ impl Leaf<'_> {
             let is_full = plane.spread[0] > FULL * plane.spread[1];
             self.fits[lane].normal = if is_full { plane.mean.normalize_or(plane.normal) } else { plane.normal };
         }
+    }
+
+    /// Whether noise has strewn a point into an opening of a wall. It is sparse, and its neighbours crowd the edge of its
+    /// ball, so a fit would bridge the opening.
+    fn is_in_slot(&self, lane: usize, plane: Plane, weight: f32, radius: f32) -> bool {
+        let ([thickness, width, length], height) = (plane.spread, plane.mean.dot(plane.normal));
+        let along = width * width + length * length + plane.mean.length_squared() - height * height;
+        let disc = radius * radius - thickness * thickness - height * height;
+        let is_suspect = self.local.gap > 0.0 && self.clean(lane) > self.local.support;
+        is_suspect && self.local.is_noisy(self.clean(lane)) && along > (EVEN_SPREAD + 0.22 / weight.sqrt()) * disc
     }
 
     /// Moves the points onto quadrics. Where one fits worse than the noise explains, there is a feature, which a

@@ -4,15 +4,18 @@
 //! Deep inside, a point's neighbours lie all round it. Further out, their mean lies ever further to one side. The skin
 //! is where that offset reaches a set level, and it faces away from the mean.
 
-use super::near::Balls;
+use super::near::{Balls, LeafMoments};
 use super::{Fit, Kind, Leaf};
 use crate::prepare::ROUGH;
+use crate::prepare::spacing::radius_of;
 use crate::tools::bits::set_bits;
 
 /// The offset falls by this for each radius of depth.
 const FALL: f32 = 0.55;
 /// The skin takes the points up to this many radii outside it.
 const OUTSIDE: f32 = 0.4;
+/// A ball this many times as wide reaches across any part that is too thin to show a sheet.
+const WHOLE_PART: f32 = 2.4;
 
 impl Leaf<'_> {
     /// Returns the lanes that it settled.
@@ -34,20 +37,27 @@ impl Leaf<'_> {
             // The ball weighs its points as the noise spreads them, and the level puts a plate's faces 1.6 σ apart.
             false => (3.0 * self.local.noise, 0.13, 2.0 * self.local.noise),
         };
-        balls.radii.fill(radius);
-        self.scratch.near.gather_all(self.points, &balls);
-        let moments = self.scratch.near.moments(&balls);
+        let moments = self.moments_within(balls, radius);
+        let whole = (!self.is_volume).then(|| self.moments_within(balls, WHOLE_PART * radius));
         for lane in set_bits(balls.lanes) {
             let (normal, offset) = (-moments.of(lane).first / moments.of(lane).weight.max(1e-9)).normalize_and_length();
             let depth = (level - offset / radius) / FALL;
+            // A rod's hollow core has a skin too, which faces the middle of the whole part.
+            let faces_core = |whole: &LeafMoments| whole.of(lane).first.normalize_or_zero().dot(normal) > -0.3;
             let kind = match () {
-                _ if self.clean(lane) > radius || depth < -OUTSIDE => Kind::Stray,
+                _ if radius_of(self.clean(lane)) > radius || depth < -OUTSIDE => Kind::Stray,
                 // Chance sets the direction of a small offset.
-                _ if offset < 0.6 * level * radius => Kind::Interior,
+                _ if offset < 0.6 * level * radius || whole.as_ref().is_some_and(faces_core) => Kind::Interior,
                 _ => Kind::Skin,
             };
             self.fits[lane] = Fit { kind, position: self.position(lane) + normal * depth * radius, normal, support };
         }
         balls.lanes
+    }
+
+    fn moments_within(&mut self, mut balls: Balls, radius: f32) -> LeafMoments {
+        balls.radii.fill(radius);
+        self.scratch.near.gather_all(self.points, &balls);
+        self.scratch.near.moments(&balls)
     }
 }

@@ -41,9 +41,9 @@ use crate::vocabulary::progress::Progress;
 const GROWTH: f32 = 1.5;
 /// Noise above this share of a support is averaged out. Fine detail alone measures less.
 pub(super) const NOISY: f32 = 0.03;
-/// Points that fill a volume are evenly dense: nine in ten have a support under this many times the median. Their skin
-/// gives 1.25. Thick noise fades out, and gives 1.45.
-const EVEN: f32 = 1.35;
+/// Points that fill a volume are evenly dense: all but one in fifty have a support under this many times the median.
+/// Their skin, with half the neighbours, gives 1.26, and chance up to 1.4. Thick noise fades out, and gives 1.6 and more.
+const EVEN: f32 = 1.5;
 
 /// What holds for the cloud as a whole.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
@@ -99,7 +99,7 @@ impl Scales {
         let share = |count: usize| count as f32 / sites.len() as f32;
         let of_findings = |test: fn(&Finding) -> bool| share(findings.iter().filter(|finding| test(finding)).count());
         let supports = &mut sites.balls.iter().map(|ball| ball.radius()).collect::<Vec<_>>();
-        let is_volume = of_findings(|it| it.is_full) > 0.5 && quantile(supports, 0.9) < EVEN * quantile(supports, 0.5);
+        let is_volume = of_findings(|it| it.is_full) > 0.5 && quantile(supports, 0.98) < EVEN * quantile(supports, 0.5);
         let is_blurred =
             |site: usize| findings[site].fullness > SHEET && !is_hollow(points, pyramid, sites.balls[site]);
         let blurred = sites.map(is_blurred);

@@ -45,13 +45,14 @@ fn sweep(points: &mut Points, scales: &Scales, thorough: bool, excess: f32, prog
     let (typical, mut left) = (points.typical_support(), points.len());
     let mut suspects = suspects(points, scales, typical, excess, progress.part(0.0, 0.1))?;
     for round in 1..=ROUNDS {
-        if suspects.is_empty() || left <= JUDGES {
+        if suspects.is_empty() || left <= NEIGHBORS {
             break;
         }
         let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
         let verdicts = examine_each(&suspects, progress, |at, nearest| {
-            let (place, found) = (points.position(at), points.nearest(at, JUDGES, nearest));
-            let near: [u32; JUDGES] = std::array::from_fn(|rank| found[rank].1);
+            let (place, found) = (points.position(at), points.nearest(at, JUDGES.min(left - 1), nearest));
+            // In a tiny cloud some judge twice.
+            let near: [u32; JUDGES] = std::array::from_fn(|rank| found[rank * found.len() / JUDGES].1);
             let around = near.map(|other| points.balls[other as usize] - place.extend(0.0));
             let is_alone = points.support(at) > ALONE * median(around.map(Ball::radius));
             let noise = || scales.near(place, nearest).noise;
@@ -138,5 +139,11 @@ mod tests {
         let left = [left(0, 20_000), left(20_000, 20_200), left(20_200, 20_350)];
         assert!(left[0] == 20_000 && left[1] < 10 && left[2] > 140, "{left:?}");
         assert_eq!(points.used() + points.dropped.stray, 20_350);
+    }
+
+    #[test]
+    fn a_far_stray_goes_from_a_tiny_cloud_too() {
+        let (points, _) = surveyed(&[sheet(16, |_, _, _| 0.0), vec![Vec3::splat(100.0)]].concat());
+        assert_eq!((points.len(), points.dropped.stray), (16, 1));
     }
 }
