@@ -46,6 +46,8 @@ fn vote(points: &Points, evidence: Evidence, a: usize, b: usize) -> f32 {
     let noise = NOISY * points.support(a);
     let beyond_noise = |height: f32| larger(height.abs() - noise, 0.0).copysign(height);
     let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
+    // A skin lies a little outside the sheet that it meets, and the step between them is no wall.
+    let steep = if evidence.is(a, Kind::Skin) == evidence.is(b, Kind::Skin) { steep } else { 0.0 };
     let parallel = first.dot(second);
     let vote = (parallel - STEEP * steep).clamp(-1.0, 1.0);
     // Only a flat, parallel pair gets near 1.

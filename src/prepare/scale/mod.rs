@@ -100,8 +100,9 @@ impl Scales {
         let of_findings = |test: fn(&Finding) -> bool| share(findings.iter().filter(|finding| test(finding)).count());
         let supports = &mut sites.balls.iter().map(|ball| ball.radius()).collect::<Vec<_>>();
         let is_volume = of_findings(|it| it.is_full) > 0.5 && quantile(supports, 0.98) < EVEN * quantile(supports, 0.5);
-        let is_blurred =
-            |site: usize| findings[site].fullness > SHEET && !is_hollow(points, pyramid, sites.balls[site]);
+        let is_blurred = |site: usize| {
+            findings[site].fullness > SHEET && !is_hollow(points, pyramid, sites.balls[site], findings[site].noise)
+        };
         let blurred = sites.map(is_blurred);
         let mut locals = sites.map(|site| consensus(&sites, site, &findings, &blurred, is_volume));
         // Points that came with normals are no foliage, since the file states their sides.
@@ -148,8 +149,9 @@ impl Scales {
 }
 
 /// Whether the points around a site lie about an emptier core. The noise then has not hidden the part's own surface.
-fn is_hollow(points: &Points, pyramid: &Pyramid, site: Vec4) -> bool {
-    let (place, support) = (site.center(), site.radius());
+fn is_hollow(points: &Points, pyramid: &Pyramid, site: Vec4, noise: f32) -> bool {
+    // However dense the points, a narrower ball would stay within the noise on one side of the core.
+    let (place, support) = (site.center(), site.radius().max(GROWTH * noise));
     let core = (0..3).fold(place, |center, _| center + pyramid.ball(points, center, 4.0 * support).plane().mean);
     1.5 * pyramid.ball(points, core, support).weight < pyramid.ball(points, place, support).weight
 }

@@ -172,6 +172,8 @@ impl<'a> Prober<'a> {
             }
         }
         let thinnest = self.looks.iter().copied().min_by(|a, b| a.fullness.total_cmp(&b.fullness));
+        // Where every ball is full, chance picks the thinnest, and the widest shows most of the noise.
+        let thinnest = thinnest.filter(|look| look.fullness <= FULL).or(self.looks.last().copied());
         let Some(look) = sheet.or(thinnest) else { return found };
         (found.fullness, found.normal) = (thinnest.map_or(0.0, |it| it.fullness), look.normal);
         found.is_full = sheet.is_none() && look.fullness > SHEET && found.wall.is_none();

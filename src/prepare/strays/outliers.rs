@@ -143,7 +143,8 @@ mod tests {
 
     #[test]
     fn a_far_stray_goes_from_a_tiny_cloud_too() {
-        let (points, _) = surveyed(&[sheet(16, |_, _, _| 0.0), vec![Vec3::splat(100.0)]].concat());
+        let patch = sheet(16, |_, _, _| 0.0).into_iter().map(|at| 0.01 * at - 0.5);
+        let (points, _) = surveyed(&patch.chain([Vec3::splat(0.5)]).collect::<Vec<_>>());
         assert_eq!((points.len(), points.dropped.stray), (16, 1));
     }
 }
