@@ -25,6 +25,8 @@ const RIDGE: f32 = 0.27;
 /// The mean square of the distance along a sheet, in squared radii, is 1/4 where the points are even, and up to this where
 /// scans overlap. Chance adds more the fewer they are.
 const EVEN_SPREAD: f32 = 0.27;
+/// A point with this many times its region's support is sparse. Chance alone varies a support by about a seventh.
+const SPARSE: f32 = 1.15;
 /// The field blends the moved points over this share of the radius that they were fitted over.
 pub(super) const BLEND: f32 = 0.5;
 
@@ -124,7 +126,7 @@ impl Leaf<'_> {
         let ([thickness, width, length], height) = (plane.spread, plane.mean.dot(plane.normal));
         let along = width * width + length * length + plane.mean.length_squared() - height * height;
         let disc = radius * radius - thickness * thickness - height * height;
-        let is_suspect = self.local.gap > 0.0 && self.clean(lane) > self.local.support;
+        let is_suspect = self.local.gap > 0.0 && self.clean(lane) > SPARSE * self.local.support;
         is_suspect && self.local.is_noisy(self.clean(lane)) && along > (EVEN_SPREAD + 0.22 / weight.sqrt()) * disc
     }
 

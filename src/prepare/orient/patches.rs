@@ -46,9 +46,11 @@ fn vote(points: &Points, evidence: Evidence, a: usize, b: usize) -> f32 {
     let noise = NOISY * points.support(a);
     let beyond_noise = |height: f32| larger(height.abs() - noise, 0.0).copysign(height);
     let steep = beyond_noise(chord.dot(first)) * beyond_noise(chord.dot(second)) / (chord.length_squared() + 1e-30);
-    // A skin lies a little outside the sheet that it meets, and the step between them is no wall.
-    let steep = if evidence.is(a, Kind::Skin) == evidence.is(b, Kind::Skin) { steep } else { 0.0 };
     let parallel = first.dot(second);
+    // A skin lies a little outside a sheet that it meets. That step is no wall, but the sheet may be a part's core.
+    if evidence.is(a, Kind::Skin) != evidence.is(b, Kind::Skin) {
+        return parallel * LEAST_CERTAINTY[0];
+    }
     let vote = (parallel - STEEP * steep).clamp(-1.0, 1.0);
     // Only a flat, parallel pair gets near 1.
     let certainty = parallel * parallel * larger(1.0 - 8.0 * steep.abs(), 0.0);

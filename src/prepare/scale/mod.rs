@@ -151,7 +151,7 @@ impl Scales {
 /// Whether the points around a site lie about an emptier core. The noise then has not hidden the part's own surface.
 fn is_hollow(points: &Points, pyramid: &Pyramid, site: Vec4, noise: f32) -> bool {
     // However dense the points, a narrower ball would stay within the noise on one side of the core.
-    let (place, support) = (site.center(), site.radius().max(GROWTH * noise));
+    let (place, support) = (site.center(), site.radius().max(2.0 * noise));
     let core = (0..3).fold(place, |center, _| center + pyramid.ball(points, center, 4.0 * support).plane().mean);
     1.5 * pyramid.ball(points, core, support).weight < pyramid.ball(points, place, support).weight
 }
