@@ -97,7 +97,12 @@ install_wheel() {
 }
 
 need_chromium() {
-  [ -n "${CHROMIUM:-}" ] || has chromium-browser || has google-chrome || need_program chromium chromium
+  if [ -n "${CHROMIUM:-}" ]; then return; fi
+  has chromium-browser || has google-chrome || need_program chromium chromium
+  # The same engine without the browser's own windows, which take half of a short test's time. The full one serves too.
+  if ! has chromium-headless-shell && apt-cache show chromium-headless-shell &>/dev/null; then
+    apt_install chromium-headless-shell || true
+  fi
 }
 
 # need_crate PROGRAM CRATE VERSION [FLAG...]

@@ -22,7 +22,8 @@ export function findProgram(...names) {
 /** Playwright's handle on a headless Chromium that draws WebGL in software. */
 export function launchChromium(flags = []) {
   return require("playwright-core").chromium.launch({
-    executablePath: process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome"),
+    executablePath:
+      process.env.CHROMIUM ?? findProgram("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"),
     args: [
       "--enable-unsafe-swiftshader",
       "--disable-background-networking",
