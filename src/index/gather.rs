@@ -4,7 +4,6 @@ use glam::{Vec3, Vec3A, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
 use super::{Extent, FAN, LEAF, Node, Tree, whole_leaf};
-use crate::tools::bits::set_bits;
 use crate::tools::geometry::Bounds;
 use crate::tools::simd::Lanes;
 
@@ -22,10 +21,31 @@ const PACKED: [[u32; 4]; 16] = {
     table
 };
 
+/// Writes four indices, and returns how many of them count: those from `first` on at the mask's four lowest bits. A loop
+/// over the bits would end at a branch that cannot be predicted.
+#[inline(always)]
+fn pack(first: usize, mask: u32, to: &mut [u32]) -> usize {
+    let mask = mask as usize % 16;
+    to[..4].copy_from_slice((u32x4::from(PACKED[mask]) + u32x4::splat(first as u32)).as_array());
+    // The nibbles of this constant are the bit counts of 0 to 15.
+    (0x4332_3221_3221_2110_u64 >> (4 * mask) & 7) as usize
+}
+
+/// The buffer, grown to at least a length.
+#[inline(always)]
+fn room(buffer: &mut Vec<u32>, length: usize) -> &mut [u32] {
+    if buffer.len() < length {
+        buffer.resize(length, 0);
+    }
+    buffer
+}
+
 /// Buffers that one thread reuses from query to query.
 #[derive(Default)]
 pub(crate) struct Search {
+    /// The first `count` are the leaves that were found. The buffers never shrink, since growing one writes all of it.
     nodes: Vec<u32>,
+    count: usize,
     children: Vec<u32>,
     found: Vec<u32>,
 }
@@ -40,11 +60,11 @@ impl Search {
     /// Like [`Self::gather`], but from at most `leaves` evenly chosen leaves, so that a dense cluster costs no more.
     pub(crate) fn sample(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32, leaves: usize) -> &[u32] {
         self.find_leaves(tree, bounds.grown(margin));
-        if self.nodes.len() > leaves {
-            for (to, from) in crate::tools::statistics::spread(self.nodes.len(), leaves).enumerate() {
+        if self.count > leaves {
+            for (to, from) in crate::tools::statistics::spread(self.count, leaves).enumerate() {
                 self.nodes[to] = self.nodes[from];
             }
-            self.nodes.truncate(leaves);
+            self.count = leaves;
         }
         self.filter_leaves(tree, balls, bounds, margin)
     }
@@ -61,12 +81,12 @@ impl Search {
         let bounds = Bounds::around([center]);
         self.find_leaves(tree, bounds.grown(radius));
         // An odd stride takes a different place in each leaf.
-        let stride = (self.nodes.len() * LEAF / most) | 1;
+        let stride = (self.count * LEAF / most) | 1;
         if stride == 1 {
             return (self.filter_leaves(tree, balls, bounds, radius), 1);
         }
         self.children.clear();
-        for slot in (0..self.nodes.len() * LEAF).step_by(stride) {
+        for slot in (0..self.count * LEAF).step_by(stride) {
             let leaf = tree.leaf(self.nodes[slot / LEAF] as usize);
             let at = leaf.start + slot % LEAF;
             if at < leaf.end && balls[at].truncate().distance_squared(center) < radius * radius {
@@ -97,7 +117,7 @@ impl Search {
             enters.simd_lt(leaves) & node.low[0].simd_le(node.high[0])
         });
         let step = half / half.length_squared();
-        self.nodes.iter().flat_map(|&leaf| tree.leaf(leaf as usize)).filter(move |&at| {
+        self.nodes[..self.count].iter().flat_map(|&leaf| tree.leaf(leaf as usize)).filter(move |&at| {
             let offset = balls[at].truncate() - middle;
             offset.distance_squared(half * offset.dot(step).clamp(-1.0, 1.0)) < radius * radius
         })
@@ -114,49 +134,41 @@ impl Search {
     /// Finds the leaves whose boxes, and those of their ancestors, pass a test.
     #[inline(always)]
     fn descend(&mut self, tree: &Tree, test: impl Fn(&Node) -> f32x8) {
-        self.nodes.clear();
-        self.nodes.push(0);
+        room(&mut self.nodes, 1)[0] = 0;
+        self.count = 1;
         for level in tree.levels.iter().rev() {
-            self.children.clear();
-            for &index in &self.nodes {
-                for lane in set_bits(test(&level[index as usize]).to_bitmask().into()) {
-                    self.children.push(index * FAN as u32 + lane as u32);
+            let (children, mut count) = (room(&mut self.children, FAN * self.count), 0);
+            for &index in &self.nodes[..self.count] {
+                let passed = test(&level[index as usize]).to_bitmask();
+                for half in [0, FAN / 2] {
+                    count += pack(index as usize * FAN + half, passed >> half, &mut children[count..]);
                 }
             }
             std::mem::swap(&mut self.nodes, &mut self.children);
+            self.count = count;
         }
     }
 
     fn filter_leaves(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32) -> &[u32] {
-        let room = self.nodes.len() * LEAF + 4;
-        if self.found.len() < room {
-            self.found.resize(room, 0);
-        }
+        let found = room(&mut self.found, self.count * LEAF);
         let splat = |vector: Vec3A| vector.to_array().map(f32x4::splat);
         let (middle, half) = (splat((bounds.low + bounds.high) * 0.5), splat(bounds.size() * 0.5));
         let (zero, margin) = (f32x4::held(0.0), f32x4::splat(margin));
         let own_share = f32x4::splat(if tree.extent == Extent::Balls { 1.0 } else { 0.0 });
         let mut count = 0;
-        for &leaf in &self.nodes {
+        for &leaf in &self.nodes[..self.count] {
             let leaf = tree.leaf(leaf as usize);
             let mut padded = None;
             let members = whole_leaf(balls, leaf.clone(), &mut padded);
             let present = (1_u64 << leaf.len()) - 1;
-            let found = &mut self.found[count..count + LEAF + 4];
-            let mut added = 0;
             for (quad, four) in members.as_chunks::<4>().0.iter().enumerate() {
                 let [x, y, z, radius] = f32x4::transpose(bytemuck::cast(*four));
                 let gap = |value: f32x4, axis: usize| ((value - middle[axis]).abs() - half[axis]).fast_max(zero);
                 let (x, y, z, reach) = (gap(x, 0), gap(y, 1), gap(z, 2), radius * own_share + margin);
                 let near = (x * x + y * y + z * z).simd_lt(reach * reach).to_bitmask();
-                let mask = (near & (present >> (4 * quad)) as u32) as usize % 16;
-                let indices = u32x4::from(PACKED[mask]) + u32x4::splat((leaf.start + 4 * quad) as u32);
-                found[added..added + 4].copy_from_slice(indices.as_array());
-                // The nibbles of this constant are the bit counts of 0 to 15.
-                added += (0x4332_3221_3221_2110_u64 >> (4 * mask) & 7) as usize;
+                count += pack(leaf.start + 4 * quad, near & (present >> (4 * quad)) as u32, &mut found[count..]);
             }
-            count += added;
         }
-        &self.found[..count]
+        &found[..count]
     }
 }

@@ -34,6 +34,8 @@ impl Nearest {
         count: usize,
         guess: f32,
     ) -> &[(f32, u32)] {
+        self.keys.clear();
+        self.keys.reserve(2 * count + LEAF);
         for limit in [guess * guess, 4.0 * guess * guess, f32::INFINITY] {
             (self.count, self.limit) = (count, limit);
             self.keys.clear();

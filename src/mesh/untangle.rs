@@ -7,7 +7,6 @@ use glam::Vec3;
 
 use super::Draft;
 use crate::Result;
-use crate::tools::bits::smaller;
 use crate::tools::parallel::{pick, positions_where};
 use crate::tools::sorting::sort_by_key;
 use crate::vocabulary::progress::Progress;
@@ -48,8 +47,9 @@ fn is_askew(draft: &Draft, at: usize) -> bool {
     let [a, b, c] = draft.triangles[at].map(|vertex| &draft.vertices[vertex as usize]);
     let (first, second) = (b.position - a.position, c.position - a.position);
     let (facing, size) = (first.cross(second), first.length_squared() + second.length_squared());
-    let least = smaller(smaller(facing.dot(a.normal), facing.dot(b.normal)), facing.dot(c.normal));
-    (least * least.abs() <= ASKEW * ASKEW * facing.length_squared()) | (least <= SLIVER * size)
+    // The least of the three would cost a browser two branches that it cannot predict.
+    let fails = |along: f32| (along * along <= ASKEW * ASKEW * facing.length_squared()) | (along <= SLIVER * size);
+    fails(facing.dot(a.normal)) | fails(facing.dot(b.normal)) | fails(facing.dot(c.normal))
 }
 
 /// Whether each vertex is in one of some triangles.
