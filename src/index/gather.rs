@@ -43,7 +43,7 @@ fn room(buffer: &mut Vec<u32>, length: usize) -> &mut [u32] {
 /// Buffers that one thread reuses from query to query.
 #[derive(Default)]
 pub(crate) struct Search {
-    /// The first `count` are the leaves that were found. The buffers never shrink, since growing one writes all of it.
+    /// The first `count` are the leaves that were found. The rest is room, which would be slow to clear each time.
     nodes: Vec<u32>,
     count: usize,
     children: Vec<u32>,

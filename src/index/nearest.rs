@@ -34,11 +34,10 @@ impl Nearest {
         count: usize,
         guess: f32,
     ) -> &[(f32, u32)] {
-        self.keys.clear();
-        self.keys.reserve(2 * count + LEAF);
         for limit in [guess * guess, 4.0 * guess * guess, f32::INFINITY] {
             (self.count, self.limit) = (count, limit);
             self.keys.clear();
+            self.keys.reserve(2 * count + LEAF);
             self.visit(tree, balls, place, tree.levels.len() - 1, 0);
             if self.keys.len() >= count {
                 break;

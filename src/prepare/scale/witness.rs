@@ -31,8 +31,8 @@ pub(super) fn limits(points: &Points, at: usize, support: f32, residual: f32, ne
         return None;
     }
     let (mut heights, mut lengths) = (0.0, f32::MIN_POSITIVE);
-    for &(length, other) in &nearest.find_about(&points.tree, &points.balls, place, CHORDS + 1, radius_of(support))[1..]
-    {
+    let near = nearest.find_about(&points.tree, &points.balls, place, CHORDS + 1, radius_of(support));
+    for &(length, other) in &near[1..] {
         let theirs = points.normal(other as usize);
         let between = (normal + theirs * theirs.dot(normal).signum()).normalize();
         heights += (points.position(other as usize) - place).dot(between).powi(2);
