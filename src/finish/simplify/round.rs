@@ -13,8 +13,9 @@ use crate::index::Cuts;
 use crate::mesh::crossings;
 use crate::tools::bits::mix;
 use crate::tools::groups::Groups;
-use crate::tools::parallel::{concat, positions_where, tabulate};
+use crate::tools::parallel::{concat, positions_where, split, tabulate};
 use crate::tools::statistics::{quantile, spread};
+use crate::tools::threads::for_each_task;
 use crate::vocabulary::progress::Progress;
 
 /// A region has at most about this many vertices, so that it stays in the cache.
@@ -74,7 +75,7 @@ pub(super) fn round(
         let has_moved = |triangle: [u32; 3]| triangle.iter().any(|&vertex| joined.nodes[vertex as usize].has_moved);
         let crossing = crossings(&joined.triangles, position, &suspects, &has_moved, progress.part(0.8, 1.0))?;
         if crossing.is_empty() {
-            return Ok(joined);
+            return Ok(State { witnesses: regions.joined_witnesses(mesh, done), ..joined });
         }
         let mut is_wrong = vec![false; joined.nodes.len()];
         crossing.iter().flat_map(|&at| joined.triangles[at as usize]).for_each(|at| is_wrong[at as usize] = true);
@@ -168,36 +169,36 @@ impl Regions {
         own
     }
 
-    /// Also returns where each of the old vertices went.
+    /// Without the witnesses. Also returns where each of the old vertices went.
     fn join(&self, old: &State, done: &[(State, Vec<u32>)]) -> (State, Vec<u32>) {
-        let mut firsts = vec![[0; 2]];
-        for (part, _) in done {
-            let [vertex, triangle] = firsts[firsts.len() - 1];
-            firsts.push([vertex + part.nodes.len() as u32, triangle + part.triangles.len() as u32]);
-        }
+        let first =
+            |next: &mut u32, part: &(State, _)| Some(std::mem::replace(next, *next + part.0.nodes.len() as u32));
+        let firsts: Vec<u32> = done.iter().scan(0, first).collect();
         let indices = tabulate(old.nodes.len(), |vertex| {
             let region = self.of_vertex[vertex] as usize;
-            firsts[region][0] + done[region].1[self.vertex_places[vertex] as usize]
+            firsts[region] + done[region].1[self.vertex_places[vertex] as usize]
         });
-        let (triangles, witnesses): (Vec<Vec<[u32; 3]>>, Vec<Vec<Witness>>) = {
-            let part = |region: usize| {
-                let (triangles, mut witnesses) = match done.get(region) {
-                    Some((part, _)) => {
-                        let shifted = part.triangles.iter().map(|triangle| triangle.map(|at| at + firsts[region][0]));
-                        (shifted.collect(), part.witnesses.clone())
-                    }
-                    None => {
-                        let renumbered = |&at: &u32| old.triangles[at as usize].map(|vertex| indices[vertex as usize]);
-                        (self.triangles.of(region).iter().map(renumbered).collect(), self.witnesses_of(old, region))
-                    }
-                };
-                witnesses.iter_mut().for_each(|witness| witness.triangle += firsts[region][1]);
-                (triangles, witnesses)
-            };
-            crate::tools::parallel::tabulate_in_runs(self.count + 1, 1, part).into_iter().unzip()
-        };
+        let renumbered = |&at: &u32| old.triangles[at as usize].map(|vertex| indices[vertex as usize]);
+        let seam: Vec<[u32; 3]> = self.triangles.of(self.count).iter().map(renumbered).collect();
+        let mut triangles = concat(&done.iter().map(|part| &part.0.triangles).chain([&seam]).collect::<Vec<_>>());
+        let pieces = split(&mut triangles, done.iter().map(|part| part.0.triangles.len()));
+        for_each_task(pieces.into_iter().zip(firsts), |(piece, first)| {
+            piece.as_flattened_mut().iter_mut().for_each(|vertex| *vertex += first);
+        });
         let nodes = concat(&done.iter().map(|part| &part.0.nodes).collect::<Vec<_>>());
         let tints = concat(&done.iter().map(|part| &part.0.tints).collect::<Vec<_>>());
-        (State { nodes, tints, triangles: concat(&triangles), witnesses: concat(&witnesses) }, indices)
+        (State { nodes, tints, triangles, witnesses: Vec::new() }, indices)
+    }
+
+    /// Those of the joined mesh.
+    fn joined_witnesses(&self, old: &State, done: Vec<(State, Vec<u32>)>) -> Vec<Witness> {
+        let parts = done.into_iter().map(|(part, _)| (part.triangles.len(), part.witnesses));
+        let (counts, parts): (Vec<usize>, Vec<_>) = parts.chain([(0, self.witnesses_of(old, self.count))]).unzip();
+        let mut witnesses = concat(&parts);
+        let firsts = counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count) as u32));
+        for_each_task(split(&mut witnesses, parts.iter().map(Vec::len)).into_iter().zip(firsts), |(piece, first)| {
+            piece.iter_mut().for_each(|witness| witness.triangle += first);
+        });
+        witnesses
     }
 }

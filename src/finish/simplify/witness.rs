@@ -4,11 +4,15 @@ use glam::{Mat4, Vec3, Vec3A, Vec4};
 
 use super::state::{others, rim_corners};
 use crate::mesh::Draft;
+use crate::tools::bits::set_bits;
 use crate::tools::groups::Groups;
 use crate::tools::parallel::{concat, map_runs};
 
-/// An edge longer than this many times the distance could hide that much error between its ends.
-const LONG_EDGE: f32 = 2.0;
+/// An edge longer than this many times the distance could hide much error between its ends: on a gentle surface, and
+/// where it bends or is on the rim.
+const LONG_EDGE: [f32; 2] = [6.0, 2.0];
+/// It bends if its length times the turn of its normal is over this share of the distance.
+const BENT: f32 = 0.25;
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -19,7 +23,7 @@ pub(super) struct Witness {
     pub(super) triangle: u32,
 }
 
-/// The vertices, and the middles of the long edges and of their triangles.
+/// The vertices, and the middles of the long edges.
 pub(super) fn witnesses(draft: &Draft, fans: &Groups, limit: f32) -> Vec<Witness> {
     concat(&map_runs(draft.vertices.len(), |run| {
         let mut found = Vec::new();
@@ -29,12 +33,10 @@ pub(super) fn witnesses(draft: &Draft, fans: &Groups, limit: f32) -> Vec<Witness
             for &corner in fans.of(at) {
                 let (next, is_on_rim) = (others(&draft.triangles, corner)[0], Some(corner) == rim);
                 let end = draft.position(next);
-                let is_long = position.distance(end) > LONG_EDGE * limit;
-                if is_long && corner % 3 == 0 {
-                    let position = draft.corners(corner / 3).iter().sum::<Vec3>() / 3.0;
-                    found.push(Witness { position, is_on_rim: false, triangle: corner / 3 });
-                }
-                if is_long && (is_on_rim || next as usize > at) {
+                let (length, turn) =
+                    (position.distance(end), draft.vertices[next as usize].normal - draft.vertices[at].normal);
+                let is_bent = is_on_rim || length * turn.length() > BENT * limit;
+                if (is_on_rim || next as usize > at) && length > LONG_EDGE[usize::from(is_bent)] * limit {
                     found.push(Witness { position: position.midpoint(end), is_on_rim, triangle: corner / 3 });
                 }
             }
@@ -75,14 +77,16 @@ impl Watch {
         let square = self.limit * self.limit;
         self.planes.clear();
         self.planes.extend(blades.iter().map(|blade| planes(blade.ends[0] - hub, blade.ends[1] - hub)));
+        let gaps = |blade: usize, place: Vec3A| self.planes[blade] * (place - hub).extend(1.0);
+        let lies_over = |blade: usize, place: Vec3A| {
+            let gaps = gaps(blade, place);
+            gaps.with_w(gaps.w * gaps.w - square).cmplt(Vec4::ZERO).all()
+        };
         let reaches = |at: usize, witness: &Witness, is_own: bool| {
             let (Blade { indices, ends, .. }, place) = (blades[at], Vec3A::from(witness.position));
             if !witness.is_on_rim {
-                let gaps = self.planes[at] * (place - hub).extend(1.0);
-                let beyond = gaps.with_w(0.0).max_element();
-                let is_near = beyond * beyond + gaps.w * gaps.w <= square;
-                return is_near
-                    && (beyond == 0.0 && gaps.x < 0.0 || to_triangle(place, [hub, ends[0], ends[1]]) <= square);
+                let is_near = gaps(at, place).with_w(gaps(at, place).w.abs()).max_element() <= self.limit;
+                return is_near && to_triangle(place, [hub, ends[0], ends[1]]) <= square;
             }
             let is_rim = |end: usize| blades.iter().all(|other| other.indices[1 - end] != indices[end]);
             (0..2).any(|end| to_segment(place, hub, ends[end]) <= square && is_rim(end))
@@ -94,8 +98,16 @@ impl Watch {
             let (own, mut at) = (order.checked_sub(lost.len()), self.first[triangle as usize]);
             let mut last = own.unwrap_or(0);
             while at != NONE {
+                let witness = &witnesses[at as usize];
+                // Nearly all lie over a blade, which is far cheaper to test than their distance from one.
+                let is_home = |blade: usize| !witness.is_on_rim && lies_over(blade, witness.position.into());
+                let home = if last < blades.len() && is_home(last) {
+                    Some(last)
+                } else {
+                    set_bits((0..blades.len().min(64)).map(|blade| u64::from(is_home(blade)) << blade).sum()).next()
+                };
                 let mut order = (last..blades.len()).chain(0..last);
-                let Some(found) = order.find(|&blade| reaches(blade, &witnesses[at as usize], Some(blade) == own))
+                let Some(found) = home.or_else(|| order.find(|&blade| reaches(blade, witness, Some(blade) == own)))
                 else {
                     return false;
                 };
