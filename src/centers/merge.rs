@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 use super::adaptive::Supports;
 use crate::Result;
 use crate::field::{Layer, Levels};
-use crate::index::{Extent, Item, LEAF, Task, Tree, split_into_leaves};
+use crate::index::{Extent, Runs, Task, Tree, starts_of};
 use crate::prepare::Points;
 use crate::tools::bits::{larger, set_bits, smaller};
 use crate::tools::geometry::Bounds;
@@ -83,7 +83,7 @@ pub(super) fn merged(points: &Points, supports: Supports, levels: &Levels, progr
     let (mut balls, mut planes) = (Vec::with_capacity(points.len()), Vec::with_capacity(points.len()));
     let mut weights = Vec::with_capacity(points.len());
     let mut colors = points.colors.as_ref().map(|colors| Vec::with_capacity(colors.len()));
-    let (tasks, mut starts) = (points.tree.tasks(), vec![0]);
+    let (tasks, mut leaves) = (points.tree.tasks(), Vec::new());
     let share = TASKS_PER_BATCH as f32 / tasks.len().next_multiple_of(TASKS_PER_BATCH) as f32;
     for (batch, tasks) in tasks.chunks(TASKS_PER_BATCH).enumerate() {
         let progress = progress.part(batch as f32 * share, (batch + 1) as f32 * share);
@@ -94,28 +94,19 @@ pub(super) fn merged(points: &Points, supports: Supports, levels: &Levels, progr
         if let Some(colors) = &mut colors {
             append(colors, &merged.iter().map(|task| &*task.colors).collect::<Vec<_>>());
         }
-        for &length in merged.iter().flat_map(|task| &task.leaves) {
-            starts.push(starts[starts.len() - 1] + u32::from(length));
-        }
+        leaves.extend(merged.iter().flat_map(|task| &task.leaves));
     }
     balls.shrink_to_fit();
     planes.shrink_to_fit();
     weights.shrink_to_fit();
     colors.iter_mut().for_each(Vec::shrink_to_fit);
-    Ok(Layer { tree: Tree::new(starts, &balls, Extent::Balls), balls, planes, weights, colors })
+    Ok(Layer { tree: Tree::new(starts_of(leaves.iter()), &balls, Extent::Balls), balls, planes, weights, colors })
 }
 
 fn merge_task(points: &Points, supports: Supports, levels: &Levels, task: Task) -> Merged {
     let (groups, runs) = group(points, supports, levels, task);
     let balls: Vec<Vec4> = groups.iter().map(Group::ball).collect();
-    let mut items: Vec<Item> =
-        (0..).zip(&balls).map(|(source, ball)| Item { position: ball.truncate().into(), source }).collect();
-    let mut leaves = Vec::new();
-    for ends in runs.windows(2) {
-        let run = &mut items[ends[0]..ends[1]];
-        split_into_leaves(run);
-        leaves.extend(run.chunks(LEAF).map(|leaf| leaf.len() as u8));
-    }
+    let (items, leaves) = runs.into_leaves(balls.iter().map(|ball| ball.truncate()));
     let ordered = || items.iter().map(|item| &groups[item.source as usize]);
     let color = |group: &Group| (group.color / group.area + 0.5).to_array().map(|channel| channel as u8);
     Merged {
@@ -127,19 +118,13 @@ fn merge_task(points: &Points, supports: Supports, levels: &Levels, task: Task) 
     }
 }
 
-/// The task's groups, and the ends of the runs of them that hang together. The order of the points jumps here and
-/// there, and a leaf across a jump would have a vast box.
-fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (Vec<Group>, Vec<usize>) {
-    let (mut groups, mut runs, mut run) = (Vec::<Group>::with_capacity(task.balls().len()), Vec::new(), Bounds::EMPTY);
+fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (Vec<Group>, Runs) {
+    let (mut groups, mut runs) = (Vec::<Group>::with_capacity(task.balls().len()), Runs::default());
     let (mut seeds, mut directions) = ([[1e18_f32; WINDOW]; 3], [Vec3::ZERO; WINDOW]);
     for leaf in task.leaves() {
         let bounds = Bounds::of_centers(&points.balls[leaf.clone()]);
         let supports = supports.of(&points.balls[leaf.clone()], levels);
-        if (run.low - bounds.high).max(bounds.low - run.high).max_element() > supports[0] {
-            runs.push(groups.len());
-            run = Bounds::EMPTY;
-        }
-        run = run.union(bounds);
+        runs.add(groups.len(), bounds, supports[0]);
         for (at, support) in leaf.zip(supports) {
             let (position, normal, area) = (points.position(at), points.normal(at), points.area(at));
             let reach = reach(points, at, support);
@@ -162,7 +147,6 @@ fn group(points: &Points, supports: Supports, levels: &Levels, task: Task) -> (V
             }
         }
     }
-    runs.push(groups.len());
     (groups, runs)
 }
 

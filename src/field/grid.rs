@@ -9,7 +9,7 @@ use wide::f32x4;
 use super::{Field, Lattice, Layer};
 use crate::Method;
 use crate::index::{Ball, Search};
-use crate::tools::bits::{set_bits, whole};
+use crate::tools::bits::{larger, set_bits, whole};
 use crate::tools::geometry::Bounds;
 use crate::tools::simd::{Lanes, MAX_LANES, widest};
 
@@ -209,16 +209,23 @@ fn sweep<L: Lanes, const SOLVED: bool>(grid: &mut Grid, source: &Source, block: 
     let rows_touched = (1 << ys.end) - (1 << ys.start);
     grid.touched[zs.clone()].iter_mut().for_each(|touched| *touched |= rows_touched);
     let (weight, inverse) = (L::splat(source.weight), L::splat(1.0 / source.radius));
+    let (middle, [least, most]) =
+        (center.y - first.y + MARGIN as f32, [ys.start, ys.end].map(|y| Vec3A::splat(y as f32)));
     let mut xs = L::splat(start.x) + L::load(&STEPS);
     for x in (low[0]..end[0].min(MARGIN + CORNERS)).step_by(L::COUNT) {
         let dx = xs - L::splat(center.x);
         let (x_square, x_height) = (dx * dx, dx * L::splat(plane.x) - L::splat(if SOLVED { 0.0 } else { plane.w }));
-        let mut z = L::splat(start.z);
+        let (mut z, mut over) = (L::splat(start.z), start.z - center.z);
+        let lowest = start.x + (x - low[0]) as f32 - center.x;
+        let beside = radius * radius - larger(larger(lowest, -lowest - (L::COUNT - 1) as f32), 0.0).powi(2);
         for slice in &mut grid.rows[zs.clone()] {
             let dz = z - L::splat(center.z);
             let (xz_square, xz_height) = (x_square + dz * dz, x_height + dz * L::splat(plane.z));
-            let mut y = L::splat(start.y);
-            for row in &mut slice[ys.clone()] {
+            // Half the rows of the cube lie outside the support.
+            let half = larger(beside - over * over, 0.0).sqrt();
+            let [from, to, _] = whole(Vec3A::new(middle - half, middle + half + 1.0, 0.0).max(least).min(most));
+            let mut y = L::splat(start.y + (from - ys.start) as f32);
+            for row in &mut slice[from..to] {
                 let dy = y - L::splat(center.y);
                 let t = one - ((xz_square + dy * dy).sqrt() * inverse).min(one);
                 let mut height = xz_height + dy * L::splat(plane.y);
@@ -228,7 +235,7 @@ fn sweep<L: Lanes, const SOLVED: bool>(grid: &mut Grid, source: &Source, block: 
                 row.add(x, t * t * (t * weight), height);
                 y = y + one;
             }
-            z = z + one;
+            (z, over) = (z + one, over + 1.0);
         }
         xs = xs + L::splat(L::COUNT as f32);
     }

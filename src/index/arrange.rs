@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec3A};
 
-use super::{Item, LEAF, split_into_leaves};
+use super::{Item, LEAF, split_into_leaves, starts_of};
 use crate::Result;
 use crate::tools::bits::{mix, whole};
 use crate::tools::geometry::Bounds;
@@ -83,10 +83,7 @@ pub(super) fn arrange_with(
     })?;
     drop(sorted);
 
-    let mut starts = vec![0];
-    for &length in done.iter().flat_map(|(_, leaves)| leaves) {
-        starts.push(starts[starts.len() - 1] + u32::from(length));
-    }
+    let starts = starts_of(done.iter().flat_map(|(_, leaves)| leaves));
     let repeated = given - starts[starts.len() - 1] as usize;
     if repeated > 0 {
         items = concat(&done.into_iter().map(|(kept, _)| kept).collect::<Vec<_>>());

@@ -35,9 +35,19 @@ fn pack(first: usize, mask: u32, to: &mut [u32]) -> usize {
 #[inline(always)]
 fn room(buffer: &mut Vec<u32>, length: usize) -> &mut [u32] {
     if buffer.len() < length {
-        buffer.resize(length, 0);
+        buffer.resize(length.next_multiple_of(256), 0);
     }
     buffer
+}
+
+/// The test of which of a node's children meet a box.
+#[inline(always)]
+fn meets(bounds: Bounds) -> impl Fn(&Node) -> f32x8 {
+    let (low, high) = (bounds.low.to_array().map(f32x8::splat), bounds.high.to_array().map(f32x8::splat));
+    move |node| {
+        let along = |axis: usize| node.low[axis].simd_lt(high[axis]) & low[axis].simd_lt(node.high[axis]);
+        along(0) & along(1) & along(2)
+    }
 }
 
 /// Buffers that one thread reuses from query to query.
@@ -67,6 +77,20 @@ impl Search {
             self.count = leaves;
         }
         self.filter_leaves(tree, balls, bounds, margin)
+    }
+
+    /// The ascending indices of the centres within a ball, unless over `leaves` leaves come near it.
+    pub(super) fn few(
+        &mut self,
+        tree: &Tree,
+        balls: &[Vec4],
+        center: Vec3,
+        radius: f32,
+        leaves: usize,
+    ) -> Option<&[u32]> {
+        let bounds = Bounds::around([center]);
+        self.descend(tree, leaves, meets(bounds.grown(radius)));
+        (self.count <= leaves).then(|| self.filter_leaves(tree, balls, bounds, radius))
     }
 
     /// An even choice of the centres within a ball, from about `most` candidates, and how many each stands for.
@@ -107,7 +131,7 @@ impl Search {
     ) -> impl Iterator<Item = usize> + 'a {
         // A finite inverse keeps NaN out of the boxes' tests.
         let inverse = half.to_array().map(|step| 1.0 / step.abs().max(1e-20).copysign(step));
-        self.descend(tree, |node| {
+        self.descend(tree, usize::MAX, |node| {
             let (mut enters, mut leaves) = (-f32x8::ONE, f32x8::ONE);
             for axis in 0..3 {
                 let sides = [node.low[axis] - radius, node.high[axis] + radius];
@@ -124,16 +148,12 @@ impl Search {
     }
 
     fn find_leaves(&mut self, tree: &Tree, bounds: Bounds) {
-        let (low, high) = (bounds.low.to_array().map(f32x8::splat), bounds.high.to_array().map(f32x8::splat));
-        self.descend(tree, |node| {
-            let meets = |axis: usize| node.low[axis].simd_lt(high[axis]) & low[axis].simd_lt(node.high[axis]);
-            meets(0) & meets(1) & meets(2)
-        });
+        self.descend(tree, usize::MAX, meets(bounds));
     }
 
-    /// Finds the leaves whose boxes, and those of their ancestors, pass a test.
+    /// Finds the leaves whose boxes, and those of their ancestors, pass a test. It gives up at over `most` boxes.
     #[inline(always)]
-    fn descend(&mut self, tree: &Tree, test: impl Fn(&Node) -> f32x8) {
+    fn descend(&mut self, tree: &Tree, most: usize, test: impl Fn(&Node) -> f32x8) {
         room(&mut self.nodes, 1)[0] = 0;
         self.count = 1;
         for level in tree.levels.iter().rev() {
@@ -146,6 +166,9 @@ impl Search {
             }
             std::mem::swap(&mut self.nodes, &mut self.children);
             self.count = count;
+            if count > most {
+                return;
+            }
         }
     }
 

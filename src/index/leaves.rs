@@ -1,6 +1,6 @@
 //! Cuts a few hundred points into compact leaves: into slabs along their longest axis, and each slab likewise.
 
-use glam::{Vec3A, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 
 use super::LEAF;
 use crate::tools::geometry::Bounds;
@@ -31,6 +31,46 @@ impl Item {
 /// Reorders the items so that each run of [`LEAF`] is compact.
 pub(crate) fn split_into_leaves(items: &mut [Item]) {
     cut(items, &mut Vec::new());
+}
+
+/// Where the items that are made from a task's leaves, in their order, cease to hang together. That order jumps here
+/// and there, and a leaf across a jump would have a vast box.
+#[derive(Default)]
+pub(crate) struct Runs {
+    starts: Vec<usize>,
+    latest: Option<Bounds>,
+}
+
+impl Runs {
+    /// The items from `first` on come from a leaf with these bounds. It begins a run if it is over `gap` from the last.
+    pub(crate) fn add(&mut self, first: usize, bounds: Bounds, gap: f32) {
+        let run = self.latest.filter(|run| run.meets(bounds.grown(gap)));
+        self.starts.extend(run.is_none().then_some(first));
+        self.latest = Some(run.map_or(bounds, |run| run.union(bounds)));
+    }
+
+    /// The items at these places in leaf order, and the leaves' lengths.
+    pub(crate) fn into_leaves(mut self, places: impl Iterator<Item = Vec3>) -> (Vec<Item>, Vec<u8>) {
+        let mut items: Vec<Item> =
+            places.zip(0..).map(|(place, source)| Item { position: place.into(), source }).collect();
+        let mut leaves = Vec::new();
+        self.starts.push(items.len());
+        for ends in self.starts.windows(2) {
+            let run = &mut items[ends[0]..ends[1]];
+            split_into_leaves(run);
+            leaves.extend(run.chunks(LEAF).map(|leaf| leaf.len() as u8));
+        }
+        (items, leaves)
+    }
+}
+
+/// Where leaves of these lengths start, and where the last one ends.
+pub(crate) fn starts_of<'a>(lengths: impl Iterator<Item = &'a u8>) -> Vec<u32> {
+    let ends = lengths.scan(0, |end, &length| {
+        *end += u32::from(length);
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
 }
 
 fn cut(items: &mut [Item], spare: &mut Vec<Item>) {

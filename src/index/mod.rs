@@ -23,9 +23,9 @@ pub(crate) use arrange::arrange;
 pub(crate) use cuts::Cuts;
 pub(crate) use gather::Search;
 pub(crate) use indexed::Indexed;
-pub(crate) use leaves::{Item, split_into_leaves};
+pub(crate) use leaves::{Item, Runs, split_into_leaves, starts_of};
 pub(crate) use nearest::Nearest;
-pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors};
+pub(crate) use neighbors::{NEIGHBORS, Neighbors, with_neighbors, with_neighbors_at};
 pub(crate) use triangles::{Placed, TriangleTree, sort_spatially};
 
 use crate::Result;
@@ -158,7 +158,7 @@ impl Tree {
         &self.starts
     }
 
-    fn leaf(&self, leaf: usize) -> Range<usize> {
+    pub(crate) fn leaf(&self, leaf: usize) -> Range<usize> {
         self.starts[leaf] as usize..self.starts[leaf + 1] as usize
     }
 

@@ -62,7 +62,7 @@ fn the_nearest_points_are_exact() {
 #[test]
 fn neighbour_radii_are_never_short_and_seldom_long() {
     let (tree, balls, _) = uneven();
-    let radii = with_neighbors(&tree, &balls, progress(), |_, neighbors| neighbors.radius).unwrap();
+    let radii = with_neighbors(&tree, &balls, &|_| true, progress(), |_, neighbors| neighbors.radius).unwrap();
     let ratios: Vec<f32> =
         (0..balls.len()).step_by(7).map(|at| radii[at] / distances(&balls, balls[at].truncate())[NEIGHBORS]).collect();
     assert!(ratios.iter().all(|ratio| (0.999..1.46).contains(ratio)));

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
 use crate::centers::{Request, Supports};
-use crate::field::{Lattice, Layer, Levels, Wish};
+use crate::field::{Lattice, Layer, Levels};
 use crate::index::Ball;
-use crate::prepare::{Frame, Points};
+use crate::prepare::{Frame, Points, Policy, Scatter};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::map_runs;
 use crate::tools::statistics::{median, quantile, spread};
@@ -88,10 +88,6 @@ pub(crate) fn resolved(reach: f32) -> f32 {
     2.0 * reach / Lattice::REACH
 }
 
-fn triangles_for(wishes: &[Wish]) -> f64 {
-    TRIANGLES_PER_CELL * sum(wishes.len(), |at| wishes[at].area / wishes[at].cell.powi(2))
-}
-
 /// Refuses added points that are too sparse or too far away for the widest cells of a model.
 pub(super) fn admit_added(points: &Points, levels: &Levels) -> Result<()> {
     let (cell, supports) = (levels.widest_cell(), |at: usize| points.support(at));
@@ -118,11 +114,11 @@ pub(crate) fn cells_vary(options: &Options) -> bool {
 }
 
 /// The cells that were asked for, where they vary, as far as they cost no more than `most_work` for each point.
-/// `natural` is the amplifier that the points were prepared with.
-pub(crate) fn sizing_for(options: &Options, frame: Frame, natural: f32, most_work: f64) -> Sizing {
+pub(crate) fn sizing_for(options: &Options, frame: Frame, scatter: Scatter, most_work: f64) -> Sizing {
+    let natural = Policy::of(options).amplifier(scatter);
     let (detail, supports) = (options.detail.unwrap_or(1.0), Supports::new(Request::new(options, frame), natural));
     let work = (WORK_PER_POINT * detail.max(1.0).powi(3)).min(most_work);
-    Sizing { factor: 1.0 / detail as f32, most_cells: work.cbrt() as f32 / 2.0, supports }
+    Sizing { factor: 1.0 / detail as f32, most_cells: work.cbrt() as f32 / 2.0, supports, noise: scatter.noise }
 }
 
 /// The smallest cell that `count` points take in bearable time. `volume` is that of the cubes around their supports.
@@ -200,14 +196,14 @@ impl Sampling {
         progress: Progress,
     ) -> Result<(Levels, Sizing)> {
         let detail = options.detail.unwrap_or(1.0);
-        let mut wishes = sizing.wishes(points, progress.part(0.0, 0.4))?;
         // A level may give up to twice the triangles that were wished for.
-        let excess = triangles_for(&wishes) / (UNASKED_TRIANGLES * detail * detail).min(self.room() / 2.0);
+        let excess = TRIANGLES_PER_CELL * sizing.most_crossed(points)
+            / (UNASKED_TRIANGLES * detail * detail).min(self.room() / 2.0);
         if excess > 1.0 {
             sizing.factor *= excess.sqrt() as f32;
             sizing.most_cells /= excess.sqrt() as f32;
-            wishes = sizing.wishes(points, progress.part(0.4, 0.7))?;
         }
+        let wishes = sizing.wishes(points, progress.part(0.0, 0.7))?;
         let least = resolved(self.reach);
         let cell = sizing.first_cell(self.spacing, self.support, least);
         Ok((sizing::levels(&wishes, cell, least, progress.part(0.7, 1.0))?, sizing))

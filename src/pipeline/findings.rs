@@ -8,7 +8,7 @@ use crate::field::{Layer, Levels};
 use crate::index::Ball;
 use crate::prepare::{Scatter, Sides};
 use crate::tools::parallel::map_runs;
-use crate::tools::statistics::{median, spread};
+use crate::tools::statistics::{quantile, spread};
 
 /// What preparing showed about the points.
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -43,7 +43,7 @@ impl Findings {
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(crate) struct Figures {
     pub(crate) centers: usize,
-    /// The least, the median and the greatest.
+    /// The least, the lower quartile and the greatest. That quartile is typical of rims, since plains have none.
     pub(crate) supports: [f32; 3],
     /// The narrowest and the widest, at a sample of the centres.
     pub(crate) cells: [f32; 2],
@@ -56,7 +56,8 @@ pub(crate) struct Figures {
 impl Figures {
     pub(crate) fn of(layer: &Layer, levels: &Levels, tuning: &Tuning, off: f32) -> Self {
         let ((least, greatest), centers) = (support_range(layer), layer.balls.len());
-        let supports = [least, median(spread(centers, 256).map(|at| layer.balls[at].radius())), greatest];
+        let sampled = &mut Vec::from_iter(spread(centers, 256).map(|at| layer.balls[at].radius()));
+        let supports = [least, quantile(sampled, 0.25), greatest];
         let cells = spread(centers, 1024).map(|at| levels.cell_at(layer.balls[at].truncate()));
         let cells = cells.fold([f32::MAX, 0.0], |[narrowest, widest], cell| [narrowest.min(cell), widest.max(cell)]);
         Self { centers, supports, cells, m: tuning.m, off }

@@ -9,6 +9,7 @@ use crate::index::{Ball, LONGEST_LEAF};
 use crate::prepare::Points;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::concat;
+use crate::tools::statistics::spread;
 use crate::vocabulary::progress::Progress;
 
 /// A cell is this many point spacings wide.
@@ -16,6 +17,8 @@ const CELL_PER_SPACING: f32 = 1.2;
 /// Where noise has widened the supports, smaller cells than this share of them would show nothing more.
 /// Under 3, a support also takes the field's fast path.
 const CELLS_PER_SUPPORT: f32 = 2.9;
+/// A cell cuts a crease by about a tenth of its width, so one of up to this many σ does so within the noise.
+const CELL_PER_NOISE: f32 = 10.0;
 
 /// What scales the cells. It stays frozen for points that are added to a field.
 #[derive(Clone, Copy)]
@@ -25,6 +28,8 @@ pub(crate) struct Sizing {
     /// No support, however wide it was asked to be, spans more cells than this, which bounds the work for a point.
     pub(crate) most_cells: f32,
     pub(crate) supports: Supports,
+    /// The cloud's typical σ.
+    pub(crate) noise: f32,
 }
 
 /// The cell for points of this spacing, whose noise calls for this support.
@@ -48,16 +53,36 @@ impl Sizing {
         (self.factor * natural_cell(spacing, support)).max(self.supports.asked(support) / self.most_cells)
     }
 
+    /// Whether a crease loses no more to this cell than to the noise. Colours always lose.
+    fn is_harmless(self, points: &Points, cell: f32) -> bool {
+        points.colors.is_none() && cell < self.factor * CELL_PER_NOISE * self.noise
+    }
+
+    /// About the most cells that the surface will cross. A plain may get those of a crease beside it.
+    pub(crate) fn most_crossed(self, points: &Points) -> f64 {
+        let crossed = |at: usize| {
+            let (spacing, support) = (spacing_at(points, at), points.support(at));
+            let narrowest = self.cell(spacing, support / (points.count(at) as f32).sqrt());
+            let widest = self.cell(spacing, support);
+            f64::from(points.area(at) / if self.is_harmless(points, widest) { widest } else { narrowest }.powi(2))
+        };
+        let sampled = spread(points.len(), 4096);
+        sampled.clone().map(crossed).sum::<f64>() * points.len() as f64 / sampled.count() as f64
+    }
+
     pub(crate) fn wishes(self, points: &Points, progress: Progress) -> Result<Vec<Wish>> {
         let wish = |members: std::ops::Range<usize>| {
             let (balls, count) =
-                (&points.balls[members.clone()], members.clone().map(|at| points.count(at)).sum::<u32>());
+                (&points.balls[members.clone()], members.clone().map(|at| points.count(at)).sum::<u32>() as f32);
             let area: f32 = points.facets[members].iter().map(|facet| facet.area).sum();
             let support = balls.iter().map(|ball| ball.radius()).sum::<f32>() / balls.len() as f32;
             let reach = |ball: &Vec4| Bounds::of_ball(ball.with_radius(self.supports.asked(ball.radius())));
             let bounds = balls.iter().map(reach).fold(Bounds::EMPTY, Bounds::union);
             let is_compact = Bounds::of_centers(balls).size().max_element() < LONGEST_LEAF * support;
-            (Wish { bounds, area, cell: self.cell((area / count as f32).sqrt(), support) }, is_compact)
+            let cell = self.cell((area / count).sqrt(), support);
+            // Plains would outvote the creases and rims between them, so each of their surfels counts as one point.
+            let say = if self.is_harmless(points, cell) { 1.0 } else { balls.len() as f32 / count };
+            (Wish { bounds, area: area * say, cell }, is_compact)
         };
         let pieces = progress.map(points.tree.tasks(), |task| {
             let mut wishes = Vec::new();

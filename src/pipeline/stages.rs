@@ -99,7 +99,7 @@ impl Surface {
         let (sampling, layer, tuning, levels, sizing) = job.stage(Stage::Centers, |progress| {
             let sampling = Sampling::of(points);
             if budget::cells_vary(options) {
-                let sizing = budget::sizing_for(options, frame, natural, sampling.most_work());
+                let sizing = budget::sizing_for(options, frame, findings.scatter, sampling.most_work());
                 let (levels, sizing) = sampling.levels(points, options, sizing, progress.part(0.0, 0.1))?;
                 let (layer, tuning) = centers::build(points, request, natural, &levels, progress.part(0.1, 1.0))?;
                 return Ok((sampling, layer, tuning, levels, Some(sizing)));

@@ -1,8 +1,8 @@
 //! Splits the points of a neighbourhood into the two sides of a wall.
 
-use glam::Vec3;
+use wide::f32x4;
 
-use super::quadric::{Quadric, Sample};
+use super::quadric::{Four, Quadric, Sample, in_fours, total, transposed};
 
 /// Two parallel sheets, in the units of the samples.
 #[derive(Clone, Copy)]
@@ -16,28 +16,39 @@ pub(super) struct Layers {
 
 impl Layers {
     /// By two means, with a shape in common. `single` is the fit of all the samples.
-    pub(super) fn of(samples: &[Sample], single: Quadric<f32>, chance: f32, spare: &mut Vec<Sample>) -> Self {
+    pub(super) fn of(samples: &[Sample], single: Quadric<f32>, chance: f32, fours: &mut Vec<Four>) -> Self {
+        into_fours(samples, fours);
         let mut layers = Self { middle: single, gap: 0.0, minority: 0.0 };
         // Where one sheet is much the lighter, the heights lean its way, and the first cut goes that way too.
-        let skew: f32 = samples.iter().map(|&sample| sample.weight * single.residual(sample).powi(3)).sum();
+        let cube = |four: &Four, height: f32x4| four[3] * height * height * height;
+        let skew = total(fours.iter().fold(f32x4::ZERO, |sum, four| sum + cube(four, single.residuals(four))));
         layers.middle.terms[0] += skew / (2.0 * single.weight * single.variance + f32::MIN_POSITIVE);
+        let count = fours.len();
+        fours.extend_from_within(..);
+        let (given, moved) = fours.split_at_mut(count);
         for _ in 0..3 {
-            let mut sides = [(1e-12, 0.0); 2];
-            for &sample in samples {
-                let height = layers.middle.residual(sample);
-                let (weight, sum) = &mut sides[usize::from(height > 0.0)];
-                (*weight, *sum) = (*weight + sample.weight, *sum + sample.weight * height);
+            let mut sides = [[f32x4::splat(1e-12), f32x4::ZERO]; 2];
+            for (four, moved) in given.iter().zip(&mut *moved) {
+                moved[2] = layers.middle.residuals(four);
+                let above = four[3] & moved[2].simd_gt(f32x4::ZERO);
+                for ([weight, sum], share) in sides.iter_mut().zip([four[3] - above, above]) {
+                    (*weight, *sum) = (*weight + share, *sum + share * moved[2]);
+                }
             }
-            let [low, high] = sides.map(|(weight, sum)| sum / weight);
-            let half =
-                |sample: Sample| ((high - low) / 2.0).copysign(layers.middle.residual(sample) - low.midpoint(high));
-            spare.clear();
-            spare.extend(samples.iter().map(|&sample| Sample { at: sample.at - Vec3::Z * half(sample), ..sample }));
-            let minority = sides[0].0.min(sides[1].0) / (sides[0].0 + sides[1].0);
-            layers = Self { middle: Quadric::of(spare, chance), gap: high - low, minority };
+            let [(below, low), (above, high)] = sides.map(|[weight, sum]| (total(weight), total(sum) / total(weight)));
+            let (half, cut) = (f32x4::splat((high - low) / 2.0), f32x4::splat(low.midpoint(high)));
+            given.iter().zip(&mut *moved).for_each(|(four, moved)| moved[2] = four[2] - half.copysign(moved[2] - cut));
+            let minority = below.min(above) / (below + above);
+            layers = Self { middle: Quadric::of_fours(moved, chance), gap: high - low, minority };
         }
         layers
     }
+}
+
+fn into_fours(samples: &[Sample], fours: &mut Vec<Four>) {
+    let (whole, last) = in_fours(samples);
+    fours.clear();
+    fours.extend(whole.iter().chain([&last]).map(transposed));
 }
 
 #[cfg(test)]

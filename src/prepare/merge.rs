@@ -1,26 +1,39 @@
 //! Averages points in voxels, where they lie far closer together than the scan resolves. No later search then takes
 //! thousands of neighbours.
 
-use glam::{IVec3, Vec3};
+use glam::{UVec3, UVec4, Vec3, Vec3A, Vec4};
 
 use super::{Facet, Points};
 use crate::Result;
-use crate::index::{Extent, Nearest, Task, Tree, arrange};
+use crate::index::{Extent, Nearest, Runs, Task, Tree, starts_of};
 use crate::tools::bits::mix;
-use crate::tools::parallel::{concat, tabulate};
-use crate::tools::sorting::pair_key;
+use crate::tools::geometry::Bounds;
+use crate::tools::parallel::concat;
 use crate::vocabulary::progress::Progress;
 
 /// The width of the voxels at a place, or 0 to leave its points as they are.
 type Widths<'a> = dyn Fn(Vec3, &mut Nearest) -> f32 + Sync + 'a;
 
-#[derive(Clone, Copy)]
-struct Mean {
-    place: Vec3,
-    normal: Vec3,
-    color: [u8; 3],
-    source: u32,
+/// Sums over the points of one voxel.
+#[derive(Clone, Copy, Default)]
+struct Voxel {
+    cell: UVec4,
+    first: usize,
     count: u32,
+    /// From the first point.
+    offset: Vec3A,
+    normal: Vec3A,
+    color: Vec3A,
+}
+
+/// One task's means, in leaf order.
+struct Means {
+    balls: Vec<Vec4>,
+    facets: Vec<Facet>,
+    colors: Vec<[u8; 3]>,
+    sources: Vec<u32>,
+    counts: Vec<u32>,
+    leaves: Vec<u8>,
 }
 
 /// Rounds a width down to one of four in each octave, so that neighbouring regions mostly share their grid.
@@ -28,55 +41,84 @@ pub(super) fn on_grid(width: f32) -> f32 {
     f32::from_bits(width.to_bits() & !0 << 21)
 }
 
-/// It leaves the spacing unmeasured. The points must not have been averaged before, or must have forgotten their counts.
+/// Each task keeps its own means, so nothing is sorted anew. It leaves the spacing unmeasured.
+/// The points must not have been averaged before, or must have forgotten their counts.
 pub(super) fn merge(points: &mut Points, widths: &Widths, progress: Progress) -> Result<()> {
-    let batches = progress.part(0.0, 0.7).map(points.tree.tasks(), |task| means(points, widths, task))?;
-    let before = points.used();
+    let batches = progress.map(points.tree.tasks(), |task| means(points, widths, task))?;
     // Freed first, since the means are held twice for a moment.
     (points.balls, points.facets, points.sources) = Default::default();
-    let means = concat(&batches);
-    drop(batches);
-    let place = |at: usize| Some(means[at].place);
-    let arranged = arrange(means.len(), place, points.tree.bounds(), progress.part(0.7, 1.0))?;
-    let (count, mean) = (arranged.items.len(), |at: usize| &means[arranged.items[at].source as usize]);
-    points.balls = tabulate(count, |at| mean(at).place.extend(0.0));
-    points.facets = tabulate(count, |at| Facet { normal: mean(at).normal, area: 0.0 });
-    points.colors = points.colors.is_some().then(|| tabulate(count, |at| mean(at).color));
-    points.sources = tabulate(count, |at| mean(at).source);
-    points.counts = Some(tabulate(count, |at| mean(at).count));
-    points.tree = Tree::new(arranged.starts, &points.balls, Extent::Centers);
-    points.dropped.repeated += before - points.used();
+    points.balls = joined(&batches, |batch| &batch.balls);
+    points.facets = joined(&batches, |batch| &batch.facets);
+    points.colors = points.colors.is_some().then(|| joined(&batches, |batch| &batch.colors));
+    points.sources = joined(&batches, |batch| &batch.sources);
+    points.counts = Some(joined(&batches, |batch| &batch.counts));
+    points.tree = Tree::new(starts_of(batches.iter().flat_map(|batch| &batch.leaves)), &points.balls, Extent::Centers);
     points.require_enough()
 }
 
-fn means(points: &Points, widths: &Widths, task: Task) -> Vec<Mean> {
-    let (mut nearest, mut keys, mut cells) = (Nearest::default(), Vec::new(), Vec::new());
-    for leaf in task.leaves() {
-        let width = widths(points.position(leaf.start), &mut nearest);
+fn joined<T: Copy + Send + Sync>(batches: &[Means], array: fn(&Means) -> &[T]) -> Vec<T> {
+    concat(&batches.iter().map(array).collect::<Vec<_>>())
+}
+
+fn means(points: &Points, widths: &Widths, task: Task) -> Means {
+    let (mut nearest, all) = (Nearest::default(), task.balls());
+    let widths: Vec<f32> = task.leaves().map(|leaf| widths(points.position(leaf.start), &mut nearest)).collect();
+    if widths.iter().all(|&width| width == 0.0) {
+        return Means {
+            balls: points.balls[all.clone()].to_vec(),
+            facets: points.facets[all.clone()].to_vec(),
+            colors: points.colors.as_ref().map_or_else(Vec::new, |colors| colors[all.clone()].to_vec()),
+            sources: points.sources[all.clone()].to_vec(),
+            counts: vec![1; all.len()],
+            leaves: task.leaves().map(|leaf| leaf.len() as u8).collect(),
+        };
+    }
+    let (voxels, runs) = voxels(points, &widths, task);
+    let place = |voxel: &Voxel| points.position(voxel.first) + Vec3::from(voxel.offset) / voxel.count as f32;
+    let (items, leaves) = runs.into_leaves(voxels.iter().map(place));
+    let ordered = || items.iter().map(|item| &voxels[item.source as usize]);
+    let color = |voxel: &Voxel| (voxel.color / voxel.count as f32 + 0.5).to_array().map(|level| level as u8);
+    Means {
+        balls: items.iter().map(|item| Vec3::from(item.position).extend(0.0)).collect(),
+        facets: ordered().map(|voxel| Facet { normal: voxel.normal.normalize_or_zero().into(), area: 0.0 }).collect(),
+        colors: if points.colors.is_some() { ordered().map(color).collect() } else { Vec::new() },
+        sources: ordered().map(|voxel| points.sources[voxel.first]).collect(),
+        counts: ordered().map(|voxel| voxel.count).collect(),
+        leaves,
+    }
+}
+
+/// Sums a task's points in voxels, with a width for each leaf.
+fn voxels(points: &Points, widths: &[f32], task: Task) -> (Vec<Voxel>, Runs) {
+    const FREE: u16 = u16::MAX;
+    let (mut voxels, mut runs) = (Vec::<Voxel>::with_capacity(task.balls().len()), Runs::default());
+    let mut table = vec![FREE; (4 * task.balls().len()).next_power_of_two()];
+    for (leaf, &width) in task.leaves().zip(widths) {
+        let bounds = Bounds::of_centers(&points.balls[leaf.clone()]);
+        runs.add(voxels.len(), bounds, width.max(bounds.size().max_element() / 2.0));
         for at in leaf {
-            let cell =
-                if width > 0.0 { (points.position(at) / width).floor().as_ivec3() } else { IVec3::splat(at as i32) };
+            let (place, normal) = (Vec3A::from_vec4(points.balls[at]), Vec3A::from(points.normal(at)));
+            let cell = if width > 0.0 { (place / width).floor().to_array().map(f32::to_bits) } else { [at as u32; 3] };
             // Given normals that oppose each other stay apart.
-            let cell = cell.extend(width.to_bits() as i32 | i32::from(points.normal(at).element_sum() < 0.0));
-            keys.push(pair_key(cell.to_array().iter().fold(0, |hash, &at| mix(hash ^ at as u32)), cells.len() as u32));
-            cells.push(cell);
+            let cell = UVec3::from(cell).extend(width.to_bits() | u32::from(normal.element_sum() < 0.0));
+            let mut slot = mix(mix(mix(cell.x) ^ cell.y) ^ cell.z ^ cell.w) as usize >> 16 & (table.len() - 1);
+            while table[slot] != FREE && voxels[usize::from(table[slot])].cell != cell {
+                slot = (slot + 1) & (table.len() - 1);
+            }
+            if table[slot] == FREE {
+                table[slot] = voxels.len() as u16;
+                voxels.push(Voxel { cell, first: at, ..Voxel::default() });
+            }
+            let voxel = &mut voxels[usize::from(table[slot])];
+            voxel.count += 1;
+            voxel.offset += place - Vec3A::from_vec4(points.balls[voxel.first]);
+            voxel.normal += normal;
+            if let Some(colors) = &points.colors {
+                voxel.color += Vec3A::from(colors[at].map(f32::from));
+            }
         }
     }
-    keys.sort_unstable();
-    let mean = |keys: &[u64]| {
-        let members = || keys.iter().map(|&key| task.balls().start + key as u32 as usize);
-        let (first, share) = (task.balls().start + keys[0] as u32 as usize, 1.0 / keys.len() as f32);
-        let color = |colors: &Vec<[u8; 3]>| members().map(|at| Vec3::from(colors[at].map(f32::from))).sum::<Vec3>();
-        Mean {
-            place: points.position(first)
-                + members().map(|at| points.position(at) - points.position(first)).sum::<Vec3>() * share,
-            normal: members().map(|at| points.normal(at)).sum::<Vec3>().normalize_or_zero(),
-            color: (points.colors.as_ref().map_or(Vec3::ZERO, color) * share + 0.5).to_array().map(|level| level as u8),
-            source: points.sources[first],
-            count: keys.len() as u32,
-        }
-    };
-    keys.chunk_by(|&a, &b| cells[a as u32 as usize] == cells[b as u32 as usize]).map(mean).collect()
+    (voxels, runs)
 }
 
 #[cfg(test)]

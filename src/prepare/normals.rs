@@ -62,6 +62,7 @@ pub(crate) fn settle_normals(
         if noisy && refits && policy.thin && scatter.noisy > fit::WORTH_CLUMPS {
             fit::condense(points, &mut fits, progress.part(0.55, 0.55))?;
         }
+        points.plains = None;
         let kept;
         (kept, kinds) = apply(points, fits, refits, noisy && refits, &mut graph, progress.part(0.55, 0.7))?;
         given = given.map(|given| pick(&given, &kept));
@@ -106,7 +107,7 @@ fn apply(
             facet.normal = fit(at).normal;
         }
         if moves {
-            *ball = fit(at).position.extend(ball.radius());
+            *ball = fit(at).position.extend(if fit(at).kind == Kind::Surfel { fit(at).support } else { ball.radius() });
         }
     });
     let (kinds, least) = (tabulate(kept.len(), |at| fit(at).kind), tabulate(kept.len(), |at| fit(at).support));
@@ -120,6 +121,9 @@ fn apply(
             larger(points.position(at).distance(points.position(graph[at][NEIGHBORS - 1] as usize)), 1e-15)
         });
         update_both(&mut points.balls, &mut points.facets, |at, ball, facet| {
+            if kinds[at] == Kind::Surfel {
+                return;
+            }
             *ball = ball.with_radius(smaller(ball.radius(), support_for(radii[at])));
             facet.area = smaller(facet.area, area_for(radii[at]));
         });

@@ -1,13 +1,16 @@
 //! The points while they are prepared, and the account of those that went.
 
+use std::f32::consts::PI;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
+use super::fit::{Plain, Plains};
 use super::no_surface;
-use super::spacing::radius_of;
-use crate::index::{Ball, Extent, NEIGHBORS, Nearest, Tree};
+use crate::index::{Ball, Extent, Indexed, NEIGHBORS, Nearest, Tree};
 use crate::tools::parallel::{pick, positions_where};
 use crate::tools::statistics::{median, spread};
+use crate::vocabulary::progress::Progress;
 use crate::{Dropped, Result, Strays, Viewpoint};
 
 /// The piece of surface that a point stands for. It has the layout of a vector.
@@ -33,6 +36,8 @@ pub(crate) struct Points {
     pub(crate) sources: Vec<u32>,
     /// How many measurements of the surface each stands for, if any were averaged.
     pub(super) counts: Option<Vec<u32>>,
+    /// From the survey until the points have their fits.
+    pub(super) plains: Option<Plains>,
     /// The cloud's points that were averaged into these and are in none of the `counts`.
     pub(super) absorbed: usize,
     /// By index in the cloud, with positions in the frame.
@@ -61,6 +66,7 @@ impl Points {
             colors,
             sources,
             counts: None,
+            plains: None,
             absorbed: 0,
             viewpoints,
             dropped,
@@ -99,6 +105,11 @@ impl Points {
         self.counts.as_ref().map_or(1, |counts| counts[index])
     }
 
+    #[inline]
+    pub(super) fn plain(&self, index: usize) -> Option<&Plain> {
+        self.plains.as_ref()?.at(index)
+    }
+
     /// Lets each averaged point count as one from here on.
     pub(super) fn forget_counts(&mut self) {
         (self.absorbed, self.counts) = (self.used() - self.len(), None);
@@ -106,9 +117,12 @@ impl Points {
 
     /// The distances and indices of the `count` points nearest to one, nearest first.
     pub(super) fn nearest<'a>(&self, at: usize, count: usize, nearest: &'a mut Nearest) -> &'a [(f32, u32)] {
-        let guess = 1.15 * radius_of(self.support(at)) * (count as f32 / NEIGHBORS as f32).sqrt();
-        let guess = if guess > 0.0 { guess } else { f32::INFINITY };
-        &nearest.find_about(&self.tree, &self.balls, self.position(at), count + 1, guess)[1..]
+        &nearest.find_about(&self.tree, &self.balls, self.position(at), count + 1, self.reach(at, count))[1..]
+    }
+
+    /// A distance from a point that mostly holds `count` others.
+    pub(super) fn reach(&self, at: usize, count: usize) -> f32 {
+        1.15 * (count as f32 * self.area(at) / PI).sqrt()
     }
 
     /// How many of the cloud's points these stand for.
@@ -132,6 +146,7 @@ impl Points {
             colors: self.colors.as_ref().map(|colors| pick(colors, kept)),
             sources: pick(&self.sources, kept),
             counts: self.counts.as_ref().map(|counts| pick(counts, kept)),
+            plains: None,
             absorbed: 0,
             viewpoints: self.viewpoints.clone(),
             ..*self
@@ -147,14 +162,27 @@ impl Points {
     pub(super) fn keep(&mut self, kept: &[u32]) -> usize {
         let before = self.used();
         if kept.len() < self.len() {
-            self.counts = self.counts.as_ref().map(|counts| pick(counts, kept));
-            self.balls = pick(&self.balls, kept);
-            self.facets = pick(&self.facets, kept);
-            self.colors = self.colors.as_ref().map(|colors| pick(colors, kept));
-            self.sources = pick(&self.sources, kept);
+            self.pick(kept);
             self.tree = self.tree.thinned(kept, &self.balls);
         }
         before - self.used()
+    }
+
+    pub(super) fn rearrange(&mut self, progress: Progress) -> Result<()> {
+        let Indexed { tree, sources, .. } = Indexed::new(self.len(), &|at| self.balls[at], Extent::Centers, progress)?;
+        self.pick(&sources);
+        self.tree = tree;
+        Ok(())
+    }
+
+    /// All but the tree.
+    fn pick(&mut self, kept: &[u32]) {
+        self.counts = self.counts.as_ref().map(|counts| pick(counts, kept));
+        self.plains.iter_mut().for_each(|plains| plains.leaves = pick(&plains.leaves, kept));
+        self.balls = pick(&self.balls, kept);
+        self.facets = pick(&self.facets, kept);
+        self.colors = self.colors.as_ref().map(|colors| pick(colors, kept));
+        self.sources = pick(&self.sources, kept);
     }
 
     pub(super) fn drop_foliage(&mut self, is_foliage: impl Fn(usize) -> bool + Sync) -> Result<()> {

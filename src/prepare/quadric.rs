@@ -36,6 +36,28 @@ impl Sample {
     }
 }
 
+/// The u, v, h and weight of four samples.
+pub(super) type Four = [f32x4; 4];
+
+/// The samples in whole fours, and the rest with some of no weight.
+#[inline(always)]
+pub(super) fn in_fours(samples: &[Sample]) -> (&[[Sample; 4]], [Sample; 4]) {
+    let (whole, rest) = samples.as_chunks::<4>();
+    (whole, std::array::from_fn(|at| rest.get(at).copied().unwrap_or_default()))
+}
+
+#[inline(always)]
+pub(super) fn transposed(four: &[Sample; 4]) -> Four {
+    f32x4::transpose(bytemuck::cast(*four))
+}
+
+/// The sum of the lanes, in the same order on every machine.
+#[inline(always)]
+pub(super) fn total(lanes: f32x4) -> f32 {
+    let [a, b, c, d] = lanes.to_array();
+    a + b + c + d
+}
+
 /// One fit in each lane.
 #[derive(Clone, Copy)]
 pub(super) struct Sums<L> {
@@ -140,15 +162,19 @@ impl<const N: usize> Quadric<[f32; N]> {
 impl Quadric<f32> {
     /// One fit.
     pub(super) fn of(samples: &[Sample], chance: f32) -> Self {
-        let (fours, rest) = samples.as_chunks::<4>();
-        let last = [std::array::from_fn(|at| rest.get(at).copied().unwrap_or_default())];
-        let [mut sums, more] =
-            [fours, &last].map(|fours| Sums::of(fours, |four: &[Sample; 4]| f32x4::transpose(bytemuck::cast(*four))));
-        let totals = sums.powers.iter_mut().chain(&mut sums.heights);
-        for (total, more) in totals.zip(more.powers.iter().chain(&more.heights)) {
-            let [a, b, c, d] = (*total + *more).to_array();
-            *total = f32x4::splat(a + b + c + d);
-        }
+        let (whole, last) = in_fours(samples);
+        let [mut sums, more] = [whole, &[last]].map(|fours| Sums::of(fours, transposed));
+        let all = sums.powers.iter_mut().chain(&mut sums.heights);
+        all.zip(more.powers.iter().chain(&more.heights)).for_each(|(sum, more)| *sum += *more);
+        Self::of_sums(sums, chance)
+    }
+
+    pub(super) fn of_fours(fours: &[Four], chance: f32) -> Self {
+        Self::of_sums(Sums::of(fours, |&four| four), chance)
+    }
+
+    fn of_sums(mut sums: Sums<f32x4>, chance: f32) -> Self {
+        sums.powers.iter_mut().chain(&mut sums.heights).for_each(|sum| *sum = f32x4::splat(total(*sum)));
         let (solved, first) = (sums.solve(f32x4::splat(chance)), |lanes: f32x4| lanes.to_array()[0]);
         Self { terms: solved.terms.map(first), variance: first(solved.variance), weight: first(solved.weight) }
     }
@@ -162,6 +188,12 @@ impl Quadric<f32> {
     #[inline]
     pub(super) fn residual(&self, sample: Sample) -> f32 {
         let ([constant, u, v, uu, uv, vv], [x, y, h]) = (self.terms, sample.at.to_array());
+        h - (constant + x * (u + x * uu + y * uv) + y * (v + y * vv))
+    }
+
+    #[inline(always)]
+    pub(super) fn residuals(&self, &[x, y, h, _]: &Four) -> f32x4 {
+        let [constant, u, v, uu, uv, vv] = self.terms.map(f32x4::splat);
         h - (constant + x * (u + x * uu + y * uv) + y * (v + y * vv))
     }
 

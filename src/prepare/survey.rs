@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::fit::{Plains, WORTH_CLUMPS};
 use super::pyramid::Pyramid;
 use super::scale::{Scales, Scatter, Sites, gaps};
 use super::spacing::{allow_for_counts, measure_spacing};
@@ -90,10 +91,15 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     // Spots may lie on lines, and a voxel's border may cut a spot in two. So most of a cloud gets a second pass.
     for pass in [0.0, 0.03].into_iter().filter(|_| policy.repair) {
         let share = gaps::even_out(points, &pyramid, &sites, progress.part(pass, 0.03))?;
+        let is_most = share >= 0.5;
+        if is_most {
+            // The leaves still follow the lines.
+            points.rearrange(progress.part(0.03, 0.03))?;
+        }
         if share > 0.0 {
             (pyramid, sites) = sum_up(points, 0.03)?;
         }
-        if share < 0.5 {
+        if !is_most {
             break;
         }
     }
@@ -110,8 +116,11 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     }
     if policy.averages_noise(scales.scatter) {
         scales.average_noise(points, progress.part(0.2, 0.25))?;
+        if scales.scatter.noisy > WORTH_CLUMPS && scales.scatter.in_volumes == 0.0 {
+            points.plains = Some(Plains::find(points, &scales, progress.part(0.25, 0.4))?);
+        }
     }
-    let flips = measure_spacing(points, progress.part(0.25, 0.85))?;
+    let flips = measure_spacing(points, progress.part(0.4, 0.85))?;
     allow_for_counts(points);
     outliers::remove(points, &scales, policy.repair, progress.part(0.85, 1.0))?;
     Ok(Survey { scales, stance, scanner, eye, flipped: flips > 1 + (TOLERATED_FLIPS * points.len() as f32) as usize })

@@ -62,11 +62,11 @@ pub(super) fn scale(tiling: &Tiling, file: &mut Writer) -> Result<()> {
     let [spacing, support] =
         [0, 1].map(|at| median(found.iter().flat_map(|it| &it.0.samples).map(|sample| sample[at])));
     let bounds = found.iter().fold(Bounds::EMPTY, |all, it| all.union(it.0.bounds));
-    let (least, natural) = (budget::resolved(bounds.reach()), tiling.policy(&plan).amplifier(findings.scatter));
+    let least = budget::resolved(bounds.reach());
     let bearable = budget::bearable_cell(found.iter().map(|it| it.0.volume).sum(), used as f64);
     let cell = match options.cell_size {
         Some(asked) => budget::admit_cell(asked, plan.frame, (least, "is finer than the coordinates"), bearable)?,
-        None => budget::sizing_for(options, plan.frame, natural, f64::MAX).first_cell(spacing, support, least),
+        None => budget::sizing_for(options, plan.frame, findings.scatter, f64::MAX).first_cell(spacing, support, least),
     };
     file.value(&Scale {
         used,

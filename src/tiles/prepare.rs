@@ -151,7 +151,7 @@ pub(super) fn prepare(tiling: &Tiling, index: usize, file: &mut Writer, progress
         }
         Err(error) => return Err(error),
     };
-    let sizing = budget::sizing_for(options, plan.frame, policy.amplifier(findings.scatter), f64::MAX);
+    let sizing = budget::sizing_for(options, plan.frame, findings.scatter, f64::MAX);
     let wishes =
         if budget::cells_vary(options) { sizing.wishes(&points, progress.part(0.9, 0.95))? } else { Vec::new() };
     write_points(&points, file)?;

@@ -1,6 +1,6 @@
 //! Boxes, and planes fitted to points.
 
-use glam::{DMat3, DVec3, Vec3, Vec3A, Vec4};
+use glam::{DMat3, DVec3, Vec3, Vec3A, Vec3Swizzles, Vec4};
 use serde::{Deserialize, Serialize};
 
 /// An axis-aligned box.
@@ -91,19 +91,13 @@ impl Plane {
 }
 
 impl Moments {
-    pub(crate) fn of(offsets: impl IntoIterator<Item = Vec3>) -> Self {
-        let mut moments = Self::default();
-        offsets.into_iter().for_each(|offset| moments.add(offset, 1.0));
-        moments
-    }
-
-    #[inline]
-    pub(crate) fn add(&mut self, offset: Vec3, weight: f32) {
-        let weighted = offset * weight;
-        self.weight += weight;
-        self.first += weighted;
-        self.squares += weighted * offset;
-        self.products += weighted * Vec3::new(offset.y, offset.z, offset.x);
+    pub(crate) fn of(offsets: impl IntoIterator<Item = impl Into<Vec3A>>) -> Self {
+        let (mut weight, [mut first, mut squares, mut products]) = (0.0, [Vec3A::ZERO; 3]);
+        for offset in offsets.into_iter().map(Into::<Vec3A>::into) {
+            (weight, first) = (weight + 1.0, first + offset);
+            (squares, products) = (squares + offset * offset, products + offset * offset.yzx());
+        }
+        Self { weight, first: first.into(), squares: squares.into(), products: products.into() }
     }
 
     pub(crate) fn plane(&self) -> Plane {

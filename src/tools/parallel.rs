@@ -34,9 +34,19 @@ pub(crate) fn tabulate<T: Send>(length: usize, make: impl Fn(usize) -> T + Sync)
 
 /// [`tabulate`] with `run` items in a task, for items that cost more.
 pub(crate) fn tabulate_in_runs<T: Send>(length: usize, run: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    tabulate_with(length, run, |(): &mut (), at| make(at))
+}
+
+/// [`tabulate_in_runs`] with a fresh `S` for each task.
+pub(crate) fn tabulate_with<T: Send, S: Default>(
+    length: usize,
+    run: usize,
+    make: impl Fn(&mut S, usize) -> T + Sync,
+) -> Vec<T> {
     let mut items = Vec::with_capacity(length);
     for_each_task(items.spare_capacity_mut()[..length].chunks_mut(run).enumerate(), |(task, place)| {
-        place.iter_mut().zip(task * run..).for_each(|(item, at)| *item = MaybeUninit::new(make(at)));
+        let mut scratch = S::default();
+        place.iter_mut().zip(task * run..).for_each(|(item, at)| *item = MaybeUninit::new(make(&mut scratch, at)));
     });
     // SAFETY: the places cover the first `length` items, and every one was written.
     unsafe { items.set_len(length) };

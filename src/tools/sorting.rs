@@ -1,6 +1,7 @@
 //! The one stable sort, and keys for it.
 
 use rayon::prelude::*;
+use wide::i32x4;
 
 /// A stable sort. All callers share one sorting routine, where each `slice::sort` adds 2 kB to the download.
 pub(crate) fn sort_by_key<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
@@ -19,6 +20,22 @@ pub(crate) fn sort_by_key<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
 fn order(mut keyed: Vec<(u64, u32)>) -> Vec<u32> {
     keyed.par_sort_unstable_by_key(|&(key, at)| u128::from(key) << 32 | u128::from(at));
     keyed.into_iter().map(|(_, at)| at).collect()
+}
+
+/// The most keys that [`ranks`] takes.
+pub(crate) const FEW: usize = 64;
+
+/// For each of a few keys, how many are less. It compares all pairs, which beats a sort's unpredictable branches.
+pub(crate) fn ranks(keys: &[i32; FEW], count: usize) -> [i32; FEW] {
+    let mut ranks = [[i32x4::ZERO; 4]; FEW / 16];
+    for (ranks, sixteen) in ranks.iter_mut().zip(keys.as_chunks::<16>().0).take(count.div_ceil(16)) {
+        let (own, mut less): ([i32x4; 4], _) = (bytemuck::cast(*sixteen), [i32x4::ZERO; 4]);
+        for other in keys[..count].iter().map(|&key| i32x4::splat(key)) {
+            less = [0, 1, 2, 3].map(|at| less[at] - own[at].simd_gt(other));
+        }
+        *ranks = less;
+    }
+    bytemuck::cast(ranks)
 }
 
 /// A key that orders by `high`, then by `low`.

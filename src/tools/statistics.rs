@@ -1,6 +1,7 @@
 //! Repeatable samples, and their quantiles.
 
 use crate::tools::bits::mix;
+use crate::tools::sorting::{FEW, ranks};
 
 /// Up to `count` indices below `length`, one from each of as many equal runs. The place within a run is hashed,
 /// so that no period in the data lines up with them.
@@ -12,15 +13,31 @@ pub(crate) fn spread(length: usize, count: usize) -> impl Iterator<Item = usize>
     })
 }
 
-/// The value that `share` of the values lie below, or 0 if there are none. Reorders them.
+/// The value that `share` of the values lie below, or 0 if there are none. It may reorder them.
 pub(crate) fn quantile(values: &mut [f32], share: f32) -> f32 {
     let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((last as f32 * share).round().min(last as f32) as usize, f32::total_cmp).1
+    let rank = (last as f32 * share).round().min(last as f32) as usize;
+    if last >= FEW {
+        return *values.select_nth_unstable_by(rank, f32::total_cmp).1;
+    }
+    // These order as `total_cmp` does, and the same change turns them back.
+    let (mut keys, ordered) = ([0; FEW], |bits: i32| bits ^ ((bits >> 31) as u32 >> 1) as i32);
+    keys.iter_mut().zip(&*values).for_each(|(key, value)| *key = ordered(value.to_bits() as i32));
+    let below = ranks(&keys, values.len()).into_iter().zip(&keys[..values.len()]);
+    let key = below.fold(i32::MIN, |most, (less, &key)| most.max(if less as usize <= rank { key } else { i32::MIN }));
+    f32::from_bits(ordered(key) as u32)
 }
 
 /// The median, or 0 if there are no values.
 pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
-    quantile(&mut values.into_iter().collect::<Vec<_>>(), 0.5)
+    // WebAssembly's threads share one allocator, and would wait for each other.
+    let (mut values, mut few) = (values.into_iter(), [0.0; FEW]);
+    let count = few.iter_mut().zip(&mut values).map(|(to, value)| *to = value).count();
+    if count < FEW {
+        quantile(&mut few[..count], 0.5)
+    } else {
+        quantile(&mut Vec::from_iter(few.into_iter().chain(values)), 0.5)
+    }
 }
 
 /// About `count` of some indices, each as likely as its weight, and the sum of the weights. A few heavy ones must not

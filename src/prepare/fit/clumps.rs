@@ -3,11 +3,11 @@
 use glam::{Vec3A, Vec3Swizzles, Vec4};
 
 use crate::Result;
-use crate::index::{Ball, Extent, LEAF, Tree};
+use crate::index::{Ball, Extent, Indexed, LEAF, Tree, starts_of};
 use crate::prepare::Points;
 use crate::tools::bits::set_bits;
 use crate::tools::geometry::Bounds;
-use crate::tools::parallel::concat;
+use crate::tools::parallel::{TASK, concat, tabulate, tabulate_in_runs};
 use crate::vocabulary::progress::Progress;
 
 /// Clumps in a leaf. They fill the narrowest vector.
@@ -47,35 +47,46 @@ pub(super) fn quarters(balls: &[Vec4], lanes: u64) -> [u64; CLUMPS] {
     [a, b, c, d]
 }
 
+/// The mean and the spread of the points at some lanes of the leaf that begins at `start`.
+#[inline]
+fn clump(points: &Points, start: usize, lanes: u64) -> (Vec4, Spread) {
+    let first = Vec3A::from_vec4(points.balls[start + lanes.trailing_zeros() as usize]);
+    let (mut count, [mut sum, mut squares, mut products]) = (0.0, [Vec3A::ZERO; 3]);
+    for at in set_bits(lanes).map(|lane| start + lane) {
+        let (offset, weight) = (Vec3A::from_vec4(points.balls[at]) - first, points.count(at) as f32);
+        (count, sum) = (count + weight, sum + offset * weight);
+        (squares, products) = (squares + offset * offset * weight, products + offset * offset.yzx() * weight);
+    }
+    let (share, mean) = (1.0 / count, sum * (1.0 / count));
+    let [squares, products] = [squares * share - mean * mean, products * share - mean * mean.yzx()].map(Into::into);
+    ((first + mean).extend(0.0), Spread { count, squares, products })
+}
+
 impl Clumps {
+    /// A clump for each whole leaf, in an order of their own, and the leaf of each.
+    pub(super) fn of_leaves(points: &Points, progress: Progress) -> Result<(Self, Vec<u32>)> {
+        let whole = |leaf: std::ops::Range<usize>| clump(points, leaf.start, (1 << leaf.len()) - 1);
+        let sums = tabulate_in_runs(points.tree.starts().len() - 1, TASK / LEAF, |leaf| whole(points.tree.leaf(leaf)));
+        let Indexed { tree, balls, sources } = Indexed::new(sums.len(), &|at| sums[at].0, Extent::Centers, progress)?;
+        Ok((Self { tree, balls, spreads: tabulate(sums.len(), |at| sums[sources[at] as usize].1) }, sources))
+    }
+
     pub(super) fn of(points: &Points, progress: Progress) -> Result<Self> {
         let batches = progress.map(points.tree.tasks(), |task| {
-            let (mut balls, mut spreads, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut balls, mut spreads, mut lengths) = (Vec::new(), Vec::new(), Vec::<u8>::new());
             let mut run = Bounds::EMPTY;
             for leaf in task.leaves() {
                 let (members, before) = (&points.balls[leaf.clone()], balls.len());
                 for lanes in quarters(members, (1 << members.len()) - 1).into_iter().filter(|&lanes| lanes != 0) {
-                    let first = Vec3A::from_vec4(members[lanes.trailing_zeros() as usize]);
-                    let (mut count, [mut sum, mut squares, mut products]) = (0.0, [Vec3A::ZERO; 3]);
-                    for lane in set_bits(lanes) {
-                        let (offset, weight) =
-                            (Vec3A::from_vec4(members[lane]) - first, points.count(leaf.start + lane) as f32);
-                        (count, sum) = (count + weight, sum + offset * weight);
-                        (squares, products) =
-                            (squares + offset * offset * weight, products + offset * offset.yzx() * weight);
-                    }
-                    let (share, mean) = (1.0 / count, sum * (1.0 / count));
-                    balls.push((first + mean).extend(0.0));
-                    let [squares, products] =
-                        [squares * share - mean * mean, products * share - mean * mean.yzx()].map(Into::into);
-                    spreads.push(Spread { count, squares, products });
+                    let (ball, spread) = clump(points, leaf.start, lanes);
+                    balls.push(ball);
+                    spreads.push(spread);
                 }
                 // The order of the points jumps here and there, and a leaf across a jump would have a vast box.
-                let (bounds, added) = (Bounds::of_centers(members), balls.len() - before);
-                match lengths
-                    .last_mut()
-                    .filter(|length| **length + added <= LEAF && run.meets(bounds.grown(members[0].radius())))
-                {
+                let (bounds, added) = (Bounds::of_centers(members), (balls.len() - before) as u8);
+                match lengths.last_mut().filter(|length| {
+                    usize::from(**length + added) <= LEAF && run.meets(bounds.grown(members[0].radius()))
+                }) {
                     Some(length) => (*length, run) = (*length + added, run.union(bounds)),
                     None => {
                         lengths.push(added);
@@ -85,11 +96,7 @@ impl Clumps {
             }
             (balls, spreads, lengths)
         })?;
-        let mut starts = vec![0];
-        batches
-            .iter()
-            .flat_map(|batch| &batch.2)
-            .for_each(|&length| starts.push(starts[starts.len() - 1] + length as u32));
+        let starts = starts_of(batches.iter().flat_map(|batch| &batch.2));
         let balls = concat(&batches.iter().map(|batch| &batch.0).collect::<Vec<_>>());
         let spreads = concat(&batches.iter().map(|batch| &batch.1).collect::<Vec<_>>());
         Ok(Self { tree: Tree::new(starts, &balls, Extent::Centers), balls, spreads })

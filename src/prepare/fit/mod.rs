@@ -3,6 +3,7 @@
 mod clumps;
 mod condense;
 mod near;
+mod plains;
 mod share;
 mod sheet;
 mod skin;
@@ -15,9 +16,10 @@ use glam::{Vec3, Vec4};
 use self::clumps::Clumps;
 pub(super) use self::condense::condense;
 use self::near::{Balls, Near};
+pub(super) use self::plains::{Plain, Plains};
 use self::sheet::Sheet;
 use super::Points;
-use super::quadric::Sample;
+use super::quadric::{Four, Sample};
 use super::scale::{Local, Scales};
 use super::strays::foliage::Foliage;
 use crate::Result;
@@ -38,6 +40,8 @@ pub(super) enum Kind {
     /// On a sheet of false returns.
     FalseSheet,
     Smooth,
+    /// It stands for a leaf of a plain.
+    Surfel,
     /// At a noisy edge or corner, where the normal turns smoothly whichever way the surface does.
     Feature,
     /// On one side of a thin wall. Its normal points away from the other.
@@ -64,7 +68,8 @@ struct Scratch {
     near: Near,
     nearest: Nearest,
     offsets: Vec<Vec3>,
-    samples: [Vec<Sample>; 2],
+    samples: Vec<Sample>,
+    fours: Vec<Four>,
 }
 
 /// One leaf's fits in the making.
@@ -99,6 +104,9 @@ pub(super) fn fit(
         let lanes: u64 = range.clone().enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
         if lanes == 0 {
             return;
+        }
+        if let Some(plain) = points.plain(range.start) {
+            return fits.iter_mut().zip(range).for_each(|(fit, at)| *fit = plain.fit(points.position(at)));
         }
         let middle = points.position(range.start.midpoint(range.end));
         let local = scales.near(middle, &mut scratch.nearest);

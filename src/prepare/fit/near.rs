@@ -47,6 +47,13 @@ impl LeafMoments {
     }
 }
 
+/// The quadric of each ball.
+pub(super) struct LeafQuadrics {
+    pub(super) solved: Quadric<[f32; LEAF]>,
+    /// The part of its variance that lies within the clumps.
+    pub(super) within: [f32; LEAF],
+}
+
 /// Buffers that one thread reuses from leaf to leaf.
 #[derive(Default)]
 pub(super) struct Near {
@@ -68,9 +75,10 @@ impl Near {
         self.gather_up_to(if clumps.is_some() { MAX_CLUMPS } else { MAX_POINTS }, points, clumps, balls);
     }
 
-    /// For a wall or a volume, whose points share one ball with those of another surface.
-    pub(super) fn gather_all(&mut self, points: &Points, balls: &Balls) {
+    /// From more points: for a wall or a volume, whose points share one ball with those of another surface.
+    pub(super) fn moments_of_all(&mut self, points: &Points, balls: &Balls) -> LeafMoments {
         self.gather_up_to(MAX_LEAVES * LEAF, points, None, balls);
+        self.moments(balls)
     }
 
     fn gather_up_to(&mut self, most: usize, points: &Points, clumps: Option<&Clumps>, balls: &Balls) {
@@ -112,12 +120,7 @@ impl Near {
     }
 
     /// Fits the heights along `normals`, over their `any_orthonormal_pair`. `chance` is that of [`Sums::solve`].
-    pub(super) fn quadrics(
-        &mut self,
-        balls: &Balls,
-        normals: &[Vec3; LEAF],
-        chance: &[f32; LEAF],
-    ) -> Quadric<[f32; LEAF]> {
+    pub(super) fn quadrics(&mut self, balls: &Balls, normals: &[Vec3; LEAF], chance: &[f32; LEAF]) -> LeafQuadrics {
         let mut axes = [Columns::default(); 3];
         for lane in set_bits(balls.lanes) {
             let (across, along) = normals[lane].any_orthonormal_pair();
@@ -224,8 +227,8 @@ fn quadrics<L: Lanes>(
     chance: &[f32; LEAF],
     near: Gathered,
     weighted: &mut [Weighted],
-) -> Quadric<[f32; LEAF]> {
-    let mut solved = Quadric::<[f32; LEAF]>::default();
+) -> LeafQuadrics {
+    let (mut solved, mut within) = (Quadric::<[f32; LEAF]>::default(), [0.0; LEAF]);
     for lane in vectors::<L>(balls.lanes) {
         let (none, inverse) = (Triple([L::splat(0.0); 3]), L::splat(1.0) / L::load(&balls.radii[lane..]));
         let across = none.plus_scaled(Triple::load(&axes[0], lane), inverse);
@@ -246,8 +249,10 @@ fn quadrics<L: Lanes>(
         for (term, terms) in quadric.terms.into_iter().zip(&mut solved.terms) {
             term.store(&mut terms[lane..]);
         }
-        (quadric.variance + hidden.max(L::splat(0.0))).store(&mut solved.variance[lane..]);
+        let hidden = hidden.max(L::splat(0.0));
+        hidden.store(&mut within[lane..]);
+        (quadric.variance + hidden).store(&mut solved.variance[lane..]);
         quadric.weight.store(&mut solved.weight[lane..]);
     }
-    solved
+    LeafQuadrics { solved, within }
 }

@@ -1,7 +1,7 @@
 //! Lets points that lie close together, for the width of their fits, share one. A wide fit takes many neighbours, and
 //! fewer such fits keep the cost of a point from growing with the noise.
 
-use glam::{Vec2, Vec4};
+use glam::Vec4;
 
 use super::clumps::{CLUMPS, WIDE, quarters};
 use super::near::Balls;
@@ -40,8 +40,7 @@ impl Leaf<'_> {
                 let (position, of_site) = (self.position(lane), fits[site]);
                 let fit = match sheets[site] {
                     Some(sheet) => {
-                        let (offset, (across, along)) = (position - sheet.center, sheet.normal.any_orthonormal_pair());
-                        let at = Vec2::new(offset.dot(across), offset.dot(along)) / sheet.radius;
+                        let at = sheet.chart(position).0;
                         (at.length() < SERVED).then(|| sheet.fit(position, at))
                     }
                     None => (of_site.kind == Kind::Stray).then_some(of_site),

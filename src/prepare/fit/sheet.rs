@@ -1,6 +1,6 @@
 //! The fits of points on one sheet: a plane, and a quadric where there is noise to average.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3A};
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, Scratch};
@@ -25,8 +25,8 @@ const RIDGE: f32 = 0.27;
 /// The mean square of the distance along a sheet, in squared radii, is 1/4 where the points are even, and up to this where
 /// scans overlap. Chance adds more the fewer they are.
 const EVEN_SPREAD: f32 = 0.27;
-/// A point with this many times its region's support is sparse. Chance alone varies a support by about a seventh.
-const SPARSE: f32 = 1.15;
+/// A point with this many times its region's support may have been strewn there. Chance alone varies a support by about a seventh.
+const STREWN: f32 = 1.15;
 /// The field blends the moved points over this share of the radius that they were fitted over.
 pub(super) const BLEND: f32 = 0.5;
 
@@ -35,30 +35,47 @@ pub(super) const BLEND: f32 = 0.5;
 pub(super) struct Sheet {
     quadric: Quadric<f32>,
     pub(super) center: Vec3,
-    pub(super) normal: Vec3,
-    pub(super) radius: f32,
+    /// Two along the surface, and its normal.
+    axes: [Vec3A; 3],
+    radius: f32,
     /// A point further from it than this is a stray.
     tolerance: f32,
     is_feature: bool,
 }
 
 impl Sheet {
+    #[inline]
+    pub(super) fn smooth(quadric: Quadric<f32>, center: Vec3, normal: Vec3, radius: f32, tolerance: f32) -> Self {
+        let (across, along) = normal.any_orthonormal_pair();
+        Self { quadric, center, axes: [across, along, normal].map(Into::into), radius, tolerance, is_feature: false }
+    }
+
+    /// The place that a point lies over, from the centre, and its height there, both in radii.
+    #[inline]
+    pub(super) fn chart(&self, point: Vec3) -> (Vec2, f32) {
+        let offset = (point - self.center) * (1.0 / self.radius);
+        let [u, v, height] = self.axes.map(|axis| offset.dot(axis.into()));
+        let sample = Sample::new(u, v, height);
+        (sample.at.truncate(), self.quadric.residual(sample))
+    }
+
     /// The fit of a point that lies over `at`, in radii from the centre.
+    #[inline]
     pub(super) fn fit(&self, point: Vec3, at: Vec2) -> Fit {
-        let ((across, along), tilted) = (self.normal.any_orthonormal_pair(), self.quadric.normal(at));
+        let ([across, along, up], tilted) = (self.axes, self.quadric.normal(at));
         let height = -self.quadric.residual(Sample::new(at.x, at.y, 0.0));
         let position =
-            self.center + (across * at.x + along * at.y + self.normal * height.clamp(-0.5, 0.5)) * self.radius;
+            self.center + Vec3::from((across * at.x + along * at.y + up * height.clamp(-0.5, 0.5)) * self.radius);
         let kind = if self.quadric.variance > RIDGE * RIDGE {
             Kind::Interior
-        } else if position.distance(point) > self.tolerance {
+        } else if position.distance_squared(point) > self.tolerance * self.tolerance {
             Kind::Stray
         } else if self.is_feature {
             Kind::Feature
         } else {
             Kind::Smooth
         };
-        let normal = across * tilted.x + along * tilted.y + self.normal * tilted.z;
+        let normal = (across * tilted.x + along * tilted.y + up * tilted.z).into();
         Fit { kind, position, normal, support: BLEND * self.radius }
     }
 }
@@ -123,31 +140,33 @@ impl Leaf<'_> {
     /// Whether noise has strewn a point into an opening of a wall. It is sparse, and its neighbours crowd the edge of its
     /// ball, so a fit would bridge the opening.
     fn is_in_slot(&self, lane: usize, plane: Plane, weight: f32, radius: f32) -> bool {
+        let clean = self.clean(lane);
+        if self.local.gap == 0.0 || clean <= STREWN * self.local.support || !self.local.is_noisy(clean) {
+            return false;
+        }
         let ([thickness, width, length], height) = (plane.spread, plane.mean.dot(plane.normal));
         let along = width * width + length * length + plane.mean.length_squared() - height * height;
         let disc = radius * radius - thickness * thickness - height * height;
-        let is_suspect = self.local.gap > 0.0 && self.clean(lane) > SPARSE * self.local.support;
-        is_suspect && self.local.is_noisy(self.clean(lane)) && along > (EVEN_SPREAD + 0.22 / weight.sqrt()) * disc
+        along > (EVEN_SPREAD + 0.22 / weight.sqrt()) * disc
     }
 
     /// Moves the points onto quadrics. Where one fits worse than the noise explains, there is a feature, which a
     /// narrower fit would blur less. It leaves those balls, narrowed, whose variance is `least_excess` times that.
     fn quadrics(&mut self, balls: &mut Balls, least_excess: f32) {
         let noise = self.local.noise;
-        let voxel = if self.points.counts.is_some() { self.local.voxel() } else { 0.0 };
         let normals =
             std::array::from_fn(|lane| if balls.lanes >> lane & 1 == 1 { self.fits[lane].normal } else { Vec3::Z });
         let chance = balls.radii.map(|radius| CHANCE * (noise / radius).powi(2));
         self.gather(balls);
         let quadrics = self.scratch.near.quadrics(balls, &normals, &chance);
         for lane in set_bits(balls.lanes) {
-            let (quadric, radius) = (quadrics.of_lane(lane), balls.radii[lane]);
-            // The ball's weights and the voxels' means both hide some of the noise.
-            let expected = noise * noise / (1.0 + 6.0 * (noise / radius).powi(2) + (voxel / noise).powi(2) / 10.0);
+            let (quadric, radius) = (quadrics.solved.of_lane(lane), balls.radii[lane]);
+            let expected = self.local.expected(radius, self.points.counts.is_some());
             let excess = larger(quadric.variance * radius * radius / expected, 1.0);
             let tolerance = OFF * noise * excess.sqrt();
             let (center, normal) = (balls.centers[lane], normals[lane]);
-            let sheet = Sheet { quadric, center, normal, radius, tolerance, is_feature: excess > FEATURE };
+            let sheet =
+                Sheet { is_feature: excess > FEATURE, ..Sheet::smooth(quadric, center, normal, radius, tolerance) };
             (self.fits[lane], self.sheets[lane]) = (sheet.fit(self.position(lane), Vec2::ZERO), Some(sheet));
             let position = self.fits[lane].position;
 

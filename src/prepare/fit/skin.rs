@@ -22,8 +22,7 @@ impl Leaf<'_> {
     pub(super) fn skin(&mut self, mut balls: Balls) -> u64 {
         // A point whose own neighbours are no rougher than a surface is on one.
         set_bits(balls.lanes).for_each(|lane| balls.radii[lane] = self.clean(lane));
-        self.scratch.near.gather_all(self.points, &balls);
-        let moments = self.scratch.near.moments(&balls);
+        let moments = self.scratch.near.moments_of_all(self.points, &balls);
         for lane in set_bits(balls.lanes) {
             let [thickness, width, _] = moments.of(lane).plane().spread;
             balls.lanes &= !(u64::from(thickness < ROUGH * width) << lane);
@@ -37,8 +36,11 @@ impl Leaf<'_> {
             // The ball weighs its points as the noise spreads them, and the level puts a plate's faces 1.6 σ apart.
             false => (3.0 * self.local.noise, 0.13, 2.0 * self.local.noise),
         };
-        let moments = self.moments_within(balls, radius);
-        let whole = (!self.is_volume).then(|| self.moments_within(balls, WHOLE_PART * radius));
+        let mut within = |radius: f32| {
+            balls.radii.fill(radius);
+            self.scratch.near.moments_of_all(self.points, &balls)
+        };
+        let (moments, whole) = (within(radius), (!self.is_volume).then(|| within(WHOLE_PART * radius)));
         for lane in set_bits(balls.lanes) {
             let (normal, offset) = (-moments.of(lane).first / moments.of(lane).weight.max(1e-9)).normalize_and_length();
             let depth = (level - offset / radius) / FALL;
@@ -53,11 +55,5 @@ impl Leaf<'_> {
             self.fits[lane] = Fit { kind, position: self.position(lane) + normal * depth * radius, normal, support };
         }
         balls.lanes
-    }
-
-    fn moments_within(&mut self, mut balls: Balls, radius: f32) -> LeafMoments {
-        balls.radii.fill(radius);
-        self.scratch.near.gather_all(self.points, &balls);
-        self.scratch.near.moments(&balls)
     }
 }

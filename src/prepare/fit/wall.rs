@@ -40,8 +40,7 @@ impl Leaf<'_> {
         let radius = RADIUS * larger(gap, support);
         wide.radii.fill(radius);
         for _ in 0..2 {
-            self.scratch.near.gather_all(self.points, &wide);
-            let moments = self.scratch.near.moments(&wide);
+            let moments = self.scratch.near.moments_of_all(self.points, &wide);
             for lane in set_bits(wide.lanes) {
                 let plane = moments.of(lane).plane();
                 let height = plane.normal.dot(plane.mean);
@@ -67,11 +66,11 @@ impl Leaf<'_> {
     fn layers(&mut self, center: Vec3, normal: Vec3, radius: f32) -> Wall {
         let (across, along) = normal.any_orthonormal_pair();
         let axes = Mat3::from_cols(across, along, normal);
-        let Scratch { near, samples: [samples, spare], .. } = &mut *self.scratch;
+        let Scratch { near, samples, fours, .. } = &mut *self.scratch;
         samples.clear();
         samples.extend(near.within(center, radius).map(|sample| Sample { at: axes.transpose() * sample.at, ..sample }));
         let [of_gap, of_noise] = [self.local.gap, self.local.noise].map(|spread| CHANCE * (spread / radius).powi(2));
-        Wall { center, axes, radius, layers: Layers::of(samples, Quadric::of(samples, of_gap), 2.0 * of_noise, spare) }
+        Wall { center, axes, radius, layers: Layers::of(samples, Quadric::of(samples, of_gap), 2.0 * of_noise, fours) }
     }
 }
 

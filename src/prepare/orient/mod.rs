@@ -73,7 +73,7 @@ pub(crate) struct Sides {
 pub(super) type Graph = Vec<[u32; NEIGHBORS]>;
 
 pub(super) fn neighbors(points: &Points, progress: Progress) -> Result<Graph> {
-    with_neighbors(&points.tree, &points.balls, progress, |_, neighbors| neighbors.indices)
+    with_neighbors(&points.tree, &points.balls, &|_| true, progress, |_, neighbors| neighbors.indices)
 }
 
 pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, progress: Progress) -> Result<Sides> {

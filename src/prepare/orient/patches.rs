@@ -6,13 +6,13 @@ use std::ops::Range;
 
 use glam::Vec3;
 
-use super::sets::{Link, Member, Sets, add_up};
+use super::sets::{Ballot, Link, Member, Sets};
 use super::{Evidence, Graph};
 use crate::Result;
 use crate::prepare::Points;
 use crate::prepare::fit::Kind;
 use crate::prepare::scale::NOISY;
-use crate::tools::bits::larger;
+use crate::tools::bits::{larger, set_bits};
 use crate::tools::parallel::{split, tabulate};
 use crate::vocabulary::progress::Progress;
 
@@ -98,16 +98,18 @@ impl Patches {
             Member::new(tasks[at / (RUN * RUNS_PER_TASK)].1.start + members[at].set(), members[at].turned())
         });
         let links = progress.part(0.5, 1.0).map(tasks.iter().collect(), |(span, _)| {
-            let mut links = Vec::new();
+            let mut links = Ballot::default();
             for at in span.clone() {
-                for other in graph[at].map(|other| other as usize) {
-                    if members[at].set() != members[other].set() {
-                        links.extend(Link::between(members[at], members[other], vote(points, evidence, at, other)));
-                    }
+                let differs = |(rank, &other): (usize, &u32)| {
+                    u64::from(members[at].set() != members[other as usize].set()) << rank
+                };
+                for other in
+                    set_bits(graph[at].iter().enumerate().map(differs).sum()).map(|rank| graph[at][rank] as usize)
+                {
+                    links.add(Link::between(members[at], members[other], vote(points, evidence, at, other)));
                 }
             }
-            add_up(&mut links);
-            links
+            links.links
         })?;
         Ok(Self { members, links: links.concat(), tasks })
     }

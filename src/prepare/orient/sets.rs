@@ -1,6 +1,6 @@
 //! Sets whose members know whether they face with or against each other, and the votes between them.
 
-use crate::tools::sorting::pair_key;
+use crate::tools::bits::mix;
 
 /// A set, and whether a member faces against it, in one word.
 #[derive(Clone, Copy, Default)]
@@ -96,18 +96,35 @@ impl Link {
     }
 }
 
-/// Leaves one link for each pair, with the sum of its votes.
-pub(super) fn add_up(links: &mut Vec<Link>) {
-    links.sort_unstable_by_key(|link| pair_key(link.ends.0, link.ends.1));
-    links.dedup_by(|link, first| {
-        let same = link.ends == first.ends;
-        first.vote += if same { link.vote } else { 0.0 };
-        same
-    });
-    links.retain(|link| link.vote != 0.0);
+/// Links, most of whose votes between one pair are added up as they come.
+pub(super) struct Ballot {
+    pub(super) links: Vec<Link>,
+    /// By a hash of its ends, where the latest such link is.
+    latest: [u32; 1024],
 }
 
-/// [`add_up`] in linear time, for links between this many sets.
+impl Default for Ballot {
+    fn default() -> Self {
+        Self { links: Vec::with_capacity(1024), latest: [0; 1024] }
+    }
+}
+
+impl Ballot {
+    #[inline]
+    pub(super) fn add(&mut self, link: Option<Link>) {
+        let Some(link) = link else { return };
+        let latest = &mut self.latest[mix(link.ends.0.rotate_left(16) ^ link.ends.1) as usize >> 22];
+        match self.links.get_mut(*latest as usize).filter(|known| known.ends == link.ends) {
+            Some(known) => known.vote += link.vote,
+            None => {
+                *latest = self.links.len() as u32;
+                self.links.push(link);
+            }
+        }
+    }
+}
+
+/// Leaves one link for each pair among this many sets, with the sum of its votes, in linear time.
 pub(super) fn added_up(links: &[Link], sets: usize) -> Vec<Link> {
     let mut starts = vec![0_u32; sets + 1];
     links.iter().for_each(|link| starts[link.ends.1 as usize + 1] += 1);

@@ -99,9 +99,8 @@ impl Sight<'_> {
 }
 
 /// The square of the mean slope down to a point's neighbours, with its sign.
-fn bulge(points: &Points, at: usize) -> f32 {
-    let mut nearest = Nearest::default();
-    let near = points.nearest(at, 2 * NEIGHBORS, &mut nearest);
+fn bulge(points: &Points, at: usize, nearest: &mut Nearest) -> f32 {
+    let near = points.nearest(at, 2 * NEIGHBORS, nearest);
     let drop = |&(length, other): &(f32, u32)| {
         (points.position(at) - points.position(other as usize)).dot(points.normal(at)) / length.max(1e-15)
     };
@@ -171,7 +170,7 @@ pub(super) fn look<'a>(
     let is_sample =
         |at: usize| is_open(region(at).set()) && (mix(at as u32) as f32) * weight(region(at)) <= u32::MAX as f32;
     let small_region = |at: usize| Some(region(at).set()).filter(|&set| tallies[set].points < shreds::SMALL * all);
-    let view = |at: usize| {
+    let view = |at: usize, nearest: &mut Nearest| {
         let (place, normal, own) = (points.position(at), points.normal(at), region(at));
         let is_shred = shreds::surround(points, discs, survey, at, &small_region);
         let (direction, share) = (direction_from(normal, at), SIGHT * weight(own) / 2.0);
@@ -192,7 +191,7 @@ pub(super) fn look<'a>(
         }
         // A tightly curved small part is a stem or a rod far more often than a bore, which would join its surroundings.
         if 10.0 * tallies[own.set()].points < all {
-            view.links.extend(Link::between(own, outside, CONVEX * share * bulge(points, at)));
+            view.links.extend(Link::between(own, outside, CONVEX * share * bulge(points, at, nearest)));
         }
         let eyes = &survey.stance.eyes;
         for eye in (0..eyes.len().min(EYES)).map(|eye| eyes[(at + eye * eyes.len().div_ceil(EYES)) % eyes.len()]) {
@@ -205,7 +204,8 @@ pub(super) fn look<'a>(
     };
     let samples = positions_where(points.len(), is_sample);
     let views = progress.map(samples.chunks(SAMPLES_PER_TASK).collect(), |samples| {
-        samples.iter().map(|&at| view(at as usize)).collect::<Vec<_>>()
+        let mut nearest = Nearest::default();
+        samples.iter().map(|&at| view(at as usize, &mut nearest)).collect::<Vec<_>>()
     })?;
 
     let (mut views, mut votes) = (Vec::from_iter(views.into_iter().flatten()), vec![0.0; members.len()]);

@@ -10,7 +10,7 @@
 //! ················      ·    ·    ·    ·
 //! ```
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::{GROWTH, Sites};
 use crate::Result;
@@ -18,7 +18,6 @@ use crate::index::{Ball, Nearest, Search};
 use crate::prepare::pyramid::Pyramid;
 use crate::prepare::{PARALLEL, Points, SHEET, merge};
 use crate::tools::geometry::Plane;
-use crate::tools::sorting::{float_key, sort_by_key};
 use crate::tools::statistics::quantile;
 use crate::vocabulary::progress::Progress;
 
@@ -29,6 +28,8 @@ const SPANS: f32 = 0.2;
 const UNEVEN: f32 = 0.27;
 /// Lines make a sheet if the gap is this many times their width. Legs, slats and balusters stand closer.
 const LINES_APART: f32 = 7.5;
+/// Places on a sheet that are tried for a gap.
+const TRIALS: usize = 9;
 
 /// Returns the share of the cloud that it averaged.
 pub(in crate::prepare) fn even_out(
@@ -37,11 +38,12 @@ pub(in crate::prepare) fn even_out(
     sites: &Sites,
     progress: Progress,
 ) -> Result<f32> {
-    let measure = |site: usize| gap(points, pyramid, sites.place(site), sites.balls[site].radius()).unwrap_or(0.0);
+    let measure = |scratch: &mut _, site: usize| gap(points, pyramid, sites.balls[site], scratch).unwrap_or(0.0);
     // Most clouds have no gaps, so one site in three looks first, and the others only where it found one.
-    let first = sites.map(|site| if site % 3 == 0 { measure(site) } else { 0.0 });
+    let first = sites.map_with(|scratch, site| if site % 3 == 0 { measure(scratch, site) } else { 0.0 });
     let is_near = |site: usize| sites.around(site, &first).any(|&gap| gap > 0.0);
-    let gaps = sites.map(|site| if site % 3 != 0 && is_near(site) { measure(site) } else { first[site] });
+    let gaps = sites
+        .map_with(|scratch, site| if site % 3 != 0 && is_near(site) { measure(scratch, site) } else { first[site] });
     // A hole is worse than a little averaging, so two sites in five are enough.
     let widths =
         sites.map(|site| merge::on_grid(quantile(&mut Vec::from_iter(sites.around(site, &gaps).copied()), 0.6)));
@@ -55,7 +57,8 @@ pub(in crate::prepare) fn even_out(
 
 /// The gap at a place, if a support is too narrow to bridge it. Three quarters of the sheet lie within that distance of
 /// a point: it is 3/8 of the way from line to line, and 2/3 of the way from spot to spot.
-fn gap(points: &Points, pyramid: &Pyramid, place: Vec3, support: f32) -> Option<f32> {
+fn gap(points: &Points, pyramid: &Pyramid, site: Vec4, (search, nearest): &mut (Search, Nearest)) -> Option<f32> {
+    let (place, support) = (site.center(), site.radius());
     let (mut radius, mut lines, mut last) = (support / GROWTH, Vec::new(), None::<Plane>);
     // Two spots or two short lines also span a plane, and two spots a line, so either must hold in two balls.
     let sheet = loop {
@@ -76,11 +79,11 @@ fn gap(points: &Points, pyramid: &Pyramid, place: Vec3, support: f32) -> Option<
         last = is_sheet.then_some(plane);
         lines.extend((width < SPANS * radius && length > 2.0 * SPANS * radius).then_some(plane));
     };
-    let ((across, along), mut search, mut nearest) =
-        (sheet.normal.any_orthonormal_pair(), Search::default(), Nearest::default());
+    let (across, along) = sheet.normal.any_orthonormal_pair();
     // On a sunflower's spiral, which lines up with no pattern.
-    let trials = (0..9_u8).map(|step| {
-        let way = Vec2::from_angle(2.4 * f32::from(step)) * sheet.spread[1] * (f32::from(step) / 8.0).sqrt();
+    let trials = (0..TRIALS as u8).map(|step| {
+        let way =
+            Vec2::from_angle(2.4 * f32::from(step)) * sheet.spread[1] * (f32::from(step) / (TRIALS - 1) as f32).sqrt();
         place + sheet.mean + across * way.x + along * way.y
     });
     // A groove is far from every point too, but is no gap when seen along the normal.
@@ -91,9 +94,9 @@ fn gap(points: &Points, pyramid: &Pyramid, place: Vec3, support: f32) -> Option<
         let found = nearest.find_about(&points.tree, &points.balls, from, 1, support)[0].1 as usize;
         (points.position(found) - from).reject_from_normalized(sheet.normal).length()
     };
-    let mut gaps: Vec<f32> = trials.filter(is_bare).map(to_nearest).collect();
-    sort_by_key(&mut gaps, |&gap| float_key((-gap).into()));
-    let gap = *gaps.get(2)?;
+    let mut gaps = [0.0; TRIALS];
+    let bare = gaps.iter_mut().zip(trials.filter(is_bare).map(to_nearest)).map(|(gap, found)| *gap = found).count();
+    let gap = (4 * bare > TRIALS).then(|| quantile(&mut gaps, 0.75))?;
     // Noise along the rays makes a line a ribbon that stands on its edge, so only its breadth within the sheet counts.
     let is_apart =
         |line: &Plane| gap > LINES_APART * line.spread[0].max(line.spread[1] * line.normal.dot(sheet.normal).abs());

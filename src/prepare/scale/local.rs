@@ -38,6 +38,8 @@ pub(in crate::prepare) struct Local {
     frame: f32,
     /// The thickness of a wall that was seen from both sides, or 0.
     pub(in crate::prepare) gap: f32,
+    /// Whether any of its sites saw one.
+    has_walls: bool,
     /// Whether no ball shows a sheet, since the part is hardly thicker than the noise.
     pub(in crate::prepare) is_blurred: bool,
     /// Whether its noise is that of rounding.
@@ -51,6 +53,19 @@ impl Local {
     pub(in crate::prepare) fn voxel(self) -> f32 {
         let width = merge::on_grid((self.radius(self.support) / 6.0).min(2.5 * self.noise));
         if width > radius_of(self.support) && self.gap == 0.0 { width } else { 0.0 }
+    }
+
+    /// The variance that the noise leaves about a fit of this radius. The ball's weights hide some, and so do the
+    /// voxels' means if the points were `averaged`.
+    #[inline]
+    pub(in crate::prepare) fn expected(self, radius: f32, averaged: bool) -> f32 {
+        let (noise, voxel) = (self.noise, if averaged { self.voxel() } else { 0.0 });
+        noise * noise / (1.0 + 6.0 * (noise / radius).powi(2) + (voxel / noise).powi(2) / 10.0)
+    }
+
+    /// Whether its points lie on single sheets, with some noise to judge a fit by.
+    pub(in crate::prepare) fn may_be_plain(self) -> bool {
+        self.noise > 0.0 && !self.has_walls && !self.is_blurred && self.foliage != Foliage::Within
     }
 
     /// Whether the noise is worth averaging at a point with this support.
@@ -98,6 +113,7 @@ pub(super) fn consensus(sites: &Sites, site: usize, findings: &[Finding], blurre
         support: median(sites.around(site, &sites.balls).map(|ball| ball.radius())),
         frame: median(sheets.clone().map(|sheet| sheet.frame)),
         limit: median(sheets.clone().map(|sheet| sheet.limit)),
+        has_walls: walls.clone().next().is_some(),
         gap: if is_wall { median(walls.map(|wall| wall.gap)) } else { 0.0 },
         is_blurred: !is_wall && 2 * sites.around(site, blurred).filter(|&&it| it).count() > sites.regions[site].len(),
         rounded: 2 * sheets.clone().filter(|sheet| sheet.rounded).count() > sheets.count(),

@@ -10,7 +10,7 @@ use super::{GROWTH, NOISY, widened, witness};
 use crate::index::{Nearest, Search};
 use crate::prepare::faces::{EXACTLY_ON, Face, own_face};
 use crate::prepare::layers::Layers;
-use crate::prepare::quadric::{Quadric, Sample};
+use crate::prepare::quadric::{Four, Quadric, Sample};
 use crate::prepare::{FULL, OFF, Points, SHEET};
 use crate::tools::geometry::{Bounds, Moments, Plane};
 
@@ -101,7 +101,7 @@ pub(super) struct Prober<'a> {
     nearest: Nearest,
     offsets: Vec<Vec3>,
     samples: Vec<Sample>,
-    spare: Vec<Sample>,
+    spare: Vec<Four>,
     looks: Vec<Look>,
 }
 

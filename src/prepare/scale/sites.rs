@@ -1,13 +1,14 @@
 //! A sample of the points at which something is measured. One site is easily fooled, so each place takes the verdict of
 //! the sites around it, which are its region.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 
 use crate::Result;
 use crate::index::{Ball, Extent, NEIGHBORS, Nearest, Tree, arrange};
 use crate::prepare::Points;
 use crate::prepare::spacing::support_for;
-use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::parallel::{tabulate_in_runs, tabulate_with};
+use crate::tools::sorting::pair_key;
 use crate::tools::statistics::spread;
 use crate::vocabulary::progress::Progress;
 
@@ -34,14 +35,14 @@ impl Sites {
         let place = |site: usize| Some(points.position(chosen[site]));
         let arranged = arrange(chosen.len(), place, points.tree.bounds(), progress)?;
         let chosen: Vec<usize> = arranged.items.iter().map(|item| chosen[item.source as usize]).collect();
-        let balls = tabulate_in_runs(chosen.len(), SITES_PER_TASK, |site| {
-            let radius = points.nearest(chosen[site], NEIGHBORS, &mut Nearest::default())[NEIGHBORS - 1].0;
-            points.position(chosen[site]).extend(support_for(radius.max(1e-15)))
+        let balls = tabulate_with(chosen.len(), SITES_PER_TASK, |nearest: &mut Nearest, site| {
+            let place = points.position(chosen[site]);
+            let radius = nearest.find_next(&points.tree, &points.balls, place, NEIGHBORS + 1)[NEIGHBORS].0;
+            place.extend(support_for(radius.max(1e-15)))
         });
         let tree = Tree::new(arranged.starts, &balls, Extent::Centers);
-        let regions = tabulate_in_runs(balls.len(), SITES_PER_TASK, |site| {
-            let mut nearest = Nearest::default();
-            nearest.find(&tree, &balls, balls[site].center(), REGION).iter().map(|found| found.1).collect()
+        let regions = tabulate_with(balls.len(), SITES_PER_TASK, |nearest: &mut Nearest, site| {
+            nearest.find_next(&tree, &balls, balls[site].center(), REGION).iter().map(|found| found.1).collect()
         });
         Ok(Self { tree, points: chosen, balls, regions })
     }
@@ -59,6 +60,11 @@ impl Sites {
         tabulate_in_runs(self.len(), SITES_PER_TASK, make)
     }
 
+    /// [`Self::map`] with buffers that are reused from site to site.
+    pub(in crate::prepare) fn map_with<T: Send, S: Default>(&self, make: impl Fn(&mut S, usize) -> T + Sync) -> Vec<T> {
+        tabulate_with(self.len(), SITES_PER_TASK, make)
+    }
+
     /// The values of the sites in one's region.
     pub(in crate::prepare) fn around<'a, T>(
         &'a self,
@@ -69,9 +75,19 @@ impl Sites {
     }
 
     pub(in crate::prepare) fn nearest(&self, place: Vec3, nearest: &mut Nearest) -> usize {
-        // Places are mostly asked for in order, so the last answer is a close bound.
-        let last = nearest.last().and_then(|last| self.balls.get(last));
-        let guess = last.map_or(f32::INFINITY, |last| 1.01 * last.center().distance(place));
-        nearest.find_about(&self.tree, &self.balls, place, 1, guess)[0].1 as usize
+        // Places are mostly asked for in order, so the answer is mostly in the last one's region.
+        let (mut guess, place) = (f32::INFINITY, Vec3A::from(place));
+        if let Some(region) = nearest.last().and_then(|last| self.regions.get(last)) {
+            let at = |site: u32| Vec3A::from_vec4(self.balls[site as usize]);
+            let key = |&site: &u32| pair_key(at(site).distance_squared(place).to_bits(), site);
+            let (middle, best) = (at(region[0]), region.iter().map(key).min().unwrap_or(0) as u32);
+            let distance = at(best).distance(place);
+            if middle.distance(place) + distance < middle.distance(at(region[region.len() - 1])) {
+                nearest.remember(distance, best);
+                return best as usize;
+            }
+            guess = 1.01 * distance;
+        }
+        nearest.find_about(&self.tree, &self.balls, place.into(), 1, guess)[0].1 as usize
     }
 }

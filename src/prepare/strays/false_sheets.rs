@@ -6,12 +6,12 @@
 
 use glam::Vec3;
 
-use super::{SPARSE, examine_each};
+use super::SPARSE;
 use crate::Result;
-use crate::index::{NEIGHBORS, Nearest};
+use crate::index::{NEIGHBORS, Nearest, with_neighbors_at};
 use crate::prepare::fit::{Fit, Kind};
 use crate::prepare::{FLAT, PARALLEL, Points, ROUGH, Survey};
-use crate::tools::parallel::positions_where;
+use crate::tools::parallel::{positions_where, tabulate_in_runs};
 use crate::tools::sets::Sets;
 use crate::vocabulary::progress::Progress;
 
@@ -31,23 +31,27 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
             sparseness.iter_mut().zip(leaf).for_each(|(sparseness, at)| *sparseness = points.support(at) / usual);
         })?;
     let is_surface = |at: usize| matches!(fits[at].kind, Kind::Smooth | Kind::Feature);
-    let suspects = positions_where(points.len(), |at| sparseness[at] > SPARSE && is_surface(at));
-    let mates: Vec<[Option<u32>; NEIGHBORS]> = examine_each(&suspects, progress.part(0.3, 1.0), |at, nearest| {
-        let near = points.nearest(at, NEIGHBORS, nearest);
-        std::array::from_fn(|rank| Some(near[rank].1).filter(|&other| carries_on(&fits[at], &fits[other as usize])))
-    })?;
+    let is_edge_on = |at: usize, normal: Vec3| {
+        let ray = survey.towards_scanner(points, at);
+        ray != Vec3::ZERO && ray.dot(normal).abs() < EDGE_ON
+    };
+    // A plain has points enough.
+    let is_doubtful = |at: usize| points.plain(at).is_none() || is_edge_on(at, fits[at].normal);
+    let suspects = positions_where(points.len(), |at| sparseness[at] > SPARSE && is_surface(at) && is_doubtful(at));
+    let mates_of = |at: usize, near: &[u32; NEIGHBORS]| {
+        near.map(|other| carries_on(&fits[at], &fits[other as usize]).then_some(other))
+    };
+    let (index, reach) = ((&points.tree, &*points.balls), |at: usize| points.reach(at, NEIGHBORS));
+    let mates = with_neighbors_at(index, &suspects, &reach, progress.part(0.3, 1.0), mates_of)?;
 
     // For each suspect and then for each sheet: its points, and their links to denser points.
-    let (sheets, mut anchors) = (Sets::new(suspects.len()), vec![0.0; suspects.len()]);
+    let sheets = Sets::new(suspects.len());
     let is_feature: Vec<bool> = suspects.iter().map(|&at| fits[at as usize].kind == Kind::Feature).collect();
-    for (suspect, mates) in mates.iter().enumerate().filter(|it| !is_feature[it.0]) {
-        for mate in mates.iter().flatten() {
-            match suspects.binary_search(mate) {
-                Ok(other) => sheets.join(suspect as u32, other as u32),
-                Err(_) => anchors[suspect] += 1.0,
-            }
-        }
-    }
+    let anchors = tabulate_in_runs(suspects.len(), 1024, |suspect| {
+        let join =
+            |mate: &&u32| suspects.binary_search(mate).map(|other| sheets.join(suspect as u32, other as u32)).is_err();
+        if is_feature[suspect] { 0.0 } else { mates[suspect].iter().flatten().filter(join).count() as f32 }
+    });
     let mut sums = vec![(0.0, 0.0); suspects.len()];
     for (suspect, anchors) in anchors.into_iter().enumerate() {
         let sum = &mut sums[sheets.root(suspect as u32) as usize];
@@ -55,9 +59,8 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
     }
     for (suspect, &at) in suspects.iter().enumerate() {
         let (count, anchors) = sums[sheets.root(suspect as u32) as usize];
-        let ray = survey.towards_scanner(points, at as usize);
-        let is_edge_on = ray != Vec3::ZERO && ray.dot(fits[at as usize].normal).abs() < EDGE_ON;
-        if is_edge_on || anchors < count && count + anchors < EVIDENCE * sparseness[at as usize].powi(2) {
+        let is_unproven = anchors < count && count + anchors < EVIDENCE * sparseness[at as usize].powi(2);
+        if is_unproven || is_edge_on(at as usize, fits[at as usize].normal) {
             fits[at as usize].kind = Kind::FalseSheet;
         }
     }

@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
-use super::{SPARSE, examine_each};
+use super::SPARSE;
 use crate::Result;
 use crate::index::{Ball, NEIGHBORS, Nearest};
 use crate::prepare::faces::flat_face;
@@ -71,11 +71,24 @@ fn sweep(points: &mut Points, scales: &Scales, thorough: bool, excess: f32, prog
     points.require_enough()
 }
 
+/// What `examine` says of each point at some indices.
+fn examine_each<T: Send>(
+    indices: &[u32],
+    progress: Progress,
+    examine: impl Fn(usize, &mut Nearest) -> T + Sync,
+) -> Result<Vec<T>> {
+    let batches = progress.map(indices.chunks(64).collect(), |indices| {
+        let mut nearest = Nearest::default();
+        indices.iter().map(|&at| examine(at as usize, &mut nearest)).collect::<Vec<_>>()
+    })?;
+    Ok(batches.into_iter().flatten().collect())
+}
+
 /// The points that are sparse for their leaf, or for the cloud, since a leaf may hold nothing but outliers.
 fn suspects(points: &Points, scales: &Scales, typical: f32, excess: f32, progress: Progress) -> Result<Vec<u32>> {
     let batches = progress.map(points.tree.tasks(), |task| {
         let (mut suspects, mut nearest) = (Vec::new(), Nearest::default());
-        for leaf in task.leaves() {
+        for leaf in task.leaves().filter(|leaf| points.plain(leaf.start).is_none()) {
             let balls = &points.balls[leaf.clone()];
             // A harmonic mean, which the outliers themselves hardly raise.
             let own = balls.len() as f32 / balls.iter().map(|ball| 1.0 / ball.radius()).sum::<f32>();
