@@ -9,20 +9,23 @@ import numpy as np
 
 from rig import Mesh, prepare_open3d
 from scans import facing_the_scanner
-from scenes import room, street, walk
+from scenes import room, street, walk, with_points
 
 SCENES = {"phone": walk, "tripod": room, "vehicle": street}
 
 
 def main(name: str, points: str, path: str, depth: str | None = None) -> None:
     prepare_open3d()
-    make = SCENES[name]
-    scene = make((int(points) / len(make(1).scan.points)) ** 0.5)
+    scene = with_points(SCENES[name], int(points))
     scene.scan.points.astype(np.float32).tofile(Path(path))
-    started = time.perf_counter()
+    figures: dict[str, float] = {"points": len(scene.scan.points)}
     if depth:
-        Mesh.create_from_point_cloud_poisson(facing_the_scanner(scene), depth=int(depth))
-    print(json.dumps({"points": len(scene.scan.points), "seconds": time.perf_counter() - started}))
+        started = time.perf_counter()
+        cloud = facing_the_scanner(scene)
+        fitted = time.perf_counter()
+        Mesh.create_from_point_cloud_poisson(cloud, depth=int(depth))
+        figures |= {"normals": fitted - started, "solve": time.perf_counter() - fitted}
+    print(json.dumps(figures))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ import * as rig from "./rig.ts";
 import { count, megabytes, ms, POINTS, percent, run, table, task, times, withTab } from "./rig.ts";
 import type { Task, Timing } from "./tab.ts";
 
+export { waits } from "./waits.ts";
+
 const STAGES = ["index", "survey", "normals", "centers", "contour", "clean"] as const;
 /** Each simulated scan, with how many levels deeper than the shape's Poisson's octree must be to show its detail. */
 const SCANS = { phone: 0, tripod: 1, vehicle: 1 };
@@ -67,12 +69,12 @@ export async function scenes(): Promise<void> {
     const [job, peer] = rig.scanned(scene, POINTS, rig.DEPTH + deeper);
     const timing = await inTab(job);
     const { wall, report } = timing;
-    const ratios = [times(wall / job.points / even), ms(peer), times(peer / wall)];
+    const ratios = [times(wall / job.points / even), ...peer.map(ms), times((peer[0] + peer[1]) / wall)];
     const triangles = (report.triangles / job.points).toFixed(2);
     rows.push([scene, count(job.points), ...breakdown(timing).map(ms), ...ratios, triangles]);
   }
-  const header = ["Scan", "points", ...STAGES, "copying", "total", "a point, over even", "Poisson", "speed-up"];
-  table("Scans in Chromium, in ms", [...header, "triangles a point"], rows);
+  const header = ["Scan", "points", ...STAGES, "copying", "total", "a point, over even"];
+  table("Scans in Chromium, in ms", [...header, "Poisson's normals", "its solve", "speed-up", "triangles a point"], rows);
 }
 
 export async function threads(): Promise<void> {

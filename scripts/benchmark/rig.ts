@@ -50,13 +50,13 @@ export function cloudFile(points: number, withNormals: boolean, seed = 1): strin
   return path;
 }
 
-/** The task of meshing a simulated scan of about this many points, and Poisson's seconds for it at some depth. */
-export function scanned(scene: string, about: number, ...depth: number[]): [Task, number] {
+/** The task of meshing a simulated scan of about this many points, and Poisson's seconds for its normals and solve. */
+export function scanned(scene: string, about: number, ...depth: number[]): [Task, number[]] {
   const scan = `${scene}-${about}`;
   const path = join(SCRATCH, scan);
-  const { points, seconds } = lastLine(run(PYTHON, "scripts/benchmark/clouds.py", scene, about, path, ...depth));
+  const { points, normals, solve } = lastLine(run(PYTHON, "scripts/benchmark/clouds.py", scene, about, path, ...depth));
   writePly(`${path}.ply`, ["x", "y", "z"], readFileSync(path));
-  return [{ points, normals: false, runs: RUNS, options: {}, scan }, seconds];
+  return [{ points, normals: false, runs: RUNS, options: {}, scan }, [normals, solve]];
 }
 
 export const NATIVE_MESH = join(SCRATCH, "mesh.ply");

@@ -3,6 +3,7 @@
 A scan that is `finer` has that many times the rays in each of two directions.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,6 +109,11 @@ def street(finer: float = 1) -> Scene:
     stations = [lidar((48 + 1.3 * at, 50 + 0.3 * np.sin(at), 1.9), -25, 15, round(600 * finer), 32) for at in turns]
     flaws = Flaws(noise=0.015, step=0.002, mixed=0.1, misalignment=0.005, reach=14)
     return Scene("A street, by a vehicle's lidar", truth, scan(truth, stations, flaws), 0.3, (8, 9, 10))
+
+
+def with_points(make: Callable[[float], Scene], count: int) -> Scene:
+    """The scene, scanned so finely that it has about this many points."""
+    return make((count / len(make(1).scan.points)) ** 0.5)
 
 
 SCENES = (ornament, room, walk, street)

@@ -56,7 +56,19 @@ fn the_nearest_points_are_exact() {
     for place in balls.iter().step_by(61).map(|ball| ball.truncate() + 0.001) {
         let found: Vec<f32> = nearest.find(&tree, &balls, place, 40).iter().map(|found| found.0).collect();
         assert_eq!(found, distances(&balls, place)[..40]);
+        for guess in [0.0, 0.5, 1.1, 3.0, 100.0].map(|share| share * found[20]) {
+            assert!(nearest.find_about(&tree, &balls, place, 20, guess).iter().map(|it| &it.0).eq(&found[..20]));
+        }
     }
+}
+
+#[test]
+fn points_at_equal_distances_are_all_found() {
+    let on_grid = |at: usize| Vec4::new((at % 20) as f32, (at / 20) as f32, 0.0, 0.0);
+    let Indexed { tree, balls, .. } = Indexed::new(400, &on_grid, Extent::Centers, progress()).unwrap();
+    let mut nearest = Nearest::default();
+    let found = nearest.find_about(&tree, &balls, Vec3::new(9.0, 9.0, 0.0), 9, 2.1);
+    assert_eq!(found.iter().map(|it| balls[it.1 as usize]).sum::<Vec4>(), 9.0 * on_grid(9 * 20 + 9));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! sort     one order, and a tree of boxes
-//! survey   the pyramid → each place's scale → averaging what is finer → each point's spacing → outliers
+//! survey   the pyramid → each place's scale → averaging what is finer → the plains → each point's spacing → outliers
 //! normals  each point's fit → false sheets → sides that agree → the subject, which says which side is open
 //! ```
 

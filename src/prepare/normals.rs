@@ -18,7 +18,7 @@ const MEANINGLESS: f32 = 0.6;
 /// With one above this, they are rougher than fitted ones even on a clean cloud.
 const CRUDE: f32 = 0.2;
 /// Noise in a smaller share of the regions than this are sharp features that fooled the probes.
-const NOTABLE: f32 = 0.03;
+pub(super) const NOTABLE: f32 = 0.03;
 
 /// Leaves every point on its surface, with a unit normal.
 pub(crate) fn settle_normals(
@@ -59,7 +59,7 @@ pub(crate) fn settle_normals(
         if policy.repair && refits {
             false_sheets::mark(points, survey, &mut fits, progress.part(0.5, 0.55))?;
         }
-        if noisy && refits && policy.thin && scatter.noisy > fit::WORTH_CLUMPS {
+        if noisy && refits && policy.thin && scatter.noisy > NOTABLE {
             fit::condense(points, &mut fits, progress.part(0.55, 0.55))?;
         }
         points.plains = None;

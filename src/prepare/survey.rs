@@ -2,7 +2,8 @@
 
 use glam::Vec3;
 
-use super::fit::{Plains, WORTH_CLUMPS};
+use super::fit::Plains;
+use super::normals::NOTABLE;
 use super::pyramid::Pyramid;
 use super::scale::{Scales, Scatter, Sites, gaps};
 use super::spacing::{allow_for_counts, measure_spacing};
@@ -116,7 +117,7 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     }
     if policy.averages_noise(scales.scatter) {
         scales.average_noise(points, progress.part(0.2, 0.25))?;
-        if scales.scatter.noisy > WORTH_CLUMPS && scales.scatter.in_volumes == 0.0 {
+        if scales.scatter.noisy > NOTABLE && scales.scatter.in_volumes == 0.0 {
             points.plains = Some(Plains::find(points, &scales, progress.part(0.25, 0.4))?);
         }
     }

@@ -40,15 +40,33 @@ pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     }
 }
 
-/// About `count` of some indices, each as likely as its weight, and the sum of the weights. A few heavy ones must not
-/// stand for most of that, so none weighs more than 95% of them do.
-pub(crate) fn by_weight(weighted: Vec<(usize, f32)>, count: usize) -> (Vec<usize>, f32) {
-    let most = quantile(&mut weighted.iter().map(|item| item.1).collect::<Vec<_>>(), 0.95);
-    let (total, mut sum) = (weighted.iter().map(|item| item.1.min(most)).sum::<f32>(), 0.5);
-    let next = |(index, weight): (usize, f32)| {
+/// About `count` of some indices, each as often as its weight says, and the sum of the weights. Each also comes with the
+/// number of things that it stands for. A few heavy things must not make up most of that sum, so none weighs more than
+/// 95% of them do.
+pub(crate) fn by_weight(weighted: Vec<(usize, f32, f32)>, count: usize) -> (Vec<usize>, f32) {
+    let most = quantile(&mut weighted.iter().map(|item| item.1 / item.2).collect::<Vec<_>>(), 0.95);
+    let (total, mut sum) = (weighted.iter().map(|item| item.1.min(most * item.2)).sum::<f32>(), 0.5);
+    let next = |(index, weight, things): (usize, f32, f32)| {
         let before = sum as usize;
-        sum += weight.min(most) / total.max(f32::MIN_POSITIVE) * count as f32;
-        (sum as usize > before).then_some(index)
+        sum += weight.min(most * things) / total.max(f32::MIN_POSITIVE) * count as f32;
+        std::iter::repeat_n(index, sum as usize - before)
     };
-    (weighted.into_iter().filter_map(next).collect(), total)
+    (weighted.into_iter().flat_map(next).collect(), total)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_of_few_values_and_of_many_are_those_of_a_sort() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for count in 1..2 * FEW {
+            let values: Vec<f32> = (0..count).map(|_| 1.0 / f32::from(random.i8(-9..9))).collect();
+            let mut sorted = values.clone();
+            sorted.sort_by(f32::total_cmp);
+            assert_eq!(median(values.iter().copied()), sorted[count / 2]);
+            assert_eq!([0.0, 1.0].map(|share| quantile(&mut values.clone(), share)), [sorted[0], sorted[count - 1]]);
+        }
+    }
 }

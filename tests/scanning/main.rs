@@ -18,6 +18,7 @@ mod detail;
 mod evidence;
 mod invention;
 mod levels;
+mod plains;
 mod random;
 mod rounding;
 mod sampling;

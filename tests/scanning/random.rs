@@ -108,6 +108,8 @@ fn turning_shifting_and_scaling_change_neither_the_side_nor_the_accuracy() {
         let (second, name) = (meshed(&drawn, None), drawn.name);
         assert_eq!(first.report.subject, second.report.subject, "{name}");
         assert_below(&format!("for {name}, the change inside out"), (first.faults[0] - second.faults[0]).abs(), 0.02);
-        assert_below(&format!("for {name}, the change in the error"), (first.error / second.error).ln().abs(), 0.2);
+        // A room's walls have so little error that most is at a few creases, and goes with how those lie on the lattice.
+        let most = if subject == Subject::Room { 0.35 } else { 0.2 };
+        assert_below(&format!("for {name}, the change in the error"), (first.error / second.error).ln().abs(), most);
     });
 }

@@ -28,7 +28,7 @@ use crate::tools::bits::{larger, set_bits};
 use crate::vocabulary::progress::Progress;
 
 /// Clumps pay if this share of the cloud is noisy.
-pub(super) const WORTH_CLUMPS: f32 = 0.1;
+const WORTH_CLUMPS: f32 = 0.1;
 /// A ball this many clean supports wide holds about 17 of them, which is enough for a quadric.
 const CLUMPED: f32 = 1.6;
 

@@ -100,7 +100,7 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
     let first = whole.map_or(Verdict::sure(Subject::Object), |whole| whole.verdict);
     let mut turned = settle(first)?;
     let front = |at: usize| points.normal(at) * if is_turned(&turned, at) { -1.0 } else { 1.0 };
-    let scene = Scene { points, discs: &discs, front: &front };
+    let scene = Scene { points, discs: &discs, kinds: evidence.kinds, front: &front };
     let (verdict, is_inside_out) = match whole {
         Some(whole) => (whole.verdict, whole.is_overruled),
         None if survey.scatter().in_volumes > 0.0 => (Verdict::sure(survey.stance.subject.unwrap_or_default()), false),
@@ -131,7 +131,7 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
 /// Names the subject of points whose normals were kept. If it `may_turn` them, they give way to the caller's subject.
 pub(super) fn as_given(points: &mut Points, survey: &Survey, may_turn: bool) -> Sides {
     let sides = survey.stance.guide.as_ref().map(|guide| guide.gist.sides).unwrap_or_else(|| {
-        let scene = Scene { points, discs: &Discs::of(points), front: &|at| points.normal(at) };
+        let scene = Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at) };
         let (verdict, is_inside_out) = subject::name(&scene, survey);
         let is_overruled = is_inside_out && may_turn;
         Sides { facing: if is_overruled { Facing::BySubject } else { Facing::AsGiven }, verdict, is_overruled }

@@ -21,7 +21,7 @@ pub(super) fn surround(
     points: &Points,
     discs: &Discs,
     survey: &Survey,
-    at: usize,
+    (at, nearest): (usize, &mut Nearest),
     small_region: &dyn Fn(usize) -> Option<usize>,
 ) -> bool {
     let Some(own) = small_region(at) else { return false };
@@ -31,7 +31,7 @@ pub(super) fn surround(
     if beside.any(|other| small_region(other) == Some(own)) {
         return false;
     }
-    if survey.scales.near(place, &mut Nearest::default()).foliage != Foliage::None {
+    if survey.scales.near(place, nearest).foliage != Foliage::None {
         // The ground is in pieces here too.
         let up = survey.stance.up.vector();
         return normal.dot(up).abs() < LEVEL || !discs.escapes(place, -up);

@@ -172,7 +172,7 @@ pub(super) fn look<'a>(
     let small_region = |at: usize| Some(region(at).set()).filter(|&set| tallies[set].points < shreds::SMALL * all);
     let view = |at: usize, nearest: &mut Nearest| {
         let (place, normal, own) = (points.position(at), points.normal(at), region(at));
-        let is_shred = shreds::surround(points, discs, survey, at, &small_region);
+        let is_shred = shreds::surround(points, discs, survey, (at, nearest), &small_region);
         let (direction, share) = (direction_from(normal, at), SIGHT * weight(own) / 2.0);
         let mut view =
             View { region: own, links: Vec::new(), share, place, normal, direction, escapes: [false; 2], is_shred };

@@ -44,8 +44,10 @@ impl Eye {
     /// The place that explains the spacing best. A single scan often keeps its scanner at the world's `zero`, so that
     /// is taken if it does nearly as well.
     pub(in crate::prepare) fn find(points: &Points, pyramid: &Pyramid, sites: &Sites, zero: Vec3) -> Self {
-        let (chosen, _) =
-            by_weight(Vec::from_iter((0..sites.len()).map(|site| (site, sites.balls[site].radius().powi(2)))), SPOTS);
+        let (chosen, _) = by_weight(
+            Vec::from_iter((0..sites.len()).map(|site| (site, sites.balls[site].radius().powi(2), 1.0))),
+            SPOTS,
+        );
         let spots = tabulate_in_runs(chosen.len(), 32, |at| {
             let (place, radius) = (sites.place(chosen[at]), 2.0 * sites.balls[chosen[at]].radius());
             let ball = pyramid.ball(points, place, radius);

@@ -5,6 +5,7 @@
 use glam::Vec3;
 
 use crate::prepare::discs::{Discs, direction_from};
+use crate::prepare::fit::Kind;
 use crate::prepare::{PARALLEL, Points, Survey};
 use crate::tools::parallel::tabulate_in_runs;
 use crate::tools::statistics::{by_weight, median, spread};
@@ -84,6 +85,8 @@ pub(super) struct Signs {
 pub(in crate::prepare) struct Scene<'a> {
     pub(in crate::prepare) points: &'a Points,
     pub(in crate::prepare) discs: &'a Discs<'a>,
+    /// One for each point, or none if nothing was fitted.
+    pub(in crate::prepare) kinds: &'a [Kind],
     /// A point's normal on the front.
     pub(in crate::prepare) front: &'a (dyn Fn(usize) -> Vec3 + Sync),
 }
@@ -93,7 +96,10 @@ impl Signs {
     pub(super) fn of(scene: &Scene, count: usize, survey: &Survey) -> Self {
         let pool = spread(scene.points.len(), 8 * count);
         let each = scene.points.len() as f32 / pool.clone().count() as f32;
-        let (chosen, area) = by_weight(pool.map(|at| (at, each * scene.points.area(at))).collect(), count);
+        let (chosen, area) = by_weight(
+            pool.map(|at| (at, each * scene.points.area(at), scene.points.count(at) as f32)).collect(),
+            count,
+        );
         let lean = chosen.iter().map(|&at| (scene.front)(at)).sum::<Vec3>() / chosen.len().max(1) as f32;
         let places =
             tabulate_in_runs(chosen.len(), 32, |at| scene.look(chosen[at], lean.normalize_or(Vec3::Z), survey));
@@ -149,7 +155,9 @@ impl Signs {
 
 impl Scene<'_> {
     fn look(&self, at: usize, lean: Vec3, survey: &Survey) -> Place {
-        let (position, normal, near) = (self.points.position(at), (self.front)(at), 3.0 * self.points.support(at));
+        let (position, normal) = (self.points.position(at), (self.front)(at));
+        // A surfel's support is as wide as three of its points' were, and its plain is no rougher for that.
+        let near = self.points.support(at) * if self.kinds.get(at) == Some(&Kind::Surfel) { 1.0 } else { 3.0 };
         let outlook = |side: f32| {
             let mut outlook = Outlook::default();
             for ray in (0..RAYS).map(|ray| direction_from(normal, RAYS * at + ray) * side) {
