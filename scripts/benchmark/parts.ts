@@ -74,7 +74,11 @@ export async function scenes(): Promise<void> {
     rows.push([scene, count(job.points), ...breakdown(timing).map(ms), ...ratios, triangles]);
   }
   const header = ["Scan", "points", ...STAGES, "copying", "total", "a point, over even"];
-  table("Scans in Chromium, in ms", [...header, "Poisson's normals", "its solve", "speed-up", "triangles a point"], rows);
+  table(
+    "Scans in Chromium, in ms",
+    [...header, "Poisson's normals", "its solve", "speed-up", "triangles a point"],
+    rows,
+  );
 }
 
 export async function threads(): Promise<void> {
