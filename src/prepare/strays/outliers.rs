@@ -31,44 +31,56 @@ pub(in crate::prepare) fn remove(
     thorough: bool,
     progress: Progress,
 ) -> Result<()> {
-    let before = points.len();
-    sweep(points, scales, thorough, SPARSE, progress.part(0.0, 0.7))?;
+    let (before, typical) = (points.len(), points.typical_support());
+    let [sparse, hardly_sparse] = suspects(points, scales, typical, progress.part(0.0, 0.1))?;
+    let judge = Judge { scales, thorough, typical };
+    let mut left = judge.sweep(points, sparse, before, progress.part(0.1, 0.7))?;
     // Where over one point in a hundred was an outlier, more lie closer to the surface and are hardly sparser than it.
-    if thorough && 100 * (before - points.len()) > before {
-        sweep(points, scales, thorough, SPARSE.sqrt(), progress.part(0.7, 1.0))?;
+    if thorough && 100 * (before - left) > before {
+        left = judge.sweep(points, hardly_sparse, left, progress.part(0.7, 1.0))?;
     }
-    Ok(())
-}
-
-/// Judges the points whose support is `excess` times that of their leaf.
-fn sweep(points: &mut Points, scales: &Scales, thorough: bool, excess: f32, progress: Progress) -> Result<()> {
-    let (typical, mut left) = (points.typical_support(), points.len());
-    let mut suspects = suspects(points, scales, typical, excess, progress.part(0.0, 0.1))?;
-    for round in 1..=ROUNDS {
-        if suspects.is_empty() || left <= NEIGHBORS {
-            break;
-        }
-        let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
-        let verdicts = examine_each(&suspects, progress, |at, nearest| {
-            let (place, found) = (points.position(at), points.nearest(at, JUDGES.min(left - 1), nearest));
-            // In a tiny cloud some judge twice.
-            let near: [u32; JUDGES] = std::array::from_fn(|rank| found[rank * found.len() / JUDGES].1);
-            let around = near.map(|other| points.balls[other as usize] - place.extend(0.0));
-            let is_alone = points.support(at) > ALONE * median(around.map(Ball::radius));
-            let noise = || scales.near(place, nearest).noise;
-            (is_alone || thorough && is_outlier(points.support(at), &around, typical, noise), near)
-        })?;
-        for (&at, _) in suspects.iter().zip(&verdicts).filter(|(_, verdict)| verdict.0) {
-            (points.balls[at as usize], left) = (GONE, left - 1);
-        }
-        let is_gone = |at: &u32| points.balls[*at as usize] == GONE;
-        let bereft = suspects.iter().zip(&verdicts).filter(|(at, (_, near))| !is_gone(at) && near.iter().any(is_gone));
-        suspects = bereft.map(|(&at, _)| at).collect();
-    }
-    if left < points.len() {
+    if left < before {
         points.dropped.stray += points.retain(|points, at| points.balls[at] != GONE);
     }
     points.require_enough()
+}
+
+#[derive(Clone, Copy)]
+struct Judge<'a> {
+    scales: &'a Scales,
+    thorough: bool,
+    /// The cloud's usual support.
+    typical: f32,
+}
+
+impl Judge<'_> {
+    /// Marks the outliers among some suspects as [`GONE`], and returns how many points are `left` then.
+    fn sweep(self, points: &mut Points, mut suspects: Vec<u32>, mut left: usize, progress: Progress) -> Result<usize> {
+        let Self { scales, thorough, typical } = self;
+        for round in 1..=ROUNDS {
+            if suspects.is_empty() || left <= NEIGHBORS {
+                break;
+            }
+            let progress = progress.part(1.0 - 0.9 / round as f32, 1.0 - 0.9 / (round + 1) as f32);
+            let verdicts = examine_each(&suspects, progress, |at, nearest| {
+                let (place, found) = (points.position(at), points.nearest(at, JUDGES.min(left - 1), nearest));
+                // In a tiny cloud some judge twice.
+                let near: [u32; JUDGES] = std::array::from_fn(|rank| found[rank * found.len() / JUDGES].1);
+                let around = near.map(|other| points.balls[other as usize] - place.extend(0.0));
+                let is_alone = points.support(at) > ALONE * median(around.map(Ball::radius));
+                let noise = || scales.near(place, nearest).noise;
+                (is_alone || thorough && is_outlier(points.support(at), &around, typical, noise), near)
+            })?;
+            for (&at, _) in suspects.iter().zip(&verdicts).filter(|(_, verdict)| verdict.0) {
+                (points.balls[at as usize], left) = (GONE, left - 1);
+            }
+            let is_gone = |at: &u32| points.balls[*at as usize] == GONE;
+            let bereft =
+                suspects.iter().zip(&verdicts).filter(|(at, (_, near))| !is_gone(at) && near.iter().any(is_gone));
+            suspects = bereft.map(|(&at, _)| at).collect();
+        }
+        Ok(left)
+    }
 }
 
 /// What `examine` says of each point at some indices.
@@ -84,15 +96,16 @@ fn examine_each<T: Send>(
     Ok(batches.into_iter().flatten().collect())
 }
 
-/// The points that are sparse for their leaf, or for the cloud, since a leaf may hold nothing but outliers.
-fn suspects(points: &Points, scales: &Scales, typical: f32, excess: f32, progress: Progress) -> Result<Vec<u32>> {
+/// The points that are sparse for their leaf, or for the cloud, since a leaf may hold nothing but outliers. And
+/// the others that are a little sparse for their leaf.
+fn suspects(points: &Points, scales: &Scales, typical: f32, progress: Progress) -> Result<[Vec<u32>; 2]> {
     let batches = progress.map(points.tree.tasks(), |task| {
-        let (mut suspects, mut nearest) = (Vec::new(), Nearest::default());
+        let (mut suspects, mut nearest) = ([Vec::new(), Vec::new()], Nearest::default());
         for leaf in task.leaves().filter(|leaf| points.plain(leaf.start).is_none()) {
             let balls = &points.balls[leaf.clone()];
             // A harmonic mean, which the outliers themselves hardly raise.
             let own = balls.len() as f32 / balls.iter().map(|ball| 1.0 / ball.radius()).sum::<f32>();
-            if balls.iter().all(|ball| ball.radius() <= (excess * own).min(SPARSE * typical)) {
+            if balls.iter().all(|ball| ball.radius() <= (SPARSE.sqrt() * own).min(SPARSE * typical)) {
                 continue;
             }
             let [thickness, width, _] = Moments::of(balls.iter().map(|ball| (ball - balls[0]).center())).plane().spread;
@@ -103,12 +116,15 @@ fn suspects(points: &Points, scales: &Scales, typical: f32, excess: f32, progres
             let local = scales.near(points.position(leaf.start), &mut nearest);
             let usual =
                 if local.is_noisy(local.support) { typical.max(local.support).max(local.noise) } else { typical };
-            let limit = (excess * own).min(SPARSE * usual).max(2.0 * local.noise);
-            suspects.extend(leaf.filter(|&at| points.support(at) > limit).map(|at| at as u32));
+            let [high, low] =
+                [SPARSE, SPARSE.sqrt()].map(|excess| (excess * own).min(SPARSE * usual).max(2.0 * local.noise));
+            for at in leaf.filter(|&at| points.support(at) > low) {
+                suspects[usize::from(points.support(at) <= high)].push(at as u32);
+            }
         }
         suspects
     })?;
-    Ok(batches.concat())
+    Ok([0, 1].map(|kind| batches.iter().flat_map(|batch| &batch[kind]).copied().collect()))
 }
 
 /// Judges a point with this support by the balls `around` it, which are relative to it and nearest first.
