@@ -38,13 +38,14 @@ const ASIDE: f32 = 0.11;
 /// And their width is less than this. A whole disc gives 0.35.
 const WIDTH: f32 = 0.29;
 /// Curvature counts once it explains more than this many σ² of weighted squares. Noise alone gives 1.5.
-const CHANCE: f32 = 3.0;
+const CHANCE: f32 = 2.0;
 /// What a plain may leave: of all the variance, in the region's σ², and between the leaves' means, as a share of that.
-/// The first of each pair is what noise alone gives, 1 and about 1/20, with the error of σ. The second is added where the
-/// noise calls for a fit this wide anyway, and a narrower one would only follow a patch of thicker noise.
+/// The first of each pair is what noise alone gives, 1 and about 1/20, with room for chance. The second is added on built
+/// surface whose noise calls for a fit this wide anyway. A narrower one would only follow a patch of thicker noise there,
+/// but on a carving it would show more.
 const VARIANCE: [f32; 2] = [1.6, 5.0];
-const BETWEEN: [f32; 2] = [0.09, 0.15];
-/// The mean square height of the leaf's own points, over the fit's variance. Chance exceeds it once in 20,000.
+const BETWEEN: [f32; 2] = [0.08, 0.25];
+/// The mean square height of the leaf's own points, over the fit's variance. Chance hardly ever exceeds it.
 const OWN: f32 = 3.0;
 
 /// The surface at one leaf.
@@ -125,7 +126,7 @@ impl Finder<'_> {
         for lane in set_bits(balls.lanes) {
             let (quadric, radius, local) = (quadrics.solved.of_lane(lane), balls.radii[lane], locals[lane]);
             let expected = local.expected(radius, self.points.counts.is_some()) / (radius * radius);
-            let leeway = (local.radius(local.support) / radius).powi(4);
+            let leeway = if local.is_built { (local.radius(local.support) / radius).powi(4) } else { 0.0 };
             let [most, share] = [VARIANCE, BETWEEN].map(|[least, more]| least + more * leeway);
             let (between, variance) = (quadric.variance - quadrics.within[lane], larger(quadric.variance, expected));
             if variance < most * expected && between < share * variance {

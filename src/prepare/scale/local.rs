@@ -17,6 +17,8 @@ const WIDENING: f32 = 60.0;
 const LEAST_RADIUS: f32 = 3.0;
 /// Rounding errs alike all over a terrace, so it takes this much more averaging than noise of its size.
 const TERRACES: f32 = 4.0;
+/// Two sites face one way if the cosine between their normals exceeds this, which is 4°.
+const ONE_WAY: f32 = 0.9975;
 
 /// The radius that averages noise out on a flat surface, at a point whose support would be `clean` without it.
 #[inline]
@@ -38,7 +40,9 @@ pub(in crate::prepare) struct Local {
     frame: f32,
     /// The thickness of a wall that was seen from both sides, or 0.
     pub(in crate::prepare) gap: f32,
-    /// Whether any of its sites saw one.
+    /// Whether a third of its sites face one way, as those on a floor or a façade do, and not those on a carving.
+    pub(in crate::prepare) is_built: bool,
+    /// Whether any of its sites saw a wall.
     has_walls: bool,
     /// Whether no ball shows a sheet, since the part is hardly thicker than the noise.
     pub(in crate::prepare) is_blurred: bool,
@@ -108,11 +112,14 @@ pub(super) fn consensus(sites: &Sites, site: usize, findings: &[Finding], blurre
     // Near a rim, or where one side is sparse, most probes miss a wall.
     let is_wall = 6 * walls.clone().count() > all.count();
     let noise = median(sheets.clone().map(|sheet| sheet.noise));
+    let facing_as = |one: &Finding| sheets.clone().filter(|other| one.normal.dot(other.normal).abs() > ONE_WAY).count();
     Local {
         noise: if is_wall { noise.min(median(walls.clone().map(|wall| wall.noise))) } else { noise },
         support: median(sites.around(site, &sites.balls).map(|ball| ball.radius())),
         frame: median(sheets.clone().map(|sheet| sheet.frame)),
         limit: median(sheets.clone().map(|sheet| sheet.limit)),
+        // Beside a crease, the nearest sites may lie on it.
+        is_built: sheets.clone().take(4).any(|one| 3 * facing_as(one) > sites.regions[site].len()),
         has_walls: walls.clone().next().is_some(),
         gap: if is_wall { median(walls.map(|wall| wall.gap)) } else { 0.0 },
         is_blurred: !is_wall && 2 * sites.around(site, blurred).filter(|&&it| it).count() > sites.regions[site].len(),
