@@ -38,12 +38,12 @@ fn a_crease_and_a_small_bump_among_plains_keep_their_resolution() {
     let roof =
         |at: Vec3| at.z - 0.5 * (-at.x).max(0.0) - 0.008 * (-(at - BUMP).truncate().length_squared() / 3e-4).exp();
     let meshes = both_ways(ground(roof, 0.0006)).map(|made| made.mesh);
-    let parts: [(&str, fn(Vec3) -> bool); 2] =
-        [("the crease's error", |at| at.x.abs() < 0.015), ("the bump's error", |at| at.distance(BUMP) < 0.03)];
-    for (what, is_in) in parts {
+    let loss = |is_in: fn(Vec3) -> bool| {
         let [usual, full] = meshes.each_ref().map(|mesh| mean_error(&part(mesh, is_in), roof));
-        assert_below(what, usual, 1.15 * full);
-    }
+        usual / full
+    };
+    assert_below("the crease's error", loss(|at| at.x.abs() < 0.015), 1.15);
+    assert_below("the bump's error", loss(|at| at.distance(BUMP) < 0.03), 1.15);
 }
 
 #[test]
