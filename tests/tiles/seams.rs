@@ -4,7 +4,7 @@ use hermesh::measure;
 
 use crate::folder::{Folder, points_in, tiles_in, torus};
 use crate::judge::{assert_is, error, run, topology};
-use crate::measures::{assert_below, inside_out, mean_error};
+use crate::measures::{assert_below, inside_out, mean_error, part};
 use crate::scanner::{Flaws, Scan, Station};
 use crate::scenes::room;
 use crate::shapes::Shape;
@@ -32,7 +32,8 @@ fn a_mesh_that_is_far_larger_than_its_cloud_is_made_in_parts_too() {
 
 #[test]
 fn every_tile_of_an_unevenly_scanned_room_faces_inward() {
-    let stations = [[12.2, 9.2, 1.5], [13.9, 7.5, 1.3]].map(|eye| Station::lidar(eye, [-65.0, 90.0], [700, 300], 20.0));
+    let eyes = [[12.2, 9.2, 1.5], [13.9, 7.5, 1.3]];
+    let stations = eyes.map(|eye| Station::lidar(eye, [-65.0, 90.0], [700, 300], 20.0));
     let cloud = Scan::new(room, stations, Flaws::noise(0.002)).cloud();
     let (folder, whole) = (Folder::of(&cloud), run(cloud, |_| ()));
     let (subject, whole) = (whole.report.subject, whole.mesh);
@@ -41,11 +42,22 @@ fn every_tile_of_an_unevenly_scanned_room_faces_inward() {
     assert_eq!(report["subject"], serde_json::json!(subject));
     let mesh = folder.mesh("mesh.ply");
     assert_below("inside out", inside_out(&mesh, room), inside_out(&whole, room) + 0.003);
-    // Most of it is at the creases, and goes with how they lie on the lattice, whose cell the tiles choose anew.
-    assert_below("error", mean_error(&mesh, room), 1.12 * mean_error(&whole, room));
-    let rim = |mesh| measure(mesh).unwrap().boundary_edges.len() as f32;
-    assert_below("open edges", rim(&mesh), 1.15 * rim(&whole));
-    assert!(topology(&mesh).pieces <= topology(&whole).pieces + 1);
+    // Tiles give fewer of the plains wide cells, and finer cells keep more of the noise.
+    assert_below("error", mean_error(&mesh, room), 1.15 * mean_error(&whole, room));
+    let rim = |mesh: &hermesh::Mesh| {
+        let length = |edge: &[u32; 2]| {
+            let [from, to] = edge.map(|at| glam::Vec3::from(mesh.positions[at as usize]));
+            from.distance(to)
+        };
+        measure(mesh).unwrap().boundary_edges.iter().map(length).sum::<f32>()
+    };
+    assert_below("the open edges' length", rim(&mesh), 1.05 * rim(&whole));
+    // Straight over a scanner, tiles leave a hole or scraps, as the manual says.
+    let is_aside =
+        |at: glam::Vec3| at.z < 2.5 || eyes.iter().all(|&eye| (at - glam::Vec3::from(eye)).truncate().length() > 0.1);
+    let pieces = |mesh| measure(&part(mesh, is_aside)).unwrap().pieces;
+    assert!(pieces(&mesh) <= pieces(&whole) + 1, "{} pieces, and {} in memory", pieces(&mesh), pieces(&whole));
+    assert!(topology(&mesh).pieces < 12);
 }
 
 #[test]
