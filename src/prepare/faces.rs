@@ -8,7 +8,7 @@ use glam::{Mat3, Vec2, Vec3};
 use wide::f32x4;
 
 use super::FLAT;
-use super::quadric::{Quadric, Sample};
+use super::quadric::{Quadric, Sample, total};
 use crate::tools::geometry::{Moments, Plane};
 use crate::tools::simd::Triple;
 use crate::tools::sorting::pair_key;
@@ -78,8 +78,7 @@ fn best_plane(offsets: &[Vec3], on: f32) -> Option<Vec3> {
             let near = |limit: f32| (f32x4::ONE - height * height * (1.0 / (limit * limit))).fast_max(f32x4::ZERO);
             near(on) + near(EXACTLY_ON) * exactly
         };
-        let [a, b, c, d] = (0..offsets.len()).step_by(4).fold(f32x4::ZERO, |sum, at| sum + vote(at)).to_array();
-        a + b + c + d
+        total((0..offsets.len()).step_by(4).fold(f32x4::ZERO, |sum, at| sum + vote(at)))
     };
     let anchors = &ANCHORS[..ANCHORS.partition_point(|&rank| rank < offsets.len())];
     let mut best = (0.0, None);

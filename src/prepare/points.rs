@@ -1,12 +1,11 @@
 //! The points while they are prepared, and the account of those that went.
 
-use std::f32::consts::PI;
-
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
 use super::fit::{Plain, Plains};
 use super::no_surface;
+use super::spacing::radius_holding;
 use crate::index::{Ball, Extent, Indexed, NEIGHBORS, Nearest, Tree};
 use crate::tools::parallel::{pick, positions_where};
 use crate::tools::statistics::{median, spread};
@@ -122,7 +121,7 @@ impl Points {
 
     /// A distance from a point that mostly holds `count` others.
     pub(super) fn reach(&self, at: usize, count: usize) -> f32 {
-        1.15 * (count as f32 * self.area(at) / PI).sqrt()
+        1.15 * radius_holding(count, self.area(at))
     }
 
     /// How many of the cloud's points these stand for.

@@ -12,13 +12,14 @@ use crate::vocabulary::progress::Progress;
 /// supports open holes there, and wider ones add error.
 const SUPPORT_PER_RADIUS: f32 = 1.85;
 
-/// Gives each point its support and its area, which on a plain are known. Returns how many have a normal that contradicts a neighbour's.
+/// Gives each point its support and its area, which on a plain are known.
+/// Returns how many have a normal that contradicts a neighbour's.
 pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<usize> {
     let measure = |at: usize, neighbors: &Neighbors| (neighbors.radius, contradicts(points, at, neighbors));
     let measured = with_neighbors(&points.tree, &points.balls, &|at| points.plain(at).is_none(), progress, measure)?;
     update_both(&mut points.balls, &mut points.facets, |at, ball, facet| {
         let plain = points.plains.as_ref().and_then(|plains| plains.at(at));
-        let radius = plain.map_or(measured[at].0, |plain| (plain.area * NEIGHBORS as f32 / PI).sqrt());
+        let radius = plain.map_or(measured[at].0, |plain| radius_holding(NEIGHBORS, plain.area));
         (*ball, facet.area) = (ball.with_radius(support_for(radius)), area_for(radius));
     });
     Ok(positions_where(measured.len(), |at| measured[at].1).len())
@@ -39,6 +40,11 @@ pub(super) fn support_for(radius: f32) -> f32 {
 /// The area of a point whose eighth neighbour is this far away.
 pub(super) fn area_for(radius: f32) -> f32 {
     PI * radius * radius / NEIGHBORS as f32
+}
+
+/// The radius of the disc that holds `count` points of this area each.
+pub(super) fn radius_holding(count: usize, area: f32) -> f32 {
+    (count as f32 * area / PI).sqrt()
 }
 
 /// The distance to the eighth neighbour that gave this support.

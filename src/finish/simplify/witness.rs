@@ -85,7 +85,8 @@ impl Watch {
         let reaches = |at: usize, witness: &Witness, is_own: bool| {
             let (Blade { indices, ends, .. }, place) = (blades[at], Vec3A::from(witness.position));
             if !witness.is_on_rim {
-                let is_near = gaps(at, place).with_w(gaps(at, place).w.abs()).max_element() <= self.limit;
+                let gaps = gaps(at, place);
+                let is_near = gaps.with_w(gaps.w.abs()).max_element() <= self.limit;
                 return is_near && to_triangle(place, [hub, ends[0], ends[1]]) <= square;
             }
             let is_rim = |end: usize| blades.iter().all(|other| other.indices[1 - end] != indices[end]);

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::index::{Ball, Extent, NEIGHBORS, Nearest, Tree, arrange};
 use crate::prepare::Points;
 use crate::prepare::spacing::support_for;
-use crate::tools::parallel::{tabulate_in_runs, tabulate_with};
+use crate::tools::parallel::tabulate_with;
 use crate::tools::sorting::pair_key;
 use crate::tools::statistics::spread;
 use crate::vocabulary::progress::Progress;
@@ -57,7 +57,7 @@ impl Sites {
 
     /// A value for each site, on all threads.
     pub(in crate::prepare) fn map<T: Send>(&self, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        tabulate_in_runs(self.len(), SITES_PER_TASK, make)
+        self.map_with(|(): &mut (), site| make(site))
     }
 
     /// [`Self::map`] with buffers that are reused from site to site.
