@@ -31,7 +31,7 @@ export function run(program: string, ...args: (string | number)[]): string {
 export const lastLine = (output: string): Record<string, number> =>
   JSON.parse(output.trim().split("\n").at(-1) as string);
 
-function writePly(path: string, names: string[], values: Uint8Array): void {
+export function writePly(path: string, names: string[], values: Uint8Array): void {
   const properties = names.map((name) => `property float ${name}\n`).join("");
   const points = values.length / 4 / names.length;
   writeFileSync(path, `ply\nformat binary_little_endian 1.0\nelement vertex ${points}\n${properties}end_header\n`);

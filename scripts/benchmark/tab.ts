@@ -1,6 +1,16 @@
 // The measurements that run in the browser's tab. Times are in seconds, from typed arrays in to mesh out.
 
-import { type Cloud, type Mesh, Model, type Options, type Report, reconstruct, type Stage, start } from "hermesh";
+import {
+  type Cloud,
+  type Mesh,
+  Model,
+  type Options,
+  type Report,
+  readCloud,
+  reconstruct,
+  type Stage,
+  start,
+} from "hermesh";
 import { sample } from "./shape.ts";
 
 export interface Task {
@@ -10,6 +20,8 @@ export interface Task {
   runs: number;
   /** A file of positions, to use in place of the shape. */
   scan?: string;
+  /** Or a file in any format. */
+  file?: string;
   finishes?: Options[];
 }
 
@@ -20,7 +32,8 @@ export interface Timing {
 
 const now = (): number => performance.now() / 1000;
 
-async function cloudOf({ points, normals, scan }: Task): Promise<Cloud> {
+async function cloudOf({ points, normals, scan, file }: Task): Promise<Cloud> {
+  if (file) return readCloud(new File([await (await fetch(`/${file}`)).blob()], file));
   if (scan) return { positions: new Float32Array(await (await fetch(`/${scan}`)).arrayBuffer()) };
   const cloud = sample(points);
   return normals ? cloud : { positions: cloud.positions };

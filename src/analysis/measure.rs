@@ -5,9 +5,13 @@ use serde::Serialize;
 
 use super::check_mesh;
 use crate::mesh::{Parts, crossings};
+use crate::tools::geometry::Bounds;
 use crate::tools::sorting::pair_key;
 use crate::vocabulary::progress::Progress;
 use crate::{Mesh, Monitor, Result, Stage};
+
+/// The first layer of a print, as a share of its longest side: 0.2 mm of 80.
+const FIRST_LAYER: f32 = 0.0025;
 
 /// The size and the topology of a mesh, in its own units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -27,6 +31,10 @@ pub struct Measures {
     pub holes: usize,
     /// Parts that share no vertex.
     pub pieces: usize,
+    /// Pieces, other than cavities, that do not reach down to the lowest Z. A printer would start them in mid-air.
+    pub floating: usize,
+    /// The area in plan of the faces at the lowest Z, on which a print would stand.
+    pub footprint: f64,
     /// The edges of only one triangle, as pairs of vertices in that triangle's order. Left out when serialised.
     #[serde(skip)]
     pub boundary_edges: Vec<[u32; 2]>,
@@ -53,13 +61,15 @@ pub fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
     let parts = Parts::new(mesh.positions.len(), &mesh.triangles, &position);
     let volume: f64 = parts.each.iter().map(|part| part.volume).sum();
     // A piece that faces the whole's way must stand free, and any other must be a cavity.
+    let faces_out = |part: u32| parts.each[part as usize].volume * volume >= 0.0;
     let agree = || {
-        let side = volume.signum();
-        let mut pieces = parts.each.iter().zip(parts.windings(&mesh.triangles, &position));
-        pieces.all(|(part, winding)| f64::from(winding) == if part.volume * side < 0.0 { side } else { 0.0 })
+        let depth = |others: &Vec<u32>| others.iter().map(|&it| if faces_out(it) { 1 } else { -1 }).sum::<i32>();
+        let within = parts.within(&mesh.triangles, &position);
+        within.iter().zip(0..).all(|(others, part)| depth(others) == i32::from(!faces_out(part)))
     };
 
     let (boundary_edges, watertight) = boundary(mesh);
+    let stance = stance(mesh, &parts);
     // An edge whose ends are already connected closes one loop.
     let mut rims = Components::new(mesh.positions.len());
     let holes = boundary_edges.iter().filter(|&&[from, to]| !rims.join(from, to)).count();
@@ -70,8 +80,23 @@ pub fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
         crossings: crossing.len(),
         holes,
         pieces: parts.each.len(),
+        floating: (0..parts.each.len())
+            .filter(|&part| !stance.0[part] && (!watertight || faces_out(part as u32)))
+            .count(),
+        footprint: stance.1,
         boundary_edges,
     })
+}
+
+/// Whether each piece reaches the first layer of a print, and the area of the undersides in that layer.
+fn stance(mesh: &Mesh, parts: &Parts) -> (Vec<bool>, f64) {
+    let used = || mesh.positions.iter().zip(&parts.of_vertex).filter(|it| *it.1 != u32::MAX);
+    let bounds = Bounds::around(used().map(|it| *it.0));
+    let (top, mut stands) = (bounds.low.z + FIRST_LAYER * bounds.size().max_element(), vec![false; parts.each.len()]);
+    used().filter(|it| it.0[2] <= top).for_each(|(_, &part)| stands[part as usize] = true);
+    let corners = mesh.triangles.iter().map(|it| it.map(|vertex| glam::Vec3::from(mesh.positions[vertex as usize])));
+    let lowest = corners.filter(|corners| corners.iter().all(|corner| corner.z <= top));
+    (stands, lowest.map(|[a, b, c]| f64::from((c - a).cross(b - a).z.max(0.0)) / 2.0).sum())
 }
 
 /// The boundary edges, and whether all edges are paired with one that runs the other way.

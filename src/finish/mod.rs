@@ -1,22 +1,20 @@
 //! What is done to a clean mesh for its purpose: pieces are chosen, and it is made solid, simplified, textured and placed.
 
+mod close;
 mod place;
 mod samples;
 mod settle;
 mod simplify;
-mod solid;
 mod texture;
 
-use glam::Vec3;
-
+pub(crate) use self::close::{Closed, OVERHANGING, Scene};
 pub(crate) use self::place::{Placement, place};
 pub(crate) use self::simplify::{Goal, Simplified, simplify};
-pub(crate) use self::solid::Solid;
 pub(crate) use self::texture::Paint;
 use crate::mesh::{Draft, Parts};
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::progress::Progress;
-use crate::{Options, Result, Texture};
+use crate::{CloseHoles, Options, Result, Texture};
 
 /// In a solid, a piece under this share of the largest one's area is a scrap, unless the caller says otherwise.
 const SCRAP: f64 = 0.01;
@@ -26,19 +24,20 @@ const TEXELS_PER_TRIANGLE: usize = 32;
 #[derive(Clone, Copy)]
 pub(crate) struct Finishing<'a> {
     pub(crate) options: &'a Options,
-    pub(crate) up: Vec3,
+    pub(crate) scene: Scene<'a>,
+    /// The options' lengths in the mesh's frame: the wall's, and the width of the gaps to fill in land.
+    pub(crate) thickness: Option<f32>,
+    pub(crate) gap: Option<f32>,
     /// What is left of the option, in the mesh's frame.
     pub(crate) max_error: Option<f32>,
     pub(crate) colored: bool,
-    /// The most triangles that the memory holds.
-    pub(crate) room: f32,
 }
 
 #[derive(Default)]
 pub(crate) struct Finished {
-    /// Pieces that were dropped.
-    pub(crate) scraps: usize,
-    pub(crate) solid: Option<Solid>,
+    pub(crate) closed: Closed,
+    /// The share of the area.
+    pub(crate) made_up: f32,
     /// The triangles before simplifying, and the mean and the largest distance that it added.
     pub(crate) simplified: Option<(usize, [f32; 2])>,
     pub(crate) texture: Option<Texture>,
@@ -55,10 +54,20 @@ pub(crate) fn keeps_colors(options: &Options, colored: bool) -> bool {
     colored && options.texture.is_none()
 }
 
-/// The share of the largest piece's area that a piece needs to stay, before any is closed. A solid's pieces are chosen
-/// once they are closed.
+/// Whether the result is a solid.
+pub(crate) fn is_solid(options: &Options) -> bool {
+    options.solid || options.thickness.is_some()
+}
+
+/// Whether every opening of the scan is closed.
+pub(crate) fn is_watertight(options: &Options) -> bool {
+    options.solid || options.close_holes == Some(CloseHoles::All)
+}
+
+/// The share of the largest piece's area that a piece needs to stay, before any is closed. Where closing may join
+/// pieces, they are chosen after it.
 pub(crate) fn least_share(options: &Options) -> Option<f64> {
-    options.min_piece.filter(|_| !options.solid)
+    options.min_piece.filter(|_| !options.solid && options.close_holes.is_none())
 }
 
 /// Whether a piece of this `area` has that `share` of the `largest`.
@@ -69,8 +78,9 @@ pub(crate) fn is_large(area: f64, largest: f64, share: f64) -> bool {
 impl Finishing<'_> {
     /// Roughly how long each step takes, where cleaning takes 1.
     fn weights(&self) -> [f32; 3] {
+        let closes = is_solid(self.options) || is_watertight(self.options) || self.gap.is_some();
         let simplifies = budget(self.options).is_some() || self.max_error.is_some();
-        [self.options.solid, simplifies, self.options.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
+        [closes, simplifies, self.options.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
     }
 
     /// The share of the last stage that cleaning takes.
@@ -82,17 +92,10 @@ impl Finishing<'_> {
         let [solid, simplify, texture] = self.weights();
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
         let mut finished = Finished::default();
-        if self.options.solid {
-            let solid = solid::solidify(
-                draft,
-                self.up,
-                self.options.min_piece.unwrap_or(SCRAP),
-                self.room,
-                progress.part(0.0, marks[0]),
-            )?;
-            (finished.scraps, finished.solid) = (solid.scraps, Some(solid));
-        } else if let Some(share) = least_share(self.options) {
-            finished.scraps = drop_small_parts(draft, share);
+        finished.closed = self.close(draft, progress.part(0.0, marks[0]))?;
+        if self.options.close_holes.is_some() || is_solid(self.options) {
+            let is_made_up = |triangle: &[u32; 3]| triangle.iter().any(|&at| draft.vertices[at as usize].is_made_up());
+            finished.made_up = samples::area(draft, &is_made_up) / samples::area(draft, &|_| true);
         }
         let triangles = budget(self.options).filter(|&budget| budget < draft.triangles.len());
         let mut full = None;
@@ -108,6 +111,29 @@ impl Finishing<'_> {
             finished.texture = Some(texture::texture(draft, full, error, paint, pixels, progress.part(marks[1], 1.0))?);
         }
         Ok(finished)
+    }
+
+    /// Closes what cleaning left open, adds the wall, and chooses the pieces.
+    fn close(&self, draft: &mut Draft, progress: Progress) -> Result<Closed> {
+        let Self { options, scene, .. } = *self;
+        let share = options.min_piece.unwrap_or(if is_solid(options) { SCRAP } else { 0.0 });
+        let (first, second) = (progress.part(0.0, 0.3), progress.part(0.3, 1.0));
+        let progress = if self.thickness.is_some() { first } else { progress };
+        let mut closed = Closed::default();
+        if is_watertight(options) {
+            closed = scene.close(draft, share, options.solid && self.thickness.is_none(), progress)?;
+        } else {
+            if let Some(width) = self.gap {
+                closed = scene.fill_gaps(draft, width, progress)?;
+            }
+            if share > 0.0 {
+                closed.small = drop_small_parts(draft, share);
+            }
+        }
+        if let Some(thickness) = self.thickness {
+            scene.add_wall(draft, thickness, second)?;
+        }
+        Ok(closed)
     }
 }
 

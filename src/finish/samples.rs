@@ -55,7 +55,7 @@ pub(super) fn area(draft: &Draft, test: &(dyn Fn(&[u32; 3]) -> bool + Sync)) -> 
     sums.iter().sum::<f64>() as f32 / 2.0
 }
 
-/// Whether a triangle was made to close the mesh.
+/// Whether a triangle closes a gap or a hole.
 pub(super) fn is_made_up(draft: &Draft, triangle: &[u32; 3]) -> bool {
-    triangle.iter().any(|&vertex| draft.vertices[vertex as usize].confidence == 0)
+    triangle.iter().any(|&vertex| !draft.vertices[vertex as usize].is_scanned())
 }

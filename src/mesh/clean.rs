@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::holes::{self, Sewn};
 use super::pieces::{self, Pieces};
 use super::rim::Openness;
-use super::{Base, Draft, Rim, trim, untangle};
+use super::{Draft, Rim, trim, untangle};
 use crate::Result;
+use crate::tools::parallel::positions_where;
 use crate::vocabulary::progress::Progress;
 
 /// What to do beyond making the mesh manifold and dropping fragments.
@@ -140,23 +141,35 @@ impl Draft {
         if diameter == 0.0 {
             return Ok(());
         }
-        let rim = Rim::of(self);
-        self.patch(&rim, Cleaning { close_holes: diameter, ..Cleaning::EVERY_LOOP }, progress)
-    }
-
-    fn patch(&mut self, rim: &Rim, cleaning: Cleaning, progress: Progress) -> Result<()> {
-        let unpatched = self.triangles.len();
-        holes::close(self, rim, cleaning, progress.part(0.0, 0.6))?;
+        let (rim, unpatched) = (Rim::of(self), self.triangles.len());
+        holes::close(self, &rim, Cleaning { close_holes: diameter, ..Cleaning::EVERY_LOOP }, progress.part(0.0, 0.6))?;
         untangle::untangle(self, unpatched, progress.part(0.6, 1.0)).map(drop)
     }
 
-    /// Closes every loop of `rim`: with patches, and with sides down to a base where there is one.
-    pub(crate) fn seal(&mut self, mut rim: Rim, base: Option<(Base, Vec<Vec<u32>>)>, progress: Progress) -> Result<()> {
-        self.patch(&rim, Cleaning::EVERY_LOOP, progress.part(0.0, 0.8))?;
-        if let Some((base, standing)) = base {
-            rim.loops = standing.iter().map(|ring| base.add_sides(self, ring)).collect();
-            holes::close(self, &rim, Cleaning::EVERY_LOOP, progress.part(0.8, 1.0))?;
+    /// Patches every loop of `rim`.
+    pub(crate) fn patch(&mut self, rim: &Rim, progress: Progress) -> Result<()> {
+        holes::close(self, rim, Cleaning::EVERY_LOOP, progress).map(drop)
+    }
+
+    /// Patches the loops of `rim`, but for those whose patch would cross anything. Where the mesh crosses itself, those
+    /// triangles go too. It leaves unused vertices.
+    pub(crate) fn patch_without_crossing(&mut self, rim: &Rim, progress: Progress) -> Result<()> {
+        let unpatched = self.triangles.len() as u32;
+        let patches = holes::close(self, rim, Cleaning::EVERY_LOOP, progress.part(0.0, 0.4))?;
+        let mut is_dropped = vec![false; self.triangles.len()];
+        let mut crossing =
+            self.crossings_among(&Vec::from_iter(0..is_dropped.len() as u32), progress.part(0.4, 0.9))?;
+        crossing.sort_unstable();
+        crossing.dedup();
+        for at in crossing.split_off(crossing.partition_point(|&at| at < unpatched)) {
+            is_dropped[at as usize] = true;
         }
+        for Sewn { triangles, .. } in patches.into_iter().flatten() {
+            let crosses = is_dropped[triangles.clone()].contains(&true);
+            is_dropped[triangles].fill(crosses);
+        }
+        self.crossings_among(&crossing, progress.part(0.9, 1.0))?.iter().for_each(|&at| is_dropped[at as usize] = true);
+        self.drop_triangles(&positions_where(is_dropped.len(), |at| is_dropped[at]));
         Ok(())
     }
 }

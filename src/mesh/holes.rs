@@ -37,17 +37,13 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
         let ring: Vec<u32> = ring.iter().rev().copied().collect();
         let vertices: Vec<Vertex> = ring.iter().map(|&at| draft.vertices[at as usize]).collect();
         let least_evenness = least_evenness(&vertices, cleaning)?;
+        let is_gap = self::least_evenness(&vertices, Cleaning { close_holes: 0.0, ..cleaning }).is_some();
+        let like = if is_gap { Vertex { confidence: 0, ..vertices[0] } } else { vertices[0].made_up() };
         let (positions, normals): (Vec<Vec3>, Vec<Vec3>) = vertices.iter().map(|at| (at.position, at.normal)).unzip();
         let joined = |a: usize, b: usize| rim.fan(draft, ring[a]).any(|others| others.contains(&ring[b]));
         let patch = patch(&positions, &normals, median(vertices.iter().map(Vertex::cell)), &joined);
         (evenness(&positions, &patch) >= least_evenness).then(|| {
-            let inner = |(position, normal)| Vertex {
-                position,
-                normal,
-                color: color_at(position, &vertices),
-                confidence: 0,
-                ..vertices[0]
-            };
+            let inner = |(position, normal)| Vertex { position, normal, color: color_at(position, &vertices), ..like };
             (patch.positions.into_iter().zip(patch.normals).map(inner).collect::<Vec<_>>(), patch.triangles, ring)
         })
     })?;

@@ -1,9 +1,9 @@
 //! The output mesh, and the steps that clean it.
 
-mod base;
 mod clean;
 mod crossings;
 mod holes;
+mod opening;
 mod parts;
 mod patch;
 mod pieces;
@@ -15,10 +15,10 @@ mod untangle;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-pub(crate) use self::base::{Base, area_vector};
 pub(crate) use self::clean::{Cleaning, Condition, Share};
 pub(crate) use self::crossings::crossings;
-pub(crate) use self::parts::Parts;
+pub(crate) use self::opening::Opening;
+pub(crate) use self::parts::{Part, Parts};
 pub(crate) use self::pieces::{Jury, Piece, find_islands, pieces};
 pub(crate) use self::rim::Rim;
 pub use self::texture::Texture;
@@ -43,6 +43,8 @@ pub struct Mesh {
     pub colors: Option<Vec<[u8; 3]>>,
     /// Indices into `positions`, anticlockwise as seen from outside.
     pub triangles: Vec<[u32; 3]>,
+    /// Whether each vertex was made up to close the mesh, if any was. A face with such a vertex is made up.
+    pub made_up: Option<Vec<bool>>,
     /// What the option `texture` baked.
     pub texture: Option<Texture>,
     /// It stands with Z up, so a format whose up axis is Y turns it when it is written.
@@ -60,15 +62,33 @@ pub(crate) struct Vertex {
     /// The upper halves of two floats, which keep a vertex within 32 bytes.
     sizes: [u16; 2],
     pub(crate) color: [u8; 3],
-    /// The field's confidence W in hundredths, up to 2.55. It is 0 where surface was made up to close the mesh.
+    /// The field's confidence W in hundredths, up to 2.54. It is 0 in a gap between samples, and see `MADE_UP`.
     pub(crate) confidence: u8,
 }
 
 impl Vertex {
+    /// The confidence of surface that was made up at the caller's wish.
+    const MADE_UP: u8 = u8::MAX;
+
     #[inline]
     pub(crate) fn new(position: Vec3, normal: Vec3, confidence: f32, support: f32, cell: f32) -> Self {
         let sizes = [support, cell].map(|size| ((size.to_bits() + 0x8000) >> 16) as u16);
-        Self { position, normal, sizes, color: [0; 3], confidence: (confidence * 100.0) as u8 }
+        Self { position, normal, sizes, color: [0; 3], confidence: ((confidence * 100.0) as u8).min(Self::MADE_UP - 1) }
+    }
+
+    pub(crate) fn made_up(self) -> Self {
+        Self { confidence: Self::MADE_UP, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn is_made_up(&self) -> bool {
+        self.confidence == Self::MADE_UP
+    }
+
+    /// Whether the field put it here.
+    #[inline]
+    pub(crate) fn is_scanned(&self) -> bool {
+        self.confidence > 0 && !self.is_made_up()
     }
 
     /// The size of the supports here, which is the scale of the local sampling.

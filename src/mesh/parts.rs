@@ -69,12 +69,11 @@ impl Parts {
         (0..self.each.len()).max_by(|&a, &b| self.each[a].area.total_cmp(&self.each[b].area)).unwrap_or(0)
     }
 
-    /// For each closed part, how many times the others wind around it: one for each outward part that it lies in, and
-    /// minus one for each inward one. It counts what a ray along Z passes through.
-    pub(crate) fn windings(&self, triangles: &[[u32; 3]], position: Positions) -> Vec<i32> {
-        let mut windings = vec![0; self.each.len()];
+    /// For each closed part, the others that it lies in: those that a ray along Z passes an odd number of times.
+    pub(crate) fn within(&self, triangles: &[[u32; 3]], position: Positions) -> Vec<Vec<u32>> {
+        let mut within = vec![Vec::new(); self.each.len()];
         if self.each.len() < 2 {
-            return windings;
+            return within;
         }
         let mut spots: Vec<(DVec3, u32)> = self.each.iter().map(|part| part.spot).zip(0..).collect();
         sort_by_key(&mut spots, |spot| float_key(spot.0.x));
@@ -91,13 +90,19 @@ impl Parts {
                     if (weights * side).min_element() > 0.0
                         && side * weights.dot(DVec3::new(a.z, b.z, c.z) - spot.z) > 0.0
                     {
-                        passes.push((part, side as i32));
+                        passes.push((part, own));
                     }
                 }
             }
             passes
         });
-        passes.into_iter().flatten().for_each(|(part, side)| windings[part as usize] += side);
-        windings
+        for (part, other) in passes.into_iter().flatten() {
+            let others: &mut Vec<u32> = &mut within[part as usize];
+            match others.iter().position(|&known| known == other) {
+                Some(at) => drop(others.swap_remove(at)),
+                None => others.push(other),
+            }
+        }
+        within
     }
 }

@@ -13,6 +13,8 @@ use crate::tools::threads::for_each_task;
 /// Passes of smoothing along the boundary. They take out the lattice's steps and leave the scan's own outline.
 const SMOOTHING_PASSES: usize = 4;
 const LOOPS_PER_TASK: usize = 16;
+/// A pinched vertex moves by this share of its triangle, or of its cell.
+const PARTING: f32 = 0.05;
 
 /// Tells which vertices are on the boundary. Around an inner vertex, each neighbour comes once before it in a triangle
 /// and once after, so their hashes cancel; this needs no table of edges.
@@ -147,6 +149,19 @@ impl Rim {
     pub(super) fn fan<'a>(&'a self, draft: &'a Draft, vertex: u32) -> impl Iterator<Item = [u32; 2]> + Clone + 'a {
         let from = &self.corners[self.corners.partition_point(|corner| corner.vertex < vertex)..];
         from.iter().take_while(move |corner| corner.vertex == vertex).map(|corner| corner.others(draft))
+    }
+
+    /// Draws the vertices that were pinched together apart, each a little into its own triangles.
+    pub(crate) fn part_pinches(&self, draft: &mut Draft) {
+        let copies = draft.vertices.len() - self.copied.len()..draft.vertices.len();
+        for vertex in copies.map(|at| at as u32).chain(self.copied.iter().copied()) {
+            let from = draft.position(vertex);
+            let middles = self.fan(draft, vertex).map(|[b, c]| draft.position(b).midpoint(draft.position(c)));
+            let nearest = middles.min_by(|a, b| a.distance(from).total_cmp(&b.distance(from)));
+            let reach = PARTING * draft.vertices[vertex as usize].cell();
+            draft.vertices[vertex as usize].position +=
+                (PARTING * (nearest.unwrap_or(from) - from)).clamp_length_max(reach);
+        }
     }
 
     /// Moves each boundary vertex along the surface towards the middle of its two neighbours, unless that would

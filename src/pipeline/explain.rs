@@ -2,11 +2,10 @@
 
 use super::doubts;
 use super::findings::{Figures, Findings};
+use crate::finish::is_watertight;
 use crate::mesh::Condition;
 use crate::prepare::{Facing, Frame, Scatter};
-use crate::{
-    AddedError, CloseHoles, CoordinateSystem, Dropped, Method, NormalSource, Options, Report, Strays, Subject, Up,
-};
+use crate::{AddedError, CoordinateSystem, Dropped, Method, NormalSource, Options, Report, Strays, Subject, Up};
 
 /// To three significant digits, with an exponent only if it is very small or large.
 pub(crate) fn rounded(value: f64) -> String {
@@ -72,7 +71,7 @@ pub(crate) fn report(facts: Facts, options: &Options) -> Report {
 pub(crate) fn add_pieces(report: &mut Report, condition: Condition, small: usize, options: &Options, remedy: &str) {
     report.scraps += condition.scraps + small;
     report.decisions.extend(scraps(condition.scraps).into_iter().chain(small_pieces(small)));
-    let is_closed = options.solid || options.close_holes == Some(CloseHoles::All);
+    let is_closed = is_watertight(options);
     report.warnings.extend(doubts::of_mesh(condition, remedy).filter(|_| !is_closed));
 }
 

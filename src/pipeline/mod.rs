@@ -1,6 +1,7 @@
 //! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh → finished mesh.
 
 pub(crate) mod budget;
+mod closing;
 pub(crate) mod doubts;
 pub(crate) mod explain;
 pub(crate) mod findings;

@@ -51,8 +51,8 @@ impl Model {
     /// Meshes all the points so far, like [`reconstruct`](crate::reconstruct). The index and the normals are reused
     /// unless points were added, or an option changed that they depend on: `normals`, `viewpoint`, `up`, `subject`,
     /// `crop`, `method` to or from `Auto`, and on a noisy cloud `centers` or a `support_scale` below the automatic one.
-    /// The surface is reused too if only these changed: `min_piece`, `solid`, `max_triangles`, `max_error`, `texture`,
-    /// `upright` and `size`.
+    /// The surface is reused too if only these changed: `min_piece`, `solid`, `thickness`, `max_triangles`, `max_error`,
+    /// `texture`, `upright` and `size`.
     pub fn reconstruct(&mut self, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
         Job::run(options, monitor, |job| {
             let is_current = |surface: &mut Surface| surface.recipe.options.unfinished() == options.unfinished();

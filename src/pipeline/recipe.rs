@@ -1,20 +1,18 @@
 //! From welded blocks to the caller's mesh, and the end of its report.
 
 use super::explain::rounded;
-use super::{Job, Reconstruction, doubts, explain};
+use super::{Job, Reconstruction, closing, doubts, explain};
 use crate::contour::Blocks;
-use crate::finish::{Finished, Finishing, Paint, place};
-use crate::mesh::{Base, Cleaning, Condition, Draft, Rim};
+use crate::finish::{Finished, Finishing, Paint, Scene, place};
+use crate::mesh::{Cleaning, Condition, Draft, Vertex};
 use crate::prepare::Frame;
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
-use crate::{AddedError, CloseHoles, Cloud, Mesh, Method, Options, Report, Result, Stage};
+use crate::{AddedError, CloseHoles, Cloud, Mesh, Method, NormalSource, Options, Report, Result, Stage, Subject};
 
 /// The share of cleaning that welding takes.
 const WELDING: f32 = 0.4;
-/// A solid with more than this share of made-up surface deserves a warning. Terrain's base and sides are just over half.
-const MOSTLY_MADE_UP: f32 = 1.0 / 3.0;
 
 pub(crate) struct Recipe {
     pub(crate) origin: [f64; 3],
@@ -23,8 +21,9 @@ pub(crate) struct Recipe {
     pub(crate) colored: bool,
     /// See [`Cleaning`]. There is none if the mesh comes from tiles, and so is clean already.
     pub(crate) widening: Option<f32>,
-    /// See [`Finishing`].
+    /// See [`Scene`] for these two.
     pub(crate) room: f32,
+    pub(crate) sights: Vec<[glam::Vec3; 2]>,
     pub(crate) apart: Option<f64>,
     /// What would help if the mesh were in tatters.
     pub(crate) remedy: &'static str,
@@ -38,6 +37,10 @@ pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colore
         positions: tabulate(vertices.len(), |at| frame.point_out(vertices[at].position)),
         normals: tabulate(vertices.len(), |at| vertices[at].normal.to_array()),
         colors: colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
+        made_up: vertices
+            .iter()
+            .any(Vertex::is_made_up)
+            .then(|| tabulate(vertices.len(), |at| vertices[at].is_made_up())),
         triangles,
         ..Mesh::default()
     }
@@ -49,11 +52,26 @@ impl Recipe {
         let max_error = self.options.max_error.map(|length| self.frame.length_in(length - spent));
         Finishing {
             options: &self.options,
-            up: self.report.up.vector(),
+            scene: Scene {
+                subject: self.report.subject,
+                up: self.report.up.vector(),
+                sights: if self.options.flip { &[] } else { &self.sights },
+                is_side_guessed: self.report.normals == NormalSource::Estimated,
+                points: self.report.points,
+                room: self.room,
+                unit: self.frame.length_out(1.0),
+            },
+            thickness: self.options.thickness.map(|length| self.frame.length_in(length)),
+            gap: self.diameter().filter(|&width| width > 0.0 && self.report.subject == Subject::Land),
             max_error,
             colored: self.colored,
-            room: self.room,
         }
+    }
+
+    /// That of `close_holes`, in the frame.
+    fn diameter(&self) -> Option<f32> {
+        let Some(CloseHoles::UpTo(diameter)) = self.options.close_holes else { return None };
+        Some(self.frame.length_in(diameter))
     }
 
     pub(crate) fn weld(&self, blocks: &Blocks, job: &mut Job) -> Result<Draft> {
@@ -70,7 +88,8 @@ impl Recipe {
             let paint = self.colored.then_some(Paint { count, point: &point });
             let finished = finishing.run(&mut draft, paint, progress.part(finishing.start(), 1.0))?;
             (report.vertices, report.triangles) = (draft.vertices.len(), draft.triangles.len());
-            explain::add_pieces(&mut report, condition, finished.scraps, &self.options, self.remedy);
+            explain::add_pieces(&mut report, condition, finished.closed.small, &self.options, self.remedy);
+            closing::explain(&mut report, finished.closed, finished.made_up, &self.options);
             self.explain(&finished, &mut report);
             let (texture, coordinate_system) = (finished.texture, report.coordinate_system.clone());
             Ok(Mesh { origin: self.origin, texture, coordinate_system, ..mesh_of(draft, self.frame, self.colored) })
@@ -86,10 +105,7 @@ impl Recipe {
     }
 
     fn clean(&self, draft: &mut Draft, progress: Progress) -> Result<Condition> {
-        let (close_holes, seals) = match self.options.close_holes {
-            Some(CloseHoles::UpTo(diameter)) => (self.frame.length_in(diameter), false),
-            other => (0.0, other.is_some() && !self.options.solid),
-        };
+        let close_holes = self.diameter().filter(|_| self.report.subject != Subject::Land).unwrap_or(0.0);
         let (tidy, widening) = (self.options.method == Method::Auto, self.widening);
         let condition = match widening {
             Some(widening) => draft.clean(Cleaning { tidy, close_holes, widening }, progress.part(0.0, 0.9))?,
@@ -97,11 +113,6 @@ impl Recipe {
         };
         if draft.triangles.is_empty() {
             return Err(doubts::nothing_found(self.apart));
-        }
-        if seals {
-            let mut rim = Rim::of(draft);
-            let base = Base::under(draft, &mut rim.loops, self.report.up.vector());
-            draft.seal(rim, base, progress.part(0.9, 1.0))?;
         }
         if self.options.flip {
             draft.flip();
@@ -125,22 +136,6 @@ impl Recipe {
 
     fn explain(&self, finished: &Finished, report: &mut Report) {
         let Report { decisions, warnings, .. } = report;
-        if let Some(solid) = finished.solid {
-            let percent = (100.0 * solid.made_up).round();
-            let base = if solid.has_base { ", with upright sides and a flat base" } else { "" };
-            decisions.push(format!("The mesh was closed into a solid{base}; {percent}% of its surface is made up."));
-            decisions.extend(solid.rebuilt.map(|cell| {
-                let cell = rounded(self.frame.length_out(cell));
-                format!("Patches alone would not close it, so it was rebuilt from cells {cell} wide.")
-            }));
-            if solid.turned {
-                warnings.push(
-                    "The surface faces inward, as a room's does, so the solid is the space that it encloses.".into(),
-                );
-            } else if solid.made_up > MOSTLY_MADE_UP && !solid.has_base {
-                warnings.push(format!("The scan encloses little, so {percent}% of the solid's surface is made up and its volume is a guess. Scans from other sides would help, or a `crop` around one object."));
-            }
-        }
         if let Some((from_triangles, error)) = finished.simplified {
             let [mean, max] = error.map(|length| self.frame.length_out(length));
             // Tiles may have simplified it before.

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use glam::Vec3;
+
 use super::budget::{self, Sampling};
 use super::explain::{self, Facts};
 use super::findings::{Figures, Findings};
@@ -12,7 +14,8 @@ use super::{Job, doubts};
 use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
-use crate::prepare::{self, Frame, Guide, Points, Policy, Stance, Survey};
+use crate::prepare::{self, Facing, Frame, Guide, Points, Policy, Stance, Survey};
+use crate::tools::statistics::spread;
 use crate::{Cloud, CoordinateSystem, Options, Result, Stage, Up};
 
 /// What [`settle`] makes of a cloud.
@@ -55,6 +58,24 @@ pub(crate) struct Prepared {
     pub(crate) up: Up,
     /// The distance between two groups of its points that cannot be of one scene.
     pub(super) apart: Option<f64>,
+    /// Some points, each with the place that it was seen from, where that is known.
+    sights: Vec<[Vec3; 2]>,
+}
+
+/// Lines of sight that are kept, which is about one for each cell's face of a made-up surface.
+const SIGHTS: usize = 1 << 15;
+
+/// Of several viewpoints in the options, it is not known which saw a point.
+fn sights(cloud: &Cloud, options: &Options, frame: Frame) -> Vec<[Vec3; 2]> {
+    let given = (options.viewpoint.len() == 1).then(|| frame.world_in(options.viewpoint[0], cloud.origin));
+    if given.is_none() && cloud.viewpoints.is_empty() {
+        return Vec::new();
+    }
+    let sight = |at: usize| {
+        let own = cloud.viewpoints.iter().find(|view| view.points.contains(&at));
+        Some([frame.point_in(cloud.positions[at]), own.map(|view| frame.point_in(view.position)).or(given)?])
+    };
+    spread(cloud.positions.len(), SIGHTS).filter_map(sight).filter(|ends| (ends[0] - ends[1]).is_finite()).collect()
 }
 
 impl Prepared {
@@ -72,10 +93,13 @@ impl Prepared {
         budget::admit(cloud.positions.len())?;
         let (apart, cropped) = (prepare::far_apart(&cloud), count - cloud.positions.len());
         let (origin, system, frame) = (cloud.origin, cloud.coordinate_system.clone(), Frame::of(&cloud)?);
+        let mut sights = sights(&cloud, options, frame);
         let Settled { mut points, findings, up, .. } =
             settle(cloud, frame, &policy, None, job).map_err(|error| doubts::diagnosed(error, apart))?;
         points.dropped.cropped = cropped;
-        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, up, apart })
+        // A viewpoint that the surface does not bear out was passed over.
+        sights.retain(|_| findings.sides.facing == Facing::Scanner);
+        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, up, apart, sights })
     }
 }
 
@@ -136,6 +160,7 @@ impl Surface {
             options: options.clone(),
             widening: Some(budget::widening(figures.supports[1], sampling.spacing)),
             room: f32::INFINITY,
+            sights: prepared.sights.clone(),
             report: explain::report(facts, options),
         };
         Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })

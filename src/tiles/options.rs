@@ -27,12 +27,13 @@ fn demands(options: &Options) -> Demands {
         // Applied to each part as it is written: `output`.
         flip: _, upright: _, size: _,
         // The parts are gathered into one mesh, which is finished as one from memory is: `parts`.
-        solid, texture, max_triangles, close_holes,
+        solid, thickness, texture, max_triangles, close_holes,
         // It does not shape the mesh.
         threads: _,
     } = options;
     let gathering = [
         ("solid", *solid),
+        ("thickness", thickness.is_some()),
         ("texture", texture.is_some()),
         ("maxTriangles", max_triangles.is_some()),
         ("closeHoles", close_holes.is_some()),

@@ -46,8 +46,18 @@ pub(super) fn whole(tiling: &Tiling, job: &mut Job) -> Result<(Mesh, Outcome)> {
         job.stage(Stage::Clean, |progress| gather(tiling, &stitched, room, &mut report.added_error, progress))?;
     let (Plan { origin, frame, colored, apart, .. }, options) = (plan, options.clone());
     let paint = options.texture.filter(|_| colored).map(|_| tiling.sample()).transpose()?;
-    let recipe =
-        Recipe { origin, frame, options, colored, widening: None, room: room as f32, apart, remedy: "", report };
+    let recipe = Recipe {
+        origin,
+        frame,
+        options,
+        colored,
+        widening: None,
+        room: room as f32,
+        apart,
+        remedy: "",
+        sights: Vec::new(),
+        report,
+    };
     let Reconstruction { mesh, mut report } = recipe.place(recipe.finish(draft, paint.as_ref().as_slice(), job)?, job);
     account::time(tiling, &mut report, now() - started);
     Ok((mesh, outcome(tiling, report)?))

@@ -1,5 +1,6 @@
 //! What fits in a job's memory. Nothing here depends on the machine, since it shapes the mesh.
 
+use crate::finish::is_solid;
 use crate::{Error, ErrorCode, Options, Result};
 
 const MIB: u64 = 1 << 20;
@@ -77,7 +78,8 @@ impl Room {
     pub(super) fn triangles(self, options: &Options) -> f64 {
         let texture =
             |pixels: usize| BYTES_PER_TEXEL * (pixels * pixels) as f64 + BYTES_PER_PAINTED_POINT * self.sample() as f64;
-        ((self.bytes - options.texture.map_or(0.0, texture)) / BYTES_PER_TRIANGLE[usize::from(options.solid)]).max(0.0)
+        ((self.bytes - options.texture.map_or(0.0, texture)) / BYTES_PER_TRIANGLE[usize::from(is_solid(options))])
+            .max(0.0)
     }
 }
 

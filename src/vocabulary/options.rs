@@ -35,7 +35,8 @@ pub struct Options {
     pub viewpoint: Vec<[f64; 3]>,
     /// The cloud's up axis. When absent, that of [`guess_up`](crate::guess_up).
     pub up: Option<Up>,
-    /// What was scanned, where the guess is wrong. It settles the side of surface whose file does not state it.
+    /// What was scanned, where the guess is wrong. It settles how the mesh is closed, and the side of surface whose file
+    /// does not state it.
     pub subject: Option<Subject>,
     /// Turns the result inside out.
     pub flip: bool,
@@ -45,8 +46,10 @@ pub struct Options {
     pub crop: Option<[f64; 6]>,
     /// Drops the pieces under this share of the largest one's area, from 0 to 1. A `solid` takes 0.01 when it is absent.
     pub min_piece: Option<f64>,
-    /// Makes every piece closed and outward, with no crossing triangles. An open underside gets a flat base.
+    /// Makes every piece closed and outward, with no crossing triangles. Land and a floor get a flat base.
     pub solid: bool,
+    /// Makes a solid that is a wall of this thickness behind the surface. With `solid`, that is closed first, and hollow.
+    pub thickness: Option<f64>,
     /// Simplifies to at most this many triangles, unless the mesh's holes and pieces need more.
     pub max_triangles: Option<usize>,
     /// Simplifies as far as this distance from the full mesh allows. `max_triangles` may take it further.
@@ -199,6 +202,7 @@ impl Options {
             ("eta", self.eta, (0.0, 1e30, "from 0 to 1e30")),
             ("closeHoles", diameter, (0.0, f64::MAX, "a diameter of 0 or more, or \"all\"")),
             ("minPiece", self.min_piece, (0.0, 1.0, "from 0 to 1")),
+            ("thickness", self.thickness, LENGTH),
             ("maxTriangles", self.max_triangles.map(|count| count as f64), (4.0, f64::MAX, "4 or more")),
             ("maxError", self.max_error, LENGTH),
             ("texture", self.texture.map(|pixels| pixels as f64), (64.0, 8192.0, "from 64 to 8192 pixels")),
@@ -227,6 +231,14 @@ impl Options {
 
     /// Without those that work on the mesh and not on the field.
     pub(crate) fn unfinished(&self) -> Self {
-        Self { min_piece: None, solid: false, max_triangles: None, max_error: None, texture: None, ..self.unplaced() }
+        Self {
+            min_piece: None,
+            solid: false,
+            thickness: None,
+            max_triangles: None,
+            max_error: None,
+            texture: None,
+            ..self.unplaced()
+        }
     }
 }

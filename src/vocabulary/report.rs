@@ -25,6 +25,8 @@ pub struct Report {
     pub triangles: usize,
     /// Pieces of surface that were dropped.
     pub scraps: usize,
+    /// The share of the mesh's area that was made up to close it, from 0 to 1. Gaps between samples do not count.
+    pub made_up: f64,
     /// What simplifying cost, if the mesh was simplified.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub added_error: Option<AddedError>,

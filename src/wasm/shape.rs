@@ -17,6 +17,9 @@ struct Layout {
     normals: Option<usize>,
     colors: Option<usize>,
     indices: Option<usize>,
+    /// Single bytes.
+    #[serde(rename = "madeUp")]
+    made_up: Option<usize>,
 }
 
 #[derive(Deserialize)]
@@ -36,6 +39,7 @@ pub struct Shape {
     normals: Option<Room<[f32; 3]>>,
     colors: Option<Room<[u8; 3]>>,
     triangles: Option<Room<[u32; 3]>>,
+    made_up: Option<Room<u8>>,
 }
 
 #[wasm_bindgen]
@@ -55,16 +59,18 @@ impl Shape {
             normals: layout.normals.map(Room::new).transpose()?,
             colors: layout.colors.map(Room::new).transpose()?,
             triangles: layout.indices.map(Room::new).transpose()?,
+            made_up: layout.made_up.map(Room::new).transpose()?,
         })
     }
 
-    /// Where to write the positions, normals, colours and indices; 0 for an array that the shape lacks.
+    /// Where to write the positions, normals, colours, indices and marks; 0 for an array that the shape lacks.
     pub fn addresses(&mut self) -> Vec<usize> {
         vec![
             self.positions.address(),
             self.normals.as_mut().map_or(0, Room::address),
             self.colors.as_mut().map_or(0, Room::address),
             self.triangles.as_mut().map_or(0, Room::address),
+            self.made_up.as_mut().map_or(0, Room::address),
         ]
     }
 }
@@ -87,6 +93,7 @@ impl Shape {
 
     pub(super) fn into_mesh(mut self) -> Mesh {
         let triangles = self.triangles.take().map(Room::filled).unwrap_or_default();
+        let made_up = self.made_up.take().map(|room| room.filled().into_iter().map(|mark| mark != 0).collect());
         let Cloud { origin, positions, normals, colors, coordinate_system, .. } = self.into_cloud();
         Mesh {
             origin,
@@ -94,6 +101,7 @@ impl Shape {
             normals: normals.unwrap_or_default(),
             colors,
             triangles,
+            made_up,
             coordinate_system,
             ..Mesh::default()
         }

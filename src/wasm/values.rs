@@ -101,6 +101,7 @@ impl From<Mesh> for Record {
         Self::points(mesh.origin, &mesh.positions, Some(&mesh.normals))
             .with_colors(mesh.colors.as_deref())
             .with("indices", mesh.triangles.as_flattened().to_js())
+            .with("madeUp", mesh.made_up.map(|marks| Uint8Array::from(bytemuck::cast_slice::<bool, u8>(&marks))))
             .with("texture", mesh.texture.map(|texture| JsValue::from(Self::from(texture))))
             .with("coordinateSystem", Self::of(&mesh.coordinate_system))
             .with("upright", mesh.upright.then_some(true))

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { bowl, parsePly, plyFile } from "./page/clouds.mjs";
+import { bowl, parsePly, plyFile, sphere } from "./page/clouds.mjs";
 import { assertNear, numberIn, visit } from "./page/visit.mjs";
 import { read3mf, validateGlb } from "./support/formats.mjs";
 
@@ -53,6 +53,34 @@ test("3D print gives a solid of the stated millimetres, shown where the scan is"
   const { isSolid, positions } = await read3mf(buffer);
   assert.deepEqual([name, isSolid, Math.min(...positions.filter((_, at) => at % 3 === 2))], ["bowl-mesh.3mf", true, 0]);
   await ui.page.waitForURL(/\?format=3mf&solid=1&upright=1&size=60$/);
+});
+
+test("3D print ticks only what stands, and shows what it made up", async (t) => {
+  const ui = await visit(t, "?solid=1&upright=1&size=60&format=ply&up=z");
+  const dome = sphere(5000).filter(([, , z]) => z > -0.5);
+  await ui.button("Choose files").waitFor();
+  await ui.drop([plyFile("moon.ply", [...dome, ...sphere(500, { radius: 0.3, center: [1.6, 0, 0.6] })])]);
+  await ui.page.getByText("This mesh has a piece that floats in mid-air").waitFor();
+  assert.equal(await ui.page.locator(".verdict.good").count(), 0);
+  await ui.button("Keep the largest piece").click();
+  await ui.page.locator(".verdict.good").waitFor();
+  assertNear(numberIn(await ui.fact("Made up")), 20, 2);
+  const { vertices } = parsePly((await ui.download()).buffer);
+  const madeUp = vertices.filter((vertex) => vertex.made_up);
+  assert.ok(madeUp.length > 100 && madeUp.every(({ z }) => z < 1));
+});
+
+test("a wall is typed in the print's millimetres, and its back can be tinted", async (t) => {
+  const ui = await dropped(t, "?size=60&format=3mf&madeUp=1");
+  await ui.control("Wall behind the surface").check();
+  await ui.control("Wall thickness, mm").fill("3");
+  await ui.control("Wall thickness, mm").press("Enter");
+  await ui.page.getByText(/^The surface got a wall 0\.1\d* thick/).waitFor();
+  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  assertNear(numberIn(await ui.fact("Volume")), 0.875 * (4 / 3) * Math.PI * (30 ** 3 - 27 ** 3), 1500);
+  await ui.pictureWhere(({ orange }) => orange > 0.002);
+  await ui.control("Tint what is made up").uncheck();
+  await ui.pictureWhere(({ orange, covered }) => orange === 0 && covered > 0.05);
 });
 
 test("web and games gives a textured GLB within its budget, or a ZIP of an OBJ", async (t) => {

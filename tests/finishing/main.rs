@@ -9,10 +9,12 @@ mod judge;
 mod shapes;
 
 mod choosing;
+mod land;
 mod placing;
 mod simplifying;
 mod solids;
 mod textures;
+mod walls;
 
 use glam::Vec3;
 use hermesh::{Cloud, Mesh};

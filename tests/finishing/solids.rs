@@ -1,13 +1,14 @@
-//! Solids, and the caps of `closeHoles`.
+//! Objects and rooms, closed by `solid` and by `closeHoles`.
 
+use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
 use glam::Vec3;
-use hermesh::{CloseHoles, Cloud, Mesh, Options, Reconstruction, Up, measure};
+use hermesh::{CloseHoles, Cloud, Mesh, Options, Reconstruction, Subject, Up, measure};
 
 use crate::judge::*;
 use crate::shapes::*;
-use crate::{assert_near, bounds};
+use crate::{assert_near, painted};
 
 /// Holds the result to what every solid must be, and returns it with its volume.
 #[track_caller]
@@ -22,18 +23,18 @@ pub fn solid(cloud: Cloud, set: impl FnOnce(&mut Options)) -> (Reconstruction, f
     (result, found.volume.unwrap())
 }
 
-fn says(sentences: &[String], words: &str) -> bool {
+pub fn says(sentences: &[String], words: &str) -> bool {
     sentences.iter().any(|sentence| sentence.contains(words))
 }
 
 /// Of the area that faces against `up`, the share in the lowest plane across it.
-fn flat_share(mesh: &Mesh, up: Vec3) -> f32 {
+pub fn flat_share(mesh: &Mesh, up: Vec3) -> f32 {
     let low = faces(mesh).map(|(at, _)| at.dot(up)).fold(f32::MAX, f32::min);
     let under = |normal: Vec3| (-normal.dot(up)).max(0.0);
     mean(mesh, |at, normal| f32::from(at.dot(up) < low + 1e-3) * under(normal)) / mean(mesh, |_, normal| under(normal))
 }
 
-fn hills(count: usize) -> impl Iterator<Item = Vec3> {
+pub fn hills(count: usize) -> impl Iterator<Item = Vec3> {
     square(count).map(|at| at.with_z(0.15 * (4.0 * at.x).sin() * (3.0 * at.y).cos()))
 }
 
@@ -51,23 +52,6 @@ fn a_heap_keeps_its_volume_under_a_flat_cap() {
     let closed = run(heap(), |options| options.close_holes = Some(CloseHoles::All)).mesh;
     assert_near(measure(&closed).unwrap().volume.unwrap(), 0.2 * PI, 0.03);
     assert_near(solid(heap(), |_| ()).1, 0.2 * PI, 0.03);
-}
-
-#[test]
-fn terrain_gets_upright_sides_and_a_flat_base_just_under_it() {
-    let (result, volume) = solid(bare(hills(20_000).filter(|at| at.truncate().length() > 0.2)), |_| ());
-    let low = bounds(&result.mesh)[0].z;
-    assert!((-0.2..-0.15).contains(&low) && flat_share(&result.mesh, Vec3::Z) > 0.99);
-    assert_near(volume, -4.0 * f64::from(low), 0.03);
-    assert!(says(&result.report.decisions, "flat base") && result.report.warnings.is_empty());
-}
-
-#[test]
-fn a_roof_over_a_gap_in_the_ground_gets_walls() {
-    let built = hills(30_000).map(|at| if at.truncate().abs().max_element() < 0.3 { at.with_z(0.5) } else { at });
-    let (result, volume) = solid(bare(built), |options| options.up = Some(Up::Z));
-    assert!(topology(&result.mesh).pieces == 1 && flat_share(&result.mesh, Vec3::Z) > 0.98);
-    assert_near(volume, -4.0 * f64::from(bounds(&result.mesh)[0].z) + 0.36 * 0.5, 0.05);
 }
 
 #[test]
@@ -129,4 +113,106 @@ fn a_scan_that_encloses_little_gets_a_warning() {
     let band = oriented(pairs(&Shape::Sphere.sample(30_000)).filter(|(at, _)| at.x.abs() < 0.15));
     let (result, _) = solid(band, |_| ());
     assert!(says(&result.report.warnings, "volume is a guess"), "{:?}", result.report.decisions);
+}
+
+/// A ball without its back. The rim is twisted, and an island lies within it.
+fn bitten_ball() -> Cloud {
+    let is_left = |at: Vec3| at.x < 0.3 + 0.5 * (3.0 * at.y.atan2(at.z)).sin() * (1.0 - at.x) || at.x > 0.97;
+    oriented(pairs(&Shape::Sphere.sample(30_000)).filter(|point| is_left(point.0)))
+}
+
+#[test]
+fn a_twisted_rim_and_its_island_are_closed_smoothly_and_the_scan_keeps_its_triangles() {
+    let (open, (result, volume)) = (run(bitten_ball(), |_| ()).mesh, solid(bitten_ball(), |_| ()));
+    assert_eq!(topology(&result.mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
+    assert_near(volume, 4.0 / 3.0 * PI, 0.06);
+    let corners = |mesh: &Mesh| -> BTreeSet<_> {
+        mesh.triangles.iter().map(|it| it.map(|at| mesh.positions[at as usize].map(f32::to_bits))).collect()
+    };
+    let kept = corners(&open).intersection(&corners(&result.mesh)).count();
+    assert!(kept as f32 > 0.93 * open.triangles.len() as f32, "{kept} of {}", open.triangles.len());
+    assert!(run(bitten_ball(), |options| options.close_holes = Some(CloseHoles::All)).mesh == result.mesh);
+}
+
+#[test]
+fn what_is_made_up_is_measured_marked_and_coloured_like_the_scan() {
+    let cloud = || painted(bitten_ball(), |_| [200, 40, 10]);
+    let (open, Reconstruction { mesh, report, .. }) = (run(cloud(), |_| ()), solid(cloud(), |_| ()).0);
+    assert!(open.report.made_up == 0.0 && open.mesh.made_up.is_none());
+    assert!((report.made_up - f64::from(1.0 - area(&open.mesh) / area(&mesh))).abs() < 0.04, "{}", report.made_up);
+    let gaps = hermesh::distances(&mesh, &cloud(), &()).unwrap().each;
+    let marks = mesh.made_up.unwrap();
+    assert!(gaps.iter().zip(&marks).all(|(&gap, &is_made_up)| is_made_up || f64::from(gap) < 3.0 * report.spacing));
+    assert!(mesh.colors.unwrap().iter().all(|color| color[0] > 195 && color[1] < 45));
+}
+
+#[test]
+fn nothing_is_made_up_where_the_scanner_looked_through() {
+    // A plate before a wall, both seen from afar. Its body would swell past its rim, and shade the wall.
+    let dish = square(12_000).filter(|at| at.length() < 1.0).map(|at| (0.5 * at).with_z(1.0 + 0.02 * at.length()));
+    let points: Vec<Vec3> = dish.chain(square(40_000).filter(|at| at.length() > 0.5)).collect();
+    let shade = |set: fn(&mut Options)| {
+        let mesh = solid(bare(points.iter().copied()), |options| {
+            options.subject = Some(Subject::Object);
+            set(options);
+        });
+        faces(&mesh.0.mesh).filter(|(at, _)| at.z > 0.2).map(|(at, _)| at.truncate().length()).fold(0.0, f32::max)
+    };
+    let (blind, seeing) = (shade(|_| ()), shade(|options| options.viewpoint = vec![[0.0, 0.0, 100.0]]));
+    assert!(seeing < 0.53 && seeing < blind - 0.01, "{seeing} against {blind}");
+}
+
+#[test]
+fn a_plate_that_was_seen_from_one_side_gets_a_body_without_tunnels() {
+    let plate = square(20_000)
+        .filter(|at| (9.0 * at.x).sin() * (8.0 * at.y).sin() < 0.95)
+        .map(|at| at.with_z(0.3 * at.x * at.y));
+    let (result, volume) = solid(bare(plate), |options| options.subject = Some(Subject::Object));
+    assert_eq!(topology(&result.mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 2 });
+    assert!(volume > 0.1 && says(&result.report.warnings, "volume is a guess"));
+}
+
+#[test]
+fn an_object_on_some_of_its_floor_gets_a_flat_underside_at_any_tilt() {
+    let ball = pairs(&Shape::Sphere.sample(12_000))
+        .map(|(at, normal)| (0.5 * at + 0.35 * Vec3::Z, normal))
+        .collect::<Vec<_>>();
+    let floor = square(16_000).filter(|at| (0.357..0.8 + 0.1 * (9.0 * at.x).sin()).contains(&at.length()));
+    let points = ball.into_iter().filter(|it| it.0.z > 0.0).chain(floor.map(|at| (at, Vec3::Z)));
+    let cloud = oriented(points.map(|(at, normal)| (turn() * at, turn() * normal)));
+    let (mesh, up) = (solid(cloud, |options| options.subject = Some(Subject::Object)).0.mesh, turn() * Vec3::Z);
+    assert!(mean(&mesh, |at, normal| f32::from(normal.dot(up) < -0.999 && (-0.12..0.0).contains(&at.dot(up)))) > 0.25);
+    assert!(faces(&mesh).all(|(at, _)| at.dot(up) > -0.12));
+}
+
+#[test]
+fn a_ring_on_a_turntable_gets_a_flat_underside_and_keeps_its_hole() {
+    let ring = |at: Vec3| {
+        let (around, across) =
+            (glam::Vec2::from_angle(at.x * PI as f32), glam::Vec2::from_angle((at.y + 1.0) * PI as f32 / 2.0));
+        (around * (0.7 + 0.3 * across.x)).extend(0.3 * across.y)
+    };
+    let (result, volume) = solid(bare(square(40_000).map(ring)), |options| options.subject = Some(Subject::Object));
+    assert_eq!(topology(&result.mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 0 });
+    assert_near(volume, PI * PI * 0.7 * 0.09, 0.08);
+    assert!(flat_share(&result.mesh, Vec3::Z) > 0.9);
+}
+
+#[test]
+fn a_scanned_cavity_stays() {
+    let inner = pairs(&Shape::Sphere.sample(10_000)).map(|(at, normal)| (0.6 * at, -normal)).collect::<Vec<_>>();
+    let cloud = oriented(pairs(&Shape::Sphere.sample(20_000)).chain(inner));
+    for cloud in [cloud.clone(), without_normals(cloud)] {
+        let (result, volume) = solid(cloud, |_| ());
+        assert_near(volume, 4.0 / 3.0 * PI * (1.0 - 0.216), 0.01);
+        assert_eq!((result.report.scraps, measure(&result.mesh).unwrap().floating), (0, 0));
+    }
+}
+
+#[test]
+fn a_solid_is_the_same_on_any_number_of_threads() {
+    let on = |threads: usize| {
+        solid(bitten_ball(), |options| (options.threads, options.thickness) = (Some(threads), Some(0.2)))
+    };
+    assert!(on(1).0.mesh == on(3).0.mesh);
 }

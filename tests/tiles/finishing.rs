@@ -66,6 +66,18 @@ fn options_that_need_the_whole_mesh_run_on_a_simplified_one() {
 }
 
 #[test]
+fn land_in_tiles_becomes_one_sheet_or_one_block() {
+    let hills = square(150_000).map(|at| at.with_z(0.1 * (4.0 * at.x).sin() * (3.0 * at.y).cos()));
+    let folder = Folder::of(&bare(hills.filter(|at| at.x.abs() > 0.05)));
+    let report = folder.tile("scan.ply -o sheet.ply --max-error 0.001 --close-holes 0.3");
+    let sheet = topology(&folder.mesh("sheet.ply"));
+    assert!((sheet.pieces, sheet.boundary_loops) == (1, 1) && report["madeUp"].as_f64() > Some(0.02), "{report}");
+    folder.tile("scan.ply -o block.ply --max-error 0.001 --solid");
+    let block = measure(&folder.mesh("block.ply")).unwrap();
+    assert!(block.pieces == 1 && block.volume > Some(0.4), "{block:?}");
+}
+
+#[test]
 fn a_budget_is_met_though_the_seams_alone_would_not_fit() {
     let folder = Folder::of(&Shape::Torus.sample(40_000));
     folder.tile("scan.ply -o mesh.ply --detail 4 --max-triangles 4000");
@@ -78,6 +90,7 @@ fn what_cannot_fit_is_refused_with_the_flag_that_helps_and_leaves_nothing() {
     let folder = Folder::of(&torus());
     let refusals = [
         ("a.ply --memory 32M --solid", 1, "--solid needs the whole mesh in memory"),
+        ("a.ply --memory 32M --thickness 0.1", 1, "--thickness needs the whole mesh in memory"),
         ("a.ply --memory 32M --close-holes all --max-error 1e-7", 1, "--close-holes needs the whole mesh"),
         ("a.ply --memory 32M --max-triangles 400000", 1, "raise --memory"),
         ("a.glb --memory 32M --texture 4096", 1, "--texture of 4096 pixels does not fit"),

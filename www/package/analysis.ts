@@ -60,5 +60,5 @@ export async function verify(
 
 /** Without the arrays that no measurement reads, to spare their copying. */
 function bare<Shape extends Cloud>(shape: Shape): Shape {
-  return { ...shape, normals: undefined, colors: undefined, viewpoints: undefined };
+  return { ...shape, normals: undefined, colors: undefined, madeUp: undefined, viewpoints: undefined };
 }

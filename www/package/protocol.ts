@@ -15,9 +15,9 @@ export interface NamedFile {
 }
 
 /** The arrays of a shape, in the order of their addresses. */
-export const ARRAYS = ["positions", "normals", "colors", "indices"] as const;
+export const ARRAYS = ["positions", "normals", "colors", "indices", "madeUp"] as const;
 
-/** A cloud or a mesh, with the number of triples in place of each array. */
+/** A cloud or a mesh, with the number of items in place of each array. */
 export interface Layout extends Partial<Record<(typeof ARRAYS)[number], number>> {
   origin: Vec3;
   viewpoints: Viewpoint[];

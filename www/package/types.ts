@@ -77,6 +77,8 @@ export interface Triangles {
   /** Three for each triangle, anticlockwise as seen from outside. */
   indices: Uint32Array;
   origin?: Vec3;
+  /** For each vertex, 1 if it was made up to close the mesh. Absent if none was. A PLY keeps it as `made_up`. */
+  madeUp?: Uint8Array;
   /** What the option `texture` baked. */
   texture?: Texture;
   /** It stands with Z up, so `writeMesh` turns it for GLB and OBJ, whose up axis is Y. */
@@ -142,8 +144,10 @@ export interface Options {
   crop?: [minX: number, minY: number, minZ: number, maxX: number, maxY: number, maxZ: number];
   /** Drops the pieces under this share of the largest one's area, from 0 to 1. For a `solid`, 0.01 by default. */
   minPiece?: number;
-  /** Makes every piece closed and outward, with no crossing triangles. An open underside gets a flat base. */
+  /** Makes every piece closed and outward, with no crossing triangles. Land and a floor get a flat base. */
   solid?: boolean;
+  /** Makes a solid that is a wall of this thickness behind the surface. With `solid`, that is closed first, and hollow. */
+  thickness?: number;
   /** Simplifies to at most this many triangles, unless the mesh's holes and pieces need more. */
   maxTriangles?: number;
   /** Simplifies as far as this distance from the full mesh allows. `maxTriangles` may take it further. */
@@ -214,6 +218,8 @@ export interface Report {
   triangles: number;
   /** Pieces of surface that were dropped. */
   scraps: number;
+  /** The share of the mesh's area that was made up to close it, from 0 to 1. Gaps between samples do not count. */
+  madeUp: number;
   /** If the mesh was simplified: how far the full mesh's vertices lie from it, and how many triangles that had. */
   addedError?: { mean: number; max: number; fromTriangles: number };
   /** If `upright` or `size` moved the mesh: the 4 × 4 matrix, by columns, from the cloud's world coordinates to its. */
@@ -300,6 +306,10 @@ export interface Measures {
   holes: number;
   /** Parts that share no vertex. */
   pieces: number;
+  /** Pieces, other than cavities, that do not reach down to the lowest Z. A printer would start them in mid-air. */
+  floating: number;
+  /** The area in plan of the faces at the lowest Z, on which a print would stand. */
+  footprint: number;
   /** The edges of only one triangle, as pairs of vertex indices. */
   boundaryEdges: Uint32Array;
 }

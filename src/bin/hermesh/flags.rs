@@ -85,9 +85,12 @@ flags! {
         /// Drop pieces under this share of the largest one's area; 1 keeps only the largest [default: 0.01 for a solid]
         #[arg(long, value_name = "SHARE")]
         min_piece: Option<f64>,
-        /// Make closed, outward pieces with no crossing triangles; an open underside gets a flat base
+        /// Make closed, outward pieces with no crossing triangles; land and a floor get a flat base
         #[arg(long)]
         solid: bool,
+        /// Make a solid that is a wall this thick behind the surface; with --solid, a hollow one
+        #[arg(long, value_name = "LENGTH")]
+        thickness: Option<f64>,
         /// Simplify to at most this many triangles
         #[arg(long, value_name = "COUNT")]
         max_triangles: Option<usize>,

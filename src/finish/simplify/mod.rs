@@ -11,7 +11,7 @@ mod witness;
 
 use self::round::round;
 use self::state::State;
-use super::settle::set_normals;
+use super::settle::set_normals_where;
 use crate::Result;
 use crate::mesh::{Draft, Vertex};
 use crate::tools::groups::Groups;
@@ -68,7 +68,7 @@ pub(crate) fn simplify(full: &Draft, goal: Goal, progress: Progress) -> Result<S
     if budget.is_some() || goal.colored {
         refit::refit(full, &mut small, budget.is_some(), progress.part(0.75, 0.9))?;
     }
-    set_normals(&mut small);
+    set_normals_where(&mut small, &|_| true);
     let error = refit::error(full, &small, progress.part(0.9, 1.0))?;
     let (mut sources, held): (Vec<u32>, _) = (nodes.iter().map(|node| node.source).collect(), ..goal.held as usize);
     if goal.held > 0 {

@@ -80,7 +80,7 @@ impl Sources {
     pub(super) fn of_surface(full: &Draft, progress: Progress) -> Result<Self> {
         let made_up = |triangle: &[u32; 3]| is_made_up(full, triangle);
         let step = (2.0 * full.typical_cell()).max((area(full, &made_up) / MOST_SAMPLES).sqrt());
-        let scanned = positions_where(full.vertices.len(), |at| full.vertices[at].confidence > 0);
+        let scanned = positions_where(full.vertices.len(), |at| full.vertices[at].is_scanned());
         let mut sources = tabulate(scanned.len(), |at| {
             let vertex = &full.vertices[scanned[at] as usize];
             // A surface has one and a half vertices for each cell's face.

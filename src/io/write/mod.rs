@@ -114,6 +114,10 @@ fn standing(mesh: &Mesh, format: Format) -> Cow<'_, Mesh> {
     if mesh.upright {
         stand_for(format, mesh.to_mut());
     }
+    // A caller who knows nothing of the marks may have cut the mesh down.
+    if mesh.made_up.as_ref().is_some_and(|marks| marks.len() != mesh.positions.len()) {
+        mesh.to_mut().made_up = None;
+    }
     mesh
 }
 

@@ -15,6 +15,7 @@ pub fn write_mesh(mesh: &Portions, ascii: bool, output: &mut Output<'_>) -> Resu
     begin_header(ascii, mesh.model.coordinate_system.as_ref(), mesh.vertices, doubles, output);
     output.text(if mesh.has_normals { NORMALS } else { "" });
     output.text(if mesh.model.colors.is_some() { COLORS } else { "" });
+    output.text(if mesh.model.made_up.is_some() { "property uchar made_up\n" } else { "" });
     output.text(&format!("element face {}\nproperty list uchar int vertex_indices\nend_header\n", mesh.triangles));
     mesh.each(&mut |portion| {
         if ascii { text_vertices(portion, output) } else { binary_vertices(portion, doubles, output) }
@@ -23,7 +24,7 @@ pub fn write_mesh(mesh: &Portions, ascii: bool, output: &mut Output<'_>) -> Resu
         portion.triangles().try_for_each(|triangle| {
             if ascii {
                 output.text("3");
-                return finish_row(&triangle, output);
+                return finish_row(triangle, output);
             }
             output.bytes(&[3]);
             output.integers(triangle);
@@ -80,13 +81,16 @@ fn binary_vertices(Portion { mesh, own, .. }: &Portion, doubles: bool, output: &
         if let Some(colors) = &mesh.colors {
             output.bytes(&colors[index]);
         }
+        if let Some(made_up) = &mesh.made_up {
+            output.bytes(&[made_up[index].into()]);
+        }
         output.end_row()?;
     }
     Ok(())
 }
 
-fn finish_row(integers: &[u32], output: &mut Output<'_>) -> Result<()> {
-    for &integer in integers {
+fn finish_row(integers: impl IntoIterator<Item = u32>, output: &mut Output<'_>) -> Result<()> {
+    for integer in integers {
         output.text(" ");
         output.integer_text(integer.into());
     }
@@ -101,8 +105,8 @@ fn text_vertices(Portion { mesh, own, .. }: &Portion, output: &mut Output<'_>) -
             output.text(" ");
             output.floats_text(normal);
         }
-        let color = mesh.colors.as_ref().map(|colors| colors[index].map(u32::from));
-        finish_row(color.as_slice().as_flattened(), output)?;
+        let color = mesh.colors.iter().flat_map(|colors| colors[index]);
+        finish_row(color.chain(mesh.made_up.iter().map(|marks| marks[index].into())).map(u32::from), output)?;
     }
     Ok(())
 }

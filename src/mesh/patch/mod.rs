@@ -16,6 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{DVec3, Vec3};
 
 pub(super) use height::{RISING_SINE, WALL_SINE};
+pub(super) use outline::OUTER_COSINE;
 use outline::Outline;
 
 /// Loops of up to this many edges have no room for a vertex inside.

@@ -14,7 +14,7 @@ const GRID: f64 = (1 << 24) as f64;
 /// Each corner moves this share of the way to its neighbours' middle, which parts corners that coincide.
 const NUDGE: f64 = 0.01;
 /// Below this mean cosine between the rim's normals and the patch's, the loop is a surface's outer edge.
-const OUTER_COSINE: f64 = -0.2;
+pub(crate) const OUTER_COSINE: f64 = -0.2;
 /// Away from its rim, a large hole gets at least this many triangles.
 const COARSE_TRIANGLES: f64 = 3000.0;
 /// Loops up to this long test all pairs of edges rather than build a tree.

@@ -23,6 +23,10 @@ class Measures:
     pieces: int
     #: (e, 2) indices of vertices.
     boundary_edges: NDArray[np.uint32] = field(repr=False)
+    #: Pieces, other than cavities, that do not reach down to the lowest Z.
+    floating: int = 0
+    #: The area in plan of the faces at the lowest Z.
+    footprint: float = 0.0
 
 
 @dataclass(eq=False, frozen=True)

@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
     crop: ArrayLike | None
     min_piece: float | None
     solid: bool | None
+    thickness: float | None
     max_triangles: int | None
     max_error: float | None
     texture: int | None

@@ -26,6 +26,7 @@ class Report(TypedDict):
     vertices: int
     triangles: int
     scraps: int
+    made_up: float
     added_error: NotRequired[AddedError]
     placement: NotRequired[list[float]]
     coordinate_system: NotRequired[dict[str, Any]]

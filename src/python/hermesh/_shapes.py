@@ -72,6 +72,8 @@ class Mesh:
     coordinate_system: CoordinateSystem | None = None
     report: Report | None = field(default=None, repr=False)
     _origin: Place = field(default=(0.0, 0.0, 0.0), repr=False)
+    #: For each vertex, whether it was made up to close the mesh. None if none was.
+    made_up: NDArray[np.bool_] | None = field(default=None, repr=False, kw_only=True)
 
 
 def _numbers(values: ArrayLike, name: str, count: int | None = None) -> NDArray[Any]:
@@ -127,6 +129,7 @@ def mesh_fields(mesh: Mesh) -> dict[str, Any]:
         "vertices": vertices,
         "triangles": _packed(triangles, np.uint32),
         "upright": bool(mesh.upright),
+        "made_up": None if mesh.made_up is None else _packed(mesh.made_up, np.bool_),
         "uvs": mesh.texture and _packed(mesh.texture.uvs, np.float32),
         "images": mesh.texture and (mesh.texture.color, mesh.texture.normal),
     }
@@ -149,4 +152,5 @@ def as_mesh(fields: dict[str, Any], report: Report) -> Mesh:
         parsed(fields["coordinate_system"]),
         report,
         fields["origin"],
+        made_up=fields["made_up"],
     )

@@ -52,6 +52,8 @@ pub fn mesh_in(fields: &Bound<PyAny>) -> PyResult<Mesh> {
     (mesh.normals, mesh.colors) = (field(fields, "normals")?.unwrap_or_default(), field(fields, "colors")?);
     (mesh.triangles, mesh.coordinate_system) = (field(fields, "triangles")?.unwrap_or_default(), system_in(fields)?);
     mesh.upright = fields.get_item("upright")?.extract()?;
+    let marks: Option<PyReadonlyArrayDyn<bool>> = fields.get_item("made_up")?.extract()?;
+    mesh.made_up = marks.map(|marks| marks.to_vec()).transpose()?;
     if let Some(uvs) = field::<f32, 6>(fields, "uvs")? {
         let mut texture = Texture::default();
         texture.uvs = bytemuck::cast_vec(uvs);
@@ -86,12 +88,13 @@ pub fn cloud_out(py: Python, cloud: Cloud) -> PyResult<Bound<PyDict>> {
 }
 
 pub fn mesh_out(py: Python, mesh: Mesh) -> PyResult<Bound<PyDict>> {
-    let Mesh { origin, positions, normals, colors, triangles, texture, upright, coordinate_system, .. } = mesh;
+    let Mesh { origin, positions, normals, colors, triangles, made_up, texture, upright, coordinate_system, .. } = mesh;
     let fields = common(py, origin, colors, coordinate_system)?;
     fields.set_item("vertices", world(py, origin, positions)?)?;
     fields.set_item("normals", rows(py, normals)?)?;
     fields.set_item("triangles", rows(py, triangles)?)?;
     fields.set_item("upright", upright)?;
+    fields.set_item("made_up", made_up.map(|marks| marks.into_pyarray(py)))?;
     if let Some(Texture { uvs, color, normal, .. }) = texture {
         fields.set_item("uvs", rows(py, uvs.into_flattened())?)?;
         fields.set_item("images", (color, normal))?;

@@ -8,7 +8,13 @@ import type { Job } from "./queue.js";
 /** Copied without a pause: a few milliseconds of the caller's thread. */
 const BURST_BYTES = 1 << 24;
 
-const TYPES = { positions: Float32Array, normals: Float32Array, colors: Uint8Array, indices: Uint32Array };
+const TYPES = {
+  positions: Float32Array,
+  normals: Float32Array,
+  colors: Uint8Array,
+  indices: Uint32Array,
+  madeUp: Uint8Array,
+};
 
 type Shape = Cloud & Partial<Triangles>;
 
@@ -44,8 +50,9 @@ export function layoutOf(shape: Shape): Layout {
     const array = shape[name];
     if (array == null) continue;
     checkType(name, array, TYPES[name].name);
-    if (array.length % 3 !== 0) throw malformed(`${name} must hold triples, but its length is ${array.length}`);
-    layout[name] = array.length / 3;
+    const width = name === "madeUp" ? 1 : 3;
+    if (array.length % width !== 0) throw malformed(`${name} must hold triples, but its length is ${array.length}`);
+    layout[name] = array.length / width;
   }
   if (shape.coordinateSystem != null) layout.system = JSON.stringify(shape.coordinateSystem);
   if (!Array.isArray(shape.viewpoints ?? [])) throw malformed("viewpoints must be an array");

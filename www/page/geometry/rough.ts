@@ -8,7 +8,7 @@ import { picked } from "./scatter.ts";
 const ANY_ERROR = 1;
 
 /** Drops the vertices that `indices` no longer use. */
-function compacted({ positions, normals, colors, origin }: Triangles, indices: Uint32Array): Triangles {
+function compacted({ positions, normals, colors, madeUp, origin }: Triangles, indices: Uint32Array): Triangles {
   const renumbered = new Int32Array(positions.length / 3).fill(-1);
   const used: number[] = [];
   const newIndices = indices.map((vertex) => {
@@ -22,6 +22,7 @@ function compacted({ positions, normals, colors, origin }: Triangles, indices: U
     positions: picked(positions, kept),
     normals: normals && picked(normals, kept),
     colors: colors && picked(colors, kept),
+    madeUp: madeUp && Uint8Array.from(kept, (vertex) => madeUp[vertex]),
   };
 }
 

@@ -18,6 +18,7 @@ const CODECS = {
   up,
   distance: flag,
   outline: flag,
+  madeUp: flag,
   seeThrough: flag,
   section,
   format: oneOf("ply", "ply-ascii", "obj", "stl", "glb", "3mf"),

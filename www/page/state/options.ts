@@ -37,6 +37,7 @@ const OPTIONS = {
   maxError: { label: "Largest error", codec: length, finishing: true, slow: true },
   minPiece: { label: "Drop small pieces", codec: numberIn(0, 1), finishing: true, lasting: true },
   solid: { label: "Solid", codec: flag, finishing: true, slow: true, lasting: true },
+  thickness: { label: "Wall thickness", codec: length, finishing: true, slow: true },
   texture: { label: "Texture", codec: numberIn(64, 8192, true), finishing: true, slow: true, lasting: true },
   upright: { label: "Stand upright", codec: flag, finishing: true, lasting: true },
   size: { label: "Longest side", codec: numberIn(1e-9, 1e9), finishing: true, lasting: true },

@@ -15,8 +15,8 @@ const PURPOSES = {
 export type Purpose = keyof typeof PURPOSES;
 
 export const purpose = computed((): Purpose => {
-  const { texture, solid } = settings.value;
-  return texture ? "web" : solid ? "print" : "exact";
+  const { texture, solid, thickness } = settings.value;
+  return texture ? "web" : solid || thickness ? "print" : "exact";
 });
 
 export function choosePurpose(chosen: Purpose): void {

@@ -44,10 +44,10 @@ export function resetShaping(): void {
 
 /** The preferences that suit any scan. Everything else returns to automatic when another scan is opened. */
 export function carriedOver(all: Settings): Settings {
-  const { view, shading, format, outline, texture } = all;
+  const { view, shading, format, outline, madeUp, texture } = all;
   // A budget that goes with a texture was chosen for the web, and any other for the last scan.
   const maxTriangles = texture ? all.maxTriangles : undefined;
-  return { view, shading, format, outline, maxTriangles, ...only(optionsThatAre("lasting"), all) };
+  return { view, shading, format, outline, madeUp, maxTriangles, ...only(optionsThatAre("lasting"), all) };
 }
 
 /**

@@ -11,6 +11,7 @@ import { settings } from "./settings.ts";
 export const view = computed(() => settings.value.view ?? "mesh");
 export const up = computed(() => settings.value.up ?? scan.value?.up ?? "y");
 export const outlined = computed(() => settings.value.outline === true);
+export const tinted = computed(() => settings.value.madeUp === true);
 
 /** Gives the camera's place, relative to the scan's origin. Absent where there is no view. */
 export const locateCamera = signal<(() => Vec3) | undefined>(undefined);

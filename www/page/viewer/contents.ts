@@ -10,7 +10,7 @@ import { preview, result, scan } from "../jobs/session.ts";
 import { shownMesh } from "../jobs/shown.ts";
 import { derived } from "../state/derived.ts";
 import { setting } from "../state/settings.ts";
-import { distanceRange, outlined, seeThrough, shading, view } from "../state/viewing.ts";
+import { distanceRange, outlined, seeThrough, shading, tinted, view } from "../state/viewing.ts";
 import { Atlas } from "./atlas.ts";
 import type { Layer } from "./layers/layer.ts";
 import { boxLayers, outlineLayers, ringLayer, wireframeLayer } from "./layers/lines.ts";
@@ -129,7 +129,9 @@ export function currentLayers(): Layer[] {
   const withMesh = !pointsAlone.value;
   const colored = shading.value === "colors" && !withCenters && !distancePoints.value;
   return [
-    withMesh ? surface.value?.styled({ colored, seeThrough: seeThrough.value }, atlas.value) : undefined,
+    withMesh
+      ? surface.value?.styled({ colored, seeThrough: seeThrough.value, tinted: tinted.value }, atlas.value)
+      : undefined,
     ...pointLayers(),
     ...((withCenters && centerLayers.value) || []),
     withMesh && !withCenters ? wireframe.value : undefined,

@@ -7,6 +7,7 @@ export const SIGNED_RAMP = ["#2463c9", "#7fb2f0", "#f7f7f5", "#f6b071", "#dc5a1e
 
 export const CLAY = "#d6cab8";
 export const BACK_FACE = "#86a6da";
+export const MADE_UP = "#f08a3c";
 export const PLAIN_POINT = "#58b0ac";
 export const CROPPED_POINT = "#9aa0a8";
 export const WIRE = "#27303a";

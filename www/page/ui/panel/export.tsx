@@ -1,13 +1,12 @@
 // The download, with its dimensions and its size.
 
-import { computed } from "@preact/signals";
 import { Download } from "lucide-preact";
 import type { VNode } from "preact";
-import { extentOf } from "../../geometry/placement.ts";
 import { busy } from "../../jobs/activity.ts";
 import { downloadMesh, fileSize, unitOfMesh } from "../../jobs/export.ts";
-import { measures } from "../../jobs/findings.ts";
+import { extent, hindrance } from "../../jobs/printing.ts";
 import { result } from "../../jobs/session.ts";
+import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
 import { Select } from "../controls.tsx";
 import { bytes, dimensions } from "../words.ts";
@@ -21,22 +20,22 @@ const FORMATS = [
   ["stl", "STL"],
 ] as const;
 
-const extent = computed(() => result.value && extentOf(result.value.mesh.positions));
-
 /** What the chosen format's users would be sorry to find out later. */
 function Unfit(): VNode | null {
-  const [{ format }, found] = [settings.value, measures.value];
+  const { format } = settings.value;
   if (result.value?.mesh.texture && format !== "glb" && format !== "obj") {
     return <p class="unfit">This format cannot hold the texture. GLB and OBJ can.</p>;
   }
-  if ((format !== "stl" && format !== "3mf") || !found || (found.volume ?? 0) > 0) return null;
-  const fault = !found.watertight ? "is open" : found.crossings > 0 ? "crosses itself" : "is inside out";
+  if ((format !== "stl" && format !== "3mf" && purpose.value !== "print") || !hindrance.value) return null;
+  const { fault, remedy } = hindrance.value;
   return (
     <p class="unfit">
-      This mesh {fault}, so it may not print.
-      <button type="button" class="link" onClick={() => change({ solid: true })}>
-        Make it solid
-      </button>
+      This mesh {fault}.
+      {remedy && (
+        <button type="button" class="link" onClick={() => change(remedy.settings)}>
+          {remedy.label}
+        </button>
+      )}
     </p>
   );
 }

@@ -6,10 +6,12 @@ import type { VNode } from "preact";
 import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
 import { unitOfMesh } from "../../jobs/export.ts";
 import { deviation, measures, plane } from "../../jobs/findings.ts";
+import { hindrance } from "../../jobs/printing.ts";
 import { result, scan } from "../../jobs/session.ts";
 import { LABELS } from "../../state/options.ts";
+import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
-import { outlined, seeThrough } from "../../state/viewing.ts";
+import { outlined, seeThrough, tinted } from "../../state/viewing.ts";
 import { Facts, Segments, Switch } from "../controls.tsx";
 import { Slider } from "../sliders.tsx";
 import { amount, coordinate, count, counted } from "../words.ts";
@@ -30,18 +32,24 @@ function volumeOf({ volume, watertight }: Found, unit: string): string {
 
 function Measures(): VNode {
   const [found, unit] = [measures.value, unitOfMesh.value];
-  const isGood = found?.volume !== undefined;
+  const hindered = purpose.value === "print" && hindrance.value !== undefined;
+  const isGood = found?.volume !== undefined && !hindered;
+  const madeUp = result.value?.mesh.report.madeUp ?? 0;
+  const share: [string, string][] =
+    madeUp > 0 ? [["Made up", madeUp < 0.01 ? "under 1%" : `${Math.round(100 * madeUp)}%`]] : [];
   return (
     <>
       <p class={`verdict ${isGood ? "good" : ""}`}>
         {isGood ? <CircleCheck /> : <CircleDashed />}
         {found ? verdictOn(found) : result.value ? "Measuring…" : "No mesh yet"}
+        {hindered && (found?.volume ?? 0) > 0 && ", but it will not print as it stands"}
       </p>
       <Facts
         rows={[
           ["Area", found ? `${amount(found.area)} ${unit}²` : "…"],
           ["Volume", found ? volumeOf(found, unit) : "…"],
           ["Crossing triangles", found ? count(found.crossings) : "…"],
+          ...share,
         ]}
       />
     </>
@@ -110,6 +118,13 @@ export function Inspect(): VNode {
       <Measures />
       <Distance />
       <Switch label="Outline holes" value={outlined.value} onChange={(on) => change({ outline: on || undefined })} />
+      {result.value?.mesh.madeUp && (
+        <Switch
+          label="Tint what is made up"
+          value={tinted.value}
+          onChange={(on) => change({ madeUp: on || undefined })}
+        />
+      )}
       <Switch label="See through back faces" value={seeThrough.value} onChange={(on) => change({ seeThrough: on })} />
       <SectionPlane />
     </section>

@@ -11,7 +11,7 @@ export interface Arrays {
   positions: Float32Array;
   normals?: Float32Array;
   colors?: Uint8Array;
-  /** One number for each position, for a colour ramp. */
+  /** One number for each position, for a colour ramp or as a mark. */
   values?: Float32Array;
   uvs?: Float32Array;
   indices?: Uint32Array;

@@ -4,7 +4,7 @@ import type { Triangles } from "hermesh";
 import { type BufferGeometry, DoubleSide } from "three";
 import { picked } from "../../geometry/scatter.ts";
 import type { Atlas } from "../atlas.ts";
-import { BACK_FACE, CLAY, glslColor } from "../palette.ts";
+import { BACK_FACE, CLAY, glslColor, MADE_UP } from "../palette.ts";
 import { layerMaterial } from "../shared.ts";
 import { type Arrays, geometryOf, Layer } from "./layer.ts";
 
@@ -19,30 +19,33 @@ const material = layerMaterial({
   uniforms: {
     colored: { value: false },
     seeThrough: { value: false },
+    tinted: { value: false },
     mapped: { value: false },
     colorMap: { value: null },
     normalMap: { value: null },
   },
   vertexShader: `
     attribute vec3 tint;
+    attribute float value;
     varying vec3 vView, vNormal, vTint;
     varying vec2 vUv;
-    varying float vCut;
+    varying float vCut, vMadeUp;
     void main() {
       vView = inView().xyz;
       vNormal = normalMatrix * normal;
       vTint = exposed(tint);
       vUv = uv;
+      vMadeUp = value;
       vCut = beyondCut();
       gl_Position = projectionMatrix * inView();
     }`,
   fragmentShader: `
-    uniform bool colored, seeThrough, mapped;
+    uniform bool colored, seeThrough, tinted, mapped;
     uniform float gamma;
     uniform sampler2D colorMap, normalMap;
     varying vec3 vView, vNormal, vTint;
     varying vec2 vUv;
-    varying float vCut;
+    varying float vCut, vMadeUp;
     const vec3 KEY = normalize(vec3(-0.5, 0.65, 0.6));
     const vec3 FILL = normalize(vec3(0.8, -0.15, 0.45));
     const vec3 GLINT = normalize(KEY + vec3(0.0, 0.0, 1.0));
@@ -67,18 +70,21 @@ const material = layerMaterial({
         + vec3(0.14, 0.15, 0.18) * max(dot(n, FILL), 0.0);
       // A scan's colours have its own lighting in them already.
       vec3 color = colored ? tint * (0.3 + 0.76 * light) : ${glslColor(CLAY)} * light;
+      // One made-up corner tints the whole face.
+      if (tinted && vMadeUp > 0.001) color = ${glslColor(MADE_UP)} * light;
       if (!gl_FrontFacing) color = mix(color, ${glslColor(BACK_FACE)} * light, colored ? 0.85 : 1.0);
       gl_FragColor = vec4(color + 0.07 * pow(max(dot(n, GLINT), 0.0), 36.0), 1.0);
     }`,
 });
 
 /** A texture's seams part the vertices, so each corner gets its own. */
-function arraysOf({ positions, normals, colors, indices, texture }: Triangles): Arrays {
-  if (!texture) return { positions, normals, colors, indices };
+function arraysOf({ positions, normals, colors, madeUp, indices, texture }: Triangles): Arrays {
+  if (!texture) return { positions, normals, colors, values: madeUp && Float32Array.from(madeUp), indices };
   return {
     positions: picked(positions, indices),
     normals: normals && picked(normals, indices),
     colors: colors && picked(colors, indices),
+    values: madeUp && Float32Array.from(indices, (vertex) => madeUp[vertex]),
     uvs: texture.uvs,
   };
 }
@@ -93,16 +99,20 @@ export class SurfaceLayer extends Layer {
     this.full = this.object.geometry;
   }
 
-  styled(style: { colored: boolean; seeThrough: boolean }, atlas?: Atlas): this {
+  styled(style: { colored: boolean; seeThrough: boolean; tinted: boolean }, atlas?: Atlas): this {
     this.atlas = this.full.hasAttribute("uv") ? atlas : undefined;
     const maps = { colorMap: this.atlas?.color ?? null, normalMap: this.atlas?.normal ?? null };
-    this.uniforms = { ...style, ...maps, colored: style.colored && this.full.hasAttribute("tint") };
+    const [colored, tinted] = [
+      style.colored && this.full.hasAttribute("tint"),
+      style.tinted && this.full.hasAttribute("value"),
+    ];
+    this.uniforms = { ...style, ...maps, colored, tinted };
     return this;
   }
 
-  setRough(mesh: Arrays): void {
+  setRough(mesh: Triangles): void {
     this.rough?.dispose();
-    this.rough = geometryOf(mesh);
+    this.rough = geometryOf(arraysOf(mesh));
   }
 
   override selectSlice(first: number, end: number): void {

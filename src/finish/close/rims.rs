@@ -1,0 +1,61 @@
+//! Tells the simple rims, which take a patch each, from those that only a field of the whole shape closes well.
+
+use std::f32::consts::PI;
+
+use glam::Vec3;
+
+use crate::mesh::{Draft, Opening};
+use crate::tools::sorting::sort_by_key;
+use crate::tools::statistics::spread;
+
+/// Two rims belong together if each fills this share of all directions from the other's middle. Equal round rims do
+/// when they are under 0.75 radii apart.
+const FACING: f32 = 0.2;
+/// Or if one fills this share, as a hole does around an island.
+const AROUND: f32 = 0.4;
+/// A rim of fewer edges is as small as the sampling, and says nothing of the shape.
+const LEAST_RIM: usize = 24;
+/// Edges that stand for a rim, and rims that are compared, at most.
+const RIM_EDGES: usize = 32;
+const RIMS: usize = 400;
+/// A rim is twisted if it strays from its plane by over this share of the root of its area, as a standard deviation.
+const TWISTED: f32 = 0.15;
+
+/// Whether each loop is simple.
+pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>]) -> Vec<bool> {
+    let openings: Vec<Opening> = loops.iter().map(|ring| Opening::of(draft, ring)).collect();
+    let is_simple = |(ring, opening): (&Vec<u32>, &Opening)| {
+        opening.takes_a_cap() || !opening.is_outer() && (ring.len() < LEAST_RIM || opening.unevenness < TWISTED)
+    };
+    let mut are_simple: Vec<bool> = loops.iter().zip(&openings).map(is_simple).collect();
+
+    let outline = |at: usize| {
+        let corners: Vec<Vec3> =
+            spread(loops[at].len(), RIM_EDGES).map(|step| draft.position(loops[at][step])).collect();
+        (at, corners.iter().sum::<Vec3>() / corners.len() as f32, corners)
+    };
+    let mut large: Vec<usize> =
+        (0..loops.len()).filter(|&at| loops[at].len() >= LEAST_RIM || openings[at].is_outer()).collect();
+    sort_by_key(&mut large, |&at| u64::from(!openings[at].span.length().to_bits()));
+    let rims: Vec<_> = large.into_iter().take(RIMS).map(outline).collect();
+    let seen = |from: Vec3, (at, middle, corners): &(usize, Vec3, Vec<Vec3>)| -> f32 {
+        // From afar no rim fills more than its area over the squared distance.
+        if 4.0 * PI * FACING * from.distance_squared(*middle) > 4.0 * openings[*at].span.length() {
+            return 0.0;
+        }
+        let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+        edges.map(|(&a, &b)| share_of_directions([a, b, *middle].map(|at| (at - from).normalize_or_zero()))).sum()
+    };
+    for (one, other) in (0..rims.len()).flat_map(|one| (0..one).map(move |other| (one, other))) {
+        let [there, back] = [(one, other), (other, one)].map(|(from, to)| seen(rims[from].1, &rims[to]).abs());
+        if there.min(back) > FACING || there.max(back) > AROUND {
+            (are_simple[rims[one].0], are_simple[rims[other].0]) = (false, false);
+        }
+    }
+    are_simple
+}
+
+/// The share of all directions that a triangle of unit directions fills, with its sign.
+fn share_of_directions([a, b, c]: [Vec3; 3]) -> f32 {
+    a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a)) / (2.0 * PI)
+}
