@@ -91,11 +91,9 @@ impl Finishing<'_> {
     pub(crate) fn run(&self, draft: &mut Draft, paint: Option<Paint>, progress: Progress) -> Result<Finished> {
         let [solid, simplify, texture] = self.weights();
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
-        let mut finished = Finished::default();
-        finished.closed = self.close(draft, progress.part(0.0, marks[0]))?;
+        let mut finished = Finished { closed: self.close(draft, progress.part(0.0, marks[0]))?, ..Finished::default() };
         if self.options.close_holes.is_some() || is_solid(self.options) {
-            let is_made_up = |triangle: &[u32; 3]| triangle.iter().any(|&at| draft.vertices[at as usize].is_made_up());
-            finished.made_up = samples::area(draft, &is_made_up) / samples::area(draft, &|_| true);
+            finished.made_up = close::made_up(draft);
         }
         let triangles = budget(self.options).filter(|&budget| budget < draft.triangles.len());
         let mut full = None;

@@ -78,7 +78,7 @@ fn any_ragged_land_becomes_a_sound_block() {
             Some(spot) => (spot.0.z > 0.0).then(|| at.with_z(0.2 + 0.3 * spot.0.z)),
             None => Some(at),
         };
-        let cloud = noisy(bare(hills(10_000).filter_map(spoiled)), 0.002);
+        let cloud = without_normals(noisy(oriented(hills(10_000).filter_map(spoiled).map(|at| (at, Vec3::Z))), 0.002));
         let shape = topology(
             &solid(cloud, |options| (options.subject, options.up) = (Some(Subject::Land), Some(Up::Z))).0.mesh,
         );

@@ -44,9 +44,10 @@ fn a_closed_scan_is_hollow_and_so_is_a_solid() {
 
 #[test]
 fn a_room_gets_its_shell_outside_it() {
-    let (mesh, _) = walled(bare(room_scan(0.02, 0.02, 1.5)), 0.2);
-    let [low, high] = crate::bounds(&mesh);
-    assert!((low - (ROOM[0] - 0.2)).abs().max((high - (ROOM[1] + 0.2)).abs()).max_element() < 0.04, "{low} {high}");
+    let (mesh, volume) = walled(bare(room_scan(0.02, 0.02, 1.5)), 0.2);
+    let size = ROOM[1] - ROOM[0];
+    assert_near(volume, f64::from((size + 0.4).element_product() - size.element_product()), 0.05);
+    assert_eq!(topology(&mesh).pieces, 2);
 }
 
 #[test]

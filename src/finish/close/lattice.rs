@@ -113,8 +113,8 @@ pub(super) struct Hit {
     pub(super) along: f32,
     /// Whether the edge goes from the front to the back here.
     pub(super) enters: bool,
-    /// One of the triangle's.
-    pub(super) vertex: u32,
+    /// The index of the triangle, or of the vertex where there is one.
+    pub(super) source: u32,
 }
 
 /// Sorted by edge, and along each.
@@ -124,7 +124,7 @@ impl Hits {
     pub(super) fn of(triangles: &[[u32; 3]], places: &[Vec3]) -> Self {
         Self::sorted(concat(&map_runs(triangles.len(), |run| {
             let mut hits = Vec::new();
-            triangles[run].iter().for_each(|triangle| pierce(triangle, places, &mut hits));
+            run.for_each(|at| pierce(triangles[at].map(|vertex| places[vertex as usize]), at as u32, &mut hits));
             hits
         })))
     }
@@ -168,8 +168,7 @@ impl Hits {
 }
 
 /// Two triangles compute the same areas for their shared side, so no line slips between them.
-fn pierce(triangle: &[u32; 3], places: &[Vec3], hits: &mut Vec<Hit>) {
-    let [a, b, c] = triangle.map(|vertex| places[vertex as usize]);
+fn pierce([a, b, c]: [Vec3; 3], source: u32, hits: &mut Vec<Hit>) {
     let (low, high) = (a.min(b).min(c).ceil().as_ivec3(), a.max(b).max(c).floor().as_ivec3());
     for axis in 0..3 {
         let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
@@ -184,7 +183,7 @@ fn pierce(triangle: &[u32; 3], places: &[Vec3], hits: &mut Vec<Hit>) {
                     let mut node = IVec3::splat(height.floor() as i32);
                     (node[u], node[v]) = (at_u, at_v);
                     let along = (height - height.floor()) as f32;
-                    hits.push(Hit { edge: Edge::new(node, axis), along, enters: areas.x < 0.0, vertex: triangle[0] });
+                    hits.push(Hit { edge: Edge::new(node, axis), along, enters: areas.x < 0.0, source });
                 }
             }
         }

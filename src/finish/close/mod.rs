@@ -21,7 +21,8 @@ mod wall;
 use glam::{DVec3, Vec3};
 
 use self::land::Land;
-use crate::mesh::Draft;
+use super::samples::area;
+use crate::mesh::{Draft, Vertex};
 use crate::tools::parallel::map_runs;
 use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result, Subject};
@@ -33,6 +34,8 @@ const ENCLOSING: f32 = 0.3;
 const INWARD: [f32; 2] = [0.3, 0.8];
 /// A piece of a wall under this share of the largest is a speck of its field, and none of the scan.
 const SPECK: f64 = 1e-3;
+/// A made-up triangle that stays within this many cells of its scanned corners is still among the points.
+const HEM: f32 = 4.0;
 /// Land that has over this share of its surface in large walls and overhangs is more than a height field.
 pub(crate) const OVERHANGING: f32 = 0.2;
 
@@ -147,6 +150,18 @@ impl Scene<'_> {
         scraps::settle_pieces(draft, SPECK, false, true);
         Ok(())
     }
+}
+
+/// The share of the area that lies away from the scan.
+pub(super) fn made_up(draft: &Draft) -> f32 {
+    let is_away = |triangle: &[u32; 3]| {
+        let vertices = triangle.map(|at| &draft.vertices[at as usize]);
+        let (made_up, scanned) =
+            (|| vertices.iter().filter(|it| it.is_made_up()), vertices.iter().filter(|it| !it.is_made_up()));
+        let is_far = |from: &&Vertex| made_up().any(|to| to.position.distance(from.position) > HEM * from.cell());
+        made_up().count() == 3 || scanned.into_iter().any(is_far)
+    };
+    area(draft, &is_away) / area(draft, &|_| true)
 }
 
 fn is_left(draft: &Draft) -> Result<()> {

@@ -61,9 +61,10 @@ struct Sample {
 /// The hits, which lie about a cell apart, and the rims.
 fn samples(scan: &Scan, loops: &[Vec<u32>]) -> Vec<Sample> {
     let normal = |vertex: u32| scan.lattice.axes.transpose() * scan.draft.vertices[vertex as usize].normal;
+    let facing = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).normalize_or_zero();
     let mut samples = Vec::from_iter(scan.hits.0.iter().map(|hit| Sample {
         place: hit.edge.ends()[0].as_vec3() + Vec3::AXES[hit.edge.axis()] * hit.along,
-        normal: normal(hit.vertex),
+        normal: facing(scan.draft.triangles[hit.source as usize].map(|vertex| scan.places[vertex as usize])),
         outward: None,
     }));
     for (ring, at) in loops.iter().flat_map(|ring| (0..ring.len()).map(move |at| (ring, at))) {
@@ -121,30 +122,45 @@ impl Wall {
     }
 }
 
+/// What a node has heard from the samples.
+#[derive(Clone, Copy)]
+struct Heard<'a> {
+    distance: f32,
+    nearest: Option<&'a Sample>,
+    /// The sums of their weights, and of those times the node's depth behind them. Beside a sharp crease, the nearest
+    /// alone may tell the wrong side.
+    weight: f32,
+    depth: f32,
+}
+
 /// The values of the block from node `low` on, or none if no sample reaches it.
 fn block<'a>(low: IVec3, samples: impl Iterator<Item = &'a Sample>, thickness: f32) -> Vec<f32> {
-    let (reach, mut nearest) = (thickness + 1.0, Vec::<(f32, Option<&Sample>)>::new());
+    let (reach, mut all) = (thickness + 1.0, Vec::new());
     for sample in samples {
         let (place, lead) = (sample.place - low.as_vec3(), sample.outward.map_or(0.0, |_| RIM_LEAD));
         let first = (place - reach).ceil().as_ivec3().max(IVec3::ZERO);
         let last = (place + reach).floor().as_ivec3().min(IVec3::splat(SIDE - 1));
         if first.cmple(last).all() {
-            nearest.resize(SIDE.pow(3) as usize, (reach, None));
+            all.resize(SIDE.pow(3) as usize, Heard { distance: reach, nearest: None, weight: 0.0, depth: 0.0 });
             span(first, last).for_each(|node| {
-                let (square, best) = (node.as_vec3().distance_squared(place), &mut nearest[index_of(node)]);
-                if square < (best.0 + lead) * (best.0 + lead) {
-                    *best = (square.sqrt() - lead, Some(sample));
+                let (back, heard) = (place - node.as_vec3(), &mut all[index_of(node)]);
+                let square = back.length_squared();
+                let fourth = (square + 0.5) * (square + 0.5);
+                let weight = 1.0 / (fourth * fourth);
+                (heard.weight, heard.depth) = (heard.weight + weight, heard.depth + weight * back.dot(sample.normal));
+                if square < (heard.distance + lead) * (heard.distance + lead) {
+                    (heard.distance, heard.nearest) = (square.sqrt() - lead, Some(sample));
                 }
             });
         }
     }
-    let value = |(node, (_, sample)): (IVec3, (f32, Option<&Sample>))| {
-        let Some(sample) = sample else { return -1.0 };
+    let value = |(node, heard): (IVec3, Heard)| {
+        let Some(sample) = heard.nearest else { return -1.0 };
         let back = sample.place - node.as_vec3();
         let within = sample.outward.map_or(f32::MAX, |outward| back.dot(outward));
-        (thickness - back.length()).min(back.dot(sample.normal)).min(within)
+        (thickness - back.length()).min(heard.depth / heard.weight).min(within)
     };
-    span(low, low + SIDE - 1).zip(nearest).map(value).collect()
+    span(low, low + SIDE - 1).zip(all).map(value).collect()
 }
 
 impl Body for Wall {

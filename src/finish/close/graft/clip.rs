@@ -55,8 +55,8 @@ pub(super) fn clip(scan: &Scan, remade: &Cells) -> (Draft, Seam) {
     let mut whole = pick(triangles, &positions_where(fates.len(), |at| fates[at] == Fate::Kept && !is_beside(at)));
     let Knife { vertices, triangles, mut sides, mut ends, .. } = knife;
     sort_by_key(&mut sides, |side| side.0.0);
-    sort_by_key(&mut ends, |end| end.vertex.into());
-    ends.dedup_by_key(|end| end.vertex);
+    sort_by_key(&mut ends, |end| end.source.into());
+    ends.dedup_by_key(|end| end.source);
     let (first, first_triangle) = (scan.places.len() as u32, whole.len());
     let seam = Seam { sides, ends: Hits::sorted(ends), added: first..first + vertices.len() as u32, first_triangle };
     whole.extend(triangles);
@@ -154,7 +154,7 @@ impl Knife<'_> {
                 if along.cmpeq(DVec3::ZERO).bitmask().count_ones() == 2 {
                     let axis = along.max_position();
                     let edge = Edge::new(place.floor().as_ivec3(), axis);
-                    self.ends.push(Hit { edge, along: along[axis] as f32, enters: normal[axis] < 0.0, vertex });
+                    self.ends.push(Hit { edge, along: along[axis] as f32, enters: normal[axis] < 0.0, source: vertex });
                 }
             }
         }

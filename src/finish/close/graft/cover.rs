@@ -11,6 +11,7 @@ use super::clip::Seam;
 use super::{Cells, Scan};
 use crate::finish::close::lattice::{Body, Edge, Key};
 use crate::mesh::{Draft, Vertex};
+use crate::tools::bits::mix;
 use crate::tools::sorting::pair_key;
 
 /// A vertex keeps this share of its edge from the ends, so that no two triangles nearly touch.
@@ -22,7 +23,7 @@ const INSET: f32 = 0.1;
 pub(super) fn cover(draft: &mut Draft, scan: &Scan, seam: &Seam, remade: &Cells, body: &dyn Body) -> Vec<IVec3> {
     let mut clipped = FxHashMap::default();
     for ends in seam.ends.by_edge() {
-        clipped.insert(ends[0].edge, ends.iter().map(|end| (end.vertex, end.enters)).collect());
+        clipped.insert(ends[0].edge, ends.iter().map(|end| (end.source, end.enters)).collect());
     }
     let (on_edges, bends) = (FxHashMap::default(), FxHashMap::default());
     let mut cover = Cover { draft, scan, remade, body, clipped, on_edges, bends, segments: Vec::new() };
@@ -68,11 +69,17 @@ impl Cover<'_> {
         let (lattice, hit) = (self.scan.lattice, self.scan.hits.on(edge).iter().find(|hit| hit.enters == (to > 0.0)));
         let along = hit.map_or(from / (from - to), |hit| hit.along).clamp(MARGIN, 1.0 - MARGIN);
         let mut place = edge.ends()[0].as_vec3() + Vec3::AXES[edge.axis()] * along;
-        // Pressing it up keeps a base flat to its very edge.
-        place.z = if lattice.has_floor { place.z.max(0.0) } else { place.z };
+        // Pressing it up keeps a base flat to its very edge. Other programs take edges that lie in one line of a tilted
+        // plane for crossing, so it is also moved off its line.
+        if lattice.has_floor && place.z < 0.0 {
+            let bits = mix(mix(edge.0 as u32) ^ (edge.0 >> 32) as u32);
+            let aside = glam::vec2((bits >> 16) as f32, (bits & 0xffff) as f32) / 65536.0 - 0.5;
+            place = (place.truncate() + aside * MARGIN / 2.0).extend(0.0);
+        }
         let vertex = self.add_vertex(lattice.point_out(place));
         if let Some(hit) = hit {
-            let (like, new) = (self.draft.vertices[hit.vertex as usize], &mut self.draft.vertices[vertex as usize]);
+            let like = self.draft.vertices[self.scan.draft.triangles[hit.source as usize][0] as usize];
+            let new = &mut self.draft.vertices[vertex as usize];
             (new.color, new.confidence) = (like.color, like.confidence);
         }
         self.on_edges.insert(edge, vertex);
@@ -163,6 +170,12 @@ impl Cover<'_> {
         let middle = start + sum.truncate() / sum.w.max(f32::MIN_POSITIVE);
         let inset = INSET * (sum.w / self.scan.lattice.cell).min(1.0);
         let tip = self.add_vertex(toward.map_or(middle, |toward| middle.lerp(toward, inset)));
+        // Amid the scan's own vertices it makes nothing up.
+        let scanned = || ring.iter().map(|&at| self.draft.vertices[at as usize]).filter(|it| !it.is_made_up());
+        if let Some(like) = scanned().next().filter(|_| 2 * scanned().count() > ring.len()) {
+            let new = &mut self.draft.vertices[tip as usize];
+            (new.color, new.confidence) = (like.color, like.confidence);
+        }
         self.draft.triangles.extend(sides().map(|[from, to]| [from, to, tip]));
     }
 }

@@ -5,7 +5,7 @@
 //! cells, and each remade cell covers the loops on its faces. So the result is closed and manifold by construction. The
 //! idea is Bischoff and Kobbelt's (2005).
 //!
-//! Where triangles cross, more cells are remade. That ends, since cells without any scan are those of marching cubes.
+//! Where triangles cross, more cells are remade. Cells without any scan are those of marching cubes, which cannot cross.
 
 mod clip;
 mod cover;
@@ -16,11 +16,14 @@ use glam::{IVec3, Vec3};
 use rustc_hash::FxHashSet;
 
 use super::lattice::{Body, Hits, Key, Lattice, cells_around, span};
-use crate::Result;
 use crate::finish::settle::set_normals_where;
 use crate::mesh::Draft;
 use crate::tools::parallel::positions_where;
 use crate::vocabulary::progress::Progress;
+use crate::{Error, ErrorCode, Result};
+
+/// In each round, the cells within this many of a fault are remade. Real scans take one or two rounds.
+const REACHES: [i32; 8] = [1, 1, 2, 2, 3, 4, 6, 8];
 
 /// A mesh, in a lattice.
 pub(super) struct Scan<'a> {
@@ -71,16 +74,14 @@ pub(super) fn graft(scan: &Scan, rims: &[Vec<u32>], body: &dyn Body, progress: P
         let [low, high] = cells_around([from, to].map(|vertex| scan.places[vertex as usize]));
         remade.extend(span(low, high));
     }
-    let mut reach = 0;
-    for round in 0.. {
+    for (reach, round) in REACHES.into_iter().zip(0..) {
         let progress = progress.part(1.0 - 1.0 / (1 + round) as f32, 1.0 - 1.0 / (2 + round) as f32);
         progress.reached(0.0)?;
         let (mut draft, seam) = clip::clip(scan, &remade);
         let mut faults = cover::cover(&mut draft, scan, &seam, &remade, body);
         if faults.is_empty() {
             let crossing = tidy::tidy(&mut draft, scan, &seam, progress.part(0.3, 1.0))?;
-            // With nothing left of the scan, no more cells can be remade.
-            if crossing.is_empty() || seam.first_triangle == 0 && seam.sides.is_empty() {
+            if crossing.is_empty() {
                 set_normals_where(&mut draft, &|vertex| vertex >= seam.added.end);
                 paint::paint(&mut draft, seam.added.end);
                 return Ok(draft);
@@ -88,8 +89,8 @@ pub(super) fn graft(scan: &Scan, rims: &[Vec<u32>], body: &dyn Body, progress: P
             let middle = |&at: &u32| scan.lattice.point_in(draft.corners(at).iter().sum::<Vec3>() / 3.0);
             faults = crossing.iter().map(|at| middle(at).floor().as_ivec3()).collect();
         }
-        reach += 1 + reach / 3;
         faults.iter().for_each(|&cell| remade.extend(span(cell - reach, cell + reach)));
     }
-    unreachable!("the rounds have no end but by a result")
+    let cause = "the mesh cannot be closed without crossing itself; try a higher `supportScale`, or a `crop`";
+    Err(Error::new(ErrorCode::NoSurface, cause))
 }

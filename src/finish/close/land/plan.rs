@@ -80,9 +80,13 @@ impl Plan {
         let mut is_out = vec![false; self.mesh.num_all_faces()];
         is_out[self.mesh.outer_face().index()] = true;
         let mut next: Vec<Side> = self.mesh.convex_hull().map(|side| side.rev()).collect();
+        let mut is_outer = vec![false; self.mesh.num_vertices()];
+        next.iter().for_each(|side| is_outer[side.from().index()] = true);
         while let Some(side) = next.pop() {
-            if !is_out[side.face().index()] && (is_wide(side) || is_fin(side)) {
-                is_out[side.face().index()] = true;
+            // Taking a fin whose corner is on the outline already would pinch the land.
+            let apex = side.next().to().index();
+            if !is_out[side.face().index()] && (is_wide(side) || is_fin(side) && !is_outer[apex]) {
+                (is_out[side.face().index()], is_outer[apex]) = (true, true);
                 next.extend([side.next().rev(), side.prev().rev()]);
             }
         }
