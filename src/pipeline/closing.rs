@@ -1,8 +1,8 @@
 //! The report's words on how the mesh was closed.
 
 use super::explain::rounded;
-use crate::finish::{Closed, OVERHANGING, is_solid, is_watertight};
-use crate::{Options, Report, Subject};
+use crate::finish::{Closed, OVERHANGING, is_watertight};
+use crate::{CloseHoles, Options, Report, Subject};
 
 /// A closed object with more than this share of made-up surface deserves a warning.
 const MOSTLY_MADE_UP: f32 = 1.0 / 3.0;
@@ -41,11 +41,13 @@ pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, options
     if let Some(lost) = closed.lost.filter(|&lost| lost > OVERHANGING) {
         let lost = (100.0 * lost).round();
         warnings.push(format!("Land is closed as it is seen from above, which left out the {lost}% of its surface that is upright or overhangs. To keep that, set `subject` to object, or give a `thickness` alone."));
-    } else if *subject == Subject::Land && closed.lost.is_none() && options.close_holes.is_some() && !is_solid(options)
+    } else if *subject == Subject::Land && closed.lost.is_none() && is_watertight(options) {
+        warnings.push("Much of this land is upright or overhangs, so it was closed as an object is, which keeps that. For one block as it is seen from above, set `subject` to land.".into());
+    } else if *subject == Subject::Land
+        && closed.lost.is_none()
+        && matches!(options.close_holes, Some(CloseHoles::UpTo(width)) if width > 0.0)
     {
-        decisions.push(
-            "Much of the land is upright or overhangs, so its gaps were not bridged as a height field's are.".into(),
-        );
+        decisions.push("Much of this land is upright or overhangs, so holes were patched, but no gaps bridged.".into());
     }
     // Noise that makes tiny tunnels makes some larger ones too.
     if closed.handles > 0 && closed.handles_left > 0 {

@@ -56,6 +56,7 @@ impl Recipe {
                 subject: self.report.subject,
                 up: self.report.up.vector(),
                 sights: if self.options.flip { &[] } else { &self.sights },
+                is_subject_guessed: self.options.subject.is_none(),
                 is_side_guessed: self.report.normals == NormalSource::Estimated,
                 points: self.report.points,
                 room: self.room,

@@ -69,6 +69,13 @@ fn scanned_walls_are_kept_by_a_width_and_their_loss_to_a_solid_is_told() {
 }
 
 #[test]
+fn a_statue_on_a_map_keeps_what_lies_under_its_widest_part() {
+    let mut cloud = bare(pairs(&Shape::Sphere.sample(5000)).map(|it| it.0).filter(|at| at.z > -0.5));
+    cloud.origin = [5e5, 4e6, 0.0];
+    assert_near(solid(cloud, |_| ()).1, 1.125 * std::f64::consts::PI, 0.02);
+}
+
+#[test]
 fn any_ragged_land_becomes_a_sound_block() {
     let mut random = fastrand::Rng::with_seed(8);
     for case in 0..8 {

@@ -46,6 +46,7 @@ pub(crate) struct Scene<'a> {
     pub(crate) up: Vec3,
     /// Some points, each with the place that it was seen from.
     pub(crate) sights: &'a [[Vec3; 2]],
+    pub(crate) is_subject_guessed: bool,
     pub(crate) is_side_guessed: bool,
     pub(crate) points: usize,
     /// The most triangles that the memory holds.
@@ -119,7 +120,9 @@ impl Scene<'_> {
             && (encloses || self.subject == Subject::Room);
         let land = (self.subject == Subject::Land).then(|| Land::of(draft, &sides, self.up, progress.part(0.0, 0.4)));
         let mut closed = Closed::default();
-        if let Some(land) = land.transpose()?.flatten() {
+        // A statue on a map's coordinates is taken for land too, and would lose all that is under its widest parts.
+        let suits = |land: &Land| land.lost <= OVERHANGING || !self.is_subject_guessed;
+        if let Some(land) = land.transpose()?.flatten().filter(suits) {
             (closed.has_base, closed.lost) = (true, Some(land.lost));
             *draft = land.close(None, progress.part(0.4, 0.95))?;
         } else if turned {

@@ -5,7 +5,7 @@ use glam::Vec3;
 use crate::Result;
 use crate::finish::keep_parts;
 use crate::index::{Extent, Indexed, Nearest};
-use crate::mesh::{Draft, Parts};
+use crate::mesh::{Draft, Part, Parts};
 use crate::tools::statistics::spread;
 use crate::vocabulary::progress::Progress;
 
@@ -21,8 +21,8 @@ const VOTERS: usize = 16;
 /// The pieces of an open mesh, and which of them may be scraps.
 pub(super) struct Doubts {
     parts: Parts,
-    /// For each piece that may be a scrap, the vertices of its rims, and whether it is a shred.
-    doubted: Vec<Option<(Vec<u32>, bool)>>,
+    /// For each piece that may be a scrap, the vertices of its rims.
+    doubted: Vec<Option<Vec<u32>>>,
     /// The vertices of the other rims.
     sure: Vec<u32>,
 }
@@ -34,10 +34,10 @@ impl Doubts {
         loops.iter().for_each(|ring| rims[parts.of_vertex[ring[0] as usize] as usize].extend(ring));
         parts.of_vertex.iter().filter(|&&part| part != u32::MAX).for_each(|&part| vertices[part as usize] += 1);
         let (largest, mut sure) = (parts.each[parts.largest()].area, Vec::new());
-        let doubt = |((part, rim), vertices): ((&crate::mesh::Part, Vec<u32>), u32)| {
+        let doubt = |((part, rim), vertices): ((&Part, Vec<u32>), u32)| {
             let is_shred = rim.len() as f32 > SHRED.1 * vertices as f32;
             if !rim.is_empty() && part.area < largest * if is_shred { SHRED.0 } else { SMALL } {
-                return Some((rim, is_shred));
+                return Some(rim);
             }
             sure.extend(rim);
             None
@@ -70,13 +70,13 @@ impl Doubts {
             .then(|| Indexed::new(self.sure.len(), &place, Extent::Centers, progress))
             .transpose()?;
         let mut nearest = Nearest::default();
-        let mut stays = |(rim, is_shred): &(Vec<u32>, bool)| {
+        let mut stays = |rim: &Vec<u32>| {
             let voters = || spread(rim.len(), VOTERS).map(|at| draft.vertices[rim[at] as usize]);
             let goes_on = |index: &Indexed| {
                 voters().any(|it| nearest.find(&index.tree, &index.balls, it.position, 1)[0].0 < GOES_ON * it.cell())
             };
             4 * voters().filter(|it| on_body(it.position, it.normal)).count() >= 3 * voters().count()
-                || !is_shred && index.as_ref().is_some_and(goes_on)
+                || index.as_ref().is_some_and(goes_on)
         };
         let stays: Vec<bool> = self.doubted.iter().map(|doubt| doubt.as_ref().is_none_or(&mut stays)).collect();
         Ok(keep_parts(draft, &self.parts, |part| stays[part]))

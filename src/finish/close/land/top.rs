@@ -14,8 +14,9 @@ use crate::vocabulary::progress::Progress;
 
 /// Surface whose normal rises by less than this sine is a wall. It is 80° steep.
 const WALL: f32 = 0.17;
-/// A wall that was scanned for its own sake has the area of a square of this many cells. Few from the air do.
-const LARGE_WALL: f32 = 60.0;
+/// A wall that was scanned for its own sake has the area of a square of this many cells, or this share of all the
+/// surface. Few that were seen from the air do.
+const LARGE_WALL: (f32, f32) = (60.0, 0.05);
 /// A piece of fewer triangles is a crumb.
 const LEAST_TRIANGLES: f32 = 6.0;
 /// A piece of under this many triangles would be a post if it is this many times higher over the ground than it is wide.
@@ -33,7 +34,7 @@ pub(super) fn keep_top(draft: &mut Draft, progress: Progress) -> Result<f32> {
         (b - a).cross(c - a).normalize_or_zero().z < WALL
     };
     let walls = positions_where(draft.triangles.len(), is_wall);
-    let lost = large_area(draft, &pick(&draft.triangles, &walls)) / area(draft, &|_| true);
+    let lost = large_share(draft, &pick(&draft.triangles, &walls));
     let ground = Ground::of(draft);
     draft.drop_triangles(&walls);
     drop_shreds(draft, &ground);
@@ -43,10 +44,11 @@ pub(super) fn keep_top(draft: &mut Draft, progress: Progress) -> Result<f32> {
     Ok(lost)
 }
 
-fn large_area(draft: &Draft, walls: &[[u32; 3]]) -> f32 {
+fn large_share(draft: &Draft, walls: &[[u32; 3]]) -> f32 {
     let parts = Parts::new(draft.vertices.len(), walls, &|vertex| draft.position(vertex));
-    let least = f64::from(LARGE_WALL * draft.typical_cell()).powi(2);
-    parts.each.iter().map(|part| if part.area > least { part.area as f32 } else { 0.0 }).sum()
+    let all = area(draft, &|_| true);
+    let least = (LARGE_WALL.0 * draft.typical_cell()).powi(2).min(LARGE_WALL.1 * all);
+    parts.each.iter().map(|part| part.area as f32).filter(|&area| area > least).sum::<f32>() / all
 }
 
 /// Drops the pieces that would be thin posts, as the tufts of a tree would. The largest stays in any case.
