@@ -1,10 +1,13 @@
 //! Stands a mesh upright, and scales it.
 
-use glam::{DMat3, DMat4, DVec3, Vec3};
+use glam::{DMat3, DMat4, DQuat, DVec3, Vec3};
 
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::update;
 use crate::{Mesh, Options, Up};
+
+/// A flat face within this cosine of the up axis is the underside. It is 30°, well short of the next axis.
+const STANDS: f32 = 0.87;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
@@ -45,8 +48,17 @@ impl Placement {
     }
 }
 
-/// Returns the matrix of [`Placement::apply`], if the options ask for any.
+/// Returns the matrix of [`Placement::apply`], if the options ask for any. Where the up axis was only guessed, an upright
+/// mesh stands on its flat underside.
 pub(crate) fn place(mesh: &mut Mesh, options: &Options, up: Up) -> Option<[f64; 16]> {
-    Placement::is_asked(options)
-        .then(|| Placement::new(options, up, Bounds::around(mesh.positions.iter().copied())).apply(mesh))
+    let base =
+        mesh.base.take().filter(|base| options.upright && options.up.is_none() && base.dot(up.vector()) > STANDS);
+    let tilt =
+        base.map_or(DQuat::IDENTITY, |base| DQuat::from_rotation_arc(base.as_dvec3().normalize(), up.vector().into()));
+    let tilt = DMat3::from_quat(tilt);
+    Placement::is_asked(options).then(|| {
+        let bounds = Bounds::around(mesh.positions.iter().map(|&at| (tilt * Vec3::from(at).as_dvec3()).as_vec3()));
+        let placement = Placement::new(options, up, bounds);
+        Placement { turn: placement.turn * tilt, ..placement }.apply(mesh)
+    })
 }

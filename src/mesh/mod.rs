@@ -51,6 +51,8 @@ pub struct Mesh {
     pub upright: bool,
     /// The cloud's, unless the mesh was placed anew.
     pub coordinate_system: Option<CoordinateSystem>,
+    /// Until it is placed: the normal into the body of the flat underside that closing gave it.
+    pub(crate) base: Option<Vec3>,
 }
 
 /// A vertex, with what the field knew there.

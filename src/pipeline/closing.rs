@@ -12,9 +12,9 @@ pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, options
     (report.made_up, report.scraps) = (f64::from(made_up.abs()), report.scraps + closed.scraps);
     let Report { decisions, warnings, subject, .. } = report;
     let percent = (100.0 * made_up.abs()).round();
-    let how = match (closed.lost.is_some(), closed.has_base) {
+    let how = match (closed.lost.is_some(), closed.base.is_some()) {
         (true, true) => " as land, with upright walls and sides and a flat base",
-        (false, true) => ", with a flat base under its floor",
+        (false, true) => ", with a flat underside",
         _ => "",
     };
     let done = if is_watertight(options) {

@@ -93,7 +93,13 @@ impl Recipe {
             closing::explain(&mut report, finished.closed, finished.made_up, &self.options);
             self.explain(&finished, &mut report);
             let (texture, coordinate_system) = (finished.texture, report.coordinate_system.clone());
-            Ok(Mesh { origin: self.origin, texture, coordinate_system, ..mesh_of(draft, self.frame, self.colored) })
+            Ok(Mesh {
+                origin: self.origin,
+                texture,
+                coordinate_system,
+                base: finished.closed.base,
+                ..mesh_of(draft, self.frame, self.colored)
+            })
         })?;
         Ok(Reconstruction { mesh, report })
     }

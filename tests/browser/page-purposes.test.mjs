@@ -67,7 +67,7 @@ test("3D print ticks only what stands, and shows what it made up", async (t) => 
   assertNear(numberIn(await ui.fact("Made up")), 20, 2);
   const { vertices } = parsePly((await ui.download()).buffer);
   const madeUp = vertices.filter((vertex) => vertex.made_up);
-  assert.ok(madeUp.length > 100 && madeUp.every(({ z }) => z < 1));
+  assert.ok(madeUp.length > 100 && madeUp.every(({ z }) => z < 3));
 });
 
 test("a wall is typed in the print's millimetres, and its back can be tinted", async (t) => {

@@ -59,7 +59,14 @@ test("a stored address brings back its settings", async (t) => {
   };
   for (const [name, value] of Object.entries(values)) assert.equal(await ui.control(name).inputValue(), value);
   const off = await ui.page.locator(".switch:has(:not(:checked))").allTextContents();
-  assert.deepEqual(off, ["Solid", "Drop small pieces", "Texture", "Stand upright"]);
+  assert.deepEqual(off, [
+    "Tint what is made up",
+    "Solid",
+    "Wall behind the surface",
+    "Drop small pieces",
+    "Texture",
+    "Stand upright",
+  ]);
   assert.equal(await ui.fact("Supports"), "0.3 to 0.3");
   assert.match(await ui.fact("Volume"), /facing in/);
   await ui.control("Format").selectOption("stl");

@@ -219,3 +219,18 @@ fn a_solid_is_the_same_on_any_number_of_threads() {
     };
     assert!(on(1).0.mesh == on(3).0.mesh);
 }
+
+#[test]
+fn an_upright_solid_stands_on_the_whole_of_its_tilted_and_ragged_underside() {
+    let tilt = glam::Quat::from_rotation_x(0.1);
+    let dome = pairs(&Shape::Sphere.sample(20_000))
+        .filter(|it| it.0.y > -0.5 + 0.015 * (20.0 * it.0.x).sin())
+        .collect::<Vec<_>>();
+    let cloud = oriented(dome.into_iter().map(|(at, normal)| (tilt * at, tilt * normal)));
+    let footprint = |up: Option<Up>| {
+        let mesh = solid(cloud.clone(), |options| (options.upright, options.up) = (true, up)).0.mesh;
+        measure(&mesh).unwrap().footprint
+    };
+    assert_near(footprint(None), 0.75 * PI, 0.15);
+    assert!(footprint(Some(Up::Y)) < 0.1);
+}

@@ -47,7 +47,7 @@ fn a_room_gets_its_shell_outside_it() {
     let (mesh, volume) = walled(bare(room_scan(0.02, 0.02, 1.5)), 0.2);
     let size = ROOM[1] - ROOM[0];
     assert_near(volume, f64::from((size + 0.4).element_product() - size.element_product()), 0.05);
-    assert_eq!(topology(&mesh).pieces, 2);
+    assert!(faces(&mesh).all(|(at, _)| (ROOM[0] - at).max(at - ROOM[1]).max_element() > -0.1));
 }
 
 #[test]

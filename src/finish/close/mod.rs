@@ -7,6 +7,7 @@
 //! | Land | `land` | A height field, with sides and a base |
 //! | Any, with a thickness | `wall` | The back of the wall, joined by `graft` |
 
+mod cap;
 mod chance;
 mod floor;
 mod graft;
@@ -64,7 +65,8 @@ pub(crate) struct Closed {
     /// Tunnels and bridges of a few cells that were removed, and larger ones that were not.
     pub(crate) handles: usize,
     pub(crate) handles_left: usize,
-    pub(crate) has_base: bool,
+    /// The normal into the body, if it has a flat underside.
+    pub(crate) base: Option<Vec3>,
     /// It faced inward, so the solid is the space that it enclosed.
     pub(crate) turned: bool,
     /// The share of land's surface in large walls and overhangs, if it was closed as one.
@@ -123,7 +125,7 @@ impl Scene<'_> {
         // A statue on a map's coordinates is taken for land too, and would lose all that is under its widest parts.
         let suits = |land: &Land| land.lost <= OVERHANGING || !self.is_subject_guessed;
         if let Some(land) = land.transpose()?.flatten().filter(suits) {
-            (closed.has_base, closed.lost) = (true, Some(land.lost));
+            (closed.base, closed.lost) = (Some(land.up()), Some(land.lost));
             *draft = land.close(None, progress.part(0.4, 0.95))?;
         } else if turned {
             draft.flip();

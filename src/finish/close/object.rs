@@ -7,7 +7,7 @@ use super::floor::{self, Floor};
 use super::graft::{Scan, graft};
 use super::lattice::Lattice;
 use super::scraps::Doubts;
-use super::{Closed, Scene, handles, rims};
+use super::{Closed, Scene, cap, handles, rims};
 use crate::Result;
 use crate::mesh::{Draft, Rim};
 use crate::tools::geometry::Bounds;
@@ -46,9 +46,10 @@ pub(super) fn close(draft: &mut Draft, scene: &Scene, progress: Progress) -> Res
     let mut are_simple = rims::are_simple(draft, &rim.loops).into_iter();
     rim.loops.retain(|_| are_simple.next() == Some(true));
     draft.patch_without_crossing(&rim, progress.part(0.1, 0.3))?;
+    closed.base = cap::flatten(draft, &rim.loops, progress.part(0.3, 0.3))?;
     if !Rim::of(draft).loops.is_empty() {
         let rough = rough.map_or_else(|| Rough::of(draft, scene, progress.part(0.3, 0.35)), Ok)?;
-        closed.has_base = rough.floor.is_some_and(|floor| floor.is_seen);
+        closed.base = rough.floor.map(|floor| floor.normal).or(closed.base);
         add_body(draft, scene, &rough, progress.part(0.35, 0.9))?;
     }
     [closed.handles, closed.handles_left] = handles::remove_tiny(draft, progress.part(0.9, 1.0))?;

@@ -41,6 +41,10 @@ impl Land {
         Ok((!top.triangles.is_empty()).then_some(Self { top, axes, area: sides.span.dot(up), lost }))
     }
 
+    pub(super) fn up(&self) -> Vec3 {
+        self.axes.z_axis
+    }
+
     /// Fills the gaps up to a width, or else all of them and the underside too.
     pub(super) fn close(self, width: Option<f32>, progress: Progress) -> Result<Draft> {
         let Self { mut top, axes, area, .. } = self;
