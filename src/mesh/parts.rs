@@ -17,6 +17,24 @@ pub(crate) struct Part {
     spot: DVec3,
 }
 
+impl Part {
+    /// With the area times the mean normal.
+    fn of(triangles: &[[u32; 3]], position: Positions) -> (Self, DVec3) {
+        let corners = |triangle: &[u32; 3]| triangle.map(|vertex| position(vertex).as_dvec3());
+        let [a, b, c] = corners(&triangles[0]);
+        // Uneven weights keep it off the lines of a regular grid.
+        let mut part = Self { area: 0.0, volume: 0.0, spot: a + (b - a) * 0.314_159_3 + (c - a) * 0.271_828_2 };
+        let mut span = DVec3::ZERO;
+        for [a, b, c] in triangles.iter().map(corners) {
+            let vector = (b - a).cross(c - a) / 2.0;
+            // Cones from a place on the part stay small, however far the origin is.
+            part.volume += (a - part.spot).dot(vector) / 3.0;
+            (part.area, span) = (part.area + vector.length(), span + vector);
+        }
+        (part, span)
+    }
+}
+
 /// Triangles that share a vertex are of one part.
 pub(crate) struct Parts {
     pub(crate) each: Vec<Part>,
@@ -47,19 +65,21 @@ impl Parts {
 
     pub(crate) fn new(vertices: usize, triangles: &[[u32; 3]], position: Positions) -> Self {
         let roots = connect(vertices, triangles);
+        let root = |triangle: &[u32; 3]| roots[triangle[0] as usize];
+        let stretches = map_runs(triangles.len(), |run| {
+            let stretches = triangles[run].chunk_by(|a, b| root(a) == root(b));
+            Vec::from_iter(stretches.map(|stretch| (root(&stretch[0]), Part::of(stretch, position))))
+        });
         let (mut each, mut numbers) = (Vec::<Part>::new(), vec![u32::MAX; vertices]);
-        for triangle in triangles {
-            let [a, b, c] = triangle.map(|vertex| position(vertex).as_dvec3());
-            let number = &mut numbers[roots[triangle[0] as usize] as usize];
-            if *number == u32::MAX {
+        for (root, (stretch, span)) in stretches.into_iter().flatten() {
+            let number = &mut numbers[root as usize];
+            if let Some(part) = each.get_mut(*number as usize) {
+                part.area += stretch.area;
+                part.volume += stretch.volume + (stretch.spot - part.spot).dot(span) / 3.0;
+            } else {
                 *number = each.len() as u32;
-                // Uneven weights keep it off the lines of a regular grid.
-                each.push(Part { area: 0.0, volume: 0.0, spot: a + (b - a) * 0.314_159_3 + (c - a) * 0.271_828_2 });
+                each.push(stretch);
             }
-            let (part, normal) = (&mut each[*number as usize], (b - a).cross(c - a));
-            part.area += normal.length() / 2.0;
-            // Cones from a place on the part stay small, however far the origin is.
-            part.volume += (a - part.spot).dot(normal) / 6.0;
         }
         Self { each, of_vertex: tabulate(vertices, |vertex| numbers[roots[vertex] as usize]) }
     }

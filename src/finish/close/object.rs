@@ -23,7 +23,7 @@ const NEAR_BODY: f32 = 0.35;
 const LEAST_CELL: f32 = 1.5;
 /// Its nodes for each triangle or point, whichever are more, so that it takes about as long as the meshing did, and their range.
 const NODES_PER_TRIANGLE: f32 = 6.0;
-const NODES: [f32; 2] = [5e5, 8e6];
+const NODES: [f32; 2] = [5e5, 5e6];
 /// Under a floor, the body is this share of the scan's size thick, and at least this many cells.
 const SLAB: (f32, f32) = (0.01, 2.0);
 /// The scan stays this many cells above a base.

@@ -48,7 +48,7 @@ pub(super) fn fill(plan: &mut Plan, loops: &[Vec<u32>]) {
 
 /// The vertices of a rim that top a wall, each with its foot.
 fn feet(plan: &Plan, ring: &[u32], is_within: &[bool]) -> Vec<(FixedVertexHandle, Vertex)> {
-    let tops: Vec<_> = ring.iter().filter_map(|&vertex| plan.handles.get(vertex as usize).copied()).collect();
+    let tops: Vec<_> = ring.iter().filter_map(|&vertex| plan.handles[vertex as usize]).collect();
     let count = tops.len();
     let lower = |a: Vertex, b: Vertex| if b.position.z < a.position.z { b } else { a };
     let grounds = |any_width: bool| -> Vec<Option<Vertex>> {

@@ -6,7 +6,7 @@ use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, Inn
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
 use crate::mesh::{Draft, Vertex};
-use crate::tools::parallel::positions_where;
+use crate::tools::parallel::{positions_where, tabulate};
 
 /// An edge longer than this many cells spans a gap.
 pub(super) const GAP: f32 = 3.0;
@@ -18,13 +18,17 @@ const FIN: f32 = -0.5;
 pub(super) struct Spot {
     pub(super) vertex: Vertex,
     pub(super) is_open: bool,
+    /// Its index in the scan, if it is of that.
+    source: u32,
 }
 
 impl HasPosition for Spot {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
-        spade::mitigate_underflow(Point2::new(self.vertex.position.x.into(), self.vertex.position.y.into()))
+        // Adding and taking away 1 turns what is too tiny for spade into zero.
+        let [x, y] = self.vertex.position.truncate().to_array().map(|at| f64::from(at) + 1.0 - 1.0);
+        Point2::new(x, y)
     }
 }
 
@@ -32,8 +36,8 @@ type Side<'a> = DirectedEdgeHandle<'a, Spot, (), CdtEdge<()>, ()>;
 
 pub(super) struct Plan {
     pub(super) mesh: ConstrainedDelaunayTriangulation<Spot>,
-    /// For each vertex of the scan, its handle. Vertices in one place share theirs.
-    pub(super) handles: Vec<FixedVertexHandle>,
+    /// For each vertex of the scan, its handle. Of those in one place, only one has any.
+    pub(super) handles: Vec<Option<FixedVertexHandle>>,
     /// The edges that have the surface on their left, and none on their right.
     border: Vec<[FixedVertexHandle; 2]>,
 }
@@ -41,13 +45,12 @@ pub(super) struct Plan {
 impl Plan {
     /// It keeps the scan's rims and its long edges, as far as they do not cross in plan.
     pub(super) fn new(draft: Draft, loops: &[Vec<u32>]) -> Self {
-        let mut spots: Vec<Spot> = draft.vertices.iter().map(|&vertex| Spot { vertex, is_open: false }).collect();
+        let mut spots =
+            tabulate(draft.vertices.len(), |at| Spot { vertex: draft.vertices[at], is_open: false, source: at as u32 });
         loops.iter().flatten().for_each(|&vertex| spots[vertex as usize].is_open = true);
-        let mut mesh = ConstrainedDelaunayTriangulation::<Spot>::bulk_load(spots.clone()).unwrap_or_default();
-        let mut known = rustc_hash::FxHashMap::default();
-        let key = |spot: &Spot| [spot.position().x, spot.position().y].map(|at| (at + 0.0).to_bits());
-        known.extend(mesh.vertices().map(|vertex| (key(vertex.data()), vertex.fix())));
-        let handles: Vec<FixedVertexHandle> = spots.iter().filter_map(|spot| known.get(&key(spot)).copied()).collect();
+        let mut mesh = ConstrainedDelaunayTriangulation::<Spot>::bulk_load(spots).unwrap_or_default();
+        let mut handles = vec![None; draft.vertices.len()];
+        mesh.vertices().for_each(|vertex| handles[vertex.data().source as usize] = Some(vertex.fix()));
         let sides = |[a, b, c]: [u32; 3]| [[a, b], [b, c], [c, a]];
         let is_long = |side: &[u32; 2]| {
             let [from, to] = side.map(|vertex| &draft.vertices[vertex as usize]);
@@ -57,7 +60,7 @@ impl Plan {
         let rims =
             loops.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]));
         for side in rims.chain(long.iter().flat_map(|&at| sides(draft.triangles[at as usize])).filter(is_long)) {
-            if let [Some(&from), Some(&to)] = side.map(|vertex| handles.get(vertex as usize)) {
+            if let [Some(from), Some(to)] = side.map(|vertex| handles[vertex as usize]) {
                 mesh.try_add_constraint(from, to);
             }
         }
@@ -103,16 +106,15 @@ impl Plan {
 
     /// Whether each face is within the outline, by its index.
     pub(super) fn within(&self) -> Vec<bool> {
-        let mut next: Vec<Side> =
-            self.border.iter().filter_map(|&[from, to]| self.mesh.get_edge_from_neighbors(from, to)).collect();
+        let outer_side = |&[from, to]: &[FixedVertexHandle; 2]| self.mesh.get_edge_from_neighbors(to, from);
+        let mut next: Vec<Side> = self.border.iter().filter_map(outer_side).collect();
         let border: FxHashSet<usize> = next.iter().map(|side| side.index()).collect();
-        let mut is_within = vec![false; self.mesh.num_all_faces()];
+        let mut is_within = vec![!next.is_empty(); self.mesh.num_all_faces()];
+        is_within[self.mesh.outer_face().index()] = false;
         while let Some(side) = next.pop() {
-            if !std::mem::replace(&mut is_within[side.face().index()], true) {
-                let inner = [side.next(), side.prev()]
-                    .into_iter()
-                    .filter(|it| !(it.is_constraint_edge() && border.contains(&it.index())));
-                next.extend(inner.map(|side| side.rev()));
+            if std::mem::replace(&mut is_within[side.face().index()], false) {
+                let onward = [side.next(), side.prev()].into_iter().filter(|it| !border.contains(&it.index()));
+                next.extend(onward.map(|side| side.rev()));
             }
         }
         is_within
@@ -128,7 +130,7 @@ impl Plan {
 
     /// Adds a made-up vertex, unless it would lie on an edge or outside. `near` is a vertex close to it.
     pub(super) fn insert(&mut self, vertex: Vertex, near: FixedVertexHandle) -> Option<FixedVertexHandle> {
-        let spot = Spot { vertex: vertex.made_up(), is_open: true };
+        let spot = Spot { vertex: vertex.made_up(), is_open: true, source: u32::MAX };
         matches!(self.mesh.locate_with_hint(spot.position(), near), PositionInTriangulation::OnFace(_)).then_some(())?;
         self.mesh.insert_with_hint(spot, near).ok()
     }
