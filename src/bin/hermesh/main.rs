@@ -22,7 +22,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(version)]
 enum Command {
-    Reconstruct(reconstruct::Arguments),
+    Reconstruct(Box<reconstruct::Arguments>),
     Info(info::Arguments),
     Compare(compare::Arguments),
     Verify(verify::Arguments),
