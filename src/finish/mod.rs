@@ -138,10 +138,13 @@ impl Finishing<'_> {
 /// Drops the pieces under a share of the largest one's area, and the unused vertices. Returns how many pieces.
 fn drop_small_parts(draft: &mut Draft, share: f64) -> usize {
     let parts = Parts::of(draft);
-    let Some(largest) = parts.each.get(parts.largest()) else { return 0 };
-    let stays = |part: usize| share < 1.0 && is_large(parts.each[part].area, largest.area, share);
+    if parts.each.is_empty() { 0 } else { keep_parts(draft, &parts, large_enough(&parts, share)) }
+}
+
+/// Tests a piece for that share of the largest one's area. With a share of 1, only the largest passes.
+fn large_enough(parts: &Parts, share: f64) -> impl Fn(usize) -> bool {
     let main = parts.largest();
-    keep_parts(draft, &parts, |part| part == main || stays(part))
+    move |part| part == main || share < 1.0 && is_large(parts.each[part].area, parts.each[main].area, share)
 }
 
 /// Returns how many pieces failed the test.

@@ -37,7 +37,8 @@ pub(super) fn close(draft: &mut Draft, rim: &Rim, cleaning: Cleaning, progress: 
         let ring: Vec<u32> = ring.iter().rev().copied().collect();
         let vertices: Vec<Vertex> = ring.iter().map(|&at| draft.vertices[at as usize]).collect();
         let least_evenness = least_evenness(&vertices, cleaning)?;
-        let is_gap = self::least_evenness(&vertices, Cleaning { close_holes: 0.0, ..cleaning }).is_some();
+        let is_gap = cleaning.close_holes == 0.0
+            || self::least_evenness(&vertices, Cleaning { close_holes: 0.0, ..cleaning }).is_some();
         let like = if is_gap { Vertex { confidence: 0, ..vertices[0] } } else { vertices[0].made_up() };
         let (positions, normals): (Vec<Vec3>, Vec<Vec3>) = vertices.iter().map(|at| (at.position, at.normal)).unzip();
         let joined = |a: usize, b: usize| rim.fan(draft, ring[a]).any(|others| others.contains(&ring[b]));

@@ -19,7 +19,7 @@ pub(crate) use self::clean::{Cleaning, Condition, Share};
 pub(crate) use self::crossings::crossings;
 pub(crate) use self::opening::Opening;
 pub(crate) use self::parts::{Part, Parts};
-pub(crate) use self::pieces::{Jury, Piece, find_islands, pieces};
+pub(crate) use self::pieces::{ENCLOSING, Jury, Piece, find_islands, pieces};
 pub(crate) use self::rim::Rim;
 pub use self::texture::Texture;
 pub(crate) use self::texture::{Wedge, wedges};

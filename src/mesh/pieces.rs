@@ -19,7 +19,7 @@ const VERTICES_PER_CELL: f32 = 1.5;
 /// A piece of less area than this, in squared supports, is a fragment.
 const LEAST_EVIDENCE: f32 = 1.5;
 /// A piece encloses something if its mean normal is shorter than this. A hemisphere gives 0.5, and a ball 0.
-const ENCLOSING: f32 = 0.3;
+pub(crate) const ENCLOSING: f32 = 0.3;
 /// An object that was seen from all round hides nothing, so an open piece that hovers over it, with under this share
 /// of its area, is a false return. An island in one of its holes is not.
 const FLAKE: f32 = 0.01;

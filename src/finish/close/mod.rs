@@ -23,14 +23,12 @@ use glam::{DVec3, Vec3};
 
 use self::land::Land;
 use super::samples::area;
-use crate::mesh::{Draft, Vertex};
+use crate::mesh::{Draft, ENCLOSING, Vertex};
 use crate::tools::parallel::map_runs;
 use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, Result, Subject};
 
-/// A surface encloses something if its mean normal is shorter than this. A hemisphere gives 0.5, and a ball 0.
-const ENCLOSING: f32 = 0.3;
-/// It faces inward if this much more of it faces its middle than away, as a share. A room that encloses less, as
+/// A surface faces inward if this much more of it faces its middle than away, as a share. A room that encloses less, as
 /// one without its ceiling does, needs the second share. A corner with things in it has about 0.6.
 const INWARD: [f32; 2] = [0.3, 0.8];
 /// A piece of a wall under this share of the largest is a speck of its field, and none of the scan.
@@ -167,6 +165,11 @@ pub(super) fn made_up(draft: &Draft) -> f32 {
         made_up().count() == 3 || scanned.into_iter().any(is_far)
     };
     area(draft, &is_away) / area(draft, &|_| true)
+}
+
+/// Each item with the next, and the last with the first.
+fn around<T: Copy>(ring: &[T]) -> impl Iterator<Item = [T; 2]> {
+    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
 }
 
 fn is_left(draft: &Draft) -> Result<()> {

@@ -4,6 +4,7 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
+use super::around;
 use crate::mesh::{Draft, Opening};
 use crate::tools::sorting::sort_by_key;
 use crate::tools::statistics::spread;
@@ -43,8 +44,9 @@ pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>]) -> Vec<bool> {
         if 4.0 * PI * FACING * from.distance_squared(*middle) > 4.0 * openings[*at].span.length() {
             return 0.0;
         }
-        let edges = corners.iter().zip(corners.iter().cycle().skip(1));
-        edges.map(|(&a, &b)| share_of_directions([a, b, *middle].map(|at| (at - from).normalize_or_zero()))).sum()
+        around(corners)
+            .map(|[a, b]| share_of_directions([a, b, *middle].map(|at| (at - from).normalize_or_zero())))
+            .sum()
     };
     for (one, other) in (0..rims.len()).flat_map(|one| (0..one).map(move |other| (one, other))) {
         let [there, back] = [(one, other), (other, one)].map(|(from, to)| seen(rims[from].1, &rims[to]).abs());

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::Result;
-use crate::finish::keep_parts;
+use crate::finish::{keep_parts, large_enough};
 use crate::index::{Extent, Indexed, Nearest};
 use crate::mesh::{Draft, Part, Parts};
 use crate::tools::statistics::spread;
@@ -88,12 +88,11 @@ impl Doubts {
 /// cavities that were mostly made up. Returns how many were too small, and how many lay inside another.
 pub(super) fn settle_pieces(draft: &mut Draft, min_piece: f64, is_side_guessed: bool, hollows: bool) -> [usize; 2] {
     let parts = Parts::of(draft);
-    let (main, mut made_up) = (parts.largest(), vec![0_i32; parts.each.len()]);
+    let mut made_up = vec![0_i32; parts.each.len()];
     for (vertex, &part) in draft.vertices.iter().zip(&parts.of_vertex).filter(|it| *it.1 != u32::MAX) {
         made_up[part as usize] += if vertex.is_made_up() { 1 } else { -1 };
     }
-    let is_large =
-        |part: usize| part == main || min_piece < 1.0 && parts.each[part].area >= min_piece * parts.each[main].area;
+    let is_large = large_enough(&parts, min_piece);
     // A piece is smaller than what it lies in, so it is judged after that.
     let mut order: Vec<usize> = (0..parts.each.len()).collect();
     crate::tools::sorting::sort_by_key(&mut order, |&part| !parts.each[part].volume.abs().to_bits());

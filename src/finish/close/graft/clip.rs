@@ -4,6 +4,7 @@ use glam::{DVec3, IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::{Cells, Scan};
+use crate::finish::close::around;
 use crate::finish::close::lattice::{Edge, Hit, Hits, Key, cells_around, span};
 use crate::mesh::{Draft, Vertex};
 use crate::tools::parallel::{pick, positions_where, tabulate};
@@ -100,7 +101,7 @@ impl Knife<'_> {
         let Some(axis) = (0..3).find(|&axis| low[axis] < high[axis]) else { return self.add(&polygon, low, normal) };
         for layer in low[axis]..=high[axis] {
             let (plane, mut parts) = (f64::from(layer + 1), [Vec::new(), Vec::new()]);
-            for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+            for [from, to] in around(&polygon) {
                 let [is_past, is_next_past] = [from, to].map(|vertex| self.place(vertex)[axis] > plane);
                 parts[usize::from(is_past)].push(from);
                 if is_past != is_next_past {
@@ -139,7 +140,7 @@ impl Knife<'_> {
             return;
         }
         self.triangles.extend(polygon[1..].windows(2).map(|side| [polygon[0], side[0], side[1]]));
-        for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        for [from, to] in around(polygon) {
             let (start, end) = (self.place(from), self.place(to));
             let Some(axis) = (0..3).find(|&axis| start[axis] == end[axis] && start[axis].fract() == 0.0) else {
                 continue;

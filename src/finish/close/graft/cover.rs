@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::clip::Seam;
 use super::{Cells, Scan};
+use crate::finish::close::around;
 use crate::finish::close::lattice::{Body, Edge, Key};
 use crate::mesh::{Draft, Vertex};
 use crate::tools::bits::mix;
@@ -27,7 +28,7 @@ pub(super) fn cover(draft: &mut Draft, scan: &Scan, seam: &Seam, remade: &Cells,
     }
     let (on_edges, bends) = (FxHashMap::default(), FxHashMap::default());
     let mut cover = Cover { draft, scan, remade, body, clipped, on_edges, bends, segments: Vec::new() };
-    let mut cells: Vec<u64> = remade.list.iter().map(|key| key.0).collect();
+    let mut cells: Vec<u64> = remade.0.iter().map(|key| key.0).collect();
     cells.sort_unstable();
     let (mut faults, mut sides) = (Vec::new(), seam.sides.iter().peekable());
     for key in cells.into_iter().map(Key) {
@@ -89,7 +90,7 @@ impl Cover<'_> {
     fn add_segments(&mut self, cell: IVec3) -> Option<()> {
         let node = |corner: usize| cell + IVec3::new(corner as i32 & 1, corner as i32 >> 1 & 1, corner as i32 >> 2);
         let values: [f32; 8] = std::array::from_fn(|corner| self.body.at(node(corner)));
-        let mut around: Vec<(u32, bool, Edge)> = Vec::new();
+        let mut crossed: Vec<(u32, bool, Edge)> = Vec::new();
         for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
             if !self.remade.has(cell + IVec3::AXES[axis] * (2 * side as i32 - 1)) {
                 continue;
@@ -97,23 +98,21 @@ impl Cover<'_> {
             let (u, v) = (1 << ((axis + 2 - side) % 3), 1 << ((axis + 1 + side) % 3));
             // Anticlockwise as seen from outside the cell.
             let corners = [0, u, u | v, v, 0].map(|corner: usize| side << axis | corner);
-            around.clear();
+            crossed.clear();
             for (&from, &to) in corners.iter().zip(&corners[1..]) {
                 let edge = Edge::new(node(from & to), (from ^ to).trailing_zeros() as usize);
                 match self.clipped.get(&edge) {
-                    Some(ends) if from < to => around.extend(ends.iter().map(|end| (end.0, end.1, edge))),
-                    Some(ends) => around.extend(ends.iter().rev().map(|end| (end.0, !end.1, edge))),
+                    Some(ends) if from < to => crossed.extend(ends.iter().map(|end| (end.0, end.1, edge))),
+                    Some(ends) => crossed.extend(ends.iter().rev().map(|end| (end.0, !end.1, edge))),
                     None if (values[from] > 0.0) == (values[to] > 0.0) => (),
-                    None => around.push((
+                    None => crossed.push((
                         self.on_edge(edge, [values[from & to], values[from | to]]),
                         values[to] > 0.0,
                         edge,
                     )),
                 }
             }
-            for (&(exit, was_entry, first), &(entry, is_entry, second)) in
-                around.iter().zip(around.iter().cycle().skip(1))
-            {
+            for [(exit, was_entry, first), (entry, is_entry, second)] in around(&crossed) {
                 (was_entry != is_entry).then_some(())?;
                 if is_entry && first == second {
                     let bend = self.bend([entry, exit], Edge::new(node(corners[0]), axis));
@@ -163,9 +162,8 @@ impl Cover<'_> {
 
     /// Its tip is the loop's middle, by length, moved a little `toward` a place.
     fn add_cone(&mut self, ring: &[u32], toward: Option<Vec3>) {
-        let sides = || ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]);
         let start = self.draft.position(ring[0]);
-        let offsets = sides().map(|side| side.map(|vertex| self.draft.position(vertex) - start));
+        let offsets = around(ring).map(|side| side.map(|vertex| self.draft.position(vertex) - start));
         let sum: glam::Vec4 = offsets.map(|[from, to]| from.midpoint(to).extend(1.0) * from.distance(to)).sum();
         let middle = start + sum.truncate() / sum.w.max(f32::MIN_POSITIVE);
         let inset = INSET * (sum.w / self.scan.lattice.cell).min(1.0);
@@ -176,6 +174,6 @@ impl Cover<'_> {
             let new = &mut self.draft.vertices[tip as usize];
             (new.color, new.confidence) = (like.color, like.confidence);
         }
-        self.draft.triangles.extend(sides().map(|[from, to]| [from, to, tip]));
+        self.draft.triangles.extend(around(ring).map(|[from, to]| [from, to, tip]));
     }
 }

@@ -15,6 +15,7 @@ mod tidy;
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashSet;
 
+use super::around;
 use super::lattice::{Body, Hits, Key, Lattice, cells_around, span};
 use crate::finish::settle::set_normals_where;
 use crate::mesh::Draft;
@@ -40,21 +41,17 @@ impl<'a> Scan<'a> {
     }
 }
 
-/// Some cells, in the order that they came.
 #[derive(Default)]
-struct Cells {
-    list: Vec<Key>,
-    set: FxHashSet<Key>,
-}
+struct Cells(FxHashSet<Key>);
 
 impl Cells {
     fn extend(&mut self, cells: impl IntoIterator<Item = IVec3>) {
-        self.list.extend(cells.into_iter().map(Key::of).filter(|&key| self.set.insert(key)));
+        self.0.extend(cells.into_iter().map(Key::of));
     }
 
     #[inline]
     fn has(&self, cell: IVec3) -> bool {
-        self.set.contains(&Key::of(cell))
+        self.0.contains(&Key::of(cell))
     }
 }
 
@@ -70,8 +67,8 @@ pub(super) fn graft(scan: &Scan, rims: &[Vec<u32>], body: &dyn Body, progress: P
             remade.extend(hits[0].edge.cells());
         }
     }
-    for (&from, &to) in rims.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1))) {
-        let [low, high] = cells_around([from, to].map(|vertex| scan.places[vertex as usize]));
+    for side in rims.iter().flat_map(|ring| around(ring)) {
+        let [low, high] = cells_around(side.map(|vertex| scan.places[vertex as usize]));
         remade.extend(span(low, high));
     }
     for (reach, round) in REACHES.into_iter().zip(0..) {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
+use crate::finish::close::around;
 use crate::mesh::{Draft, Vertex};
 use crate::tools::parallel::{positions_where, tabulate};
 
@@ -57,8 +58,7 @@ impl Plan {
             from.position.distance(to.position) > 2.0 * from.cell().min(to.cell())
         };
         let long = positions_where(draft.triangles.len(), |at| sides(draft.triangles[at]).iter().any(is_long));
-        let rims =
-            loops.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]));
+        let rims = loops.iter().flat_map(|ring| around(ring));
         for side in rims.chain(long.iter().flat_map(|&at| sides(draft.triangles[at as usize])).filter(is_long)) {
             if let [Some(from), Some(to)] = side.map(|vertex| handles[vertex as usize]) {
                 mesh.try_add_constraint(from, to);
