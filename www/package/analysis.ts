@@ -5,6 +5,7 @@ import type {
   Cloud,
   Comparison,
   Distances,
+  MeasureOptions,
   Measures,
   Options,
   Triangles,
@@ -32,7 +33,7 @@ export async function compare(a: Cloud | Triangles, b: Cloud | Triangles, option
 }
 
 /** A mesh's area, volume and boundary. Triangles are joined where they share vertex indices. */
-export async function measure(mesh: Triangles, { signal }: Abortable = {}): Promise<Measures> {
+export async function measure(mesh: Triangles, { signal }: MeasureOptions = {}): Promise<Measures> {
   return enqueue({ signal }, async (job) => {
     await sendMesh(job, bare(mesh));
     return job.call("measure");

@@ -16,6 +16,8 @@ export interface Cloud {
   /** Starts the messages of errors about this cloud. */
   name?: string;
   coordinateSystem?: CoordinateSystem;
+  /** The up axis that the file's format declares or mostly has. It is evidence, where the option `up` is an order. */
+  up?: Up;
 }
 
 /** What the world coordinates mean, as a file declares it or its values show. */
@@ -83,7 +85,7 @@ export interface Triangles {
   texture?: Texture;
   /** It stands with Z up, so `writeMesh` turns it for GLB and OBJ, whose up axis is Y. */
   upright?: boolean;
-  /** The cloud's, unless `upright` or `size` moved the mesh. PLY and GLB keep it. */
+  /** The cloud's, unless `upright`, `size` or `scale` moved the mesh. PLY and GLB keep it. */
   coordinateSystem?: CoordinateSystem;
 }
 
@@ -132,8 +134,10 @@ export interface Options {
   normals?: "auto" | "given" | "estimate";
   /** Where the scanner stood, for points whose cloud does not say: one place or several, in world coordinates. */
   viewpoint?: Vec3 | Vec3[];
-  /** The cloud's up axis. That of `guessUp` by default. */
+  /** The cloud's up axis, which is obeyed exactly. By default the true up is found, at any angle. */
   up?: Up;
+  /** The floor, for `upright` and `isolate`: a place on a flat face, or three places, in world coordinates. Not with `up`. */
+  floor?: Vec3 | Vec3[];
   /** What was scanned, where the guess is wrong. It settles the side of surface whose cloud does not state it. */
   subject?: Subject;
   /** Turns the result inside out. */
@@ -142,6 +146,8 @@ export interface Options {
   closeHoles?: number | "all";
   /** Meshes only the points in this box, in world coordinates. */
   crop?: [minX: number, minY: number, minZ: number, maxX: number, maxY: number, maxZ: number];
+  /** Keeps the object that stands on a table or the floor, and drops that and the background. */
+  isolate?: boolean;
   /** Drops the pieces under this share of the largest one's area, from 0 to 1. For a `solid`, 0.01 by default. */
   minPiece?: number;
   /** Makes every piece closed and outward, with no crossing triangles. Land and a floor get a flat base. */
@@ -154,10 +160,12 @@ export interface Options {
   maxError?: number;
   /** Bakes the cloud's colours and the full surface's normals into atlases this many pixels wide, from 64 to 8192. */
   texture?: number;
-  /** Stands the mesh on zero, centred, with the up axis as Z. GLB and OBJ are then written with Y up. */
+  /** Stands the mesh level on zero, centred, with Z up and a room's walls square. GLB and OBJ are then written with Y up. */
   upright?: boolean;
   /** Scales the mesh so that its longest side has this length. Other lengths stay in the cloud's units. */
   size?: number;
+  /** Multiplies the mesh's lengths, for a scan with no true scale. Other lengths stay in the cloud's units. Not with `size`. */
+  scale?: number;
   /** All cores by default. A change restarts the workers. The mesh does not depend on it. */
   threads?: number;
 }
@@ -201,6 +209,8 @@ export interface ReadOptions extends Watchable {
 /** `obj-zip` is an archive of an OBJ file with its material and images. */
 export type MeshFormat = "ply" | "ply-ascii" | "obj" | "obj-zip" | "stl" | "glb" | "3mf";
 
+export type CloudFormat = "ply";
+
 /** A file's content, and a sentence for each thing that its format could not hold. */
 export type Written = Blob & { warnings: string[] };
 
@@ -222,7 +232,7 @@ export interface Report {
   madeUp: number;
   /** If the mesh was simplified: how far the full mesh's vertices lie from it, and how many triangles that had. */
   addedError?: { mean: number; max: number; fromTriangles: number };
-  /** If `upright` or `size` moved the mesh: the 4 × 4 matrix, by columns, from the cloud's world coordinates to its. */
+  /** If `upright`, `size` or `scale` moved the mesh: the 4 × 4 matrix, by columns, from the cloud's world coordinates. */
   placement?: number[];
   /** The cloud's, if it has one. */
   coordinateSystem?: CoordinateSystem;
@@ -233,6 +243,10 @@ export interface Report {
   normals: "kept" | "repaired" | "refitted" | "estimated";
   /** The up axis, as given or guessed. */
   up: Up;
+  /** The true up, as a unit vector in the cloud's coordinates. `upright` turns it to Z. */
+  vertical: Vec3;
+  /** Whether an object stands on a table or a floor, which `isolate` drops. */
+  standing: boolean;
   /** What was scanned, as given or guessed. */
   subject: Subject;
   /** Where cells follow the local spacing, they are this times powers of two. */
@@ -292,6 +306,30 @@ export interface Comparison {
   backward: Distances;
 }
 
+/** Lengths and places are the mesh's own, in world coordinates with Z up. `outline` and `base` each imply `ground`. */
+export interface MeasureOptions extends Abortable {
+  /** Also measures heaps and pits against the ground around them. */
+  ground?: boolean;
+  /** Measures within this polygon: X and Y of three corners or more, as pairs or in one list. */
+  outline?: [x: number, y: number][] | number[];
+  /** Measures against this level, in place of the ground. */
+  base?: number;
+}
+
+/** Heaps and pits. */
+export interface Ground {
+  /** The volume between the ground and the surface over it. */
+  above: number;
+  /** The volume between the ground and the surface under it. */
+  below: number;
+  /** The area in plan that was measured. */
+  area: number;
+  /** What was taken for the ground, in a sentence. */
+  basis: string;
+  /** Each vertex's height over the ground. NaN for one that was not measured, as outside the outline. */
+  heights: Float32Array;
+}
+
 export interface Measures {
   area: number;
   /**
@@ -312,6 +350,10 @@ export interface Measures {
   footprint: number;
   /** The edges of only one triangle, as pairs of vertex indices. */
   boundaryEdges: Uint32Array;
+  /** With the option `ground`, `outline` or `base`. */
+  ground?: Ground;
+  /** Why a figure may mislead, a sentence each. */
+  warnings: string[];
 }
 
 /** The closed form's coefficients λ̃ against the exact ones λ, for the cloud scaled into [-1, 1]³. */
