@@ -40,7 +40,7 @@ export async function measure(mesh: Triangles, { signal }: MeasureOptions = {}):
   });
 }
 
-/** The up axis that `reconstruct` takes for this cloud when the option `up` is absent. */
+/** A quick guess at a cloud's up axis. A mesh's `report.vertical` is surer, and may have any angle. */
 export async function guessUp(cloud: Cloud, { signal }: Abortable = {}): Promise<Up> {
   return enqueue({ signal, name: cloud?.name }, async (job) => {
     await send(job, bare(cloud));
