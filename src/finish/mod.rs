@@ -1,20 +1,22 @@
-//! What is done to a clean mesh for its purpose: pieces are chosen, and it is made solid, simplified, textured and placed.
+//! What is done to a clean mesh for its purpose: it is cut free, made solid, simplified, textured and placed.
 
 mod close;
 mod place;
 mod samples;
 mod settle;
 mod simplify;
+mod stance;
 mod texture;
 
 pub(crate) use self::close::{Closed, OVERHANGING, Scene};
 pub(crate) use self::place::{Placement, place};
 pub(crate) use self::simplify::{Goal, Simplified, simplify};
+pub(crate) use self::stance::{Isolated, Known, Pool, Stance};
 pub(crate) use self::texture::Paint;
 use crate::mesh::{Draft, Parts};
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::progress::Progress;
-use crate::{CloseHoles, Options, Result, Texture};
+use crate::{CloseHoles, Options, Result, Subject, Texture};
 
 /// In a solid, a piece under this share of the largest one's area is a scrap, unless the caller says otherwise.
 const SCRAP: f64 = 0.01;
@@ -75,21 +77,21 @@ pub(crate) fn is_large(area: f64, largest: f64, share: f64) -> bool {
     area >= share * largest
 }
 
-impl Finishing<'_> {
-    /// Roughly how long each step takes, where cleaning takes 1.
-    fn weights(&self) -> [f32; 3] {
-        let closes = is_solid(self.options) || is_watertight(self.options) || self.gap.is_some();
-        let simplifies = budget(self.options).is_some() || self.max_error.is_some();
-        [closes, simplifies, self.options.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
-    }
+/// Roughly how long each step takes, where cleaning takes 1.
+fn weights(options: &Options, subject: Subject) -> [f32; 3] {
+    let closes = is_solid(options) || is_watertight(options) || options.close_holes.is_some() && subject == Subject::Land;
+    let simplifies = budget(options).is_some() || options.max_error.is_some();
+    [closes, simplifies, options.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
+}
 
+impl Finishing<'_> {
     /// The share of the last stage that cleaning takes.
-    pub(crate) fn start(&self) -> f32 {
-        1.0 / (1.0 + self.weights().iter().sum::<f32>())
+    pub(crate) fn start(options: &Options, subject: Subject) -> f32 {
+        1.0 / (1.0 + weights(options, subject).iter().sum::<f32>())
     }
 
     pub(crate) fn run(&self, draft: &mut Draft, paint: Option<Paint>, progress: Progress) -> Result<Finished> {
-        let [solid, simplify, texture] = self.weights();
+        let [solid, simplify, texture] = weights(self.options, self.scene.subject);
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
         let mut finished = Finished { closed: self.close(draft, progress.part(0.0, marks[0]))?, ..Finished::default() };
         if self.options.close_holes.is_some() || is_solid(self.options) {

@@ -1,13 +1,10 @@
 //! Stands a mesh upright, and scales it.
 
-use glam::{DMat3, DMat4, DQuat, DVec3, Vec3};
+use glam::{DMat3, DMat4, DQuat, DVec3, Vec3, Vec3Swizzles};
 
 use crate::tools::geometry::Bounds;
-use crate::tools::parallel::update;
-use crate::{Mesh, Options, Up};
-
-/// A flat face within this cosine of the up axis is the underside. It is 30°, well short of the next axis.
-const STANDS: f32 = 0.87;
+use crate::tools::parallel::{map_runs, update};
+use crate::{Mesh, Options};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
@@ -19,28 +16,44 @@ pub(crate) struct Placement {
 
 impl Placement {
     pub(crate) fn is_asked(options: &Options) -> bool {
-        options.upright || options.size.is_some()
+        options.upright || options.size.is_some() || options.scale.is_some()
     }
 
-    /// For a mesh whose positions have these bounds.
-    pub(crate) fn new(options: &Options, up: Up, bounds: Bounds) -> Self {
-        let turn = match up {
-            Up::Y if options.upright => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),
-            Up::MinusY if options.upright => DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y),
-            _ => DMat3::IDENTITY,
-        };
-        let [a, b] = [bounds.low, bounds.high].map(|corner| turn * corner.as_dvec3());
-        let (low, high) = (a.min(b), a.max(b));
-        let scale = options.size.map_or(1.0, |size| size / (high - low).max_element());
+    /// The least turn that brings `up` to Z, and then a `wall`'s direction to an axis.
+    pub(crate) fn turn(options: &Options, up: DVec3, wall: Option<Vec3>) -> DMat3 {
+        if !options.upright {
+            return DMat3::IDENTITY;
+        }
+        let level = DMat3::from_quat(DQuat::from_rotation_arc(up.normalize(), DVec3::Z));
+        // A change of axes must cost no digits.
+        let level = if up == up.round() { DMat3::from_cols_array(&level.to_cols_array().map(f64::round)) } else { level };
+        let Some(facing) = wall.and_then(|wall| (level * wall.as_dvec3()).xy().try_normalize()) else { return level };
+        let facing = if facing.x.abs() > facing.y.abs() { facing } else { facing.perp() };
+        let facing = facing * facing.x.signum();
+        DMat3::from_cols(facing.extend(0.0), facing.perp().extend(0.0), DVec3::Z).transpose() * level
+    }
+
+    /// Around a mesh once it is turned.
+    pub(crate) fn bounds(mesh: &Mesh, turn: DMat3) -> Bounds {
+        let turned = |at: &[f32; 3]| (turn * Vec3::from(*at).as_dvec3()).as_vec3();
+        let runs = map_runs(mesh.positions.len(), |run| Bounds::around(mesh.positions[run].iter().map(turned)));
+        runs.into_iter().fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// For a mesh with these [`bounds`](Self::bounds).
+    pub(crate) fn new(options: &Options, turn: DMat3, bounds: Bounds) -> Self {
+        let [low, high] = [bounds.low, bounds.high].map(|corner| corner.as_dvec3());
+        let scale = options.size.map(|size| size / (high - low).max_element()).or(options.scale).unwrap_or(1.0);
         Self { turn, scale, foot: options.upright.then(|| low.midpoint(high).with_z(low.z)) }
     }
 
     /// Returns the matrix from the old world coordinates to the new.
     pub(crate) fn apply(&self, mesh: &mut Mesh) -> [f64; 16] {
         let (Self { turn, scale, .. }, foot, upright) = (*self, self.foot.unwrap_or_default(), self.foot.is_some());
-        let turned = |vector: [f32; 3]| turn * Vec3::from(vector).as_dvec3();
-        update(&mut mesh.positions, |_, position| *position = ((turned(*position) - foot) * scale).as_vec3().into());
-        update(&mut mesh.normals, |_, normal| *normal = turned(*normal).as_vec3().into());
+        let turned = |vector: [f32; 3]| (turn * Vec3::from(vector).as_dvec3()).as_vec3();
+        // Rounded as the bounds were, so that the lowest place is at zero exactly.
+        update(&mut mesh.positions, |_, at| *at = ((turned(*at).as_dvec3() - foot) * scale).as_vec3().into());
+        update(&mut mesh.normals, |_, normal| *normal = turned(*normal).into());
         let origin = turn * DVec3::from(mesh.origin);
         let (anchor, origin) = if upright { (origin + foot, DVec3::ZERO) } else { (DVec3::ZERO, origin * scale) };
         (mesh.origin, mesh.upright, mesh.coordinate_system) = (origin.into(), upright, None);
@@ -48,17 +61,8 @@ impl Placement {
     }
 }
 
-/// Returns the matrix of [`Placement::apply`], if the options ask for any. Where the up axis was only guessed, an upright
-/// mesh stands on its flat underside.
-pub(crate) fn place(mesh: &mut Mesh, options: &Options, up: Up) -> Option<[f64; 16]> {
-    let base =
-        mesh.base.take().filter(|base| options.upright && options.up.is_none() && base.dot(up.vector()) > STANDS);
-    let tilt =
-        base.map_or(DQuat::IDENTITY, |base| DQuat::from_rotation_arc(base.as_dvec3().normalize(), up.vector().into()));
-    let tilt = DMat3::from_quat(tilt);
-    Placement::is_asked(options).then(|| {
-        let bounds = Bounds::around(mesh.positions.iter().map(|&at| (tilt * Vec3::from(at).as_dvec3()).as_vec3()));
-        let placement = Placement::new(options, up, bounds);
-        Placement { turn: placement.turn * tilt, ..placement }.apply(mesh)
-    })
+/// Returns the matrix of [`Placement::apply`], if the options ask for any.
+pub(crate) fn place(mesh: &mut Mesh, options: &Options, up: DVec3) -> Option<[f64; 16]> {
+    let turn = Placement::turn(options, up, mesh.wall.take());
+    Placement::is_asked(options).then(|| Placement::new(options, turn, Placement::bounds(mesh, turn)).apply(mesh))
 }

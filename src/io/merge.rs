@@ -15,6 +15,7 @@ pub fn merge(mut clouds: Vec<Cloud>) -> Cloud {
     let mut all = Cloud {
         origin: largest.origin,
         coordinate_system: largest.coordinate_system.clone(),
+        up: largest.up,
         positions: Vec::with_capacity(total),
         normals: clouds.iter().any(|cloud| cloud.normals.is_some()).then(|| Vec::with_capacity(total)),
         colors: clouds.iter().any(|cloud| cloud.colors.is_some()).then(|| Vec::with_capacity(total)),

@@ -171,7 +171,7 @@ pub(crate) fn read_share(
 ) -> Result<Spilled> {
     let mut points = Collector::spilling(options, share, scratch, sink);
     let outcome = detect::read(source, name, options, &mut points).map_err(|error| error.in_file(name));
-    points.into_spilled(outcome.map(drop), name)
+    points.into_spilled(outcome, name)
 }
 
 /// Reads the triangles of a PLY, OBJ, STL or GLB file. Any cloud reads too, as a mesh without triangles.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::holes::{self, Sewn};
 use super::pieces::{self, Pieces};
 use super::rim::Openness;
-use super::{Draft, Rim, trim, untangle};
+use super::{Draft, Edge, Rim, trim, untangle};
 use crate::Result;
 use crate::tools::parallel::positions_where;
 use crate::vocabulary::progress::Progress;
@@ -58,18 +58,25 @@ struct Mended {
     unpatched: usize,
 }
 
+impl Mended {
+    fn open_loops(&self) -> impl Iterator<Item = &Vec<u32>> {
+        self.rim.loops.iter().zip(&self.patches).filter(|it| it.1.is_none()).map(|it| it.0)
+    }
+}
+
 impl Draft {
-    /// Leaves an edge- and vertex-manifold mesh with no unused vertex.
-    pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<Condition> {
+    /// Leaves an edge- and vertex-manifold mesh with no unused vertex. Also gives a sample of its open edges.
+    pub(crate) fn clean(&mut self, cleaning: Cleaning, progress: Progress) -> Result<(Condition, Vec<Edge>)> {
         let mended = self.mend(cleaning, cleaning.tidy, progress)?;
         let condition = self.openings(&mended, &|_| true);
+        let rim = Edge::some_of(self, &Vec::from_iter(mended.open_loops().flatten().copied()));
         let Pieces { mut kept, scraps, evidence } = mended.pieces;
         kept.resize(self.vertices.len(), true);
         mended.withdrawn.iter().for_each(|patch| kept[patch.vertices.clone()].fill(false));
         let withdrawn = mended.withdrawn.iter().flat_map(|patch| patch.triangles.clone());
         self.drop_triangles(&withdrawn.map(|at| at as u32).collect::<Vec<_>>());
         self.keep_vertices(&kept);
-        progress.reached(1.0).map(|()| Condition { scraps, area: evidence, ..condition })
+        progress.reached(1.0).map(|()| (Condition { scraps, area: evidence, ..condition }, rim))
     }
 
     /// Cleans all, but leaves only the triangles and the patches whose least welded vertex `is_own`, as a manifold
@@ -130,7 +137,7 @@ impl Draft {
 
     /// The count and the length of the open loops, as far as they and their vertices pass a test.
     fn openings(&self, mended: &Mended, counts: &dyn Fn(&[u32]) -> bool) -> Condition {
-        let rings = || mended.rim.loops.iter().zip(&mended.patches).filter(|it| it.1.is_none()).map(|it| it.0);
+        let rings = || mended.open_loops();
         let vertices = rings().flatten().filter(|&&at| counts(&[at])).map(|&at| &self.vertices[at as usize]);
         let rim = vertices.map(|vertex| vertex.cell() / vertex.support().max(vertex.cell())).sum();
         Condition { openings: rings().filter(|ring| counts(ring)).count(), rim, ..Condition::default() }

@@ -20,7 +20,7 @@ pub(crate) use self::crossings::crossings;
 pub(crate) use self::opening::Opening;
 pub(crate) use self::parts::{Part, Parts};
 pub(crate) use self::pieces::{ENCLOSING, Jury, Piece, find_islands, pieces};
-pub(crate) use self::rim::Rim;
+pub(crate) use self::rim::{Edge, Rim};
 pub use self::texture::Texture;
 pub(crate) use self::texture::{Wedge, wedges};
 use crate::tools::parallel::{TASK, pick, positions_where, tabulate};
@@ -51,8 +51,20 @@ pub struct Mesh {
     pub upright: bool,
     /// The cloud's, unless the mesh was placed anew.
     pub coordinate_system: Option<CoordinateSystem>,
-    /// Until it is placed: the normal into the body of the flat underside that closing gave it.
-    pub(crate) base: Option<Vec3>,
+    /// Until it is placed: the direction that a room's main wall faces, and why its up may be wrong.
+    pub(crate) wall: Option<Vec3>,
+    pub(crate) unsure: Option<Unsure>,
+}
+
+/// Why a mesh's up may be wrong.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unsure {
+    /// Another way has about as much for it, or none has any.
+    Guess,
+    /// Land's plane slopes by this many degrees, which was taken for the truth.
+    Slope(f32),
+    /// The place that names the floor is on no flat face.
+    NotFlat,
 }
 
 /// A vertex, with what the field knew there.

@@ -8,6 +8,7 @@ use super::Draft;
 use crate::tools::bits::mix;
 use crate::tools::parallel::{TASK, tabulate, tabulate_in_runs};
 use crate::tools::sorting::{pair_key, sort_by_key};
+use crate::tools::statistics::spread;
 use crate::tools::threads::for_each_task;
 
 /// Passes of smoothing along the boundary. They take out the lattice's steps and leave the scan's own outline.
@@ -79,6 +80,25 @@ impl Corner {
     /// The vertices after and before this one.
     fn others(self, draft: &Draft) -> [u32; 2] {
         [1, 2].map(|step| draft.triangles[self.triangle as usize][(self.place + step) % 3])
+    }
+}
+
+/// A place on the boundary, and the length of that which it stands for.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub(crate) place: Vec3,
+    pub(crate) length: f32,
+}
+
+impl Edge {
+    /// Enough to show the boundary's shape.
+    const MOST: usize = 4096;
+
+    /// Some of the vertices, which follow each other along the boundary.
+    pub(crate) fn some_of(draft: &Draft, boundary: &[u32]) -> Vec<Self> {
+        let each = (boundary.len() as f32 / Self::MOST as f32).max(1.0);
+        let vertices = spread(boundary.len(), Self::MOST).map(|at| &draft.vertices[boundary[at] as usize]);
+        vertices.map(|vertex| Self { place: vertex.position, length: each * vertex.cell() }).collect()
     }
 }
 

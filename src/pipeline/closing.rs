@@ -7,10 +7,10 @@ use crate::{CloseHoles, Options, Report, Subject};
 /// A closed object with more than this share of made-up surface deserves a warning.
 const MOSTLY_MADE_UP: f32 = 1.0 / 3.0;
 
-/// `made_up` is a share of the area.
-pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, options: &Options) {
+/// `made_up` is a share of the area, and `subject` is what it was closed as.
+pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, subject: Subject, options: &Options) {
     (report.made_up, report.scraps) = (f64::from(made_up.abs()), report.scraps + closed.scraps);
-    let Report { decisions, warnings, subject, .. } = report;
+    let Report { decisions, warnings, .. } = report;
     let percent = (100.0 * made_up.abs()).round();
     let how = match (closed.lost.is_some(), closed.base.is_some()) {
         (true, true) => " as land, with upright walls and sides and a flat base",
@@ -30,6 +30,9 @@ pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, options
         (done, wall) => done.or(wall.map(|wall| format!("The surface {wall}"))),
     };
     decisions.extend(done.map(|done| format!("{done}; {percent}% of its surface is made up.")));
+    if closed.lost.is_some() && closed.base.is_some() {
+        decisions.push("The volume of this block includes the ground under the land. For a heap's, measure it against its ground.".into());
+    }
     if closed.handles > 0 {
         decisions
             .push(format!("Tunnels and bridges taken out, as too small for the points to show: {}.", closed.handles));
@@ -41,9 +44,9 @@ pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, options
     if let Some(lost) = closed.lost.filter(|&lost| lost > OVERHANGING) {
         let lost = (100.0 * lost).round();
         warnings.push(format!("Land is closed as it is seen from above, which left out the {lost}% of its surface that is upright or overhangs. To keep that, set `subject` to object, or give a `thickness` alone."));
-    } else if *subject == Subject::Land && closed.lost.is_none() && is_watertight(options) {
+    } else if subject == Subject::Land && closed.lost.is_none() && is_watertight(options) {
         warnings.push("Much of this land is upright or overhangs, so it was closed as an object is, which keeps that. For one block as it is seen from above, set `subject` to land.".into());
-    } else if *subject == Subject::Land
+    } else if subject == Subject::Land
         && closed.lost.is_none()
         && matches!(options.close_holes, Some(CloseHoles::UpTo(width)) if width > 0.0)
     {

@@ -48,7 +48,7 @@ pub(crate) fn report(facts: Facts, options: &Options) -> Report {
         coordinate_system: facts.system,
         spacing: frame.length_out(facts.spacing),
         noise: frame.length_out(scatter.noise),
-        up: sides.verdict.up().unwrap_or(facts.up),
+        up: facts.up,
         subject: sides.verdict.subject,
         normals: facts.findings.normals,
         cell_size: options.cell_size.unwrap_or(frame.length_out(facts.cell)),

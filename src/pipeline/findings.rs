@@ -6,7 +6,7 @@ use crate::NormalSource;
 use crate::centers::Tuning;
 use crate::field::{Layer, Levels};
 use crate::index::Ball;
-use crate::prepare::{Scatter, Sides};
+use crate::prepare::{Axis, Scatter, Sides};
 use crate::tools::parallel::map_runs;
 use crate::tools::statistics::{quantile, spread};
 
@@ -19,6 +19,11 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
+    /// The normals of land show its up axis better than the `guess` from its bare points, but not better than its format.
+    pub(crate) fn axis(&self, guess: Axis) -> Axis {
+        guess.overruled(self.sides.verdict.up().filter(|_| !guess.is_declared()))
+    }
+
     /// Joins the findings of some parts, each with its share of a cloud's `used` points. The scatter is their mean, and
     /// the normals are those of the most points.
     pub(crate) fn together(parts: &[(Self, usize)], used: usize) -> Option<Self> {

@@ -12,6 +12,7 @@ mod model;
 pub(crate) mod recipe;
 pub(crate) mod sizing;
 pub(crate) mod stages;
+pub(crate) mod standing;
 
 use std::borrow::Cow;
 

@@ -51,8 +51,8 @@ impl Model {
     /// Meshes all the points so far, like [`reconstruct`](crate::reconstruct). The index and the normals are reused
     /// unless points were added, or an option changed that they depend on: `normals`, `viewpoint`, `up`, `subject`,
     /// `crop`, `method` to or from `Auto`, and on a noisy cloud `centers` or a `support_scale` below the automatic one.
-    /// The surface is reused too if only these changed: `min_piece`, `solid`, `thickness`, `max_triangles`, `max_error`,
-    /// `texture`, `upright` and `size`.
+    /// The surface is reused too if only these changed: `floor`, `isolate`, `min_piece`, `solid`, `thickness`,
+    /// `max_triangles`, `max_error`, `texture`, `upright`, `size` and `scale`.
     pub fn reconstruct(&mut self, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
         Job::run(options, monitor, |job| {
             let is_current = |surface: &mut Surface| surface.recipe.options.unfinished() == options.unfinished();
@@ -185,7 +185,7 @@ fn add_layer(surface: &mut Surface, cloud: &Cloud, options: &Options, job: &mut 
     let known = joint.positions.len();
     joint.append(cloud);
 
-    let policy = Policy { thin: false, guessed_up: Some(recipe.report.up), subject: None, ..Policy::of(options) };
+    let policy = Policy { thin: false, guessed_up: Some(recipe.axis), subject: None, ..Policy::of(options) };
     let points = stages::settle(Cow::Owned(joint), frame, &policy, None, job)?.points;
     let added = positions_where(points.len(), |at| points.sources[at] as usize >= known);
     let mut blocks_recomputed = 0;

@@ -1,11 +1,13 @@
 //! From welded blocks to the caller's mesh, and the end of its report.
 
+use glam::Vec3;
+
 use super::explain::rounded;
-use super::{Job, Reconstruction, closing, doubts, explain};
+use super::{Job, Reconstruction, closing, doubts, explain, standing};
 use crate::contour::Blocks;
-use crate::finish::{Finished, Finishing, Paint, Scene, place};
-use crate::mesh::{Cleaning, Condition, Draft, Vertex};
-use crate::prepare::Frame;
+use crate::finish::{Finished, Finishing, Isolated, Known, Paint, Pool, Scene, Stance, place};
+use crate::mesh::{Cleaning, Condition, Draft, Edge, Rim, Vertex};
+use crate::prepare::{Axis, Frame};
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
@@ -18,6 +20,7 @@ pub(crate) struct Recipe {
     pub(crate) origin: [f64; 3],
     pub(crate) frame: Frame,
     pub(crate) options: Options,
+    pub(crate) axis: Axis,
     pub(crate) colored: bool,
     /// See [`Cleaning`]. There is none if the mesh comes from tiles, and so is clean already.
     pub(crate) widening: Option<f32>,
@@ -47,14 +50,17 @@ pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colore
 }
 
 impl Recipe {
-    fn finishing(&self) -> Finishing<'_> {
+    /// For a mesh with this `up`, that may have been `isolated`.
+    fn finishing(&self, up: Vec3, isolated: Option<Isolated>) -> Finishing<'_> {
+        let subject = if isolated.is_some() { Subject::Object } else { self.report.subject };
         let spent = self.report.added_error.map_or(0.0, |by_tiles| by_tiles.max);
         let max_error = self.options.max_error.map(|length| self.frame.length_in(length - spent));
         Finishing {
             options: &self.options,
             scene: Scene {
-                subject: self.report.subject,
-                up: self.report.up.vector(),
+                subject,
+                up,
+                floor: isolated.map(|it| it.floor),
                 sights: if self.options.flip { &[] } else { &self.sights },
                 is_subject_guessed: self.options.subject.is_none(),
                 is_side_guessed: self.report.normals == NormalSource::Estimated,
@@ -63,7 +69,7 @@ impl Recipe {
                 unit: self.frame.length_out(1.0),
             },
             thickness: self.options.thickness.map(|length| self.frame.length_in(length)),
-            gap: self.diameter().filter(|&width| width > 0.0 && self.report.subject == Subject::Land),
+            gap: self.diameter().filter(|&width| width > 0.0 && subject == Subject::Land),
             max_error,
             colored: self.colored,
         }
@@ -76,28 +82,35 @@ impl Recipe {
     }
 
     pub(crate) fn weld(&self, blocks: &Blocks, job: &mut Job) -> Result<Draft> {
-        job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, WELDING * self.finishing().start())))
+        job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, WELDING * Finishing::start(&self.options, self.report.subject))))
     }
 
     /// All but the placing. A texture takes its colours from `clouds`.
     pub(crate) fn finish(&self, mut draft: Draft, clouds: &[&Cloud], job: &mut Job) -> Result<Reconstruction> {
-        let (finishing, mut report) = (self.finishing(), self.report.clone());
+        let (start, mut report) = (Finishing::start(&self.options, self.report.subject), self.report.clone());
         let mesh = job.stage(Stage::Clean, |progress| {
-            let condition = self.clean(&mut draft, progress.part(WELDING * finishing.start(), finishing.start()))?;
+            let (condition, mut stance, isolated) = self.clean(&mut draft, progress.part(WELDING * start, start))?;
+            let finishing = self.finishing(stance.up, isolated);
             let point = |at: usize| self.colored_point(clouds, at);
             let count = clouds.iter().map(|cloud| cloud.positions.len()).sum();
             let paint = self.colored.then_some(Paint { count, point: &point });
-            let finished = finishing.run(&mut draft, paint, progress.part(finishing.start(), 1.0))?;
+            let finished = finishing.run(&mut draft, paint, progress.part(start, 1.0))?;
+            stance.rest_on(finished.closed.base);
+            standing::record(&mut report, &stance);
+            if self.options.isolate {
+                standing::explain_isolated(&mut report, isolated);
+            }
             (report.vertices, report.triangles) = (draft.vertices.len(), draft.triangles.len());
             explain::add_pieces(&mut report, condition, finished.closed.small, &self.options, self.remedy);
-            closing::explain(&mut report, finished.closed, finished.made_up, &self.options);
+            closing::explain(&mut report, finished.closed, finished.made_up, finishing.scene.subject, &self.options);
             self.explain(&finished, &mut report);
             let (texture, coordinate_system) = (finished.texture, report.coordinate_system.clone());
             Ok(Mesh {
                 origin: self.origin,
                 texture,
                 coordinate_system,
-                base: finished.closed.base,
+                wall: stance.wall.filter(|_| isolated.is_none()),
+                unsure: stance.unsure,
                 ..mesh_of(draft, self.frame, self.colored)
             })
         })?;
@@ -105,18 +118,26 @@ impl Recipe {
     }
 
     /// The last step, which also stops the clock.
-    pub(crate) fn place(&self, Reconstruction { mut mesh, report }: Reconstruction, job: &Job) -> Reconstruction {
-        let placement = place(&mut mesh, &self.options, report.up);
+    pub(crate) fn place(&self, Reconstruction { mut mesh, mut report }: Reconstruction, job: &Job) -> Reconstruction {
+        standing::explain_upright(&mut report, mesh.unsure.take(), &self.options);
+        let placement = place(&mut mesh, &self.options, report.vertical.into());
         let (threads, seconds, serial_seconds) = (rayon::current_num_threads(), job.seconds(), job.serial_seconds());
         Reconstruction { mesh, report: Report { placement, threads, seconds, serial_seconds, ..report } }
     }
 
-    fn clean(&self, draft: &mut Draft, progress: Progress) -> Result<Condition> {
-        let close_holes = self.diameter().filter(|_| self.report.subject != Subject::Land).unwrap_or(0.0);
-        let (tidy, widening) = (self.options.method == Method::Auto, self.widening);
-        let condition = match widening {
+    /// Also finds how it stands, and cuts it free if that is asked.
+    fn clean(&self, draft: &mut Draft, progress: Progress) -> Result<(Condition, Stance, Option<Isolated>)> {
+        let Self { options, report, .. } = self;
+        let (diameter, is_land) = (self.diameter().unwrap_or(0.0), report.subject == Subject::Land);
+        let close_holes = if is_land || options.isolate { 0.0 } else { diameter };
+        let (tidy, widening) = (options.method == Method::Auto, self.widening);
+        let (condition, rim) = match widening {
             Some(widening) => draft.clean(Cleaning { tidy, close_holes, widening }, progress.part(0.0, 0.9))?,
-            None => draft.close_holes(close_holes, progress.part(0.0, 0.9)).map(|()| Condition::default())?,
+            None => {
+                draft.close_holes(close_holes, progress.part(0.0, 0.9))?;
+                let boundary = Rim::of(draft).loops.concat();
+                (Condition::default(), Edge::some_of(draft, &boundary))
+            }
         };
         if draft.triangles.is_empty() {
             return Err(doubts::nothing_found(self.apart));
@@ -124,21 +145,29 @@ impl Recipe {
         if self.options.flip {
             draft.flip();
         }
-        Ok(condition)
+        let (floor, mut pool) = (&standing::floor_in(options, self.frame, self.origin), Pool::default());
+        pool.add(draft, &rim, 1.0, floor);
+        let stance = Stance::of(&pool, Known::new(options, self.axis, report.subject, floor))?;
+        let isolated = options.isolate.then(|| stance.isolate(draft)).flatten();
+        if options.isolate && (isolated.is_some() || !is_land) {
+            draft.close_holes(diameter, progress.part(0.9, 1.0))?;
+        }
+        // What was dropped may have been in tatters.
+        Ok((isolated.map_or(condition, |_| Condition::default()), stance, isolated))
     }
 
     /// By its index among all the clouds' points. One outside the crop box is not finite.
-    fn colored_point(&self, clouds: &[&Cloud], mut at: usize) -> (glam::Vec3, [u8; 3]) {
+    fn colored_point(&self, clouds: &[&Cloud], mut at: usize) -> (Vec3, [u8; 3]) {
         for cloud in clouds {
             if let Some(&position) = cloud.positions.get(at) {
                 let is_in = self.options.crop.is_none_or(|crop| cloud.is_within(at, &crop));
-                let world = (glam::Vec3::from(position).as_dvec3() + glam::DVec3::from(cloud.origin)).into();
-                let position = if is_in { self.frame.world_in(world, self.origin) } else { glam::Vec3::NAN };
+                let world = (Vec3::from(position).as_dvec3() + glam::DVec3::from(cloud.origin)).into();
+                let position = if is_in { self.frame.world_in(world, self.origin) } else { Vec3::NAN };
                 return (position, cloud.colors.as_ref().map_or(GREY, |colors| colors[at]));
             }
             at -= cloud.positions.len();
         }
-        (glam::Vec3::NAN, GREY)
+        (Vec3::NAN, GREY)
     }
 
     fn explain(&self, finished: &Finished, report: &mut Report) {

@@ -14,16 +14,15 @@ use super::{Job, doubts};
 use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
-use crate::prepare::{self, Facing, Frame, Guide, Points, Policy, Stance, Survey};
+use crate::prepare::{self, Axis, Facing, Frame, Guide, Points, Policy, Stance, Survey};
 use crate::tools::statistics::spread;
-use crate::{Cloud, CoordinateSystem, Options, Result, Stage, Up};
+use crate::{Cloud, CoordinateSystem, Options, Result, Stage};
 
 /// What [`settle`] makes of a cloud.
 pub(crate) struct Settled {
     pub(crate) points: Points,
     pub(crate) survey: Survey,
     pub(crate) findings: Findings,
-    pub(crate) up: Up,
 }
 
 /// The stages that prepare points: those of a whole cloud, of a tile, or of an addition to a model. An owned cloud is
@@ -36,7 +35,6 @@ pub(crate) fn settle(
     runner: &mut impl Runner,
 ) -> Result<Settled> {
     let mut stance = Stance::of(&cloud, frame, policy);
-    let up = stance.up;
     let mut points = runner.run_stage(Stage::Index, move |progress| prepare::sort(&cloud, frame, progress))?;
     if let Some((guide, whole_spacing)) = guided {
         (stance, points.whole_spacing) = (stance.guided(guide), whole_spacing);
@@ -44,7 +42,7 @@ pub(crate) fn settle(
     let survey = runner.run_stage(Stage::Survey, |progress| prepare::survey(&mut points, policy, stance, progress))?;
     let (normals, sides) =
         runner.run_stage(Stage::Normals, |progress| prepare::settle_normals(&mut points, &survey, policy, progress))?;
-    Ok(Settled { points, findings: Findings { scatter: survey.scatter(), normals, sides }, survey, up })
+    Ok(Settled { points, findings: Findings { scatter: survey.scatter(), normals, sides }, survey })
 }
 
 /// A cloud, sorted, measured and cleaned, with oriented normals.
@@ -55,7 +53,7 @@ pub(crate) struct Prepared {
     pub(crate) frame: Frame,
     pub(crate) points: Points,
     pub(crate) findings: Findings,
-    pub(crate) up: Up,
+    axis: Axis,
     /// The distance between two groups of its points that cannot be of one scene.
     pub(super) apart: Option<f64>,
     /// Some points, each with the place that it was seen from, where that is known.
@@ -85,7 +83,7 @@ impl Prepared {
         let cloud = match &options.crop {
             Some(crop) => {
                 // The whole scan shows better which way is up, and moving the box should not change that.
-                policy.guessed_up = Some(crate::guess_up(&cloud));
+                policy.guessed_up = Some(Axis::of(&cloud));
                 Cow::Owned(cloud.cropped(crop)?)
             }
             None => cloud,
@@ -94,12 +92,13 @@ impl Prepared {
         let (apart, cropped) = (prepare::far_apart(&cloud), count - cloud.positions.len());
         let (origin, system, frame) = (cloud.origin, cloud.coordinate_system.clone(), Frame::of(&cloud)?);
         let mut sights = sights(&cloud, options, frame);
-        let Settled { mut points, findings, up, .. } =
+        let Settled { mut points, findings, survey } =
             settle(cloud, frame, &policy, None, job).map_err(|error| doubts::diagnosed(error, apart))?;
         points.dropped.cropped = cropped;
+        let axis = findings.axis(survey.axis());
         // A viewpoint that the surface does not bear out was passed over.
         sights.retain(|_| findings.sides.facing == Facing::Scanner);
-        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, up, apart, sights })
+        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, axis, apart, sights })
     }
 }
 
@@ -116,7 +115,7 @@ pub(crate) struct Surface {
 impl Surface {
     /// Builds the field and settles the cell size. There are no blocks until [`Self::contour`].
     pub(crate) fn plan(prepared: &Prepared, options: &Options, job: &mut Job) -> Result<Self> {
-        let &Prepared { origin, frame, ref points, findings, up, apart, .. } = prepared;
+        let &Prepared { origin, frame, ref points, findings, axis, apart, .. } = prepared;
         let natural = prepared.policy.amplifier(findings.scatter);
         budget::admit_support(points.tree.bounds(), options, frame)?;
         let request = Request::new(options, frame);
@@ -139,7 +138,7 @@ impl Surface {
         let facts = Facts {
             frame,
             system: prepared.system.clone(),
-            up,
+            up: axis.up,
             apart,
             used: points.used(),
             dropped: points.dropped,
@@ -154,6 +153,7 @@ impl Surface {
         let recipe = Recipe {
             origin,
             frame,
+            axis,
             colored,
             apart,
             remedy: doubts::remedy_for_tatters(findings.scatter, options),

@@ -38,6 +38,7 @@ pub(crate) use sort::sort;
 pub(crate) use spacing::measure_spacing;
 pub(crate) use subject::Doubt;
 pub use subject::up::guess_up;
+pub(crate) use subject::up::{Axis, Basis};
 pub(crate) use survey::{Stance, Survey, survey};
 
 use crate::{Error, ErrorCode};

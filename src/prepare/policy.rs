@@ -1,6 +1,6 @@
 //! The options that preparation depends on.
 
-use super::Scatter;
+use super::{Axis, Scatter};
 use crate::{CenterChoice, Method, NormalChoice, Options, Subject, Up};
 
 #[derive(Clone, PartialEq)]
@@ -15,7 +15,7 @@ pub(crate) struct Policy {
     pub(crate) viewpoint: Vec<[f64; 3]>,
     pub(crate) up: Option<Up>,
     /// The guess at the up axis, if it was made on more of the scan than these points.
-    pub(crate) guessed_up: Option<Up>,
+    pub(crate) guessed_up: Option<Axis>,
     pub(crate) subject: Option<Subject>,
     pub(crate) crop: Option<[f64; 6]>,
 }

@@ -10,9 +10,9 @@ use super::spacing::{allow_for_counts, measure_spacing};
 use super::strays::{foliage, outliers};
 use super::subject::Eye;
 use super::subject::up::is_mapped;
-use super::{Frame, Guide, Points, Policy};
+use super::{Axis, Basis, Frame, Guide, Points, Policy};
 use crate::vocabulary::progress::Progress;
-use crate::{Cloud, Result, Subject, Up, guess_up};
+use crate::{Cloud, Result, Subject};
 
 /// Up to this share of points may contradict their neighbours before all normals are oriented anew.
 /// The seam around a flipped region is five times that at ten million points; fewer are left out of the field.
@@ -20,7 +20,7 @@ const TOLERATED_FLIPS: f32 = 1e-4;
 
 /// How the cloud stands in the world, in the working frame.
 pub(crate) struct Stance {
-    pub(crate) up: Up,
+    pub(crate) axis: Axis,
     pub(super) is_up_given: bool,
     /// The world's zero. Single scans often keep the scanner's own coordinates.
     pub(super) zero: Vec3,
@@ -38,14 +38,14 @@ pub(crate) struct Stance {
 
 impl Stance {
     pub(crate) fn of(cloud: &Cloud, frame: Frame, policy: &Policy) -> Self {
-        let (guess, eyes) = (guess_up(cloud), policy.viewpoint.iter().map(|&eye| frame.world_in(eye, cloud.origin)));
-        let up = policy.up.or(policy.guessed_up).unwrap_or(guess);
+        let (guess, eyes) = (Axis::of(cloud), policy.viewpoint.iter().map(|&eye| frame.world_in(eye, cloud.origin)));
+        let axis = policy.guessed_up.unwrap_or(guess).overruled(policy.up);
         Self {
-            up,
+            axis,
             is_up_given: policy.up.is_some(),
             is_mapped: is_mapped(cloud),
             zero: frame.world_in([0.0; 3], cloud.origin),
-            is_camera_frame: guess == Up::MinusY && up == guess,
+            is_camera_frame: guess.basis == Basis::Camera && axis.up == guess.up,
             eyes: eyes.filter(|eye| eye.length_squared().is_finite()).collect(),
             subject: policy.subject,
             guide: None,
@@ -70,6 +70,10 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
+    pub(crate) fn axis(&self) -> Axis {
+        self.stance.axis
+    }
+
     pub(crate) fn scatter(&self) -> Scatter {
         self.scales.scatter
     }
@@ -113,7 +117,7 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     let scales = Scales::of(points, &pyramid, sites, progress.part(0.05, 0.2))?;
     drop(pyramid);
     if policy.repair {
-        foliage::remove(points, &scales, stance.up.vector(), progress.part(0.2, 0.2))?;
+        foliage::remove(points, &scales, stance.axis.up.vector(), progress.part(0.2, 0.2))?;
     }
     if policy.averages_noise(scales.scatter) {
         scales.average_noise(points, progress.part(0.2, 0.25))?;

@@ -16,7 +16,7 @@ pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
     let facts = Facts {
         frame,
         system: tiling.inputs()?.system(),
-        up: plan.up,
+        up: findings.axis(plan.axis).up,
         apart: plan.apart,
         used: scale.used,
         dropped: scale.dropped,

@@ -25,13 +25,14 @@ fn demands(options: &Options) -> Demands {
         // Applied to each group of blocks, and across the seams: `surface` and `stitch`.
         max_error: _, min_piece: _,
         // Applied to each part as it is written: `output`.
-        flip: _, upright: _, size: _,
+        flip: _, upright: _, floor: _, size: _, scale: _,
         // The parts are gathered into one mesh, which is finished as one from memory is: `parts`.
-        solid, thickness, texture, max_triangles, close_holes,
+        isolate, solid, thickness, texture, max_triangles, close_holes,
         // It does not shape the mesh.
         threads: _,
     } = options;
     let gathering = [
+        ("isolate", *isolate),
         ("solid", *solid),
         ("thickness", thickness.is_some()),
         ("texture", texture.is_some()),

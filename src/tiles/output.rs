@@ -14,7 +14,7 @@ use crate::finish::Placement;
 use crate::io::{self, Format, Portion, Portions, Skipped};
 use crate::mesh::Draft;
 use crate::pipeline::recipe::{Recipe, mesh_of};
-use crate::pipeline::{Job, explain};
+use crate::pipeline::{Job, explain, standing};
 use crate::tools::clock::now;
 use crate::tools::geometry::Bounds;
 use crate::vocabulary::progress::Progress;
@@ -50,6 +50,7 @@ pub(super) fn whole(tiling: &Tiling, job: &mut Job) -> Result<(Mesh, Outcome)> {
         origin,
         frame,
         options,
+        axis: tiling.scale()?.findings.axis(plan.axis),
         colored,
         widening: None,
         room: room as f32,
@@ -86,6 +87,9 @@ fn stream(tiling: &Tiling, sink: &mut dyn Write, progress: Progress) -> Result<O
     admit::holds(format, vertices as f64, triangles as f64, plan.colored)?;
     let mut report = account::report(tiling, &stitched)?;
     report.decisions.extend(report.added_error.map(explain::simplified));
+    let stance = parts::stance(tiling, &stitched, report.subject, progress.part(0.0, 0.0))?;
+    standing::record(&mut report, &stance);
+    standing::explain_upright(&mut report, stance.unsure, options);
     let (count, loads, system) = (stitched.firsts.len(), Cell::new(0), report.coordinate_system.clone());
     let as_mesh = |mut draft: Draft, placement: Option<&Placement>| {
         if options.flip {
@@ -103,9 +107,10 @@ fn stream(tiling: &Tiling, sink: &mut dyn Write, progress: Progress) -> Result<O
         let Part { draft, own, indices, .. } = parts::load(tiling, &stitched, group)?;
         Ok(Portion { mesh: Cow::Owned(as_mesh(draft, placement).0), own, indices })
     };
-    let bounds = |all: Bounds, group| Ok(all.union(Bounds::around(load(group, None)?.mesh.positions.iter().copied())));
+    let turn = Placement::turn(options, report.vertical.into(), stance.wall);
+    let bounds = |all: Bounds, group| Ok(all.union(Placement::bounds(&load(group, None)?.mesh, turn)));
     let bounds = Placement::is_asked(options).then(|| (0..count).try_fold(Bounds::EMPTY, bounds)).transpose()?;
-    let placement = bounds.map(|bounds| Placement::new(options, plan.up, bounds));
+    let placement = bounds.map(|bounds| Placement::new(options, turn, bounds));
     let model;
     (model, report.placement) = as_mesh(Draft { vertices: Vec::new(), triangles: Vec::new() }, placement.as_ref());
     let load = Box::new(|group| load(group, placement.as_ref()));

@@ -8,10 +8,11 @@ use super::step::Step;
 use super::stitch::{Link, Stitched};
 use super::surface::{HOMES, KEYS, TRIANGLES, VERTICES};
 use super::{Tiling, admit};
-use crate::finish::{Goal, Simplified, budget, keeps_colors, simplify};
-use crate::mesh::{Draft, Vertex};
+use crate::finish::{Goal, Known, Pool, Simplified, Stance, budget, keeps_colors, simplify};
+use crate::mesh::{Draft, Edge, Rim, Vertex};
+use crate::pipeline::standing;
 use crate::vocabulary::progress::Progress;
-use crate::{AddedError, Result};
+use crate::{AddedError, Result, Subject};
 
 /// A mesh that is being gathered is simplified to this share of the room, when it has outgrown the second.
 const TIDES: [f64; 2] = [0.5, 0.85];
@@ -54,6 +55,25 @@ pub(super) fn load(tiling: &Tiling, stitched: &Stitched, group: usize) -> Result
     }
     let lasts = order[..own].iter().map_while(|&vertex| Some(links.get(vertex as usize)?.last)).collect();
     Ok(Part { draft: draft.reordered(&order), own, indices, lasts })
+}
+
+/// How the whole mesh stands, from a sample of each part.
+pub(super) fn stance(tiling: &Tiling, stitched: &Stitched, subject: Subject, progress: Progress) -> Result<Stance> {
+    let (options, plan) = (&tiling.request.options, tiling.plan()?);
+    let (floor, mut pool) = (&standing::floor_in(options, plan.frame, plan.origin), Pool::default());
+    for group in 0..stitched.firsts.len() {
+        let Part { mut draft, own, lasts, .. } = load(tiling, stitched, group)?;
+        if options.flip {
+            draft.flip();
+        }
+        // The seams are no part of the whole mesh's boundary.
+        let mut boundary = Rim::of(&mut draft).loops.concat();
+        boundary.retain(|&vertex| (lasts.len()..own).contains(&(vertex as usize)));
+        let share = draft.triangles.len() as f32 / stitched.triangles as f32;
+        pool.add(&draft, &Edge::some_of(&draft, &boundary), share, floor);
+        progress.reached(0.0)?;
+    }
+    Stance::of(&pool, Known::new(options, tiling.scale()?.findings.axis(plan.axis), subject, floor))
 }
 
 /// The whole mesh, in no more than `room` triangles. Where the parts come to more, the seams that are closed so far

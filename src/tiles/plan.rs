@@ -9,11 +9,11 @@ use super::store::{CLOUD, Writer};
 use super::{Tiling, admit};
 use crate::io::localized;
 use crate::pipeline::{budget, doubts};
-use crate::prepare::{self, Frame, Policy};
+use crate::prepare::{self, Axis, Frame, Policy};
 use crate::tools::parallel::{positions_where, tabulate};
 use crate::tools::statistics::spread;
 use crate::vocabulary::progress::Progress;
-use crate::{Cloud, Error, ErrorCode, Result, Up, guess_up};
+use crate::{Cloud, Error, ErrorCode, Result};
 
 /// The sample takes one point in this many, so that it adds little to the time.
 const THINNING: usize = 32;
@@ -33,7 +33,7 @@ const SLICES: usize = SAMPLE + CLOUD;
 pub(super) struct Plan {
     pub(super) origin: [f64; 3],
     pub(super) frame: Frame,
-    pub(super) up: Up,
+    pub(super) axis: Axis,
     pub(super) apart: Option<f64>,
     pub(super) colored: bool,
     /// About how many are within the crop box.
@@ -69,7 +69,7 @@ impl Tiling {
     }
 
     pub(super) fn policy(&self, plan: &Plan) -> Policy {
-        Policy { guessed_up: Some(plan.up), ..Policy::of(&self.request.options) }
+        Policy { guessed_up: Some(plan.axis), ..Policy::of(&self.request.options) }
     }
 
     /// The points that lie in the crop box.
@@ -103,7 +103,8 @@ pub(super) fn plan(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Re
     };
     let mut drawn = size(total).min(total);
     let mut sample = draw(drawn, &|cloud| cloud)?;
-    let up = options.up.unwrap_or_else(|| guess_up(&sample));
+    sample.up = inputs.up();
+    let axis = Axis::of(&sample).overruled(options.up);
     sample = tiling.cropped(sample);
     let estimate =
         |sample: &Cloud, drawn: usize| (sample.positions.len() as f64 / drawn as f64 * total as f64) as usize;
@@ -144,5 +145,5 @@ pub(super) fn plan(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Re
         splits += 1;
     }
     let (colored, tiles) = (inputs.colored, partition.tiles.len());
-    file.value(&Plan { origin, frame, up, apart, colored, points: count, tiles, splits })
+    file.value(&Plan { origin, frame, axis, apart, colored, points: count, tiles, splits })
 }

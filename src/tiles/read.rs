@@ -14,7 +14,7 @@ use super::{Tiling, folder};
 use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, read_share};
 use crate::tools::bits::mix;
 use crate::vocabulary::progress::{Progress, check_cancelled};
-use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Viewpoint};
+use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Up, Viewpoint};
 
 /// Places that are remembered to find repeats. Scanners write one place for every missing return, and no tile could
 /// hold all those.
@@ -42,6 +42,7 @@ pub(super) struct Slice {
 struct Meaning {
     conversion: Option<Conversion>,
     system: Option<String>,
+    up: Option<Up>,
 }
 
 /// The inputs together.
@@ -171,7 +172,7 @@ impl Inputs {
         if let Some(lack) = &facts.lack {
             return Err(Error::new(ErrorCode::Empty, lack).in_file(&tiling.request.inputs[input].display().to_string()));
         }
-        self.meanings.push(Meaning { conversion: facts.conversion, system: facts.system.clone() });
+        self.meanings.push(Meaning { conversion: facts.conversion, system: facts.system.clone(), up: facts.up });
         self.warnings.extend(facts.warnings.iter().map(|warning| (input, warning.clone())));
         self.dropped = heads.iter().fold(self.dropped, |sum, head| sum.plus(head.0.dropped));
         self.colored |= is_colored;
@@ -198,6 +199,11 @@ impl Inputs {
 
     fn system_of(&self, input: usize) -> Option<CoordinateSystem> {
         CoordinateSystem::from_text(self.meanings[input].system.as_ref()?)
+    }
+
+    /// What the largest input's format says of up.
+    pub(super) fn up(&self) -> Option<Up> {
+        self.meanings[self.largest].up
     }
 
     /// The coordinate system of the merged cloud.

@@ -146,6 +146,7 @@ impl Reader {
             colors: Some(self.part(section + 2, 0..count)?).filter(|colors| !colors.is_empty()),
             viewpoints: views.into_iter().map(|(points, position)| Viewpoint::new(points, position)).collect(),
             coordinate_system: None,
+            up: None,
         })
     }
 }

@@ -7,7 +7,7 @@ use glam::DVec2;
 
 use crate::tools::parallel::{pick, positions_where};
 use crate::vocabulary::coordinates::Plane;
-use crate::{CoordinateSystem, Error, ErrorCode, Result};
+use crate::{CoordinateSystem, Error, ErrorCode, Result, Up};
 
 /// The colour of points that have none, among points that have.
 pub(crate) const GREY: [u8; 3] = [180; 3];
@@ -28,6 +28,8 @@ pub struct Cloud {
     pub viewpoints: Vec<Viewpoint>,
     /// What the world coordinates mean, if that is known.
     pub coordinate_system: Option<CoordinateSystem>,
+    /// The up axis that the file's format declares, or for [`Up::MinusY`] mostly has. It is evidence, and no order.
+    pub up: Option<Up>,
 }
 
 impl Cloud {
@@ -108,6 +110,7 @@ impl Cloud {
             colors: self.colors.as_ref().map(|colors| pick(colors, kept)),
             viewpoints: self.viewpoints.iter().map(view).collect(),
             coordinate_system: self.coordinate_system.clone(),
+            up: self.up,
         }
     }
 

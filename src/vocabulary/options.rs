@@ -31,10 +31,14 @@ pub struct Options {
     pub normals: NormalChoice,
     /// Where the scanner stood, in world coordinates, for points whose file does not say. Surface faces the places
     /// that can see it.
-    #[serde(deserialize_with = "one_or_many")]
+    #[serde(deserialize_with = "viewpoint")]
     pub viewpoint: Vec<[f64; 3]>,
-    /// The cloud's up axis. When absent, that of [`guess_up`](crate::guess_up).
+    /// The cloud's up axis, which is obeyed exactly. When absent, the true up is found, at any angle.
     pub up: Option<Up>,
+    /// The floor, for `upright` and `isolate`: a place on a flat face, or three places, in world coordinates. It cannot go
+    /// with `up`.
+    #[serde(deserialize_with = "floor")]
+    pub floor: Vec<[f64; 3]>,
     /// What was scanned, where the guess is wrong. It settles how the mesh is closed, and the side of surface whose file
     /// does not state it.
     pub subject: Option<Subject>,
@@ -44,6 +48,8 @@ pub struct Options {
     pub close_holes: Option<CloseHoles>,
     /// Meshes only the points in this box: the least X, Y and Z, then the greatest, in world coordinates.
     pub crop: Option<[f64; 6]>,
+    /// Keeps the object that stands on a table or the floor, and drops that and the background.
+    pub isolate: bool,
     /// Drops the pieces under this share of the largest one's area, from 0 to 1. A `solid` takes 0.01 when it is absent.
     pub min_piece: Option<f64>,
     /// Makes every piece closed and outward, with no crossing triangles. Land and a floor get a flat base.
@@ -56,10 +62,12 @@ pub struct Options {
     pub max_error: Option<f64>,
     /// Bakes the cloud's colours and the full surface's normals into atlases this many pixels wide, from 64 to 8192.
     pub texture: Option<usize>,
-    /// Stands the mesh on zero, centred, with the up axis as Z. GLB and OBJ are then written with Y up.
+    /// Stands the mesh level on zero, centred, with Z up and a room's walls square. GLB and OBJ are then written with Y up.
     pub upright: bool,
     /// Scales the mesh so that its longest side has this length. Other lengths stay in the cloud's units.
     pub size: Option<f64>,
+    /// Multiplies the mesh's lengths, for a scan with no true scale. It cannot go with `size`.
+    pub scale: Option<f64>,
     /// Worker threads; all cores when absent. The output does not depend on it.
     pub threads: Option<usize>,
 }
@@ -146,7 +154,17 @@ impl Up {
     }
 }
 
-fn one_or_many<'de, D: de::Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<[f64; 3]>, D::Error> {
+type Places<Error> = std::result::Result<Vec<[f64; 3]>, Error>;
+
+fn viewpoint<'de, D: de::Deserializer<'de>>(deserializer: D) -> Places<D::Error> {
+    one_or_many("viewpoint", deserializer)
+}
+
+fn floor<'de, D: de::Deserializer<'de>>(deserializer: D) -> Places<D::Error> {
+    one_or_many("floor", deserializer)
+}
+
+fn one_or_many<'de, D: de::Deserializer<'de>>(name: &str, deserializer: D) -> Places<D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged)]
     enum Written {
@@ -156,7 +174,7 @@ fn one_or_many<'de, D: de::Deserializer<'de>>(deserializer: D) -> std::result::R
     match Written::deserialize(deserializer) {
         Ok(Written::One(place)) => Ok(vec![place]),
         Ok(Written::Many(places)) => Ok(places),
-        Err(_) => Err(de::Error::custom("viewpoint must be [x, y, z], or a list of those")),
+        Err(_) => Err(de::Error::custom(format!("{name} must be [x, y, z], or a list of those"))),
     }
 }
 
@@ -207,6 +225,7 @@ impl Options {
             ("maxError", self.max_error, LENGTH),
             ("texture", self.texture.map(|pixels| pixels as f64), (64.0, 8192.0, "from 64 to 8192 pixels")),
             ("size", self.size, (1e-9, 1e9, "from 1e-9 to 1e9")),
+            ("scale", self.scale, (1e-9, 1e9, "from 1e-9 to 1e9")),
             ("threads", self.threads.map(|count| count as f64), (1.0, MAX_THREADS as f64, "from 1 to 256")),
         ];
         for (name, value, (low, high, range)) in ranges {
@@ -218,20 +237,32 @@ impl Options {
             let cause = "crop must give the least X, Y and Z, and then the greatest";
             return Err(Error::new(ErrorCode::InvalidOption, cause));
         }
-        match self.viewpoint.iter().flatten().find(|coordinate| !coordinate.is_finite()) {
-            Some(value) => Err(Error::new(ErrorCode::InvalidOption, format!("viewpoint must be finite, not {value}"))),
-            None => Ok(()),
+        for (name, places) in [("viewpoint", &self.viewpoint), ("floor", &self.floor)] {
+            if let Some(value) = places.iter().flatten().find(|coordinate| !coordinate.is_finite()) {
+                return Err(Error::new(ErrorCode::InvalidOption, format!("{name} must be finite, not {value}")));
+            }
         }
+        let spans_a_plane = |[a, b, c]: [glam::DVec3; 3]| (b - a).cross(c - a).length() > 1e-4 * a.distance(b) * a.distance(c);
+        let cause = match self.floor[..] {
+            _ if self.scale.is_some() && self.size.is_some() => "scale cannot go with `size`, since each sets the mesh's size",
+            [_, ..] if self.up.is_some() => "floor cannot go with `up`, since each says which way is up",
+            [a, b, c] if !spans_a_plane([a, b, c].map(Into::into)) => "floor must have three places that are not in one line",
+            [] | [_] | [_, _, _] => return Ok(()),
+            _ => "floor must be one place on a flat face, or three places",
+        };
+        Err(Error::new(ErrorCode::InvalidOption, cause))
     }
 
     /// Without those that only move the finished mesh.
     pub(crate) fn unplaced(&self) -> Self {
-        Self { upright: false, size: None, ..self.clone() }
+        Self { upright: false, size: None, scale: None, ..self.clone() }
     }
 
     /// Without those that work on the mesh and not on the field.
     pub(crate) fn unfinished(&self) -> Self {
         Self {
+            floor: Vec::new(),
+            isolate: false,
             min_piece: None,
             solid: false,
             thickness: None,

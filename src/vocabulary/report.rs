@@ -30,7 +30,7 @@ pub struct Report {
     /// What simplifying cost, if the mesh was simplified.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub added_error: Option<AddedError>,
-    /// The matrix, by columns, from the cloud's world coordinates to the mesh's, if `upright` or `size` moved it.
+    /// The matrix, by columns, from the cloud's world coordinates to the mesh's, if `upright`, `size` or `scale` moved it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub placement: Option<[f64; 16]>,
     /// The cloud's, if it is known.
@@ -44,6 +44,10 @@ pub struct Report {
     pub normals: NormalSource,
     /// The up axis, as given or guessed.
     pub up: Up,
+    /// The true up, as a unit vector in the cloud's coordinates. `upright` turns it to Z.
+    pub vertical: [f64; 3],
+    /// Whether an object stands on a table or a floor, which `isolate` drops.
+    pub standing: bool,
     /// What was scanned, as given or guessed.
     pub subject: Subject,
     /// The voxel width w. Where cells follow the local spacing, they are this times powers of two.

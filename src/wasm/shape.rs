@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Mesh, Result, Viewpoint};
+use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Mesh, Result, Up, Viewpoint};
 
 /// `Layout` in www/package/protocol.ts. The counts are of triples.
 #[derive(Deserialize)]
@@ -13,6 +13,7 @@ struct Layout {
     viewpoints: Vec<Run>,
     /// As JSON.
     system: Option<String>,
+    up: Option<Up>,
     positions: usize,
     normals: Option<usize>,
     colors: Option<usize>,
@@ -35,6 +36,7 @@ pub struct Shape {
     origin: [f64; 3],
     viewpoints: Vec<Viewpoint>,
     system: Option<CoordinateSystem>,
+    up: Option<Up>,
     positions: Room<[f32; 3]>,
     normals: Option<Room<[f32; 3]>>,
     colors: Option<Room<[u8; 3]>>,
@@ -55,6 +57,7 @@ impl Shape {
             system: layout
                 .system
                 .and_then(|text| CoordinateSystem::from_json(&serde_json::from_slice(text.as_bytes()).ok()?)),
+            up: layout.up,
             positions: Room::new(layout.positions)?,
             normals: layout.normals.map(Room::new).transpose()?,
             colors: layout.colors.map(Room::new).transpose()?,
@@ -88,6 +91,7 @@ impl Shape {
             colors: self.colors.map(Room::filled),
             viewpoints: self.viewpoints,
             coordinate_system: self.system,
+            up: self.up,
         }
     }
 

@@ -92,6 +92,7 @@ impl From<Cloud> for Record {
         Self::points(cloud.origin, &cloud.positions, cloud.normals.as_deref())
             .with_colors(cloud.colors.as_deref())
             .with("coordinateSystem", Self::of(&cloud.coordinate_system))
+            .with("up", Self::of(&cloud.up))
             .with("viewpoints", viewpoints.collect::<Array>())
     }
 }

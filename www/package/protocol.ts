@@ -4,7 +4,7 @@
 // it could not hear of a trap in the pool.
 
 import type { ErrorCode } from "./errors.js";
-import type { Progress, Stage, Vec3, Viewpoint } from "./types.js";
+import type { Progress, Stage, Up, Vec3, Viewpoint } from "./types.js";
 import type { operations } from "./worker/operations.js";
 
 export type Operations = typeof operations;
@@ -23,6 +23,7 @@ export interface Layout extends Partial<Record<(typeof ARRAYS)[number], number>>
   viewpoints: Viewpoint[];
   /** Its coordinate system, as JSON. */
   system?: string;
+  up?: Up;
 }
 
 export type ToWorker =

@@ -57,7 +57,7 @@ flags! {
         /// Where the scanner stood, for files that do not say; repeat it for several places
         #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = numbers::<3>)]
         viewpoint: Vec<[f64; 3]>,
-        /// The axis that points at the sky [default: guessed]
+        /// The axis that points at the sky [default: found, at any angle]
         #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = choice::<Up>(&["y", "z", "-y"]))]
         up: Option<Up>,
         /// What was scanned, where the guess is wrong [default: guessed]
@@ -82,6 +82,9 @@ flags! {
 flags! {
     #[command(next_help_heading = "Finishing")]
     pub struct FinishFlags {
+        /// Keep the object that stands on a table or the floor, and drop that and the background
+        #[arg(long)]
+        isolate: bool,
         /// Drop pieces under this share of the largest one's area; 1 keeps only the largest [default: 0.01 for a solid]
         #[arg(long, value_name = "SHARE")]
         min_piece: Option<f64>,
@@ -100,12 +103,18 @@ flags! {
         /// Bake the cloud's colours and a normal map into atlases this wide, for .glb, .obj or .zip
         #[arg(long, value_name = "PIXELS")]
         texture: Option<usize>,
-        /// Turn the mesh to the format's up axis, centre it and rest it on zero
+        /// Stand the mesh level on zero, centred, with the format's up axis and a room's walls square
         #[arg(long)]
         upright: bool,
         /// Scale the mesh so that its longest side has this length; slicers take it as millimetres
         #[arg(long, value_name = "LENGTH")]
         size: Option<f64>,
+        /// Multiply the mesh's lengths, for a scan with no true scale
+        #[arg(long, value_name = "FACTOR")]
+        scale: Option<f64>,
+        /// The floor, for --upright and --isolate: once for a place on a flat face, or three times
+        #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = numbers::<3>)]
+        floor: Vec<[f64; 3]>,
     }
 }
 

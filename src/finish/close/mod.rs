@@ -23,6 +23,7 @@ use glam::{DVec3, Vec3};
 
 use self::land::Land;
 use super::samples::area;
+use super::stance::Plane;
 use crate::mesh::{Draft, ENCLOSING, Vertex};
 use crate::tools::parallel::map_runs;
 use crate::vocabulary::progress::Progress;
@@ -43,6 +44,8 @@ pub(crate) const OVERHANGING: f32 = 0.2;
 pub(crate) struct Scene<'a> {
     pub(crate) subject: Subject,
     pub(crate) up: Vec3,
+    /// What the object was cut free of, and gets its flat underside from.
+    pub(crate) floor: Option<Plane>,
     /// Some points, each with the place that it was seen from.
     pub(crate) sights: &'a [[Vec3; 2]],
     pub(crate) is_subject_guessed: bool,

@@ -28,6 +28,8 @@ const NODES: [f32; 2] = [5e5, 5e6];
 const SLAB: (f32, f32) = (0.01, 2.0);
 /// The scan stays this many cells above a base.
 const CLEAR: f32 = 0.1;
+/// A rim within this many of the mesh's cells of a known floor is where the object stood.
+const AT_FLOOR: f32 = 4.0;
 /// A small piece lies on the rough surface if the chance falls across it by this much, and comes this near to ½.
 const ON_BODY: [f32; 2] = [0.15, 0.1];
 
@@ -44,9 +46,17 @@ pub(super) fn close(draft: &mut Draft, scene: &Scene, progress: Progress) -> Res
     }
     let mut rim = Rim::of(draft);
     let mut are_simple = rims::are_simple(draft, &rim.loops).into_iter();
-    rim.loops.retain(|_| are_simple.next() == Some(true));
+    // The field alone carries a side straight down to a known floor.
+    let is_cut = |&at: &u32| {
+        let vertex = &draft.vertices[at as usize];
+        scene.floor.is_some_and(|floor| floor.height(vertex.position) < AT_FLOOR * vertex.cell())
+    };
+    rim.loops.retain(|ring| are_simple.next() == Some(true) && !ring.iter().any(is_cut));
     draft.patch_without_crossing(&rim, progress.part(0.1, 0.3))?;
-    closed.base = cap::flatten(draft, &rim.loops, progress.part(0.3, 0.3))?;
+    match scene.floor {
+        Some(floor) => draft.drop_triangles(&draft.triangles_with(|at| floor.height(draft.position(at)) < 0.0)),
+        None => closed.base = cap::flatten(draft, &rim.loops, progress.part(0.3, 0.3))?,
+    }
     if !Rim::of(draft).loops.is_empty() {
         let rough = rough.map_or_else(|| Rough::of(draft, scene, progress.part(0.3, 0.35)), Ok)?;
         closed.base = rough.floor.map(|floor| floor.normal).or(closed.base);
@@ -101,7 +111,9 @@ struct Rough {
 impl Rough {
     fn of(draft: &Draft, scene: &Scene, progress: Progress) -> Result<Self> {
         let size = Lattice::along(draft, None, 1.0).bounds(draft).size().max_element();
-        let (floor, cell) = (floor::find(draft, &Rim::of(&mut draft.clone()).loops, size), size / ROUGH_CELLS);
+        let known = scene.floor.map(|it| Floor { normal: it.normal, level: it.place.dot(it.normal), is_seen: false });
+        let floor = known.or_else(|| floor::find(draft, &Rim::of(&mut draft.clone()).loops, size));
+        let cell = size / ROUGH_CELLS;
         let lattice = under(Lattice::along(draft, floor.map(|floor| floor.normal), cell), floor, cell / 2.0);
         let (scan, clear) = (Scan::new(draft, lattice), &sights(scene, &lattice));
         let bounding = Bounding { hits: &scan.hits, clear, has_floor: lattice.has_floor, beyond: &|_| 0.0 };

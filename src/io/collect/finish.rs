@@ -7,15 +7,25 @@ use super::scanner::is_borne_out;
 use super::{Collector, Goal, MAP_COORDINATE, Scanner, faces};
 use crate::io::Loaded;
 use crate::io::fault::malformed;
-use crate::{Cloud, Error, ErrorCode, Mesh, Result, Viewpoint};
+use crate::{Cloud, Error, ErrorCode, Mesh, Result, Up, Viewpoint};
 
 impl Collector {
     pub fn into_cloud(mut self, format: &'static str) -> Result<Loaded> {
         self.finish()?;
         let viewpoints = self.viewpoints().into_iter().flatten().collect();
+        let up = self.up_of(format);
         let Self { origin, positions, normals, colors, system, dropped, classes, warnings, .. } = self;
-        let cloud = Cloud { origin, positions, normals, colors, viewpoints, coordinate_system: system };
+        let cloud = Cloud { origin, positions, normals, colors, viewpoints, coordinate_system: system, up };
         Ok(Loaded { cloud, format, dropped, classes, warnings })
+    }
+
+    /// The up axis of a format. Splats and COLMAP's models mostly keep the frame of a camera that was held upright.
+    pub(super) fn up_of(&self, format: &str) -> Option<Up> {
+        match format {
+            "las" | "laz" | "e57" | "ptx" => Some(Up::Z),
+            "glb" | "spz" => Some(Up::Y),
+            _ => (format == "colmap" || !self.splats.is_empty()).then_some(Up::MinusY),
+        }
     }
 
     /// The viewpoint of each scan, if it has one.

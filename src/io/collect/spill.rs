@@ -36,6 +36,7 @@ pub struct Spilled {
     pub conversion: Option<Conversion>,
     /// As JSON.
     pub system: Option<String>,
+    pub up: Option<crate::Up>,
     pub is_colored: bool,
     pub dropped: Skipped,
     pub warnings: Vec<String>,
@@ -179,12 +180,13 @@ impl Collector {
     }
 
     /// `outcome` is the reader's.
-    pub fn into_spilled(mut self, outcome: Result<()>, name: &str) -> Result<Spilled> {
+    pub fn into_spilled(mut self, outcome: Result<&str>, name: &str) -> Result<Spilled> {
         let Some(mut spill) = self.spill.take().filter(|spill| !spill.portion.is_idle()) else {
             return Ok(Spilled::default());
         };
         spill.flush()?;
-        let tally = spill.portion.tally(outcome)?;
+        let up = outcome.as_ref().ok().and_then(|format| self.up_of(format));
+        let tally = spill.portion.tally(outcome.map(drop))?;
         if tally.is_irregular {
             return Ok(Spilled { tally, ..Spilled::default() });
         }
@@ -200,6 +202,7 @@ impl Collector {
             scanners,
             conversion: self.conversion,
             system,
+            up,
             is_colored,
             dropped,
             warnings: self.warnings,

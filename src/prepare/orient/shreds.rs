@@ -33,7 +33,7 @@ pub(super) fn surround(
     }
     if survey.scales.near(place, nearest).foliage != Foliage::None {
         // The ground is in pieces here too.
-        let up = survey.stance.up.vector();
+        let up = survey.stance.axis.up.vector();
         return normal.dot(up).abs() < LEVEL || !discs.escapes(place, -up);
     }
     // Layers within a support of each other are one noisy sheet.

@@ -133,7 +133,7 @@ pub(super) fn look<'a>(
     } else {
         Facing::AsGiven
     };
-    let up = survey.stance.up.vector();
+    let up = survey.stance.axis.up.vector();
     if open == 0.0 {
         return Ok(Sight { links, views: Vec::new(), outside, up, discs, facing, shreds: Vec::new() });
     }

@@ -124,7 +124,7 @@ impl Signs {
         let is_raised = |place: &Place| f32::from(!is_along(place, axis) || height(place).abs() > 0.02);
 
         // Steep land has no floor and is not low, so its bare points do not show its up axis. Its normals do.
-        let guessed = survey.stance.up.vector();
+        let guessed = survey.stance.axis.up.vector();
         let ups = [Vec3::Y, Vec3::Z].into_iter().filter(|_| !survey.stance.is_up_given);
         let (to_zero, range) =
             (survey.stance.zero - places.iter().map(|it| it.position).sum::<Vec3>() * share).normalize_and_length();
@@ -176,7 +176,7 @@ impl Scene<'_> {
         let is_ground_for =
             |(outlook, down): (&Outlook, Vec3)| outlook.escaped > 0.0 && self.discs.escapes(position, down);
         let is_ground = normal.dot(lean) > LEVEL && outlooks.iter().zip([-lean, lean]).any(is_ground_for);
-        let (up, eye) = (survey.stance.up.vector(), survey.eye.place);
+        let (up, eye) = (survey.stance.axis.up.vector(), survey.eye.place);
         let is_floor = normal.distance(-up) < TRUE_TO && is_ground_for((&outlooks[1], -up));
         let density = self.points.count(at) as f32 / self.points.area(at);
         Place {

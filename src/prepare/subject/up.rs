@@ -1,6 +1,7 @@
 //! Which way is up in a cloud, judged from a few thousand of its points.
 
 use glam::{DVec3, Vec3};
+use serde::{Deserialize, Serialize};
 
 use crate::prepare::frame::bulk;
 use crate::tools::sorting::{float_key, pair_key, sort_by_key};
@@ -21,29 +22,66 @@ const PIXELS: f64 = 128.0;
 /// The tangents of a lens's half angles.
 const LENS: std::ops::Range<f64> = 0.1..1.2;
 
-/// The cloud's most likely up axis. [`Up::MinusY`] means that it is a camera's frame, seen from zero along +Z.
+/// A cloud's up axis, and what that rests on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+pub(crate) struct Axis {
+    pub(crate) up: Up,
+    pub(crate) basis: Basis,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub(crate) enum Basis {
+    /// How the points lie along the axes.
+    #[default]
+    Shape,
+    /// What files of its kind mostly have.
+    Habit,
+    /// The points fill the view of a camera at zero, which looks along +Z.
+    Camera,
+    /// The format, or a map's coordinates.
+    Declared,
+}
+
+/// A quick guess at the cloud's up axis. A report's [`vertical`](crate::Report::vertical) is surer, and has any angle.
 pub fn guess_up(cloud: &Cloud) -> Up {
-    let sampled = spread(cloud.positions.len(), SAMPLES).map(|at| Vec3::from(cloud.positions[at]).as_dvec3());
-    let points: Vec<DVec3> = sampled.map(|at| at + DVec3::from(cloud.origin)).filter(|at| at.is_finite()).collect();
-    if points.is_empty() {
-        return Up::Z;
+    Axis::of(cloud).up
+}
+
+impl Axis {
+    pub(crate) fn of(cloud: &Cloud) -> Self {
+        let sampled = spread(cloud.positions.len(), SAMPLES).map(|at| Vec3::from(cloud.positions[at]).as_dvec3());
+        let points: Vec<DVec3> = sampled.map(|at| at + DVec3::from(cloud.origin)).filter(|at| at.is_finite()).collect();
+        if points.is_empty() {
+            return Self::default();
+        }
+        let [x, y, z] = [0, 1, 2].map(|axis| Values::of(points.iter().map(|at| at[axis])));
+        let (y_floor, z_floor) = (y.floor_share(), z.floor_share());
+        let (up, basis) = match cloud.up {
+            Some(up @ (Up::Y | Up::Z)) => (up, Basis::Declared),
+            _ if is_camera_frame(&points, &x, &z) => (Up::MinusY, Basis::Camera),
+            _ if is_mapped(cloud) => (Up::Z, Basis::Declared),
+            _ if z.size() < LOW * x.size().min(y.size()) || z_floor >= y_floor && z_floor > FLOOR_SHARE => {
+                (Up::Z, Basis::Shape)
+            }
+            Some(up) => (up, Basis::Habit),
+            None if y_floor > FLOOR_SHARE || y.size() < LOW * x.size().min(z.size()) => (Up::Y, Basis::Shape),
+            // With nothing to stand on, a tall object stands on end. Object scanners mostly have Y up.
+            None if z.feet() > (3.0 * y.feet()).max(FEET) || z.size() > 1.4 * x.size().max(y.size()) => {
+                (Up::Z, Basis::Shape)
+            }
+            None => (Up::Y, Basis::Shape),
+        };
+        Self { up, basis }
     }
-    let [x, y, z] = [0, 1, 2].map(|axis| Values::of(points.iter().map(|at| at[axis])));
-    if is_camera_frame(&points, &x, &z) {
-        return Up::MinusY;
+
+    pub(crate) fn is_declared(self) -> bool {
+        self.basis == Basis::Declared
     }
-    let (y_floor, z_floor) = (y.floor_share(), z.floor_share());
-    let is_z = if is_mapped(cloud) || z.size() < LOW * x.size().min(y.size()) {
-        true
-    } else if y_floor.max(z_floor) > FLOOR_SHARE {
-        z_floor >= y_floor
-    } else if y.size() < LOW * x.size().min(z.size()) {
-        false
-    } else {
-        // With nothing to stand on, a tall object stands on end. Object scanners mostly have Y up.
-        z.feet() > (3.0 * y.feet()).max(FEET) || z.size() > 1.4 * x.size().max(y.size())
-    };
-    if is_z { Up::Z } else { Up::Y }
+
+    /// With another axis in its place, if there is one.
+    pub(crate) fn overruled(self, up: Option<Up>) -> Self {
+        up.filter(|&up| up != self.up).map_or(self, |up| Self { up, basis: Basis::Shape })
+    }
 }
 
 /// Whether the points have a map's coordinates.

@@ -10,6 +10,8 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 #: Hears what is being done, and the share of it that is done. An exception that it raises stops the job.
 Progress: TypeAlias = Callable[[str, float], object]
 NormalChoice: TypeAlias = Literal["auto", "given", "estimate"]
+#: The axis that points at the sky.
+Up: TypeAlias = Literal["y", "z", "-y"]
 #: A thing seen from outside, a space seen from within, or ground under the open sky.
 Subject: TypeAlias = Literal["object", "room", "land"]
 
@@ -25,11 +27,13 @@ class Options(TypedDict, total=False):
     eta: float | None
     centers: Literal["auto", "all", "select"] | None
     viewpoint: ArrayLike | None
-    up: Literal["y", "z", "-y"] | None
+    up: Up | None
+    floor: ArrayLike | None
     subject: Subject | None
     flip: bool | None
     close_holes: float | Literal["all"] | None
     crop: ArrayLike | None
+    isolate: bool | None
     min_piece: float | None
     solid: bool | None
     thickness: float | None
@@ -38,4 +42,5 @@ class Options(TypedDict, total=False):
     texture: int | None
     upright: bool | None
     size: float | None
+    scale: float | None
     threads: int | None

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypedDict, cast
 from typing_extensions import NotRequired
 
 from ._names import sentence, snake_keys
-from ._options import Subject
+from ._options import Subject, Up
 
 
 class AddedError(TypedDict):
@@ -33,7 +33,9 @@ class Report(TypedDict):
     spacing: float
     noise: float
     normals: Literal["kept", "repaired", "refitted", "estimated"]
-    up: Literal["y", "z", "-y"]
+    up: Up
+    vertical: list[float]
+    standing: bool
     subject: Subject
     cell_size: float
     support_scale: float

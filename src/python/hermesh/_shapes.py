@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._errors import MalformedError
+from ._options import Up
 from ._report import Report, parsed
 from ._requests import as_json, plain
 
@@ -47,6 +48,8 @@ class Cloud:
     warnings: list[str] = field(default_factory=list)
     #: What the crate's single-precision positions were relative to, so that they go back the same way.
     _origin: Place = field(default=(0.0, 0.0, 0.0), repr=False)
+    #: The up axis that the file's format declares or mostly has. It is evidence, where the option `up` is an order.
+    up: Up | None = field(default=None, kw_only=True)
 
 
 @dataclass(eq=False)
@@ -115,7 +118,7 @@ def _common(shape: Cloud | Mesh, count: int) -> dict[str, Any]:
 
 def cloud_fields(cloud: Cloud) -> dict[str, Any]:
     points = _packed(_numbers(cloud.points, "points"), np.float64)
-    return _common(cloud, len(points)) | {"points": points, "viewpoints": cloud.viewpoints}
+    return _common(cloud, len(points)) | {"points": points, "viewpoints": cloud.viewpoints, "up": cloud.up}
 
 
 def mesh_fields(mesh: Mesh) -> dict[str, Any]:
@@ -138,7 +141,8 @@ def mesh_fields(mesh: Mesh) -> dict[str, Any]:
 def as_cloud(fields: dict[str, Any]) -> Cloud:
     views = [Viewpoint(start, stop, (x, y, z)) for start, stop, (x, y, z) in fields["viewpoints"]]
     system = parsed(fields["coordinate_system"])
-    return Cloud(fields["points"], fields["normals"], fields["colors"], views, system, _origin=fields["origin"])
+    arrays = fields["points"], fields["normals"], fields["colors"]
+    return Cloud(*arrays, views, system, _origin=fields["origin"], up=fields["up"])
 
 
 def as_mesh(fields: dict[str, Any], report: Report) -> Mesh:

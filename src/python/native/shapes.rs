@@ -43,6 +43,7 @@ pub fn cloud_in(fields: &Bound<PyAny>) -> PyResult<Cloud> {
         views.into_iter().map(|(start, end, place)| Viewpoint::new(start..end, relative(place))).collect();
     (cloud.origin, cloud.coordinate_system) = (origin, system_in(fields)?);
     (cloud.normals, cloud.colors) = (field(fields, "normals")?, field(fields, "colors")?);
+    cloud.up = serde_json::from_value(fields.get_item("up")?.extract::<Option<String>>()?.into()).unwrap_or(None);
     Ok(cloud)
 }
 
@@ -77,11 +78,12 @@ fn common<'py>(
 }
 
 pub fn cloud_out(py: Python, cloud: Cloud) -> PyResult<Bound<PyDict>> {
-    let Cloud { origin, positions, normals, colors, viewpoints, coordinate_system, .. } = cloud;
+    let Cloud { origin, positions, normals, colors, viewpoints, coordinate_system, up, .. } = cloud;
     let fields = common(py, origin, colors, coordinate_system)?;
     let place = |view: &Viewpoint| [0, 1, 2].map(|axis| origin[axis] + f64::from(view.position[axis]));
     let views: Vec<_> = viewpoints.iter().map(|view| (view.points.start, view.points.end, place(view))).collect();
     fields.set_item("viewpoints", views)?;
+    fields.set_item("up", serde_json::json!(up).as_str())?;
     fields.set_item("points", world(py, origin, positions)?)?;
     fields.set_item("normals", normals.map(|normals| rows(py, normals)).transpose()?)?;
     Ok(fields)

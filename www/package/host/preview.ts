@@ -46,7 +46,7 @@ async function preview(
 }
 
 /** One point from each of equal runs. The place within a run is hashed, so that no scan pattern lines up with them. */
-function sample({ positions, normals, colors, origin, viewpoints }: Cloud): Cloud {
+function sample({ positions, normals, colors, origin, viewpoints, up }: Cloud): Cloud {
   const run = positions.length / 3 / PREVIEW_POINTS;
   const picks = new Uint32Array(PREVIEW_POINTS).map((_, at) => {
     const hash = Math.imul(at ^ (Math.imul(at, 0x9e3779b1) >>> 15), 0x85ebca6b) >>> 0;
@@ -62,6 +62,7 @@ function sample({ positions, normals, colors, origin, viewpoints }: Cloud): Clou
   };
   return {
     origin,
+    up,
     positions: pick(positions, new Float32Array(3 * PREVIEW_POINTS)),
     normals: normals && pick(normals, new Float32Array(3 * PREVIEW_POINTS)),
     colors: colors && pick(colors, new Uint8Array(3 * PREVIEW_POINTS)),

@@ -55,6 +55,8 @@ export function layoutOf(shape: Shape): Layout {
     layout[name] = array.length / width;
   }
   if (shape.coordinateSystem != null) layout.system = JSON.stringify(shape.coordinateSystem);
+  // Programs may keep anything of their own under this name, so only an axis counts.
+  layout.up = (["y", "z", "-y"] as const).find((axis) => axis === shape.up);
   if (!Array.isArray(shape.viewpoints ?? [])) throw malformed("viewpoints must be an array");
   for (const view of shape.viewpoints ?? []) {
     layout.viewpoints.push({ start: view?.start, end: view?.end, position: triple("a viewpoint", view?.position) });

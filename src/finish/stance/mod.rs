@@ -1,0 +1,138 @@
+//! How a mesh stands: which way is up, how its walls run, and what stands on what.
+//!
+//! ```text
+//! sketch → planes → support → scene or rest, for the evidence → weigh
+//! ```
+
+mod floor;
+mod isolate;
+mod planes;
+mod rest;
+mod scene;
+mod sketch;
+mod support;
+mod weigh;
+
+use glam::Vec3;
+
+pub(crate) use self::isolate::Isolated;
+pub(crate) use self::planes::Plane;
+use self::planes::{ALONG, Face};
+use self::sketch::Sketch;
+pub(crate) use self::sketch::Pool;
+use self::support::Support;
+use crate::mesh::Unsure;
+use crate::prepare::Axis;
+use crate::{Options, Result, Subject};
+
+/// A face with under this share of the area is no floor.
+const LEAST_FLOOR: f32 = 0.02;
+/// Only so many of the largest faces are tried as a support.
+const SUPPORTS: usize = 6;
+/// A thing with this claim is what the scan was taken of.
+const FEATURED: f32 = 0.05;
+/// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
+const ON_TOP: f32 = 0.2;
+/// Land is levelled only by a plane with this share of its area.
+const PLAIN: f32 = 0.3;
+/// Ground often slopes by one in ten, which is this cosine, and seldom by more over a whole plane. A slope within the
+/// second, which is 1.5°, is not worth a word.
+const SLOPES: [f32; 2] = [0.995, 0.999_66];
+
+/// A flat underside within this cosine of level is what a solid stands on. It is 30°, well short of the next axis.
+const STANDS: f32 = 0.87;
+
+/// What is known beside the surface. Places are in the mesh's frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Known<'a> {
+    axis: Axis,
+    is_up_given: bool,
+    subject: Subject,
+    floor: &'a [Vec3],
+}
+
+impl<'a> Known<'a> {
+    /// `floor` has that option's places.
+    pub(crate) fn new(options: &Options, axis: Axis, subject: Subject, floor: &'a [Vec3]) -> Self {
+        Self { axis: axis.overruled(options.up), is_up_given: options.up.is_some(), subject, floor }
+    }
+}
+
+pub(crate) struct Stance {
+    pub(crate) up: Vec3,
+    /// Whether the caller or the map has settled that, so that nothing may tilt it.
+    is_fixed: bool,
+    pub(crate) unsure: Option<Unsure>,
+    /// The level direction that a room's main wall faces.
+    pub(crate) wall: Option<Vec3>,
+    support: Option<Support>,
+}
+
+impl Stance {
+    pub(crate) fn of(pool: &Pool, known: Known) -> Result<Self> {
+        let sketch = &Sketch::of(pool);
+        let (faces, axis) = (&planes::faces(sketch), known.axis.up.vector());
+        if std::env::var("K9").is_ok() { faces.iter().for_each(|f| eprintln!("face {:.3} area {:.3} behind {:.2} before {:.2} bare {} open {}", f.plane.normal, f.area, f.behind, f.before, support::is_bare(sketch,f), support::is_open(sketch,f))); }
+        let is_fixed = known.is_up_given || known.subject == Subject::Land && known.axis.is_declared();
+        let (up, unsure, support) = if known.floor.is_empty() {
+            let large = faces.iter().take(SUPPORTS).filter(|face| face.area > LEAST_FLOOR);
+            let supports: Vec<Support> = large.filter_map(|face| Support::find(sketch, faces, face)).collect();
+            if std::env::var("K9").is_ok() { supports.iter().for_each(|s| eprintln!("support {:.3} roomy {} {:.3?}", s.plane.normal, s.is_roomy, Vec::from_iter(s.things.iter().map(|t| (t.claim, t.radius))))); }
+            let (up, unsure) = if is_fixed { (axis, None) } else { find_up(sketch, faces, &supports, known) };
+            (up, unsure, chosen(supports, up))
+        } else {
+            let (plane, is_doubtful) = floor::named(sketch, faces, known.floor, &pool.near, known.subject)?;
+            let support = Support::on(sketch, faces, &Face::on(sketch, plane), 0);
+            (plane.normal, is_doubtful.then_some(Unsure::NotFlat), support)
+        };
+        let wall = scene::wall(faces, up).filter(|_| known.subject == Subject::Room);
+        Ok(Self { up, is_fixed: is_fixed || !known.floor.is_empty(), unsure, wall, support })
+    }
+
+    /// Stands it on the flat underside that closing gave it, if that is about level. `base` points into the body.
+    pub(crate) fn rest_on(&mut self, base: Option<Vec3>) {
+        self.up = base.filter(|base| !self.is_fixed && base.dot(self.up) > STANDS).unwrap_or(self.up);
+    }
+
+    /// Whether the scan was taken of something that stands on a table or a floor.
+    pub(crate) fn is_standing(&self) -> bool {
+        self.support.as_ref().is_some_and(is_featured)
+    }
+}
+
+fn is_featured(support: &Support) -> bool {
+    support.things[0].claim > FEATURED
+}
+
+fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) -> (Vec3, Option<Unsure>) {
+    let axis = known.axis.up.vector();
+    if known.subject == Subject::Land && !supports.iter().any(is_featured) {
+        let Some(plain) = faces.first().filter(|it| it.area > PLAIN && it.plane.normal.dot(axis) > 0.5) else {
+            return (axis, None);
+        };
+        // Level roofs show that the slope is real.
+        let has_roofs = faces[1..].iter().any(|face| face.plane.normal.dot(axis) > SLOPES[1]);
+        return match plain.plane.normal.dot(axis) {
+            cosine if cosine > SLOPES[1] || has_roofs => (axis, None),
+            cosine if cosine > SLOPES[0] => (axis, Some(Unsure::Slope(cosine.acos().to_degrees()))),
+            _ => (plain.plane.normal, None),
+        };
+    }
+    let is_floor = |face: &Face| face.area > 4.0 * LEAST_FLOOR && support::is_bare(sketch, face) && support::is_open(sketch, face);
+    let is_scene = known.subject != Subject::Object || !supports.is_empty() || faces.iter().any(|it| is_floor(it) && it.before > it.behind);
+    let ways = match is_scene {
+        true => scene::ways(sketch, faces, supports, &weigh::USUAL),
+        false => rest::ways(sketch, faces, &weigh::USUAL),
+    };
+    let (up, is_doubtful) = weigh::weigh(&ways, known.axis);
+    (up, is_doubtful.then_some(Unsure::Guess))
+}
+
+/// Of the supports that are about level, the highest one whose thing is meant.
+fn chosen(mut supports: Vec<Support>, up: Vec3) -> Option<Support> {
+    supports.retain(|it| it.plane.normal.dot(up) > ALONG);
+    let claim = |it: &Support| it.things[0].claim;
+    let most = supports.iter().map(claim).fold(0.0, f32::max);
+    supports.retain(|it| claim(it) == most || it.is_roomy && claim(it) > ON_TOP * most);
+    supports.into_iter().max_by(|a, b| a.plane.place.dot(up).total_cmp(&b.plane.place.dot(up)))
+}

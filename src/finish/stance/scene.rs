@@ -1,0 +1,88 @@
+//! The evidence for each way up in a scene: a room, a street, or things on a table.
+//!
+//! A floor faces up, and so do the tops of what stands on it, whose undersides are not seen. Those things stay near the
+//! floor, while they spread far from any one wall.
+
+use glam::Vec3;
+
+use super::planes::{ALONG, Face};
+use super::sketch::{Facet, Sketch};
+use super::support::Support;
+use super::weigh::Way;
+use crate::tools::statistics::quantile;
+
+/// Directions within this cosine, which is 8°, are one. Ways that close are not worth weighing apart.
+const SAME: f32 = 0.99;
+/// A face bounds the scene if under this share of the area lies behind it.
+const OUTER: f32 = 0.1;
+/// Surfaces are parallel, or square to each other, within this sine, which is 3°.
+pub(super) const TRUE_TO: f32 = 0.05;
+
+// The odds that each sign gives at its fullest, as natural logarithms.
+const FLOOR: f32 = 2.0;
+const TOPS: f32 = 4.0;
+const NEAR: f32 = 3.0;
+const SQUARE: f32 = 6.0;
+const STANDING: f32 = 3.0;
+
+/// `axes` are weighed too, in case no level surface was scanned.
+pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: &[Vec3]) -> Vec<Way> {
+    let outer: Vec<&Face> = faces.iter().filter(|face| face.behind < OUTER).collect();
+    let contents: Vec<&Facet> = sketch.facets.iter().filter(|it| !outer.iter().any(|face| face.plane.holds(it))).collect();
+    // A scene with hardly anything in it gives no evidence of this kind.
+    let held = contents.iter().map(|it| it.area).sum::<f32>();
+    let trust = held / (held + 0.01);
+    let flat: f32 = faces.iter().map(|face| face.area).sum();
+    let square = |up: Vec3| {
+        let is_square = |normal: Vec3| normal.dot(up).abs().min(normal.cross(up).length()) < TRUE_TO;
+        faces.iter().filter(|face| is_square(face.plane.normal)).map(|face| face.area).sum::<f32>() / flat.max(0.1)
+    };
+
+    let normals = || faces.iter().map(|face| face.plane.normal);
+    let edge = normals().find_map(|other| Some(other.cross(faces[0].plane.normal)).filter(|it| it.length() > 0.5));
+    let mut directions: Vec<Vec3> = Vec::new();
+    let lines = normals().chain(edge.map(Vec3::normalize)).flat_map(|line| [line, -line]);
+    for up in lines.chain(axes.iter().copied().filter(|&axis| square(axis) > 0.5)) {
+        directions.extend(directions.iter().all(|known| known.dot(up) < SAME).then_some(up));
+    }
+
+    let mean_height = |up: Vec3| {
+        let low = quantile(&mut Vec::from_iter(sketch.facets.iter().map(|it| it.position.dot(up))), 0.02);
+        contents.iter().map(|it| it.area * (it.position.dot(up) - low).abs()).sum::<f32>().max(f32::MIN_POSITIVE)
+    };
+    let heights: Vec<f32> = directions.iter().map(|&up| mean_height(up)).collect();
+    let least = heights.iter().copied().fold(f32::MAX, f32::min);
+    let way = |(&up, height): (&Vec3, &f32)| {
+        let facing = |side: f32| contents.iter().filter(move |it| side * it.normal.dot(up) > ALONG).map(|it| it.area);
+        let tops = (facing(1.0).sum::<f32>() - facing(-1.0).sum::<f32>()) / (held + 0.01);
+        let floor: f32 = faces.iter().filter(|face| face.plane.normal.dot(up) > SAME).map(|face| face.area).sum();
+        let on = supports.iter().filter(|it| it.plane.normal.dot(up) > SAME).map(|it| it.things[0].claim);
+        let signs = [
+            FLOOR * (floor / 0.05).min(1.0),
+            TOPS * (2.0 * tops).clamp(-1.0, 1.0),
+            -NEAR * trust * (height / least).ln().min(1.0),
+            SQUARE * (square(up) - 1.0),
+            STANDING * (on.fold(0.0, f32::max) / 0.1).min(1.0),
+        ];
+        if std::env::var("K9").is_ok() { eprintln!("scene {up:.2} {signs:.1?}"); }
+        Way { up, odds: 3.0 + signs.iter().sum::<f32>(), is_exact: true }
+    };
+    directions.iter().zip(&heights).map(way).collect()
+}
+
+/// The direction of one of the walls that most others are parallel or square to.
+pub(super) fn wall(faces: &[Face], up: Vec3) -> Option<Vec3> {
+    let walls = || faces.iter().filter(|face| face.plane.normal.dot(up).abs() < 4.0 * TRUE_TO);
+    let level = |face: &Face| face.plane.normal.reject_from_normalized(up).normalize();
+    let sum = |first: &Face| {
+        let (x, y) = (level(first), up.cross(level(first)));
+        // Each wall is turned by quarters until it faces as the first does.
+        let turned = |face: &Face| {
+            let (along, across) = (level(face).dot(x), level(face).dot(y));
+            let (along, across) = if along.abs() > across.abs() { (along, across) } else { (across, -along) };
+            (x * along.abs() + y * across * along.signum()) * face.area * f32::from(across.abs() < TRUE_TO)
+        };
+        walls().map(turned).sum::<Vec3>()
+    };
+    walls().map(sum).max_by(|a, b| a.length().total_cmp(&b.length()))?.try_normalize()
+}
