@@ -7,11 +7,15 @@ import { busy, followRuntime } from "./jobs/activity.ts";
 import { open, rerunOnChange, scan } from "./jobs/session.ts";
 import { announce } from "./state/notices.ts";
 import { keepAddressCurrent, refusedSettings, settings } from "./state/settings.ts";
+import { followTools } from "./tools/sketch.ts";
 import { App } from "./ui/app.tsx";
+import { acceptShortcuts } from "./ui/shortcuts.ts";
 
 render(<App />, document.getElementById("app") as HTMLElement);
 acceptFiles(document.getElementById("picker") as HTMLInputElement);
 rerunOnChange();
+followTools();
+acceptShortcuts();
 keepAddressCurrent();
 if (refusedSettings.length > 0) {
   announce({

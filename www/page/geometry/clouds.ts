@@ -4,16 +4,42 @@ import type { Cloud, Viewpoint } from "hermesh";
 import { type Box, triple, ZERO } from "./box.ts";
 import { picked } from "./scatter.ts";
 
-/** The positions inside `box`, which is relative to the cloud's origin. */
-export function cropped({ positions, origin }: Cloud, { min, max }: Box): Cloud {
-  const inside = new Uint32Array(positions.length / 3);
+/** How many of the ascending `values` are under `limit`. */
+function countUnder(values: Uint32Array, limit: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The points that `keeps` accepts, in their order and with all that is known about them. */
+export function subset(cloud: Cloud, keeps: (point: number) => boolean): Cloud {
+  const all = new Uint32Array(cloud.positions.length / 3);
   let count = 0;
-  for (let point = 0; point < inside.length; point++) {
+  for (let point = 0; point < all.length; point++) if (keeps(point)) all[count++] = point;
+  const kept = all.subarray(0, count);
+  return {
+    ...cloud,
+    positions: picked(cloud.positions, kept),
+    normals: cloud.normals && picked(cloud.normals, kept),
+    colors: cloud.colors && picked(cloud.colors, kept),
+    viewpoints: cloud.viewpoints
+      ?.map(({ start, end, position }) => ({ start: countUnder(kept, start), end: countUnder(kept, end), position }))
+      .filter(({ start, end }) => start < end),
+  };
+}
+
+/** The points inside a box, which is relative to the cloud's origin. */
+export function cropped(cloud: Cloud, { min, max }: Box): Cloud {
+  const { positions } = cloud;
+  return subset(cloud, (point) => {
     let axis = 0;
     while (axis < 3 && positions[point * 3 + axis] >= min[axis] && positions[point * 3 + axis] <= max[axis]) axis++;
-    if (axis === 3) inside[count++] = point;
-  }
-  return { positions: picked(positions, inside.subarray(0, count)), origin };
+    return axis === 3;
+  });
 }
 
 /** Stands in for the colours of a cloud that has none, beside one that has. */
@@ -38,6 +64,7 @@ export function joined(first: Cloud, second: Cloud): Cloud {
   return {
     origin: first.origin,
     coordinateSystem: first.coordinateSystem,
+    up: first.up ?? second.up,
     positions: both<Float32Array>(new Float32Array(length), first.positions, moved),
     normals: (first.normals ?? second.normals) && both(new Float32Array(length), first.normals, second.normals),
     colors:

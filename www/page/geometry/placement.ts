@@ -1,18 +1,19 @@
 // Takes a mesh that was stood upright or scaled back to its place among the scan's points.
 
-import type { Mesh, Vec3 } from "hermesh";
+import type { Mesh, Report, Vec3 } from "hermesh";
 import { triple } from "./box.ts";
 
 /** How many times larger than the scan the mesh was made. */
-export function scaleOf({ report }: Mesh): number {
-  return report.placement ? Math.hypot(...report.placement.slice(0, 3)) : 1;
+export function scaleOf({ placement }: Report): number {
+  // A turn alone must give exactly 1.
+  return placement ? Number(Math.hypot(...placement.slice(0, 3)).toPrecision(12)) : 1;
 }
 
 /** The same mesh in the scan's coordinates, about `origin`. */
 export function unplaced(mesh: Mesh, origin: Vec3): Mesh {
   const matrix = mesh.report.placement;
   if (!matrix) return mesh;
-  const scale = scaleOf(mesh);
+  const scale = scaleOf(mesh.report);
   // The matrix only turns, scales and shifts, so its transpose turns back.
   const turned = (axis: number, values: ArrayLike<number>, at: number): number =>
     (matrix[4 * axis] * values[at] + matrix[4 * axis + 1] * values[at + 1] + matrix[4 * axis + 2] * values[at + 2]) /

@@ -17,9 +17,7 @@ export class Bench {
 
   async reconstruct(options: Options, watching: Watching): Promise<Mesh> {
     const open = Bench.open?.bench === this ? Bench.open : this.openModel();
-    // A guess from other points than the view's might be another axis than the one on screen.
-    const up = options.up ?? (this.scan.added.length > 0 ? this.scan.up : undefined);
-    const mesh = await open.model.reconstruct({ ...options, up, ...watching });
+    const mesh = await open.model.reconstruct({ ...options, ...watching });
     open.hasSurface = true;
     this.options = options;
     return mesh;

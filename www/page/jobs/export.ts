@@ -1,14 +1,15 @@
 // The file that will be downloaded.
 
 import { computed, signal } from "@preact/signals";
-import { type Mesh, type MeshFormat, writeCenters, writeMesh } from "hermesh";
+import { type Mesh, type MeshFormat, writeCenters, writeCloud, writeMesh } from "hermesh";
 import { save, stemOf } from "../io/save.ts";
 import { derived } from "../state/derived.ts";
 import { announce, announceError } from "../state/notices.ts";
-import { setting } from "../state/settings.ts";
+import { setting, settings } from "../state/settings.ts";
 import { withLabels } from "../ui/labels.ts";
 import { betweenJobs } from "./activity.ts";
-import { result } from "./session.ts";
+import { effectiveCrop, pointsWithin } from "./scan.ts";
+import { result, scan } from "./session.ts";
 
 /** A mesh with more triangles, and no finish that took longer anyway, is written only when it is downloaded. */
 const WRITTEN_AHEAD = 500_000;
@@ -31,10 +32,6 @@ const format = computed((): MeshFormat => {
   const chosen = chosenFormat.value ?? "ply";
   return chosen === "obj" && result.value?.mesh.texture ? "obj-zip" : chosen;
 });
-
-/** What a length given as `size` means to the programs that open the format. */
-export const unitOfSize = computed(() => (chosenFormat.value === "glb" ? "m" : "mm"));
-export const unitOfMesh = computed(() => (result.value?.shaping.size ? unitOfSize.value : "units"));
 
 function isWrittenAhead({ report, upright, texture }: Mesh): boolean {
   return report.triangles <= WRITTEN_AHEAD || upright === true || texture !== undefined;
@@ -61,9 +58,9 @@ export const fileSize = computed(() => {
 export const saving = signal<string | undefined>(undefined);
 
 async function saveAs(suffix: string, write: () => Promise<Blob & { warnings?: string[] }>): Promise<void> {
-  const scan = result.peek()?.bench.scan;
-  if (!scan || saving.peek()) return;
-  const name = `${scan.source.sample ?? stemOf(scan.source.files?.[0].name ?? "")}-${suffix}`;
+  const source = scan.peek()?.source;
+  if (!source || saving.peek()) return;
+  const name = `${source.sample ?? stemOf(source.files?.[0].name ?? "")}-${suffix}`;
   saving.value = name;
   try {
     const file = await write();
@@ -80,6 +77,16 @@ async function saveAs(suffix: string, write: () => Promise<Blob & { warnings?: s
 export async function downloadMesh(): Promise<void> {
   const [mesh, chosen] = [result.peek()?.mesh, format.peek()];
   if (mesh) await saveAs(`mesh.${EXTENSIONS[chosen] ?? chosen}`, async () => written.peek() ?? writeMesh(mesh, chosen));
+}
+
+/** Saves the points that the lasso and the crop box have left, in the scan's own coordinates. */
+export async function downloadPoints(): Promise<void> {
+  const current = scan.peek();
+  if (!current) return;
+  const crop = effectiveCrop(current, settings.peek().crop);
+  await saveAs("points.ply", async () =>
+    writeCloud(await pointsWithin(current, crop, new AbortController().signal), "ply"),
+  );
 }
 
 export async function downloadCenters(): Promise<void> {

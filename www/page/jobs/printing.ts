@@ -3,6 +3,8 @@
 import { computed } from "@preact/signals";
 import { extentOf } from "../geometry/placement.ts";
 import type { Settings } from "../state/address.ts";
+import { solidForPrint } from "../state/purpose.ts";
+import { settings } from "../state/settings.ts";
 import { measures } from "./findings.ts";
 import { result } from "./session.ts";
 
@@ -23,7 +25,8 @@ export const hindrance = computed((): Hindrance | undefined => {
   if (!found || !size) return undefined;
   if (!((found.volume ?? 0) > 0)) {
     const fault = !found.watertight ? "is open" : found.crossings > 0 ? "crosses itself" : "is inside out";
-    return { fault: `${fault}, so it may not print`, remedy: { label: "Make it solid", settings: { solid: true } } };
+    const remedy = { label: "Make it solid", settings: solidForPrint(settings.value) };
+    return { fault: `${fault}, so it may not print`, remedy };
   }
   if (found.floating > 0) {
     const pieces = found.floating === 1 ? "a piece that floats" : `${found.floating} pieces that float`;

@@ -1,13 +1,15 @@
 // A scan as the page holds it, and how one is loaded from files, addresses or a generator.
 
-import { type Cloud, guessUp, type LoadedCloud, readCloud, type Up, type Vec3 } from "hermesh";
-import { type Box, contains, diagonalOf, padded, shifted, ZERO } from "../geometry/box.ts";
+import { type Cloud, guessUp, type LoadedCloud, type Report, readCloud, type Up, type Vec3 } from "hermesh";
+import { type Box, contains, diagonalOf, padded, shifted, triple, ZERO } from "../geometry/box.ts";
 import { bulkOf } from "../geometry/bulk.ts";
+import type { Mask } from "../geometry/masks.ts";
 import { type PointSample, samplePoints } from "../geometry/scatter.ts";
 import { fetchFile } from "../io/fetch-file.ts";
 import { SAMPLES } from "../samples/catalog.ts";
 import type { Settings } from "../state/address.ts";
 import { PageError } from "../state/notices.ts";
+import { coordinate } from "../ui/words.ts";
 import { activity } from "./activity.ts";
 import { inWorker } from "./in-worker.ts";
 
@@ -22,12 +24,19 @@ export interface Scan extends Partial<Pick<LoadedCloud, "dropped" | "format" | "
   source: Source;
   /** The names of the scans that were added. */
   added: string[];
+  /** The points that are meshed: those of `unedited` that are not `erased`. */
   cloud: Cloud;
+  unedited: Cloud;
+  erased?: Mask;
+  /** The report of the last mesh before points were erased or added. */
+  earlier?: Report;
+  /** What the view draws of an edited cloud, which the edit prepares. */
+  drawn?: PointSample;
   origin: Vec3;
   points: number;
   /** A small sample, which is ready at once. */
   glimpse: PointSample;
-  /** The guessed up axis: that of the first scan, when others were added to it. */
+  /** A quick guess at the up axis, for the camera until there is a mesh. */
   up: Up;
   /** Around the points, without far strays. */
   bounds: Box;
@@ -45,7 +54,18 @@ function placed(cloud: Cloud, name: string, up: Up): Omit<Scan, "source" | "adde
   const glimpse = samplePoints(cloud, GLIMPSE_POINTS);
   const bounds = bulkOf(glimpse.positions);
   const limits = padded(bounds, diagonalOf(bounds) / 50 || 1);
-  return { name, cloud: { ...cloud, name }, origin, points: cloud.positions.length / 3, glimpse, up, bounds, limits };
+  const named = { ...cloud, name };
+  return {
+    name,
+    cloud: named,
+    unedited: named,
+    origin,
+    points: cloud.positions.length / 3,
+    glimpse,
+    up,
+    bounds,
+    limits,
+  };
 }
 
 export function nameOf({ files, sample, url }: Source): string {
@@ -93,8 +113,11 @@ export async function joinScans(first: Scan, second: Scan, signal: AbortSignal):
   }
   const sum = (reason: keyof LoadedCloud["dropped"]): number =>
     (first.dropped?.[reason] ?? 0) + (second.dropped?.[reason] ?? 0);
+  const both = placed(await inWorker(signal, "joined", first.cloud, second.cloud), first.name, first.up);
   return {
-    ...placed(await inWorker(signal, "joined", first.cloud, second.cloud), first.name, first.up),
+    ...both,
+    unedited: first.erased ? await inWorker(signal, "joined", first.unedited, second.cloud) : both.cloud,
+    erased: first.erased,
     source: first.source,
     added: [...first.added, second.name],
     dropped: {
@@ -109,12 +132,24 @@ export async function joinScans(first: Scan, second: Scan, signal: AbortSignal):
   };
 }
 
+/** The scan with other points erased, or with none. */
+export async function editedScan(scan: Scan, erased: Mask | undefined, signal: AbortSignal): Promise<Scan> {
+  const { unedited, name, up } = scan;
+  const { cloud, drawn } = erased ? await inWorker(signal, "without", unedited, erased) : { cloud: unedited };
+  return { ...scan, ...placed(cloud, name, up), unedited, erased, drawn };
+}
+
+/** A place about the scan's origin in world coordinates, rounded far below a pixel to keep the address short. */
+export function worldPlace(scan: Scan, place: Vec3): Vec3 {
+  return triple((axis) => Number(coordinate(scan.origin[axis] + place[axis], diagonalOf(scan.limits) / 100)));
+}
+
 /** A crop box in world coordinates, unless it leaves the whole scan in. */
 export function effectiveCrop(scan: Scan, crop: Box | undefined): Box | undefined {
   return crop && !contains(shifted(crop, scan.origin, -1), scan.bounds) ? crop : undefined;
 }
 
-/** The scan's points inside a box in world coordinates, to show their distances. */
+/** The scan's points inside a box in world coordinates. */
 export async function pointsWithin(scan: Scan, crop: Box | undefined, signal: AbortSignal): Promise<Cloud> {
   return crop ? inWorker(signal, "cropped", scan.cloud, shifted(crop, scan.origin, -1)) : scan.cloud;
 }

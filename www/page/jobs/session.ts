@@ -5,9 +5,19 @@ import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import type { Mesh, Options, Update } from "hermesh";
 import type { Settings } from "../state/address.ts";
 import { pause } from "../state/derived.ts";
+import { type Sizing, scaleOfDownload, sizingOf } from "../state/lengths.ts";
 import { announceError, dismiss } from "../state/notices.ts";
-import { carriedOver, change, madeFor, resetShaping, type Shaping, settings, shapingOf } from "../state/settings.ts";
-import { begin, end, showStage } from "./activity.ts";
+import {
+  automatic,
+  carriedOver,
+  change,
+  madeFor,
+  SHAPING_NAMES,
+  type Shaping,
+  settings,
+  shapingOf,
+} from "../state/settings.ts";
+import { begin, busy, end, showStage } from "./activity.ts";
 import { Bench } from "./bench.ts";
 import { offersFor } from "./offers.ts";
 import { effectiveCrop, identityOf, joinScans, loadScan, nameOf, type Scan, type Source } from "./scan.ts";
@@ -30,6 +40,8 @@ export const result = signal<Result | undefined>(undefined);
 /** A coarse mesh of `scan`, until it has a result. */
 export const preview = signal<Mesh | undefined>(undefined);
 export const cancelled = signal(false);
+/** What the last mesh's lengths mean. That can change without a new mesh, as when another format is chosen. */
+export const sizing = signal<Sizing>({});
 
 /** What to go back to, while a new scan has no result. */
 let fallback: { result: Result; settings: Settings } | undefined;
@@ -38,12 +50,19 @@ let loading = false;
 /** The `recipe` that was last run. */
 let attempted = "";
 
-/** Everything about the settings that would change the mesh. */
-function recipeFor(meshed: Scan, { crop, ...options }: Shaping): string {
-  return JSON.stringify([options, effectiveCrop(meshed, crop)]);
+function optionsFor(meshed: Scan, all: Settings): Options {
+  const { crop, unit, scale, ...options } = shapingOf(all);
+  const within = effectiveCrop(meshed, crop);
+  return { ...options, scale: scaleOfDownload(all), crop: within && [...within.min, ...within.max] };
 }
 
-const recipe = computed(() => (scan.value ? recipeFor(scan.value, shapingOf(settings.value)) : ""));
+/** Everything about the settings that would change the mesh. */
+const recipe = computed(() => (scan.value ? JSON.stringify(optionsFor(scan.value, settings.value)) : ""));
+
+/** The settings that `shown` stands for. */
+function settingsOf(shown: Result): Settings {
+  return { ...automatic(SHAPING_NAMES), ...shown.shaping, ...sizing.peek() };
+}
 
 function start(label: string, loads: boolean): AbortSignal {
   loading = loads;
@@ -53,12 +72,12 @@ function start(label: string, loads: boolean): AbortSignal {
   return begin(label);
 }
 
-/** Ends the job, with `outcome` on screen. */
-function settle(outcome: Result | undefined): void {
+/** Ends the job, with `outcome` on screen. Unless it `isNew`, the settings return to those that made it. */
+function settle(outcome: Result | undefined, isNew = false): void {
   batch(() => {
     if (outcome) {
-      resetShaping();
-      change(outcome.shaping);
+      if (isNew) sizing.value = sizingOf(settings.peek());
+      else change(settingsOf(outcome));
       scan.value = outcome.bench.scan;
       bench = outcome.bench;
     }
@@ -88,10 +107,8 @@ export async function rebuild(): Promise<void> {
   const current = scan.peek();
   if (!current) return;
   const signal = start("Starting", false);
-  const { crop: box, ...options } = shapingOf(settings.peek());
-  const within = effectiveCrop(current, box);
-  const crop: Options["crop"] = within && [...within.min, ...within.max];
-  const isFirst = result.peek() === undefined;
+  const [box, options] = [settings.peek().crop, optionsFor(current, settings.peek())];
+  const isFirst = result.peek() === undefined && !current.erased;
   attempted = recipe.peek();
   try {
     if (bench?.scan === current)
@@ -102,8 +119,8 @@ export async function rebuild(): Promise<void> {
       preview.value = coarse;
     };
     const onPreview = isFirst && !preview.peek() ? showPreview : undefined;
-    const mesh = await used.reconstruct({ ...options, crop }, { signal, onProgress: showStage, onPreview });
-    if (!signal.aborted) settle({ bench: used, mesh, shaping: shapingOf(settings.peek()) });
+    const mesh = await used.reconstruct(options, { signal, onProgress: showStage, onPreview });
+    if (!signal.aborted) settle({ bench: used, mesh, shaping: shapingOf(settings.peek()) }, true);
   } catch (error) {
     if (signal.aborted) return;
     giveUp();
@@ -122,6 +139,31 @@ function replaceScan(next: Scan, nextSettings: Settings): void {
     settings.value = nextSettings;
     void rebuild();
   });
+}
+
+/**
+ * Puts the scan's edited points on screen and meshes them. They stay even if that is cancelled or fails, since they
+ * are a person's work, and Undo takes them back.
+ */
+export async function revise(edit: (signal: AbortSignal) => Promise<Scan>): Promise<void> {
+  const signal = start("Editing the points", true);
+  try {
+    const next = await edit(signal);
+    signal.throwIfAborted();
+    batch(() => {
+      replaceScan(succeeding(next), settings.peek());
+      fallback = undefined;
+    });
+  } catch (error) {
+    if (signal.aborted) return;
+    giveUp();
+    announceError(error, "The points could not be edited");
+  }
+}
+
+/** Lets changed points keep the up and the unit of the last mesh, until they have their own. */
+function succeeding(next: Scan): Scan {
+  return { ...next, earlier: result.peek()?.mesh.report ?? scan.peek()?.earlier };
 }
 
 /** Whether the present settings are meant for `source`: it is the first scan of a link, or the one they were made for. */
@@ -160,8 +202,9 @@ export async function add(source: Source): Promise<void> {
     const further = await loadScan(Object.assign(source, { classes: base.source.classes }), signal);
     const whole = await joinScans(base, further, signal);
     const last = result.peek();
-    if (!last || recipeFor(base, last.shaping) !== recipe.peek() || last.shaping.method === "exact") {
-      return replaceScan(whole, settings.peek());
+    const isCurrent = last && JSON.stringify(optionsFor(base, settingsOf(last))) === recipe.peek();
+    if (!isCurrent || last.shaping.method === "exact") {
+      return replaceScan(succeeding(whole), settings.peek());
     }
     const added = await last.bench.add(further, whole, { signal, onProgress: showStage });
     if (!signal.aborted) settle({ ...added, shaping: last.shaping });
@@ -178,5 +221,9 @@ export function rerunOnChange(): void {
   });
   effect(() => {
     if (recipe.value !== attempted && !loading) untracked(() => void rebuild());
+  });
+  effect(() => {
+    const all = settings.value;
+    if (result.value && !busy.value && recipe.value === attempted) sizing.value = sizingOf(all);
   });
 }

@@ -2,6 +2,9 @@
 
 import { computed } from "@preact/signals";
 import { unplaced } from "../geometry/placement.ts";
-import { result } from "./session.ts";
+import { result, scan } from "./session.ts";
+
+/** The report of the mesh on screen, or of the last one while changed points are being meshed. */
+export const lastReport = computed(() => result.value?.mesh.report ?? scan.value?.earlier);
 
 export const shownMesh = computed(() => result.value && unplaced(result.value.mesh, result.value.bench.scan.origin));

@@ -4,6 +4,10 @@ import type { Cloud } from "hermesh";
 import { cropped, joined } from "../geometry/clouds.ts";
 import { deviationOf } from "../geometry/deviation.ts";
 import { edgesOf } from "../geometry/edges.ts";
+import { allInFrame } from "../geometry/frame.ts";
+import { reliefOf } from "../geometry/heights.ts";
+import { divided } from "../geometry/lasso.ts";
+import { without } from "../geometry/masks.ts";
 import { ringsOf } from "../geometry/rings.ts";
 import { roughen } from "../geometry/rough.ts";
 import { samplePoints } from "../geometry/scatter.ts";
@@ -17,15 +21,19 @@ import type { SampleName } from "../state/address.ts";
 const generate = (name: SampleName): Cloud => ({ urchin, gear, knot, valley })[name]();
 
 const TASKS = {
+  allInFrame,
   cropped,
   deviationOf,
+  divided,
   edgesOf,
   generate,
   joined,
+  reliefOf,
   ringsOf,
   roughen,
   samplePoints,
   slicePicture,
+  without,
 };
 
 export type Tasks = typeof TASKS;

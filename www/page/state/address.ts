@@ -3,6 +3,7 @@
 
 import type { Vec3 } from "hermesh";
 import { type Codec, classList, flag, numberIn, oneOf, parsePlace, section, text } from "./codecs.ts";
+import { UNIT_NAMES } from "./lengths.ts";
 import { OPTION_CODECS, optionsThatAre } from "./options.ts";
 
 const { up, ...options } = OPTION_CODECS;
@@ -13,6 +14,7 @@ const CODECS = {
   maxPoints: numberIn(1, 2 ** 32 - 1, true),
   classes: classList,
   ...options,
+  unit: oneOf(...UNIT_NAMES),
   view: oneOf("points", "mesh", "both", "centers"),
   shading: oneOf("colors", "clay", "wireframe"),
   up,
@@ -26,8 +28,8 @@ const CODECS = {
 
 type Single = { [Name in keyof typeof CODECS]?: (typeof CODECS)[Name] extends Codec<infer T> ? T : never };
 
-/** A setting that is absent is automatic. `url` and `viewpoint` may be given several times. */
-export type Settings = Single & { url?: string[]; viewpoint?: Vec3[] };
+/** A setting that is absent is automatic. `url`, `viewpoint` and `floor` may be given several times. */
+export type Settings = Single & { url?: string[]; viewpoint?: Vec3[]; floor?: Vec3[] };
 
 export type SampleName = NonNullable<Settings["sample"]>;
 
@@ -59,19 +61,29 @@ export function readQuery(query: string): { settings: Settings; refused: string[
     if (place) settings.viewpoint = [...(settings.viewpoint ?? []), place];
     else refused.push(`viewpoint=${written}`);
   }
+  const floor = parameters.getAll("floor");
+  const footing = floor.map(parsePlace);
+  if ([1, 3].includes(floor.length) && footing.every((place) => place !== undefined)) settings.floor = footing;
+  else refused.push(...floor.map((written) => `floor=${written}`));
+  if (settings.floor && settings.up) {
+    refused.push(`up=${settings.up} beside a floor`);
+    settings.up = undefined;
+  }
   return { settings, refused };
 }
 
 /** `query` with its settings replaced. Parameters that are not ours stay. */
 export function writeQuery(query: string, settings: Settings): string {
   const parameters = new URLSearchParams(query);
-  for (const name of ["url", "viewpoint", ...NAMES]) parameters.delete(name);
+  for (const name of ["url", "viewpoint", "floor", ...NAMES]) parameters.delete(name);
   for (const url of settings.url ?? []) parameters.append("url", url);
   for (const name of NAMES) {
     const value = settings[name];
     if (value !== undefined) parameters.set(name, (CODECS[name] as Codec<unknown>).write(value));
   }
-  for (const place of settings.viewpoint ?? []) parameters.append("viewpoint", place.join(","));
+  for (const name of ["viewpoint", "floor"] as const) {
+    for (const place of settings[name] ?? []) parameters.append(name, place.join(","));
+  }
   // These three need no escape in a query, and read better without.
   const written = parameters.toString().replace(/%(2C|2F|3A)/g, decodeURIComponent);
   return written && `?${written}`;

@@ -3,7 +3,8 @@
 import { type Axis, type Box, diagonalOf, shifted, triple, withFace } from "../geometry/box.ts";
 import type { Scan } from "../jobs/scan.ts";
 import { coordinate } from "../ui/words.ts";
-import { change, settings } from "./settings.ts";
+import { drag } from "./history.ts";
+import { settings } from "./settings.ts";
 
 export function worldLimits(scan: Scan): Box {
   return shifted(scan.limits, scan.origin, 1);
@@ -13,7 +14,7 @@ export function worldLimits(scan: Scan): Box {
 export function setCrop(scan: Scan, box: Box): void {
   const rounded = (side: keyof Box) =>
     triple((axis) => Number(coordinate(box[side][axis], diagonalOf(scan.limits) / 100)));
-  change({ crop: { min: rounded("min"), max: rounded("max") } });
+  drag({ crop: { min: rounded("min"), max: rounded("max") } });
 }
 
 export function moveCropFace(scan: Scan, side: keyof Box, axis: Axis, value: number): void {

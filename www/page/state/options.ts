@@ -2,10 +2,13 @@
 
 import type { Options } from "hermesh";
 import { box, type Codec, flag, holeSize, length, numberIn, oneOf } from "./codecs.ts";
+import type { Step } from "./steps.ts";
 
 interface Option {
   /** That of its control, which is also what warnings call it. */
   label: string;
+  /** Where in the panel its control is. */
+  step: Step;
   /** Its form in the address, if it is one parameter there. */
   codec?: Codec<unknown>;
   /** Its control is under Advanced. */
@@ -19,31 +22,44 @@ interface Option {
 }
 
 const OPTIONS = {
-  subject: { label: "What was scanned", codec: oneOf("object", "room", "land") },
-  detail: { label: "Detail", codec: numberIn(0.05, 8) },
-  supportScale: { label: "Smoothness", codec: numberIn(0.25, 16) },
-  closeHoles: { label: "Close holes", codec: holeSize },
-  flip: { label: "Flip inside and outside", codec: flag },
-  crop: { label: "Crop", codec: box },
-  method: { label: "Method", codec: oneOf("auto", "paper", "exact"), advanced: true },
-  cellSize: { label: "Voxel width w", codec: length, advanced: true },
-  support: { label: "One support size ρ", codec: length, advanced: true },
-  eta: { label: "Regularisation η", codec: numberIn(0, 1e30), advanced: true },
-  centers: { label: "Centres", codec: oneOf("auto", "all", "select"), advanced: true },
-  normals: { label: "Normals", codec: oneOf("auto", "given", "estimate"), advanced: true },
-  viewpoint: { label: "Scanner position" },
-  up: { label: "Up direction", codec: oneOf("y", "z", "-y") },
-  floor: { label: "Floor" },
-  isolate: { label: "Keep only the object", codec: flag, finishing: true },
-  scale: { label: "Scale", codec: numberIn(1e-9, 1e9) },
-  maxTriangles: { label: "Triangle budget", codec: numberIn(4, 2 ** 32 - 1, true), finishing: true, slow: true },
-  maxError: { label: "Largest error", codec: length, finishing: true, slow: true },
-  minPiece: { label: "Drop small pieces", codec: numberIn(0, 1), finishing: true, lasting: true },
-  solid: { label: "Solid", codec: flag, finishing: true, slow: true, lasting: true },
-  thickness: { label: "Wall thickness", codec: length, finishing: true, slow: true },
-  texture: { label: "Texture", codec: numberIn(64, 8192, true), finishing: true, slow: true, lasting: true },
-  upright: { label: "Stand upright", codec: flag, finishing: true, lasting: true },
-  size: { label: "Longest side", codec: numberIn(1e-9, 1e9), finishing: true, lasting: true },
+  subject: { label: "What was scanned", step: "open", codec: oneOf("object", "room", "land") },
+  detail: { label: "Detail", step: "shape", codec: numberIn(0.05, 8) },
+  supportScale: { label: "Smoothness", step: "shape", codec: numberIn(0.25, 16) },
+  closeHoles: { label: "Close holes", step: "shape", codec: holeSize },
+  flip: { label: "Flip inside and outside", step: "shape", codec: flag },
+  crop: { label: "Crop", step: "clean", codec: box },
+  method: { label: "Method", step: "shape", codec: oneOf("auto", "paper", "exact"), advanced: true },
+  cellSize: { label: "Voxel width w", step: "shape", codec: length, advanced: true },
+  support: { label: "One support size ρ", step: "shape", codec: length, advanced: true },
+  eta: { label: "Regularisation η", step: "shape", codec: numberIn(0, 1e30), advanced: true },
+  centers: { label: "Centres", step: "shape", codec: oneOf("auto", "all", "select"), advanced: true },
+  normals: { label: "Normals", step: "shape", codec: oneOf("auto", "given", "estimate"), advanced: true },
+  viewpoint: { label: "Scanner position", step: "open" },
+  up: { label: "Up direction", step: "shape", codec: oneOf("y", "z", "-y") },
+  floor: { label: "Floor", step: "shape" },
+  isolate: { label: "Keep only the object", step: "clean", codec: flag, slow: true },
+  scale: { label: "True size", step: "shape", codec: numberIn(1e-9, 1e9) },
+  maxTriangles: {
+    label: "Triangle budget",
+    step: "download",
+    codec: numberIn(4, 2 ** 32 - 1, true),
+    finishing: true,
+    slow: true,
+  },
+  maxError: { label: "Largest error", step: "download", codec: length, finishing: true, slow: true },
+  minPiece: { label: "Drop small pieces", step: "clean", codec: numberIn(0, 1), finishing: true, lasting: true },
+  solid: { label: "Solid", step: "download", codec: flag, finishing: true, slow: true, lasting: true },
+  thickness: { label: "Wall thickness", step: "download", codec: length, finishing: true, slow: true },
+  texture: {
+    label: "Texture",
+    step: "download",
+    codec: numberIn(64, 8192, true),
+    finishing: true,
+    slow: true,
+    lasting: true,
+  },
+  upright: { label: "Stand upright", step: "shape", codec: flag, finishing: true, lasting: true },
+  size: { label: "Longest side", step: "download", codec: numberIn(1e-9, 1e9), finishing: true, lasting: true },
 } satisfies Record<Exclude<keyof Options, "threads">, Option>;
 
 export type OptionName = keyof typeof OPTIONS;
@@ -52,7 +68,7 @@ export const OPTION_NAMES = Object.keys(OPTIONS) as OptionName[];
 
 const about: Record<OptionName, Option> = OPTIONS;
 
-export function optionsThatAre(trait: Exclude<keyof Option, "label" | "codec">): OptionName[] {
+export function optionsThatAre(trait: Exclude<keyof Option, "label" | "step" | "codec">): OptionName[] {
   return OPTION_NAMES.filter((name) => about[name][trait]);
 }
 
@@ -68,4 +84,5 @@ function column<Field extends keyof Option>(field: Field): Column<Field> {
 }
 
 export const LABELS = column("label");
+export const OPTION_STEPS = column("step");
 export const OPTION_CODECS = column("codec");

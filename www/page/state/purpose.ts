@@ -2,8 +2,9 @@
 
 import { computed } from "@preact/signals";
 import type { Settings } from "./address.ts";
+import { adjust } from "./history.ts";
 import { optionsThatAre } from "./options.ts";
-import { automatic, change, settings } from "./settings.ts";
+import { automatic, settings } from "./settings.ts";
 
 const PURPOSES = {
   exact: { format: undefined },
@@ -14,11 +15,20 @@ const PURPOSES = {
 
 export type Purpose = keyof typeof PURPOSES;
 
+export const PURPOSE_NAMES: Record<Purpose, string> = { exact: "Exact", print: "3D print", web: "Web and games" };
+
 export const purpose = computed((): Purpose => {
   const { texture, solid, thickness } = settings.value;
   return texture ? "web" : solid || thickness ? "print" : "exact";
 });
 
+/** A scan whose true length was typed prints at its true size. */
 export function choosePurpose(chosen: Purpose): void {
-  change({ ...automatic(optionsThatAre("finishing")), ...PURPOSES[chosen] });
+  const trueSize = settings.peek().scale ? { size: undefined } : {};
+  adjust({ ...automatic(optionsThatAre("finishing")), ...PURPOSES[chosen], ...trueSize }, PURPOSE_NAMES[chosen]);
+}
+
+/** What makes a print of an open mesh, in the format and at any size that was chosen already. */
+export function solidForPrint({ size, scale, format }: Settings): Settings {
+  return { ...PURPOSES.print, format, size: size ?? (scale ? undefined : PURPOSES.print.size) };
 }

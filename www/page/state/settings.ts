@@ -8,7 +8,9 @@ import { OPTION_NAMES, type OptionName, optionsThatAre } from "./options.ts";
 const ADDRESS_DELAY_MS = 120;
 
 /** The settings that the mesh depends on. */
-export type Shaping = Pick<Settings, OptionName>;
+export type Shaping = Pick<Settings, ShapingName>;
+type ShapingName = OptionName | "unit";
+export const SHAPING_NAMES: ShapingName[] = [...OPTION_NAMES, "unit"];
 
 const opening = readQuery(location.search);
 
@@ -25,21 +27,17 @@ export function setting<Name extends keyof Settings>(name: Name): ReadonlySignal
   return computed(() => settings.value[name]);
 }
 
-function only(names: OptionName[], all: Settings): Shaping {
+function only(names: ShapingName[], all: Settings): Shaping {
   return Object.fromEntries(names.filter((name) => all[name] !== undefined).map((name) => [name, all[name]]));
 }
 
 export function shapingOf(all: Settings): Shaping {
-  return only(OPTION_NAMES, all);
+  return only(SHAPING_NAMES, all);
 }
 
 /** The changes that make some options automatic. */
-export function automatic(names: OptionName[]): Shaping {
+export function automatic(names: ShapingName[]): Shaping {
   return Object.fromEntries(names.map((name) => [name, undefined]));
-}
-
-export function resetShaping(): void {
-  change(automatic(OPTION_NAMES));
 }
 
 /** The preferences that suit any scan. Everything else returns to automatic when another scan is opened. */

@@ -3,15 +3,23 @@
 import { computed, signal } from "@preact/signals";
 import type { Vec3 } from "hermesh";
 import { facingOf } from "../geometry/facing.ts";
+import { UP_VECTORS } from "../geometry/frame.ts";
 import { deviation } from "../jobs/findings.ts";
 import { preview, result, scan } from "../jobs/session.ts";
-import { shownMesh } from "../jobs/shown.ts";
+import { lastReport, shownMesh } from "../jobs/shown.ts";
 import { settings } from "./settings.ts";
+import { pointsForLasso } from "./steps.ts";
+import { unitsPerScanUnit } from "./units.ts";
 
-export const view = computed(() => settings.value.view ?? "mesh");
-export const up = computed(() => settings.value.up ?? scan.value?.up ?? "y");
+export const view = computed(() => (pointsForLasso.value ? "points" : (settings.value.view ?? "mesh")));
 export const outlined = computed(() => settings.value.outline === true);
 export const tinted = computed(() => settings.value.madeUp === true);
+
+/** The true up. A quick guess stands in for it until there is a mesh. */
+export const vertical = computed((): Vec3 => {
+  const [given, report] = [settings.value.up, lastReport.value ?? preview.value?.report];
+  return given ? UP_VECTORS[given] : (report?.vertical ?? UP_VECTORS[scan.value?.up ?? "y"]);
+});
 
 /** Gives the camera's place, relative to the scan's origin. Absent where there is no view. */
 export const locateCamera = signal<(() => Vec3) | undefined>(undefined);
@@ -30,8 +38,9 @@ export const shading = computed(() => {
   return chosen === "colors" && !scan.value?.cloud.colors ? "clay" : chosen;
 });
 
-/** The distances at the ends of the colour map. The top is a round number, somewhat above nearly all of them. */
+/** The distances at the ends of the colour map. The top is a round figure, somewhat above nearly all of them. */
 export const distanceRange = computed((): [number, number] => {
   const { most = 0, max = 0 } = deviation.value ?? {};
-  return [0, Number((1.5 * most || max || 1).toPrecision(1))];
+  const scale = unitsPerScanUnit.value;
+  return [0, Number((scale * (1.5 * most || max || 1)).toPrecision(1)) / scale];
 });

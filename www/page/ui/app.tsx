@@ -1,16 +1,43 @@
 // The page's frame.
 
-import { FolderOpen, LayoutGrid, Plus } from "lucide-preact";
+import { FolderOpen, Plus, Redo2, Undo2 } from "lucide-preact";
 import type { VNode } from "preact";
 import icon from "../icon.svg";
 import { dragging, pickFiles } from "../io/importer.ts";
 import { scan } from "../jobs/session.ts";
+import { nextRedo, nextUndo, redo, undo } from "../state/history.ts";
+import { panelEnlarged } from "../state/steps.ts";
 import { Notices } from "./notices.tsx";
 import { Panel } from "./panel/panel.tsx";
 import { StatusBar } from "./status-bar.tsx";
 import { View } from "./view/view.tsx";
 import { Welcome } from "./welcome.tsx";
 import { counted } from "./words.ts";
+
+interface HistoryButtonProps {
+  name: string;
+  keys: string;
+  icon: VNode;
+  edit: { label: string } | undefined;
+  onClick: () => void;
+}
+
+/** It is never quite disabled, since that would take the keyboard's place away at the end of the history. */
+function HistoryButton({ name, keys, icon, edit, onClick }: HistoryButtonProps): VNode {
+  return (
+    <button
+      type="button"
+      class="button icon"
+      aria-label={name}
+      aria-keyshortcuts={keys}
+      aria-disabled={!edit}
+      title={edit ? `${name} ${edit.label}` : `Nothing to ${name.toLowerCase()}`}
+      onClick={onClick}
+    >
+      {icon}
+    </button>
+  );
+}
 
 function Bar(): VNode {
   const current = scan.value;
@@ -27,22 +54,8 @@ function Bar(): VNode {
             <bdi>{name}</bdi>
             <span class="hint">{counted(current.points, "point")}</span>
           </p>
-          {current.source.sample && (
-            <a class="button" href={location.pathname} aria-label="Samples" title="Back to the samples">
-              <LayoutGrid />
-              <span>Samples</span>
-            </a>
-          )}
-          <button
-            type="button"
-            class="button"
-            aria-label="Add scan"
-            title="Add a further scan to this one"
-            onClick={() => pickFiles("add")}
-          >
-            <Plus />
-            <span>Add scan</span>
-          </button>
+          <HistoryButton name="Undo" keys="Control+Z" edit={nextUndo.value} onClick={undo} icon={<Undo2 />} />
+          <HistoryButton name="Redo" keys="Control+Shift+Z" edit={nextRedo.value} onClick={redo} icon={<Redo2 />} />
           <button
             type="button"
             class="button"
@@ -82,7 +95,7 @@ export function App(): VNode {
   return (
     <>
       <Bar />
-      <main class="workspace">
+      <main class={panelEnlarged.value ? "workspace enlarged" : "workspace"}>
         <div class="stage">
           {hasScan ? <View /> : <Welcome />}
           <Notices />

@@ -23,6 +23,7 @@ export function ColumnsForm(props: { columns?: string; onSubmit: (columns: strin
         placeholder="x,y,z,_,r,g,b"
         aria-describedby={`${id}-hint`}
         value={columns}
+        data-typing
         onInput={(event) => setColumns(event.currentTarget.value)}
       />
       <button type="submit" class="button">

@@ -137,6 +137,7 @@ export function TextField<T>(props: TextFieldProps<T>): VNode {
         autocomplete="off"
         value={draft ?? props.text ?? ""}
         placeholder={props.placeholder}
+        data-typing={draft}
         aria-invalid={refused}
         aria-describedby={refused ? `${id}-problem` : undefined}
         onInput={(event) => setDraft(event.currentTarget.value)}

@@ -5,7 +5,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { activity, runtime } from "../jobs/activity.ts";
 import { saving } from "../jobs/export.ts";
 import { cancel, cancelled, preview, rebuild, result, scan } from "../jobs/session.ts";
-import { CautionsLink } from "./panel/account.tsx";
+import { CautionsLink } from "./panel/cautions.tsx";
 import { count, counted, duration } from "./words.ts";
 
 const WHY_ONE_THREAD: Record<NonNullable<Runtime["fallback"]>, string> = {

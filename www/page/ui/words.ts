@@ -42,11 +42,6 @@ export function withFullStop(text: string): string {
   return /[.?!]$/.test(text) ? text : `${text}.`;
 }
 
-/** Many phones' number pads have only a comma. One that could be grouping thousands is left, and so refused. */
-export function withDecimalPoint(text: string): string {
-  return /^\s*[1-9]\d{0,2},\d{3}\s*$/.test(text) ? text : text.replace(",", ".");
-}
-
 export function bytes(size: number): string {
   const [unit, name] = size >= 1e6 ? [1e6, "MB"] : [1e3, "kB"];
   return `${(size / unit).toLocaleString("en-US", { maximumSignificantDigits: size / unit < 100 ? 2 : 3 })} ${name}`;

@@ -11,7 +11,9 @@ import { shownMesh } from "../jobs/shown.ts";
 import { derived } from "../state/derived.ts";
 import { setting } from "../state/settings.ts";
 import { distanceRange, outlined, seeThrough, shading, tinted, view } from "../state/viewing.ts";
+import { drawnHeap } from "../tools/volume.ts";
 import { Atlas } from "./atlas.ts";
+import { groundLayer } from "./layers/ground.ts";
 import type { Layer } from "./layers/layer.ts";
 import { boxLayers, outlineLayers, ringLayer, wireframeLayer } from "./layers/lines.ts";
 import { PointLayer } from "./layers/points.ts";
@@ -21,6 +23,9 @@ import { ROUGH_ABOVE, SurfaceLayer } from "./layers/surface.ts";
 /** A rough copy has this share of its mesh's triangles, within these limits. */
 const ROUGH = { share: 1 / 20, least: 50_000, most: 1_000_000 };
 
+/** The grid on the ground under a heap has about this many squares across. */
+const GROUND_SQUARES = 14;
+
 const onError = failed("The view could not be prepared");
 const crop = setting("crop");
 
@@ -28,7 +33,7 @@ const crop = setting("crop");
 export const localCrop = computed(() => crop.value && scan.value && shifted(crop.value, scan.value.origin, -1));
 
 /** Until it has been measured, that of points spread over a square as wide as the scan. */
-const spacing = computed(
+export const spacing = computed(
   () =>
     result.value?.mesh.report.spacing ??
     (scan.value ? diagonalOf(scan.value.bounds) / Math.sqrt(scan.value.points) : 0),
@@ -36,7 +41,8 @@ const spacing = computed(
 
 const allPoints = derived(() => {
   const current = scan.value;
-  if (!current || current.glimpse.positions.length === current.cloud.positions.length) return undefined;
+  if (!current || current.drawn || current.glimpse.positions.length === current.cloud.positions.length)
+    return undefined;
   const { positions, colors } = current.cloud;
   return async (abort) => ({
     of: current,
@@ -46,10 +52,14 @@ const allPoints = derived(() => {
 
 const points = computed(() => {
   const current = scan.value;
-  return current && new PointLayer(allPoints.value?.of === current ? allPoints.value : current.glimpse, current.points);
+  const all = allPoints.value?.of === current ? allPoints.value : undefined;
+  return current && new PointLayer(current.drawn ?? all ?? current.glimpse, current.points);
 });
 
-const drawnMesh = computed(() => shownMesh.value ?? preview.value);
+export const drawnMesh = computed(() => {
+  const heap = drawnHeap.value;
+  return heap ? { ...heap.mesh, colors: heap.colors, texture: undefined } : (shownMesh.value ?? preview.value);
+});
 const surface = computed(() => drawnMesh.value && new SurfaceLayer(drawnMesh.value));
 
 const atlas = derived(() => {
@@ -67,7 +77,7 @@ derived(() => {
 const wireframe = derived(() => {
   if (shading.value !== "wireframe" || !measures.value) return undefined;
   const { mesh, area, boundaryEdges } = measures.value;
-  const edgeLength = Math.sqrt((2 * area) / (mesh.indices.length / 3)) / scaleOf(mesh);
+  const edgeLength = Math.sqrt((2 * area) / (mesh.indices.length / 3)) / scaleOf(mesh.report);
   return async (abort) =>
     wireframeLayer(mesh.positions, await inWorker(abort, "edgesOf", mesh.indices, boundaryEdges), edgeLength);
 }, onError);
@@ -103,7 +113,13 @@ const sectionLayers = computed(() => {
 
 const cropLayers = computed(() => (localCrop.value ? boxLayers(localCrop.value) : []));
 
-const pointsAlone = computed(() => view.value === "points" || !surface.value);
+const ground = computed(() => {
+  if (!drawnHeap.value) return undefined;
+  const { ground, area, mesh } = drawnHeap.value;
+  return groundLayer(ground, mesh.report.vertical, Math.sqrt(area) / scaleOf(mesh.report) / GROUND_SQUARES);
+});
+
+export const pointsAlone = computed(() => view.value === "points" || !surface.value);
 /** Where points make up the visible surface, only their depths can give it form. */
 export const shadeByDepth = computed(() => pointsAlone.value || distancePoints.value !== undefined);
 
@@ -127,7 +143,8 @@ function pointLayers(): (Layer | undefined)[] {
 export function currentLayers(): Layer[] {
   const withCenters = view.value === "centers";
   const withMesh = !pointsAlone.value;
-  const colored = shading.value === "colors" && !withCenters && !distancePoints.value;
+  const colored =
+    (shading.value === "colors" || drawnHeap.value !== undefined) && !withCenters && !distancePoints.value;
   return [
     withMesh
       ? surface.value?.styled({ colored, seeThrough: seeThrough.value, tinted: tinted.value }, atlas.value)
@@ -136,6 +153,7 @@ export function currentLayers(): Layer[] {
     ...((withCenters && centerLayers.value) || []),
     withMesh && !withCenters ? wireframe.value : undefined,
     ...(withMesh ? outlines.value : []),
+    ground.value,
     ...sectionLayers.value,
     ...cropLayers.value,
   ].filter((layer) => layer !== undefined);

@@ -12,11 +12,17 @@ export const PLAIN_POINT = "#58b0ac";
 export const CROPPED_POINT = "#9aa0a8";
 export const WIRE = "#27303a";
 export const OUTLINE = "#f0386b";
+export const GROUND = "#0b5f5a";
 export const GUIDE = "#14a098";
+
+/** Red, green and blue, each from 0 to 255. */
+export function channelsOf(hex: string): number[] {
+  return [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
+}
 
 /** A colour as a GLSL constant. The shaders work in sRGB throughout. */
 export function glslColor(hex: string): string {
-  const parts = [1, 3, 5].map((at) => (Number.parseInt(hex.slice(at, at + 2), 16) / 255).toFixed(4));
+  const parts = channelsOf(hex).map((value) => (value / 255).toFixed(4));
   return `vec3(${parts.join(", ")})`;
 }
 

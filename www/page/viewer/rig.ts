@@ -1,9 +1,10 @@
 // The camera, and the ways to move it: mouse, touch and keys.
 
-import type { Up, Vec3 } from "hermesh";
-import { Box3, PerspectiveCamera, Vector3 } from "three";
+import type { Vec3 } from "hermesh";
+import { Box3, MOUSE, PerspectiveCamera, TOUCH, Vector3 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { type Box, clamp } from "../geometry/box.ts";
+import { levelFrame } from "../geometry/frame.ts";
 
 /** What the camera frames. */
 export interface Subject {
@@ -25,17 +26,14 @@ const ONE_SIDED = 0.25;
 const KEY_TURN = Math.PI / 18;
 const KEY_PAN_PIXELS = 40;
 const KEY_ZOOM = 0.8;
-const STANDS: Record<Up, { up: Vec3; front: Vec3 }> = {
-  y: { up: [0, 1, 0], front: [0, 0, 1] },
-  z: { up: [0, 0, 1], front: [0, -1, 0] },
-  "-y": { up: [0, -1, 0], front: [0, 0, -1] },
-};
-const ARROWS: Record<string, [number, number] | undefined> = {
+export const ARROWS: Record<string, [number, number] | undefined> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
   ArrowUp: [0, -1],
   ArrowDown: [0, 1],
 };
+/** These stand in for the arrows, which a tool takes for its crosshair. */
+const LETTERS: Record<string, string | undefined> = { a: "ArrowLeft", d: "ArrowRight", w: "ArrowUp", s: "ArrowDown" };
 
 export class Rig {
   readonly camera = new PerspectiveCamera(FIELD_OF_VIEW);
@@ -48,6 +46,7 @@ export class Rig {
   private readonly box = new Box3();
   /** Whether the view is still the fitted one, and so should stay fitted when the canvas changes size. */
   private fitted = false;
+  private dragTurns = true;
 
   constructor(canvas: HTMLCanvasElement, onChange: () => void) {
     this.canvas = canvas;
@@ -64,9 +63,10 @@ export class Rig {
 
   /** Gives a function that brings the camera back to where it is now. */
   bookmark(): () => void {
-    const [position, target] = [this.camera.position.clone(), this.target.clone()];
+    const [position, target, up] = [this.camera.position.clone(), this.target.clone(), this.camera.up.toArray()];
     const { fitted, untouched } = this;
     return () => {
+      this.level(up);
       this.camera.position.copy(position);
       this.target.copy(target);
       this.controls.update();
@@ -82,16 +82,38 @@ export class Rig {
     this.changed();
   }
 
+  /** Makes `up` point up in the view. The camera keeps its place and its aim. */
+  level(up: Vec3): void {
+    const [position, target] = [this.camera.position.clone(), this.target.clone()];
+    this.camera.up.set(...up);
+    // The controls read the up direction once, when they are made.
+    this.controls.dispose();
+    this.controls = this.connect();
+    this.camera.position.copy(position);
+    this.target.copy(target);
+    this.controls.update();
+    this.changed();
+  }
+
+  /** Whether the left button and one finger turn the view. Otherwise they are left to a tool. */
+  setDragTurns(turns: boolean): void {
+    this.dragTurns = turns;
+    this.assignDrag(this.controls);
+  }
+
+  private assignDrag(controls: OrbitControls): void {
+    controls.mouseButtons.LEFT = this.dragTurns ? MOUSE.ROTATE : null;
+    controls.touches.ONE = this.dragTurns ? TOUCH.ROTATE : null;
+  }
+
   /**
    * Stands the subject upright, and looks at it from the front, a little to the right and above. A subject whose
    * mean normal `faces` clearly another way is looked at from there instead.
    */
-  home(up: Up, faces: Vec3 = [0, 0, 0]): void {
-    this.camera.up.set(...STANDS[up].up);
-    // The controls read the up direction once, when they are made.
-    this.controls.dispose();
-    this.controls = this.connect();
-    const front = new Vector3(...STANDS[up].front);
+  home(up: Vec3, faces: Vec3 = [0, 0, 0]): void {
+    this.level(up);
+    // With Z up the front is toward −Y, with Y up toward Z, and with Y down toward −Z.
+    const front = new Vector3(...levelFrame(up)[1]).negate();
     const level = new Vector3(...faces).projectOnPlane(this.camera.up);
     if (level.length() > ONE_SIDED && level.angleTo(front) > Math.PI / 3) front.copy(level).normalize();
     front.applyAxisAngle(this.camera.up, HOME_TURN);
@@ -149,6 +171,7 @@ export class Rig {
   private connect(): OrbitControls {
     const controls = new OrbitControls(this.camera, this.canvas);
     controls.zoomToCursor = true;
+    this.assignDrag(controls);
     controls.addEventListener("change", () => {
       this.fitted = false;
       this.untouched = false;
@@ -171,7 +194,7 @@ export class Rig {
   }
 
   private press({ key, shiftKey }: KeyboardEvent): boolean {
-    const arrow = ARROWS[key];
+    const arrow = ARROWS[LETTERS[key.toLowerCase()] ?? key];
     if (arrow && shiftKey) this.controls.pan(arrow[0] * KEY_PAN_PIXELS, arrow[1] * KEY_PAN_PIXELS);
     else if (arrow?.[0]) this.controls.rotateLeft(arrow[0] * KEY_TURN);
     else if (arrow) this.controls.rotateUp(arrow[1] * KEY_TURN);

@@ -2,8 +2,9 @@
 
 import { signal } from "@preact/signals";
 import type { Vec3 } from "hermesh";
-import { Vector3, WebGLRenderer } from "three";
+import { Matrix4, type Ray, Raycaster, Vector2, Vector3, WebGLRenderer } from "three";
 import type { Axis } from "../geometry/box.ts";
+import type { Sight, Vec2 } from "../geometry/lasso.ts";
 import { Painter } from "./painter.ts";
 import { Rig } from "./rig.ts";
 import { shared } from "./shared.ts";
@@ -20,7 +21,7 @@ export class Viewer {
   readonly moves = signal(0);
   /** Whether the browser has taken the WebGL context away. */
   readonly lost = signal(false);
-  private readonly canvas: HTMLCanvasElement;
+  readonly canvas: HTMLCanvasElement;
   private cut?: Cut;
 
   /** Gives nothing where the browser has no WebGL2. */
@@ -62,12 +63,33 @@ export class Viewer {
   }
 
   /** Where a point lies on the canvas, in CSS pixels. Nothing when it is behind the camera. */
-  project(point: Vec3): [number, number] | undefined {
+  project(point: Vec3): Vec2 | undefined {
     const { camera } = this.rig;
     const place = new Vector3(...point).applyMatrix4(camera.matrixWorldInverse);
     if (place.z >= 0) return undefined;
     const { x, y } = place.applyMatrix4(camera.projectionMatrix);
+    return this.toPixel([x, y]);
+  }
+
+  /** Takes a place in the view, which runs from −1 to 1 both ways, to CSS pixels. */
+  toPixel([x, y]: Vec2): Vec2 {
     return [((1 + x) / 2) * this.canvas.clientWidth, ((1 - y) / 2) * this.canvas.clientHeight];
+  }
+
+  fromPixel([x, y]: Vec2): Vec2 {
+    return [(2 * x) / this.canvas.clientWidth - 1, 1 - (2 * y) / this.canvas.clientHeight];
+  }
+
+  rayThrough(pixel: Vec2): Ray {
+    const caster = new Raycaster();
+    caster.setFromCamera(new Vector2(...this.fromPixel(pixel)), this.rig.camera);
+    return caster.ray;
+  }
+
+  sight(): Sight {
+    const { projectionMatrix, matrixWorldInverse } = this.rig.camera;
+    const rows = new Matrix4().multiplyMatrices(projectionMatrix, matrixWorldInverse).transpose().elements;
+    return [...rows.slice(0, 8), ...rows.slice(12)];
   }
 
   /** Where the line of sight meets a plane, and about how far the view reaches around that place. */

@@ -6,10 +6,14 @@ import { busy } from "../../jobs/activity.ts";
 import { downloadCenters } from "../../jobs/export.ts";
 import { result } from "../../jobs/session.ts";
 import { parseSetting } from "../../state/address.ts";
+import { adjust } from "../../state/history.ts";
+import { withDecimalPoint } from "../../state/lengths.ts";
 import { LABELS } from "../../state/options.ts";
-import { change, settings } from "../../state/settings.ts";
+import { settings } from "../../state/settings.ts";
+import { scanLength, unitsPerScanUnit } from "../../state/units.ts";
 import { Disclosure, Facts, SelectField, TextField } from "../controls.tsx";
-import { amount, count, duration, withDecimalPoint } from "../words.ts";
+import { LengthField } from "../length-field.tsx";
+import { amount, count, duration } from "../words.ts";
 
 const METHODS = [
   ["auto", "Automatic"],
@@ -27,17 +31,13 @@ const NORMALS = [
   ["estimate", "Estimated"],
 ] as const;
 
-const LENGTH = "a length above 0";
 const NUMBERS = [
-  { name: "cellSize", label: LABELS.cellSize, expects: LENGTH },
   { name: "supportScale", label: "Amplifier s", expects: "a number from 0.25 to 16" },
-  { name: "support", label: LABELS.support, expects: LENGTH },
   { name: "eta", label: LABELS.eta, expects: "a number from 0 to 1e30" },
 ] as const;
 
-function chosen(report: Report, name: (typeof NUMBERS)[number]["name"]): string {
-  if (name !== "support") return amount(report[name]);
-  return report.supportMin === report.supportMax ? amount(report.supportMin) : "tuned for each";
+function bare(length: number): string {
+  return amount(length * unitsPerScanUnit.value);
 }
 
 function unlessAuto<T extends string>(value: T): T | undefined {
@@ -50,10 +50,10 @@ function Chosen({ report }: { report: Report }): VNode {
     <Facts
       rows={[
         ["Centres", count(report.centers)],
-        ["Supports", `${amount(report.supportMin)} to ${amount(report.supportMax)}`],
+        ["Supports", `${bare(report.supportMin)} to ${scanLength(report.supportMax)}`],
         ["Most centres in a support, m", count(report.m)],
-        ["Point spacing", amount(report.spacing)],
-        ["Noise", amount(report.noise)],
+        ["Point spacing", scanLength(report.spacing)],
+        ["Noise", scanLength(report.noise)],
         ["Normals", report.normals],
         ["Vertices", count(report.vertices)],
         ["Time on points and normals", index + survey + normals > 0 ? duration(index + survey + normals) : "reused"],
@@ -72,19 +72,24 @@ export function Advanced(): VNode {
         label={LABELS.method}
         choices={METHODS}
         value={all.method ?? "auto"}
-        onChange={(value) => change({ method: unlessAuto(value) })}
+        onChange={(value) => adjust({ method: unlessAuto(value) })}
       />
       <SelectField
         label={LABELS.centers}
         choices={CENTERS}
         value={all.centers ?? "auto"}
-        onChange={(value) => change({ centers: unlessAuto(value) })}
+        onChange={(value) => adjust({ centers: unlessAuto(value) })}
       />
       <SelectField
         label={LABELS.normals}
         choices={NORMALS}
         value={all.normals ?? "auto"}
-        onChange={(value) => change({ normals: unlessAuto(value) })}
+        onChange={(value) => adjust({ normals: unlessAuto(value) })}
+      />
+      <LengthField name="cellSize" placeholder={report && bare(report.cellSize)} />
+      <LengthField
+        name="support"
+        placeholder={report && (report.supportMin === report.supportMax ? bare(report.supportMin) : "tuned for each")}
       />
       {NUMBERS.map(({ name, label, expects }) => (
         <TextField
@@ -93,9 +98,9 @@ export function Advanced(): VNode {
           expects={expects}
           inputMode="decimal"
           text={all[name]?.toString()}
-          placeholder={report && chosen(report, name)}
+          placeholder={report && amount(report[name])}
           parse={(text) => parseSetting(name, withDecimalPoint(text))}
-          onChange={(value) => change({ [name]: value })}
+          onChange={(value) => adjust({ [name]: value })}
         />
       ))}
       <p class="hint">An empty field is automatic, and shows what was chosen.</p>

@@ -25,7 +25,7 @@ export function Classes(): VNode | null {
     choose(present.filter((other) => (other === number ? on : chosen.includes(other))));
   const preset = !source.classes ? "all" : chosen.join() === String(GROUND) ? "ground" : "other";
   return (
-    <section class="purpose">
+    <section class="question">
       <h2 class="heading">{TITLE}</h2>
       {present.includes(GROUND) && (
         <Segments<typeof preset>
@@ -35,6 +35,7 @@ export function Classes(): VNode | null {
           onChange={(choice) => choose(choice === "ground" ? [GROUND] : undefined)}
         />
       )}
+      {current.erased && <p class="hint">A change reads the file again, which brings the erased points back.</p>}
       <Disclosure title="Classes" open={!present.includes(GROUND)}>
         {classes.map(({ class: number, name, points }) => (
           <Switch

@@ -5,8 +5,9 @@ import { AXES, AXIS_NAMES, type Axis, type Box, diagonalOf, sizeOf } from "../..
 import type { Scan } from "../../jobs/scan.ts";
 import { scan } from "../../jobs/session.ts";
 import { moveCropFace, setCrop, worldLimits } from "../../state/crop.ts";
+import { adjust } from "../../state/history.ts";
 import { LABELS } from "../../state/options.ts";
-import { change, settings } from "../../state/settings.ts";
+import { settings } from "../../state/settings.ts";
 import { Switch } from "../controls.tsx";
 import { type Handle, SpanSlider } from "../sliders.tsx";
 import { coordinate } from "../words.ts";
@@ -29,7 +30,7 @@ function AxisSpan({ scan, crop, axis }: { scan: Scan; crop: Box; axis: Axis }): 
 export function Crop(): VNode | null {
   const [current, { crop }] = [scan.value, settings.value];
   if (!current) return null;
-  const toggle = (on: boolean): void => (on ? setCrop(current, worldLimits(current)) : change({ crop: undefined }));
+  const toggle = (on: boolean): void => (on ? setCrop(current, worldLimits(current)) : adjust({ crop: undefined }));
   return (
     <Switch label={LABELS.crop} value={crop !== undefined} onChange={toggle}>
       <p class="hint">Drag the box's handles, or these sliders, to leave out the floor or the background.</p>

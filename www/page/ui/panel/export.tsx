@@ -3,11 +3,13 @@
 import { Download } from "lucide-preact";
 import type { VNode } from "preact";
 import { busy } from "../../jobs/activity.ts";
-import { downloadMesh, fileSize, unitOfMesh } from "../../jobs/export.ts";
+import { downloadMesh, fileSize } from "../../jobs/export.ts";
 import { extent, hindrance } from "../../jobs/printing.ts";
 import { result } from "../../jobs/session.ts";
+import { adjust } from "../../state/history.ts";
 import { purpose } from "../../state/purpose.ts";
-import { change, settings } from "../../state/settings.ts";
+import { settings } from "../../state/settings.ts";
+import { unitWord } from "../../state/units.ts";
 import { Select } from "../controls.tsx";
 import { bytes, dimensions } from "../words.ts";
 
@@ -32,7 +34,7 @@ function Unfit(): VNode | null {
     <p class="unfit">
       This mesh {fault}.
       {remedy && (
-        <button type="button" class="link" onClick={() => change(remedy.settings)}>
+        <button type="button" class="link" onClick={() => adjust(remedy.settings, remedy.label)}>
           {remedy.label}
         </button>
       )}
@@ -46,14 +48,14 @@ export function Export(): VNode {
     <div class="export">
       <Unfit />
       {extent.value && (
-        <p>
+        <p class="sizes">
           <span title="Dimensions">
-            {dimensions(extent.value)} {unitOfMesh.value}
+            {dimensions(extent.value)} {unitWord.value}
           </span>
           <span title="File size">{size ? `${size.isGuess ? "about " : ""}${bytes(size.bytes)}` : "…"}</span>
         </p>
       )}
-      <Select label="Format" choices={FORMATS} value={format} onChange={(format) => change({ format })} />
+      <Select label="Format" choices={FORMATS} value={format} onChange={(format) => adjust({ format }, "Format")} />
       <button type="button" class="button primary" disabled={!result.value || busy.value} onClick={downloadMesh}>
         <Download />
         Download

@@ -4,17 +4,20 @@ import type { Measures as Found } from "hermesh";
 import { CircleCheck, CircleDashed } from "lucide-preact";
 import type { VNode } from "preact";
 import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
-import { unitOfMesh } from "../../jobs/export.ts";
 import { deviation, measures, plane } from "../../jobs/findings.ts";
 import { hindrance } from "../../jobs/printing.ts";
 import { result, scan } from "../../jobs/session.ts";
+import { lastReport } from "../../jobs/shown.ts";
 import { LABELS } from "../../state/options.ts";
 import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
-import { outlined, seeThrough, tinted } from "../../state/viewing.ts";
-import { Facts, Segments, Switch } from "../controls.tsx";
+import { figure, scanLength } from "../../state/units.ts";
+import { outlined, seeThrough, tinted, vertical } from "../../state/viewing.ts";
+import { Facts, Segments, Sentences, Switch } from "../controls.tsx";
+import { withLabels } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
-import { amount, coordinate, count, counted } from "../words.ts";
+import { ToolButton } from "../tools/card.tsx";
+import { coordinate, count, counted } from "../words.ts";
 
 const AXIS_CHOICES = AXIS_NAMES.map((name) => [name, name] as const);
 const ACROSS = { min: 0, max: 1, step: 0.005 };
@@ -25,13 +28,17 @@ function verdictOn(found: Found): string {
   return found.crossings > 0 ? `Closed, but it crosses itself: ${pieces}` : `Watertight, in ${pieces}`;
 }
 
-function volumeOf({ volume, watertight }: Found, unit: string): string {
-  if (volume == null) return watertight ? `needs “${LABELS.solid}”` : "needs closed holes";
-  return `${amount(Math.abs(volume))} ${unit}³${volume < 0 ? ", facing in" : ""}`;
+/** A closed block of land holds the slab under its heaps too, so its volume is named for what it is. */
+function volumeRows(found: Found | undefined, isLand: boolean): [string, string][] {
+  const name = isLand ? "Whole block, with its base" : "Volume";
+  if (found?.volume != null)
+    return [[name, figure(Math.abs(found.volume), "³") + (found.volume < 0 ? ", facing in" : "")]];
+  if (isLand) return [];
+  return [[name, !found ? "…" : found.watertight ? `needs “${LABELS.solid}”` : "needs closed holes"]];
 }
 
 function Measures(): VNode {
-  const [found, unit] = [measures.value, unitOfMesh.value];
+  const [found, isLand] = [measures.value, lastReport.value?.subject === "land"];
   const hindered = purpose.value === "print" && hindrance.value !== undefined;
   const isGood = found?.volume !== undefined && !hindered;
   const madeUp = result.value?.mesh.report.madeUp ?? 0;
@@ -46,12 +53,14 @@ function Measures(): VNode {
       </p>
       <Facts
         rows={[
-          ["Area", found ? `${amount(found.area)} ${unit}²` : "…"],
-          ["Volume", found ? volumeOf(found, unit) : "…"],
+          ["Area", found ? figure(found.area, "²") : "…"],
+          ...volumeRows(found, isLand),
           ["Crossing triangles", found ? count(found.crossings) : "…"],
           ...share,
         ]}
       />
+      {isLand && found?.volume != null && <p class="hint">That is no heap's volume. The tool below measures that.</p>}
+      {found?.warnings?.length ? <Sentences lines={found.warnings.map(withLabels)} /> : null}
     </>
   );
 }
@@ -66,9 +75,9 @@ function Distance(): VNode {
     >
       <Facts
         rows={[
-          ["Half are within", found ? amount(found.median) : "…"],
-          ["95% are within", found ? amount(found.most) : "…"],
-          ["The farthest", found ? amount(found.max) : "…"],
+          ["Half are within", found ? scanLength(found.median) : "…"],
+          ["95% are within", found ? scanLength(found.most) : "…"],
+          ["The farthest", found ? scanLength(found.max) : "…"],
         ]}
       />
     </Switch>
@@ -79,7 +88,7 @@ function SectionPlane(): VNode {
   const { section } = settings.value;
   const current = scan.value;
   // Upright and facing the camera's first place.
-  const first = { axis: (current?.up === "z" ? 1 : 2) as Axis, position: 0.5 };
+  const first = { axis: (Math.abs(vertical.value[2]) > Math.SQRT1_2 ? 1 : 2) as Axis, position: 0.5 };
   const { axis, position } = section ?? first;
   const level = (plane.value?.min[axis] ?? 0) + (current?.origin[axis] ?? 0);
   return (
@@ -113,20 +122,26 @@ function SectionPlane(): VNode {
 
 export function Inspect(): VNode {
   return (
-    <section>
-      <h2 class="heading">Check</h2>
-      <Measures />
-      <Distance />
-      <Switch label="Outline holes" value={outlined.value} onChange={(on) => change({ outline: on || undefined })} />
-      {result.value?.mesh.madeUp && (
-        <Switch
-          label="Tint what is made up"
-          value={tinted.value}
-          onChange={(on) => change({ madeUp: on || undefined })}
-        />
-      )}
-      <Switch label="See through back faces" value={seeThrough.value} onChange={(on) => change({ seeThrough: on })} />
-      <SectionPlane />
-    </section>
+    <>
+      <section>
+        <Measures />
+        <ToolButton tool="volume" />
+        <ToolButton tool="distance" />
+      </section>
+      <section>
+        <h2 class="heading">Show in the view</h2>
+        <Distance />
+        <Switch label="Outline holes" value={outlined.value} onChange={(on) => change({ outline: on || undefined })} />
+        {result.value?.mesh.madeUp && (
+          <Switch
+            label="Tint what is made up"
+            value={tinted.value}
+            onChange={(on) => change({ madeUp: on || undefined })}
+          />
+        )}
+        <Switch label="See through back faces" value={seeThrough.value} onChange={(on) => change({ seeThrough: on })} />
+        <SectionPlane />
+      </section>
+    </>
   );
 }

@@ -1,29 +1,107 @@
-// The panel beside the view.
+// The panel beside the view: one step or one tool at a time, over the download.
 
+import { ArrowRight } from "lucide-preact";
 import type { VNode } from "preact";
-import { Account, Cautions } from "./account.tsx";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { act } from "../../state/history.ts";
+import { automatic, SHAPING_NAMES, settings, shapingOf } from "../../state/settings.ts";
+import { STEP_NAMES, STEPS, type Step, step, tool } from "../../state/steps.ts";
+import { ToolCard } from "../tools/card.tsx";
+import { Account } from "./account.tsx";
 import { Advanced } from "./advanced.tsx";
+import { Cautions } from "./cautions.tsx";
 import { Classes } from "./classes.tsx";
+import { Clean } from "./clean.tsx";
 import { Export } from "./export.tsx";
 import { Finish } from "./finish.tsx";
 import { Inspect } from "./inspect.tsx";
+import { Placing } from "./placing.tsx";
 import { Purpose } from "./purpose.tsx";
+import { ScanFacts } from "./scan-facts.tsx";
 import { Subject } from "./subject.tsx";
 import { Surface } from "./surface.tsx";
+import { Tabs, visit } from "./tabs.tsx";
+
+/** The purpose is asked at the start, so that the shortest way needs no other step, and again over its details. */
+function PurposeIn({ own }: { own: Step }): VNode | null {
+  return step.value === own ? <Purpose /> : null;
+}
+
+const CONTENTS: Record<Step, VNode> = {
+  open: (
+    <>
+      <Subject />
+      <PurposeIn own="open" />
+      <Classes />
+      <ScanFacts />
+    </>
+  ),
+  clean: <Clean />,
+  shape: (
+    <>
+      <Surface />
+      <Placing />
+      <Advanced />
+    </>
+  ),
+  check: (
+    <>
+      <Inspect />
+      <Account />
+    </>
+  ),
+  download: (
+    <>
+      <PurposeIn own="download" />
+      <Finish />
+    </>
+  ),
+};
+
+function Onward(): VNode {
+  const next = STEP_NAMES.at(STEP_NAMES.indexOf(step.value) + 1);
+  const reset = (): void => {
+    act({ label: "“Reset all”", settings: automatic(SHAPING_NAMES) });
+    visit(step.peek());
+  };
+  return (
+    <div class="onward">
+      {Object.keys(shapingOf(settings.value)).length > 0 && (
+        <button type="button" class="link" title="Return the settings of every step to automatic" onClick={reset}>
+          Reset all
+        </button>
+      )}
+      {next && (
+        <button type="button" class="link next" onClick={() => visit(next)}>
+          Next: {STEPS[next]}
+          <ArrowRight />
+        </button>
+      )}
+    </div>
+  );
+}
 
 export function Panel(): VNode {
+  const body = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => body.current?.scrollTo(0, 0), [step.value]);
   return (
     <section class="panel" aria-label="Settings and findings">
-      <div class="panel-body">
-        <Subject />
-        <Purpose />
+      <Tabs />
+      <ToolCard />
+      <div class="panel-body" ref={body} hidden={tool.value !== undefined}>
+        {STEP_NAMES.map((name) => (
+          <div
+            key={name}
+            id={`step-${name}`}
+            role="tabpanel"
+            aria-labelledby={`tab-${name}`}
+            hidden={name !== step.value}
+          >
+            {CONTENTS[name]}
+          </div>
+        ))}
         <Cautions />
-        <Classes />
-        <Surface />
-        <Inspect />
-        <Finish />
-        <Account />
-        <Advanced />
+        <Onward />
       </div>
       <Export />
     </section>

@@ -4,14 +4,19 @@ import type { VNode } from "preact";
 import { busy } from "../../jobs/activity.ts";
 import { result } from "../../jobs/session.ts";
 import { parseSetting } from "../../state/address.ts";
+import { adjust } from "../../state/history.ts";
 import { LABELS } from "../../state/options.ts";
 import { purpose } from "../../state/purpose.ts";
-import { change, settings } from "../../state/settings.ts";
+import { settings } from "../../state/settings.ts";
+import { scanLength } from "../../state/units.ts";
 import { Facts, Switch, TextField } from "../controls.tsx";
-import { amount, withDecimalPoint } from "../words.ts";
+import { LengthField } from "../length-field.tsx";
 
 /** The budget that the switch starts with: this share of the mesh, or a round guess before there is one. */
 const FIRST = { share: 0.1, guess: 1_000_000, least: 100 };
+
+/** What people put between the groups of three digits. */
+const GROUPING = /[\s,.](?=\d{3}(\D|$))/g;
 
 function Outcome(): VNode {
   const error = busy.value ? undefined : result.value?.mesh.report.addedError;
@@ -19,8 +24,8 @@ function Outcome(): VNode {
   return (
     <Facts
       rows={[
-        ["Added error, mean", error ? amount(error.mean) : "…"],
-        ["Added error, at most", error ? amount(error.max) : "…"],
+        ["Added error, mean", error ? scanLength(error.mean) : "…"],
+        ["Added error, at most", error ? scanLength(error.max) : "…"],
       ]}
     />
   );
@@ -33,9 +38,9 @@ export function BudgetField(): VNode {
       inputMode="decimal"
       text={settings.value.maxTriangles?.toString()}
       placeholder="automatic"
-      parse={(text) => parseSetting("maxTriangles", text.replace(/[\s,]/g, ""))}
+      parse={(text) => parseSetting("maxTriangles", text.trim().replace(GROUPING, ""))}
       expects="a whole number, 4 or more"
-      onChange={(maxTriangles) => change({ maxTriangles })}
+      onChange={(maxTriangles) => adjust({ maxTriangles })}
     />
   );
 }
@@ -48,18 +53,10 @@ export function Simplify(): VNode {
     <Switch
       label="Simplify"
       value={maxTriangles !== undefined || maxError !== undefined}
-      onChange={(on) => change({ maxTriangles: on ? first : undefined, maxError: undefined })}
+      onChange={(on) => adjust({ maxTriangles: on ? first : undefined, maxError: undefined })}
     >
       {purpose.value !== "web" && <BudgetField />}
-      <TextField
-        label={LABELS.maxError}
-        inputMode="decimal"
-        text={maxError?.toString()}
-        placeholder="in scan units"
-        parse={(text) => parseSetting("maxError", withDecimalPoint(text))}
-        expects="a length above 0"
-        onChange={(maxError) => change({ maxError })}
-      />
+      <LengthField name="maxError" placeholder="none" />
       <Outcome />
     </Switch>
   );

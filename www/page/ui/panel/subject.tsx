@@ -4,8 +4,10 @@ import { computed } from "@preact/signals";
 import type { Subject as Kind } from "hermesh";
 import { createRef, type VNode } from "preact";
 import { result } from "../../jobs/session.ts";
+import { adjust } from "../../state/history.ts";
 import { LABELS } from "../../state/options.ts";
-import { change, settings } from "../../state/settings.ts";
+import { settings } from "../../state/settings.ts";
+import { goTo } from "../../state/steps.ts";
 import { Segments } from "../controls.tsx";
 
 const CHOICES = [
@@ -26,10 +28,10 @@ const control = createRef<HTMLElement>();
 /** For buttons that are about to go, and would take the keyboard's place with them. */
 function chooseAndFocus(subject: Kind | undefined): void {
   const place = CHOICES.findIndex(([kind]) => kind === (subject ?? settings.peek().subject));
-  control.current?.querySelectorAll("input")[place]?.focus({ preventScroll: true });
-  // On a phone, that also brings back the view above it, where the change shows.
-  control.current?.scrollIntoView({ block: "end" });
-  change({ subject });
+  goTo("open");
+  adjust({ subject });
+  // The step shows with the next rendering.
+  queueMicrotask(() => control.current?.querySelectorAll("input")[place]?.focus());
 }
 
 export function Subject(): VNode {
@@ -50,7 +52,7 @@ export function Subject(): VNode {
         choices={CHOICES}
         value={shown}
         isGuess={!chosen}
-        onChange={(subject) => change({ subject })}
+        onChange={(subject) => adjust({ subject })}
       />
       <p class="hint">{shown ? WORDS[shown].hint : "Hermesh guesses, unless you choose."}</p>
     </section>
@@ -64,12 +66,12 @@ export function SubjectOffers({ warning }: { warning: string }): VNode | null {
   const others = CHOICES.map(([kind]) => kind).filter((kind) => kind !== result.value?.mesh.report.subject);
   const proposed = others.filter((kind) => advice.split(/\W/).includes(kind));
   return (
-    <div class="choices">
+    <>
       {(proposed.length > 0 ? proposed : others).map((kind) => (
         <button key={kind} type="button" class="button" onClick={() => chooseAndFocus(kind)}>
           Mesh as {WORDS[kind].phrase}
         </button>
       ))}
-    </div>
+    </>
   );
 }

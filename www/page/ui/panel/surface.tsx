@@ -1,29 +1,21 @@
 // The plain settings of the mesh.
 
 import type { VNode } from "preact";
-import { useRef } from "preact/hooks";
 import { diagonalOf } from "../../geometry/box.ts";
 import { result, scan } from "../../jobs/session.ts";
+import { adjust, drag } from "../../state/history.ts";
 import { LABELS } from "../../state/options.ts";
-import { change, resetShaping, settings, shapingOf } from "../../state/settings.ts";
-import { up } from "../../state/viewing.ts";
-import { SelectField, Switch } from "../controls.tsx";
+import { settings } from "../../state/settings.ts";
+import { scanLength } from "../../state/units.ts";
+import { Switch } from "../controls.tsx";
 import { Slider } from "../sliders.tsx";
 import { amount } from "../words.ts";
-import { Crop } from "./crop.tsx";
-import { Viewpoints } from "./viewpoints.tsx";
 
 // These sliders run over powers of two, so that each step is the same ratio.
 const DETAIL = { min: -2, max: 2, step: 0.125 };
 const SMOOTHNESS = { min: -0.5, max: 2.5, step: 0.125 };
 /** Of the scan's diagonal. The top stands for every hole. */
 const HOLE_SIZE = { min: -8, max: 0, step: 0.25 };
-
-const UPS = [
-  ["y", "Y up"],
-  ["z", "Z up"],
-  ["-y", "Y down"],
-] as const;
 
 function rounded(value: number): number {
   return Number(value.toPrecision(3));
@@ -39,8 +31,8 @@ function Detail(): VNode {
       scale={DETAIL}
       value={Math.log2(detail ?? 1)}
       text={automatic ? "automatic" : cellSize ? "by voxel width" : `${amount(detail ?? 1)}×`}
-      onChange={(power) => change({ detail: power === 0 ? undefined : rounded(2 ** power), cellSize: undefined })}
-      onReset={automatic ? undefined : () => change({ detail: undefined, cellSize: undefined })}
+      onChange={(power) => drag({ detail: power === 0 ? undefined : rounded(2 ** power), cellSize: undefined })}
+      onReset={automatic ? undefined : () => adjust({ detail: undefined, cellSize: undefined })}
     />
   );
 }
@@ -56,8 +48,8 @@ function Smoothness(): VNode {
       scale={SMOOTHNESS}
       value={Math.log2(scale)}
       text={automatic ? "automatic" : support ? "by support size" : amount(scale)}
-      onChange={(power) => change({ supportScale: rounded(2 ** power), support: undefined })}
-      onReset={automatic ? undefined : () => change({ supportScale: undefined, support: undefined })}
+      onChange={(power) => drag({ supportScale: rounded(2 ** power), support: undefined })}
+      onReset={automatic ? undefined : () => adjust({ supportScale: undefined, support: undefined })}
     />
   );
 }
@@ -70,48 +62,31 @@ function CloseHoles(): VNode {
     <Switch
       label={LABELS.closeHoles}
       value={closeHoles !== undefined}
-      onChange={(on) => change({ closeHoles: on ? "all" : undefined })}
+      onChange={(on) => adjust({ closeHoles: on ? "all" : undefined })}
     >
       <Slider
         label="Up to"
         scale={HOLE_SIZE}
         value={limit ? Math.log2(limit / diagonal) : 0}
-        text={limit ? `${amount(limit)} across` : "any size: watertight"}
-        onChange={(power) => change({ closeHoles: power === 0 ? "all" : rounded(diagonal * 2 ** power) })}
+        text={limit ? `${scanLength(limit)} across` : "any size: watertight"}
+        onChange={(power) => drag({ closeHoles: power === 0 ? "all" : rounded(diagonal * 2 ** power) })}
       />
     </Switch>
   );
 }
 
 export function Surface(): VNode {
-  const heading = useRef<HTMLHeadingElement>(null);
-  const reset = (): void => {
-    resetShaping();
-    heading.current?.focus();
-  };
   return (
     <section>
-      <div class="heading">
-        <h2 ref={heading} tabIndex={-1}>
-          Surface
-        </h2>
-        {Object.keys(shapingOf(settings.value)).length > 0 && (
-          <button type="button" class="link" onClick={reset}>
-            Reset all
-          </button>
-        )}
-      </div>
+      <h2 class="heading">Surface</h2>
       <Detail />
       <Smoothness />
       <CloseHoles />
       <Switch
         label={LABELS.flip}
         value={settings.value.flip === true}
-        onChange={(on) => change({ flip: on || undefined })}
+        onChange={(on) => adjust({ flip: on || undefined })}
       />
-      <Crop />
-      <SelectField label={LABELS.up} choices={UPS} value={up.value} onChange={(up) => change({ up })} />
-      <Viewpoints />
     </section>
   );
 }

@@ -5,8 +5,9 @@ import type { VNode } from "preact";
 import { diagonalOf, triple } from "../../geometry/box.ts";
 import { scan } from "../../jobs/session.ts";
 import { parsePlace } from "../../state/codecs.ts";
+import { adjust } from "../../state/history.ts";
 import { LABELS } from "../../state/options.ts";
-import { change, settings } from "../../state/settings.ts";
+import { settings } from "../../state/settings.ts";
 import { locateCamera } from "../../state/viewing.ts";
 import { TextField } from "../controls.tsx";
 import { coordinate } from "../words.ts";
@@ -23,7 +24,7 @@ function addCamera(): void {
   if (!current || !camera) return;
   const place = triple((axis) => Number(coordinate(current.origin[axis] + camera[axis], diagonalOf(current.limits))));
   const others = (settings.peek().viewpoint ?? []).filter((other) => String(other) !== String(place));
-  change({ viewpoint: [...others, place] });
+  adjust({ viewpoint: [...others, place] });
 }
 
 export function Viewpoints(): VNode {
@@ -35,7 +36,7 @@ export function Viewpoints(): VNode {
         placeholder="automatic, or x, y, z"
         text={settings.value.viewpoint?.map((place) => place.join(", ")).join("; ")}
         parse={parsePlaces}
-        onChange={(viewpoint) => change({ viewpoint })}
+        onChange={(viewpoint) => adjust({ viewpoint })}
       />
       {locateCamera.value && (
         <button

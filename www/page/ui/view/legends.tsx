@@ -2,7 +2,9 @@
 
 import type { VNode } from "preact";
 import { centers, deviation, slice } from "../../jobs/findings.ts";
+import { unitName, unitsPerScanUnit } from "../../state/units.ts";
 import { distanceRange, view } from "../../state/viewing.ts";
+import { drawnHeap } from "../../tools/volume.ts";
 import { MAGNITUDE_RAMP, SIGNED_RAMP } from "../../viewer/palette.ts";
 import { amount } from "../words.ts";
 
@@ -10,7 +12,7 @@ function Legend(props: { title: string; ramp: string[]; ticks: string[] }): VNod
   return (
     <figure class="legend">
       <figcaption>
-        {props.title} <span class="hint">in scan units</span>
+        {props.title} <span class="hint">in {unitName.value ?? "scan units"}</span>
       </figcaption>
       <div class="ramp" style={{ background: `linear-gradient(to right, ${props.ramp.join(", ")})` }} />
       <div class="ticks">
@@ -24,18 +26,22 @@ function Legend(props: { title: string; ramp: string[]; ticks: string[] }): VNod
 
 export function Legends(): VNode {
   const [, top] = distanceRange.value;
-  const limit = slice.value?.limit;
+  const [limit, height] = [slice.value?.limit, drawnHeap.value?.limit];
+  const length = (value: number): string => amount(value * unitsPerScanUnit.value);
   return (
     <div class="legends">
-      {deviation.value && view.value !== "centers" && (
-        <Legend title="Distance to the mesh" ramp={MAGNITUDE_RAMP} ticks={["0", amount(top / 2), `≥ ${amount(top)}`]} />
+      {height !== undefined && (
+        <Legend title="Height" ramp={SIGNED_RAMP} ticks={[`${amount(height)} below`, "0", `${amount(height)} above`]} />
       )}
-      {centers.value && <Legend title="Support radius" ramp={MAGNITUDE_RAMP} ticks={centers.value.range.map(amount)} />}
+      {deviation.value && view.value !== "centers" && (
+        <Legend title="Distance to the mesh" ramp={MAGNITUDE_RAMP} ticks={["0", length(top / 2), `≥ ${length(top)}`]} />
+      )}
+      {centers.value && <Legend title="Support radius" ramp={MAGNITUDE_RAMP} ticks={centers.value.range.map(length)} />}
       {limit ? (
         <Legend
           title="Field value"
           ramp={SIGNED_RAMP}
-          ticks={[`−${amount(limit)} inside`, "0", `${amount(limit)} outside`]}
+          ticks={[`−${length(limit)} inside`, "0", `${length(limit)} outside`]}
         />
       ) : null}
     </div>

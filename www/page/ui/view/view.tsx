@@ -5,12 +5,15 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { scan } from "../../jobs/session.ts";
 import { change } from "../../state/settings.ts";
+import { pointsForLasso, tool } from "../../state/steps.ts";
 import { shading, view } from "../../state/viewing.ts";
 import { connect } from "../../viewer/connect.ts";
 import { Viewer } from "../../viewer/viewer.ts";
 import { Segments } from "../controls.tsx";
+import { TOOL_KEYS } from "../tools/parts.tsx";
 import { CropHandles } from "./crop-handles.tsx";
 import { Legends } from "./legends.tsx";
+import { Sketch } from "./sketch.tsx";
 
 const VIEWS = [
   ["points", "Points"],
@@ -26,11 +29,16 @@ const SHADINGS = [
 
 const KEYS = "Arrow keys turn it, Shift with arrow keys moves it, plus and minus zoom, and F fits it to the view.";
 
+function show(chosen: typeof view.value): void {
+  change({ view: chosen });
+  pointsForLasso.value = false;
+}
+
 function Toolbar({ viewer }: { viewer: Viewer }): VNode {
   const shadings = SHADINGS.slice(scan.value?.cloud.colors ? 0 : 1);
   return (
     <div class="overlay">
-      <Segments class="show" label="Show" choices={VIEWS} value={view.value} onChange={(view) => change({ view })} />
+      <Segments class="show" label="Show" choices={VIEWS} value={view.value} onChange={show} />
       <Segments
         class="shading"
         label="Shading"
@@ -86,11 +94,16 @@ export function View(): VNode {
   }
   return (
     <div class="view" tabIndex={-1}>
-      <canvas ref={canvas} tabIndex={0} aria-label={`3D view. ${KEYS}`} />
+      <canvas
+        ref={canvas}
+        tabIndex={0}
+        role={tool.value && "application"}
+        aria-label={`3D view. ${tool.value ? TOOL_KEYS : KEYS}`}
+      />
       {viewer?.lost.value && (
         <Message title="The browser has paused the 3D view">It comes back by itself. Your mesh is safe.</Message>
       )}
-      {viewer && <CropHandles viewer={viewer} />}
+      {viewer && (tool.value ? <Sketch viewer={viewer} tool={tool.value} /> : <CropHandles viewer={viewer} />)}
       {viewer && <Toolbar viewer={viewer} />}
     </div>
   );

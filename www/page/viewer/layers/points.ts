@@ -1,7 +1,7 @@
 // Points as discs about one spacing wide. They come in scattered order, so a draft is a prefix, drawn larger.
 
 import type { Box } from "../../geometry/box.ts";
-import { CROPPED_POINT, glslColor, glslRamp, MAGNITUDE_RAMP, PLAIN_POINT } from "../palette.ts";
+import { CROPPED_POINT, glslColor, glslRamp, MAGNITUDE_RAMP, OUTLINE, PLAIN_POINT } from "../palette.ts";
 import { layerMaterial } from "../shared.ts";
 import { type Arrays, Layer } from "./layer.ts";
 
@@ -45,6 +45,7 @@ const material = layerMaterial({
       vColor = cropped ? ${glslColor(CROPPED_POINT)}
         : range.y > range.x ? ramp((value - range.x) / (range.y - range.x))
         : colored ? exposed(tint) : ${glslColor(PLAIN_POINT)};
+      vColor = mix(vColor, ${glslColor(OUTLINE)}, lassoed());
       float pixels = clamp(pixelsAcross(size * growth, inView()), 1.3 * pixelRatio, 7.0 * pixelRatio);
       gl_PointSize = cropped ? pixelRatio : pixels;
       vRound = step(3.0, gl_PointSize);

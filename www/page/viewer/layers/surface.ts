@@ -4,7 +4,7 @@ import type { Triangles } from "hermesh";
 import { type BufferGeometry, DoubleSide } from "three";
 import { picked } from "../../geometry/scatter.ts";
 import type { Atlas } from "../atlas.ts";
-import { BACK_FACE, CLAY, glslColor, MADE_UP } from "../palette.ts";
+import { BACK_FACE, CLAY, glslColor, MADE_UP, OUTLINE } from "../palette.ts";
 import { layerMaterial } from "../shared.ts";
 import { type Arrays, geometryOf, Layer } from "./layer.ts";
 
@@ -29,13 +29,14 @@ const material = layerMaterial({
     attribute float value;
     varying vec3 vView, vNormal, vTint;
     varying vec2 vUv;
-    varying float vCut, vMadeUp;
+    varying float vCut, vMadeUp, vLassoed;
     void main() {
       vView = inView().xyz;
       vNormal = normalMatrix * normal;
       vTint = exposed(tint);
       vUv = uv;
       vMadeUp = value;
+      vLassoed = lassoed();
       vCut = beyondCut();
       gl_Position = projectionMatrix * inView();
     }`,
@@ -45,7 +46,7 @@ const material = layerMaterial({
     uniform sampler2D colorMap, normalMap;
     varying vec3 vView, vNormal, vTint;
     varying vec2 vUv;
-    varying float vCut, vMadeUp;
+    varying float vCut, vMadeUp, vLassoed;
     const vec3 KEY = normalize(vec3(-0.5, 0.65, 0.6));
     const vec3 FILL = normalize(vec3(0.8, -0.15, 0.45));
     const vec3 GLINT = normalize(KEY + vec3(0.0, 0.0, 1.0));
@@ -73,6 +74,7 @@ const material = layerMaterial({
       // One made-up corner tints the whole face.
       if (tinted && vMadeUp > 0.001) color = ${glslColor(MADE_UP)} * light;
       if (!gl_FrontFacing) color = mix(color, ${glslColor(BACK_FACE)} * light, colored ? 0.85 : 1.0);
+      color = mix(color, ${glslColor(OUTLINE)} * light, vLassoed);
       gl_FragColor = vec4(color + 0.07 * pow(max(dot(n, GLINT), 0.0), 36.0), 1.0);
     }`,
 });
