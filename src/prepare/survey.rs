@@ -112,6 +112,8 @@ pub(crate) fn survey(points: &mut Points, policy: &Policy, stance: Stance, progr
     let scanner = match &stance.guide {
         _ if !points.viewpoints.is_empty() || !stance.eyes.is_empty() => None,
         Some(guide) => guide.gist.scanner,
+        // Splats and matched features lie where the texture is, so their spacing shows no scanner.
+        None if stance.axis.basis == Basis::Habit => None,
         None => (stance.is_camera_frame || eye.is_likely() && eye.place == stance.zero).then_some(stance.zero),
     };
     let scales = Scales::of(points, &pyramid, sites, progress.part(0.05, 0.2))?;

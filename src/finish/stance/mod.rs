@@ -20,7 +20,7 @@ pub(crate) use self::planes::Plane;
 use self::planes::{ALONG, Face};
 use self::sketch::Sketch;
 pub(crate) use self::sketch::Pool;
-use self::support::Support;
+use self::support::{FEATURED, Support};
 use crate::mesh::Unsure;
 use crate::prepare::Axis;
 use crate::{Options, Result, Subject};
@@ -29,8 +29,6 @@ use crate::{Options, Result, Subject};
 const LEAST_FLOOR: f32 = 0.02;
 /// Only so many of the largest faces are tried as a support.
 const SUPPORTS: usize = 6;
-/// A thing with this claim is what the scan was taken of.
-const FEATURED: f32 = 0.05;
 /// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
 const ON_TOP: f32 = 0.2;
 /// Land is levelled only by a plane with this share of its area.

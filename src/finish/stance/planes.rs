@@ -81,15 +81,14 @@ impl Face {
         near(plane, 0.0, 1.0).nth(LEAST - 1)?;
         let refit = |plane: Plane, slack: f32| plane.refitted(near(plane, 0.0, slack).map(|it| it.position));
         let plane = [1.0, 1.0, 0.5, 0.25].into_iter().fold(plane, refit);
-        near(plane, 0.0, 1.0).nth(LEAST - 1)?;
-        (plane.normal.dot(seed.normal) > ALONG && bend(plane, &Vec::from_iter(near(plane, 0.0, 1.0))) < BENT)
-            .then(|| Self::on(sketch, plane))
+        let face = Self::on(sketch, plane);
+        (face.facets.len() >= LEAST && bend(plane, &face.facets) < BENT).then_some(face)
     }
 }
 
 /// How far the normals turn with the place, as a standard deviation. It is the part of their scatter that a linear map of
 /// the positions explains, so noise does not count.
-fn bend(plane: Plane, facets: &[&Facet]) -> f32 {
+fn bend(plane: Plane, facets: &[Facet]) -> f32 {
     let (plan, share) = (plane.plan(), 1.0 / facets.len() as f32);
     let middle = facets.iter().map(|it| plan(it.position)).sum::<Vec2>() * share;
     let (mut spread, mut joint) = (Mat2::ZERO, Mat2::ZERO);

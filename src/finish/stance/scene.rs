@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::planes::{ALONG, Face};
 use super::sketch::{Facet, Sketch};
-use super::support::Support;
+use super::support::{FEATURED, Support};
 use super::weigh::Way;
 use crate::tools::statistics::quantile;
 
@@ -15,13 +15,16 @@ use crate::tools::statistics::quantile;
 const SAME: f32 = 0.99;
 /// A face bounds the scene if under this share of the area lies behind it.
 const OUTER: f32 = 0.1;
+/// Contents with under this share of the area say little. That much is taken to be spread evenly, so that an empty room
+/// is likeliest to be wider than it is high.
+const FEW: f32 = 0.01;
 /// Surfaces are parallel, or square to each other, within this sine, which is 3°.
 pub(super) const TRUE_TO: f32 = 0.05;
 
 // The odds that each sign gives at its fullest, as natural logarithms.
 const FLOOR: f32 = 2.0;
-const TOPS: f32 = 4.0;
-const NEAR: f32 = 3.0;
+const TOPS: f32 = 2.0;
+const NEAR: f32 = 5.0;
 const SQUARE: f32 = 6.0;
 const STANDING: f32 = 3.0;
 
@@ -29,9 +32,7 @@ const STANDING: f32 = 3.0;
 pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: &[Vec3]) -> Vec<Way> {
     let outer: Vec<&Face> = faces.iter().filter(|face| face.behind < OUTER).collect();
     let contents: Vec<&Facet> = sketch.facets.iter().filter(|it| !outer.iter().any(|face| face.plane.holds(it))).collect();
-    // A scene with hardly anything in it gives no evidence of this kind.
     let held = contents.iter().map(|it| it.area).sum::<f32>();
-    let trust = held / (held + 0.01);
     let flat: f32 = faces.iter().map(|face| face.area).sum();
     let square = |up: Vec3| {
         let is_square = |normal: Vec3| normal.dot(up).abs().min(normal.cross(up).length()) < TRUE_TO;
@@ -47,22 +48,24 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
     }
 
     let mean_height = |up: Vec3| {
-        let low = quantile(&mut Vec::from_iter(sketch.facets.iter().map(|it| it.position.dot(up))), 0.02);
-        contents.iter().map(|it| it.area * (it.position.dot(up) - low).abs()).sum::<f32>().max(f32::MIN_POSITIVE)
+        let heights = &mut Vec::from_iter(sketch.facets.iter().map(|it| it.position.dot(up)));
+        let [low, high] = [0.02, 0.98].map(|share| quantile(heights, share));
+        let own = contents.iter().map(|it| it.area * (it.position.dot(up) - low).abs()).sum::<f32>();
+        (own + FEW * (high - low) / 2.0).max(f32::MIN_POSITIVE)
     };
     let heights: Vec<f32> = directions.iter().map(|&up| mean_height(up)).collect();
     let least = heights.iter().copied().fold(f32::MAX, f32::min);
     let way = |(&up, height): (&Vec3, &f32)| {
         let facing = |side: f32| contents.iter().filter(move |it| side * it.normal.dot(up) > ALONG).map(|it| it.area);
-        let tops = (facing(1.0).sum::<f32>() - facing(-1.0).sum::<f32>()) / (held + 0.01);
+        let tops = (facing(1.0).sum::<f32>() - facing(-1.0).sum::<f32>()) / (held + FEW);
         let floor: f32 = faces.iter().filter(|face| face.plane.normal.dot(up) > SAME).map(|face| face.area).sum();
         let on = supports.iter().filter(|it| it.plane.normal.dot(up) > SAME).map(|it| it.things[0].claim);
         let signs = [
             FLOOR * (floor / 0.05).min(1.0),
             TOPS * (2.0 * tops).clamp(-1.0, 1.0),
-            -NEAR * trust * (height / least).ln().min(1.0),
+            -NEAR * (height / least).ln().min(1.0),
             SQUARE * (square(up) - 1.0),
-            STANDING * (on.fold(0.0, f32::max) / 0.1).min(1.0),
+            STANDING * (on.fold(0.0, f32::max) / FEATURED - 1.0).clamp(0.0, 1.0),
         ];
         if std::env::var("K9").is_ok() { eprintln!("scene {up:.2} {signs:.1?}"); }
         Way { up, odds: 3.0 + signs.iter().sum::<f32>(), is_exact: true }

@@ -16,6 +16,8 @@ use crate::tools::statistics::median;
 const SECTORS: usize = 12;
 /// A thing has at least this share of the attention.
 const LEAST_THING: f32 = 0.01;
+/// One with this claim is what the scan was taken of. A room's furniture has less.
+pub(super) const FEATURED: f32 = 0.16;
 /// Facets in cells this many times their spacing wide are of one thing if the cells touch.
 const LINK: f32 = 1.2;
 /// A wall has under this share of the support behind it. An object's own side has a good part.
@@ -28,8 +30,7 @@ pub(super) struct Thing {
     pub(super) facets: Vec<Facet>,
     /// Its share of the attention, less for each side on which the plane does not show.
     pub(super) claim: f32,
-    /// In the plane's own coordinates.
-    pub(super) middle: Vec2,
+    /// That of a disc that is spread as widely in plan.
     pub(super) radius: f32,
 }
 
@@ -108,7 +109,7 @@ impl Thing {
         let around = shows.iter().filter(|&&shows| shows).count();
         let claim = attention * ((1 + around) as f32 / (1 + SECTORS) as f32).powi(2);
         // Thin legs may be missing, but they are seldom over two thirds of the height.
-        (around >= sectors && 1.5 * low < high).then_some(Self { facets, claim, middle, radius })
+        (around >= sectors && 1.5 * low < high).then_some(Self { facets, claim, radius })
     }
 }
 

@@ -40,7 +40,7 @@ fn prior(way: &Way, axis: Axis) -> f32 {
     };
     let level = level * f32::from(nearest.dot(way.up) > ON_AXIS[usize::from(!way.is_exact)]) * if way.is_exact { 1.0 } else { 0.6 };
     // A camera is held about upright.
-    level + way.up.dot(axis.up.vector()) * [0.2, 1.5, 3.0, 1.5][axis.basis as usize]
+    level + way.up.dot(axis.up.vector()) * [0.2, 3.0, 7.0, 1.5][axis.basis as usize]
 }
 
 /// The likeliest up, and whether it is in doubt.
