@@ -45,7 +45,7 @@ use serde::{Deserialize, Serialize};
 
 pub use las::Class;
 pub use merge::merge;
-pub use write::{Format, write_centers, write_mesh, write_obj};
+pub use write::{CloudFormat, Format, write_centers, write_cloud, write_mesh, write_obj};
 
 use crate::{Cloud, Error, ErrorCode, Mesh, Result};
 #[doc(hidden)]

@@ -102,6 +102,13 @@ pub fn write_mesh(
     Ok(Record::of(&crate::io::write_mesh(&Mesh { texture, upright, ..mesh.into_mesh() }, format, Sink(write))?).into())
 }
 
+/// Returns the warnings.
+#[wasm_bindgen(js_name = writeCloud)]
+pub fn write_cloud(cloud: Shape, format: JsValue, write: Function) -> Result<JsValue> {
+    let format = serde_wasm_bindgen::from_value(format).map_err(|error| invalid("format", error))?;
+    Ok(Record::of(&crate::io::write_cloud(&cloud.into_cloud(), format, Sink(write))?).into())
+}
+
 #[wasm_bindgen(js_name = writeCenters)]
 pub fn write_centers(centers: Shape, radii: Vec<f32>, write: Function) -> Result<()> {
     let Cloud { origin, positions, normals, .. } = centers.into_cloud();

@@ -6,6 +6,8 @@ import type { NamedFile } from "./protocol.js";
 import type {
   Abortable,
   Centers,
+  Cloud,
+  CloudFormat,
   LoadedCloud,
   MeshFormat,
   ReadOptions,
@@ -45,6 +47,19 @@ export async function writeMesh(
   return enqueue({ signal }, async (job) => {
     await sendMesh(job, mesh);
     const { blob, warnings } = await job.call("writeMesh", format, mesh.upright === true, textureOf(mesh));
+    return Object.assign(blob, { warnings });
+  });
+}
+
+/** Writes a cloud in world coordinates, without loss. The result's `warnings` say what the format could not hold. */
+export async function writeCloud(
+  cloud: Cloud,
+  format: CloudFormat = "ply",
+  { signal }: Abortable = {},
+): Promise<Written> {
+  return enqueue({ signal, name: cloud?.name }, async (job) => {
+    await send(job, cloud);
+    const { blob, warnings } = await job.call("writeCloud", format);
     return Object.assign(blob, { warnings });
   });
 }

@@ -3,7 +3,7 @@
 
 export { compare, distances, guessUp, measure, verify } from "./analysis.js";
 export { type ErrorCode, HermeshError } from "./errors.js";
-export { readCloud, readMesh, writeCenters, writeMesh } from "./files.js";
+export { readCloud, readMesh, writeCenters, writeCloud, writeMesh } from "./files.js";
 export { Model } from "./model.js";
 export { reconstruct, start } from "./reconstruct.js";
 export type * from "./types.js";

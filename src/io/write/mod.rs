@@ -1,4 +1,4 @@
-//! Writes meshes, in world coordinates wherever the format can hold them.
+//! Writes meshes and clouds, in world coordinates wherever the format can hold them.
 
 mod digits;
 mod glb;
@@ -17,7 +17,7 @@ use std::io::Write;
 use serde::Deserialize;
 
 use super::fault::malformed;
-use crate::{Centers, Mesh, Result};
+use crate::{Centers, Cloud, Mesh, Result};
 use output::Output;
 pub(crate) use portions::{Portion, Portions};
 
@@ -56,6 +56,29 @@ impl Format {
             _ => None,
         }
     }
+}
+
+/// A format for clouds. In JavaScript: `ply`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CloudFormat {
+    /// Binary PLY with normals, colours and the coordinate system. Positions are doubles where floats would round them.
+    #[default]
+    Ply,
+}
+
+/// Writes `cloud` to `sink` in world coordinates, and returns warnings, one plain sentence each.
+///
+/// A cloud whose arrays disagree is refused before anything is written.
+pub fn write_cloud(cloud: &Cloud, format: CloudFormat, mut sink: impl Write) -> Result<Vec<String>> {
+    cloud.check()?;
+    let mut output = Output::new(&mut sink);
+    let warnings = match format {
+        CloudFormat::Ply => ply::write_cloud(cloud, &mut output)?,
+    };
+    output.finish()?;
+    Ok(warnings)
 }
 
 /// Writes `mesh` to `sink` in large writes, and returns warnings, one plain sentence each.

@@ -5,7 +5,7 @@ use super::portions::{Portion, Portions};
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
 use crate::io::ply::SYSTEM_COMMENT;
-use crate::{Centers, CoordinateSystem, Result};
+use crate::{Centers, Cloud, CoordinateSystem, Result};
 
 const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
 const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
@@ -33,6 +33,38 @@ pub fn write_mesh(mesh: &Portions, ascii: bool, output: &mut Output<'_>) -> Resu
     })
 }
 
+/// Returns the warnings.
+pub fn write_cloud(cloud: &Cloud, output: &mut Output<'_>) -> Result<Vec<String>> {
+    let Cloud { origin, positions, normals, colors, viewpoints, .. } = cloud;
+    // PCL's element `camera` holds one place, for all the points.
+    let seen: usize = viewpoints.iter().map(|view| view.points.len()).sum();
+    let camera = viewpoints.first().map(|view| view.position);
+    let camera = camera.filter(|&place| seen == positions.len() && viewpoints.iter().all(|it| it.position == place));
+    let mut coordinates = positions.iter().chain(&camera).flat_map(|&position| world(position, *origin));
+    let doubles = coordinates.any(|value| value.is_finite() && f64::from(value as f32) != value);
+    begin_header(false, cloud.coordinate_system.as_ref(), positions.len(), doubles, output);
+    output.text(if normals.is_some() { NORMALS } else { "" });
+    output.text(if colors.is_some() { COLORS } else { "" });
+    if camera.is_some() {
+        output.text("element camera 1\n");
+        declare_position("view_p", doubles, output);
+    }
+    output.text("end_header\n");
+    for (index, &position) in positions.iter().enumerate() {
+        binary_position(world(position, *origin), doubles, output);
+        normals.iter().for_each(|normals| output.floats(normals[index]));
+        colors.iter().for_each(|colors| output.bytes(&colors[index]));
+        output.end_row()?;
+    }
+    let camera = camera.map(|place| world(place, *origin));
+    camera.iter().for_each(|&place| binary_position(place, doubles, output));
+    // Readers take a camera at zero for one that was never set.
+    let is_lost = !viewpoints.is_empty() && camera.is_none_or(|place| place == [0.0; 3]);
+    let warning = "PLY cannot say where the scanner stood for these points, so that was lost. \
+                   If the file meshes inside out, give `viewpoint`.";
+    Ok(Vec::from_iter(is_lost.then(|| warning.to_owned())))
+}
+
 pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
     let Centers { origin, positions, normals, radii } = centers;
     let doubles = *origin != [0.0; 3];
@@ -58,8 +90,12 @@ fn begin_header(
     let format = if ascii { "ascii" } else { "binary_little_endian" };
     let system = system.map(|system| format!("{SYSTEM_COMMENT}{}\n", system.to_json())).unwrap_or_default();
     output.text(&format!("ply\nformat {format} 1.0\ncomment Made by Hermesh\n{system}element vertex {vertices}\n"));
+    declare_position("", doubles, output);
+}
+
+fn declare_position(prefix: &str, doubles: bool, output: &mut Output<'_>) {
     for axis in ["x", "y", "z"] {
-        output.text(&format!("property {} {axis}\n", if doubles { "double" } else { "float" }));
+        output.text(&format!("property {} {prefix}{axis}\n", if doubles { "double" } else { "float" }));
     }
 }
 
