@@ -56,7 +56,8 @@ mod vocabulary;
 pub mod wasm;
 
 pub use analysis::{
-    Comparison, Distances, Geometry, Measures, Verification, compare, distances, measure, measure_watched, verify,
+    Comparison, Distances, Geometry, Ground, MeasureOptions, Measures, Verification, compare, distances, measure,
+    measure_watched, measure_with, verify,
 };
 pub use centers::Centers;
 pub use mesh::{Mesh, Texture};

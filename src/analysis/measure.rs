@@ -3,12 +3,14 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::block::Base;
 use super::check_mesh;
+use super::ground::Request;
 use crate::mesh::{Parts, crossings};
 use crate::tools::geometry::Bounds;
 use crate::tools::sorting::pair_key;
 use crate::vocabulary::progress::Progress;
-use crate::{Mesh, Monitor, Result, Stage};
+use crate::{Ground, MeasureOptions, Mesh, Monitor, Result, Stage};
 
 /// The first layer of a print, as a share of its longest side: 0.2 mm of 80.
 const FIRST_LAYER: f32 = 0.0025;
@@ -38,6 +40,11 @@ pub struct Measures {
     /// The edges of only one triangle, as pairs of vertices in that triangle's order. Left out when serialised.
     #[serde(skip)]
     pub boundary_edges: Vec<[u32; 2]>,
+    /// Heaps and pits, if the options ask for them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ground: Option<Ground>,
+    /// Why a figure may mislead, a sentence each. An option that may help is named in backticks.
+    pub warnings: Vec<String>,
 }
 
 /// Measures a mesh. Triangles are joined where they share vertex indices, whatever the positions. A triangle that
@@ -49,16 +56,23 @@ pub fn measure(mesh: &Mesh) -> Result<Measures> {
 /// `monitor` can cancel it.
 #[doc(hidden)]
 pub fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
+    measure_with(mesh, &MeasureOptions::default(), monitor)
+}
+
+/// [`measure`], and heaps and pits if `options` ask for them. `monitor` can cancel it.
+pub fn measure_with(mesh: &Mesh, options: &MeasureOptions, monitor: &dyn Monitor) -> Result<Measures> {
     check_mesh(mesh)?;
+    let request = Request::new(mesh, options)?;
     if mesh.triangles.is_empty() {
         return Ok(Measures::default());
     }
     let position = |vertex: u32| glam::Vec3::from(mesh.positions[vertex as usize]);
+    let parts = Parts::new(mesh.positions.len(), &mesh.triangles, &position);
+    let (ground, warnings) = request.map(|request| request.measure(mesh, &parts, monitor)).transpose()?.unzip();
     let all: Vec<u32> = (0..mesh.triangles.len() as u32).collect();
     let mut crossing = crossings(&mesh.triangles, position, &all, &|_| true, Progress::new(monitor, Stage::Clean))?;
     crossing.sort_unstable();
     crossing.dedup();
-    let parts = Parts::new(mesh.positions.len(), &mesh.triangles, &position);
     let volume: f64 = parts.each.iter().map(|part| part.volume).sum();
     // A piece that faces the whole's way must stand free, and any other must be a cavity.
     let faces_out = |part: u32| parts.each[part as usize].volume * volume >= 0.0;
@@ -73,6 +87,13 @@ pub fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
     // An edge whose ends are already connected closes one loop.
     let mut rims = Components::new(mesh.positions.len());
     let holes = boundary_edges.iter().filter(|&&[from, to]| !rims.join(from, to)).count();
+    let mut warnings = warnings.unwrap_or_default();
+    if watertight && Base::of(mesh, &mesh.triangles, volume).is_some_and(|base| base.is_of_block) {
+        let advice = if ground.is_some() { "are those above and below the ground" } else { "come with `ground`" };
+        warnings.push(format!(
+            "This is a block of land, so its volume includes the slab under it. The volumes of heaps and pits {advice}."
+        ));
+    }
     Ok(Measures {
         area: parts.each.iter().map(|part| part.area).sum(),
         volume: (watertight && crossing.is_empty() && agree()).then_some(volume),
@@ -85,6 +106,8 @@ pub fn measure_watched(mesh: &Mesh, monitor: &dyn Monitor) -> Result<Measures> {
             .count(),
         footprint: stance.1,
         boundary_edges,
+        ground,
+        warnings,
     })
 }
 

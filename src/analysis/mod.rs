@@ -1,12 +1,17 @@
-//! Measures of results: distances between shapes, a mesh's size and topology, and the closed form's error against
-//! the exact solution.
+//! Measures of results: distances between shapes, a mesh's size and topology, its heaps and pits, and the closed
+//! form's error against the exact solution.
 
+mod block;
 mod distance;
+mod ground;
 mod measure;
+mod options;
 mod verify;
 
 pub use distance::{Comparison, Distances, Geometry, compare, distances};
-pub use measure::{Measures, measure, measure_watched};
+pub use ground::Ground;
+pub use measure::{Measures, measure, measure_watched, measure_with};
+pub use options::MeasureOptions;
 pub use verify::{Verification, verify};
 
 use crate::{Error, ErrorCode, Mesh, Result};
@@ -38,6 +43,11 @@ fn widen(position: [f32; 3]) -> glam::DVec3 {
     glam::Vec3::from(position).as_dvec3()
 }
 
-fn area([a, b, c]: [glam::DVec3; 3]) -> f64 {
-    (b - a).cross(c - a).length() / 2.0
+/// A triangle's area times its normal.
+fn span([a, b, c]: [glam::DVec3; 3]) -> glam::DVec3 {
+    (b - a).cross(c - a) / 2.0
+}
+
+fn area(corners: [glam::DVec3; 3]) -> f64 {
+    span(corners).length()
 }

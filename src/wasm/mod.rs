@@ -47,9 +47,11 @@ pub fn distances(from: Shape, to: Shape) -> Result<JsValue> {
     Ok(Record::of(&distances).with("each", distances.each.as_slice().to_js()).into())
 }
 
-/// A mesh's area, volume and boundary.
+/// A mesh's area, volume and boundary, and its heaps and pits.
 #[wasm_bindgen]
-pub fn measure(mesh: Shape) -> Result<JsValue> {
-    let measures = crate::analysis::measure_watched(&mesh.into_mesh(), &Signals)?;
-    Ok(Record::of(&measures).with("boundaryEdges", measures.boundary_edges.as_flattened().to_js()).into())
+pub fn measure(mesh: Shape, options: &Object) -> Result<JsValue> {
+    let measures = crate::measure_with(&mesh.into_mesh(), &parse(options)?, &Signals)?;
+    let ground = measures.ground.as_ref().map(|it| JsValue::from(Record::of(it).with("heights", it.heights.to_js())));
+    let edges = measures.boundary_edges.as_flattened().to_js();
+    Ok(Record::of(&measures).with("boundaryEdges", edges).with("ground", ground).into())
 }

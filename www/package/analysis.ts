@@ -32,11 +32,14 @@ export async function compare(a: Cloud | Triangles, b: Cloud | Triangles, option
   return { forward, backward };
 }
 
-/** A mesh's area, volume and boundary. Triangles are joined where they share vertex indices. */
-export async function measure(mesh: Triangles, { signal }: MeasureOptions = {}): Promise<Measures> {
+/** A mesh's area, volume and boundary, and its heaps and pits. Triangles are joined where they share vertex indices. */
+export async function measure(mesh: Triangles, options: MeasureOptions = {}): Promise<Measures> {
+  const { signal, ...settings } = options;
+  // Callers may pass one object to all their calls, so other keys are refused only beside one of this call's own.
+  const isAsked = settings.ground != null || settings.outline != null || settings.base != null;
   return enqueue({ signal }, async (job) => {
     await sendMesh(job, bare(mesh));
-    return job.call("measure");
+    return job.call("measure", isAsked ? settings : {});
   });
 }
 

@@ -7,6 +7,7 @@ mod files;
 mod flags;
 mod info;
 mod interrupt;
+mod measure;
 mod names;
 mod output;
 mod progress;
@@ -24,6 +25,7 @@ use clap::Parser;
 enum Command {
     Reconstruct(Box<reconstruct::Arguments>),
     Info(info::Arguments),
+    Measure(measure::Arguments),
     Compare(compare::Arguments),
     Verify(verify::Arguments),
     Experiments(experiments::Arguments),
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
     let outcome = match Command::try_parse().unwrap_or_else(|error| failure::complain::<Command>(error)) {
         Command::Reconstruct(arguments) => reconstruct::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Measure(arguments) => measure::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Experiments(arguments) => experiments::run(&arguments),

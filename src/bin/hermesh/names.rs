@@ -6,10 +6,12 @@ use clap::Args;
 
 use crate::files::ReadFlags;
 use crate::flags::{FinishFlags, MethodFlags};
+use crate::measure::GroundFlags;
 
 /// Each option's name in the library's messages, and its flag.
 static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
-    let groups = [MethodFlags::augment_args, FinishFlags::augment_args, ReadFlags::augment_args];
+    let groups =
+        [MethodFlags::augment_args, FinishFlags::augment_args, ReadFlags::augment_args, GroundFlags::augment_args];
     let command = groups.into_iter().fold(clap::Command::new("options"), |command, add| add(command));
     let flags = command.get_arguments().filter_map(clap::Arg::get_long).chain(["memory"]);
     flags.map(|flag| (camel_case(flag), format!("--{flag}"))).collect()

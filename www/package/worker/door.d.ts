@@ -28,7 +28,7 @@ declare module "hermesh-door" {
   export function guessUp(cloud: Shape): import("../types.js").Up;
   export function verify(cloud: Shape, options: Options): import("../types.js").Verification;
   export function distances(from: Shape, to: Shape): import("../types.js").Distances;
-  export function measure(mesh: Shape): import("../types.js").Measures;
+  export function measure(mesh: Shape, options: object): import("../types.js").Measures;
 
   export class Model {
     constructor(clouds: Shape[]);
@@ -58,5 +58,6 @@ declare module "hermesh-door" {
     format: string,
     write: Write,
   ): string[];
+  export function writeCloud(cloud: Shape, format: string, write: Write): string[];
   export function writeCenters(centers: Shape, radii: Float32Array, write: Write): void;
 }

@@ -4,7 +4,9 @@ import * as door from "hermesh-door";
 import type { Layout } from "../protocol.js";
 import type {
   Centers,
+  CloudFormat,
   Distances,
+  MeasureOptions,
   Measures,
   Mesh,
   MeshFormat,
@@ -16,7 +18,7 @@ import type {
 } from "../types.js";
 import { collect, readCloud, readMesh } from "./files.js";
 
-const MEDIA_TYPES: Record<MeshFormat, string> = {
+const MEDIA_TYPES: Record<MeshFormat | CloudFormat, string> = {
   ply: "application/octet-stream",
   "ply-ascii": "application/octet-stream",
   obj: "model/obj",
@@ -56,7 +58,7 @@ export const operations = {
   guessUp: (): Up => door.guessUp(shape()),
   verify: (options: Options): Verification => door.verify(shape(), options),
   distances: (): Distances => door.distances(shape(), shape()),
-  measure: (): Measures => door.measure(shape()),
+  measure: (options: MeasureOptions): Measures => door.measure(shape(), options),
 
   openModel(): number {
     models.set(++nextModel, new door.Model(shapes.splice(0)));
@@ -78,6 +80,10 @@ export const operations = {
     const [blob, warnings] = collect(MEDIA_TYPES[format], (write) =>
       door.writeMesh(shape(), upright, texture?.uvs, texture?.color, texture?.normal, format, write),
     );
+    return { blob, warnings };
+  },
+  writeCloud(format: CloudFormat): { blob: Blob; warnings: string[] } {
+    const [blob, warnings] = collect(MEDIA_TYPES[format], (write) => door.writeCloud(shape(), format, write));
     return { blob, warnings };
   },
   writeCenters: (radii: Float32Array): Blob =>

@@ -1,0 +1,125 @@
+//! A smooth surface through samples of the ground, by kriging.
+//!
+//! The ground is taken for a plane, plus a random surface, plus noise of variance σ². The random surface has the
+//! generalised covariance −σ² · relief · √(1 + r²/reach²), Hardy's multiquadric: it is smooth within its reach, and
+//! wanders as terrain does beyond. The reach and the relief are those under which the samples are most likely, so flat
+//! ground gets a plane and rolling ground is followed. Places are scaled so that the site is about 1 wide.
+
+use glam::{DVec2, DVec3};
+
+/// The reaches that are tried. The shortest is about the distance between samples.
+const REACHES: [f64; 6] = [0.06, 0.12, 0.25, 0.5, 1.0, 2.0];
+/// The relief is this to the power of a whole number.
+const RELIEF_STEP: f64 = 8.0;
+/// The greatest of those numbers.
+pub(super) const MOST_RELIEF: usize = 8;
+/// The plane's variance over that of the rest, which leaves the plane as good as free.
+const PLANE: f64 = 100.0;
+
+/// The indices of a reach and of a relief.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Stiffness {
+    reach: usize,
+    relief: usize,
+}
+
+impl Stiffness {
+    pub(super) const START: Self = Self { reach: 3, relief: 0 };
+
+    fn covariance(self, a: DVec2, b: DVec2) -> f64 {
+        let (reach, relief) = (REACHES[self.reach], RELIEF_STEP.powi(self.relief as i32));
+        let cone = |offset: DVec2| (1.0 + offset.length_squared() / (reach * reach)).sqrt();
+        // Pinning the surface at zero makes the generalised covariance a proper one.
+        relief * (cone(a) + cone(b) - cone(a - b) - 1.0 + PLANE * (1.0 + a.dot(b)))
+    }
+}
+
+pub(super) struct Trend {
+    places: Vec<DVec2>,
+    weights: Vec<f64>,
+    pub(super) stiffness: Stiffness,
+    /// The rows of the Cholesky factor of the samples' covariance, over σ².
+    factor: Vec<Vec<f64>>,
+    /// σ².
+    variance: f64,
+    /// Minus twice the log of the likelihood, but for a constant.
+    cost: f64,
+}
+
+impl Trend {
+    /// The likeliest trend that steps from `start` lead to, with a relief of at most `most_relief`.
+    pub(super) fn fit(samples: &[DVec3], start: Stiffness, most_relief: usize) -> Self {
+        let (mut best, mut tried) = (Self::with(samples, start), vec![start]);
+        loop {
+            let from = best.stiffness;
+            // A longer reach flattens the surface, so it is also tried with more relief.
+            for (longer, higher) in [(0, 1), (1, 1), (-1, -1), (0, -1), (-1, 0), (1, 0), (1, 2)] {
+                let (reach, relief) = (from.reach.wrapping_add_signed(longer), from.relief.wrapping_add_signed(higher));
+                let next = Stiffness { reach, relief };
+                if reach < REACHES.len() && relief <= most_relief && !tried.contains(&next) {
+                    tried.push(next);
+                    let trend = Self::with(samples, next);
+                    if trend.cost < best.cost {
+                        best = trend;
+                        break;
+                    }
+                }
+            }
+            if best.stiffness == from {
+                return best;
+            }
+        }
+    }
+
+    fn with(samples: &[DVec3], stiffness: Stiffness) -> Self {
+        let places = Vec::from_iter(samples.iter().map(|sample| sample.truncate()));
+        let mut factor: Vec<Vec<f64>> = Vec::new();
+        for (at, &place) in places.iter().enumerate() {
+            let mut row = forward(&factor, places[..at].iter().map(|&other| stiffness.covariance(place, other)));
+            // The noise alone leaves 1, so any less is rounding.
+            row.push((stiffness.covariance(place, place) + 1.0 - dot(&row, &row)).max(1.0).sqrt());
+            factor.push(row);
+        }
+        let mut weights = forward(&factor, samples.iter().map(|sample| sample.z));
+        let freedom = (samples.len() as f64 - 3.0).max(1.0);
+        let variance = dot(&weights, &weights) / freedom;
+        let mut cost =
+            freedom * variance.max(f64::MIN_POSITIVE).ln() - 3.0 * stiffness.relief as f64 * RELIEF_STEP.ln();
+        for (at, row) in factor.iter().enumerate().rev() {
+            let weight = weights[at] / row[at];
+            weights.iter_mut().zip(row).for_each(|(other, entry)| *other -= weight * entry);
+            (weights[at], cost) = (weight, cost + 2.0 * row[at].ln());
+        }
+        Self { places, weights, stiffness, factor, variance, cost }
+    }
+
+    pub(super) fn at(&self, place: DVec2) -> f64 {
+        self.places.iter().zip(&self.weights).map(|(&it, weight)| weight * self.stiffness.covariance(place, it)).sum()
+    }
+
+    /// The standard error of a weighted sum of the trend's heights. The weights are in `z`.
+    pub(super) fn error_of_sum(&self, terms: &[DVec3]) -> f64 {
+        let with = |place: DVec2| terms.iter().map(|it| it.z * self.stiffness.covariance(place, it.truncate())).sum();
+        let explained = forward(&self.factor, self.places.iter().map(|&place| with(place)));
+        let prior: f64 = terms.iter().map(|term| term.z * with(term.truncate())).sum();
+        (self.variance * (prior - dot(&explained, &explained)).max(0.0)).sqrt()
+    }
+}
+
+/// Solves a lower triangular system.
+fn forward(rows: &[Vec<f64>], right: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut solution = Vec::with_capacity(rows.len() + 1);
+    for (row, value) in rows.iter().zip(right) {
+        solution.push((value - dot(&row[..solution.len()], &solution)) / row[solution.len()]);
+    }
+    solution
+}
+
+/// Four running sums let the processor overlap the additions.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((fours, rest), (other_fours, other_rest), mut sums) = (a.as_chunks::<4>(), b.as_chunks::<4>(), [0.0; 4]);
+    for (a, b) in fours.iter().zip(other_fours) {
+        sums = [0, 1, 2, 3].map(|at| sums[at] + a[at] * b[at]);
+    }
+    sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
+}

@@ -1,0 +1,62 @@
+//! Sums the surface's heights over a ground.
+
+use super::fit::Fit;
+use super::surface::Surface;
+
+/// Within this many deviations of the ground's scatter, a dip beside a heap is noise, and is set against the heap.
+const NOISE: f64 = 5.0;
+
+/// What heights are measured from, in fine cells.
+pub(super) enum Reference {
+    Level(f64),
+    Ground(Box<Fit>),
+}
+
+impl Reference {
+    pub(super) fn at(&self, surface: &Surface, place: glam::DVec2) -> f64 {
+        match self {
+            Self::Level(level) => *level,
+            Self::Ground(fit) => surface.sample(&fit.levels, place),
+        }
+    }
+}
+
+/// In fine cells.
+#[derive(Default)]
+pub(super) struct Volumes {
+    pub(super) above: f64,
+    pub(super) below: f64,
+    pub(super) area: f64,
+    /// The part of the area that lies in holes.
+    pub(super) bridged_area: f64,
+    /// The part of both volumes that does.
+    pub(super) bridged: f64,
+}
+
+impl Volumes {
+    pub(super) fn of(surface: &Surface, reference: &Reference) -> Self {
+        let mut sums = Self::default();
+        for cell in (0..surface.fine.len()).filter(|&cell| !surface.heights[cell].is_nan()) {
+            let height = surface.heights[cell] - reference.at(surface, surface.fine.center(cell));
+            let side = match reference {
+                Reference::Level(_) => height.signum(),
+                Reference::Ground(fit) => match fit.heaps.signs[surface.coarse_cell(cell)] {
+                    sign if sign == 0 || height.abs() < NOISE * fit.scatter => sign.into(),
+                    _ => height.signum(),
+                },
+            };
+            let share = f64::from(surface.cover[cell]);
+            let volume = share * side * height;
+            *(if side > 0.0 { &mut sums.above } else { &mut sums.below }) += volume;
+            sums.area += share;
+            if !surface.is_scanned[cell] {
+                (sums.bridged_area, sums.bridged) = (sums.bridged_area + share, sums.bridged + volume);
+            }
+        }
+        Self { above: sums.above.max(0.0), below: sums.below.max(0.0), ..sums }
+    }
+
+    pub(super) fn both(&self) -> f64 {
+        self.above + self.below
+    }
+}
