@@ -17,6 +17,11 @@ export function degreesBetween(a: Vec3, b: Vec3): number {
   return (Math.acos(Math.min(1, Math.max(-1, dot(a, b)))) * 180) / Math.PI;
 }
 
+/** The axis that a unit vector lies along to within a tenth of a degree, if there is one. */
+export function axisAlong(up: Vec3): Up | undefined {
+  return (Object.keys(UP_VECTORS) as Up[]).find((axis) => degreesBetween(up, UP_VECTORS[axis]) < 0.1);
+}
+
 /** A right-handed frame whose Z is the unit vector `up`, and whose X is the scan's as nearly as may be. */
 export function levelFrame(up: Vec3): Frame {
   const near = Math.abs(up[0]) < 0.9 ? 0 : 1;

@@ -44,6 +44,15 @@ export function scaleOfDownload(sizing: Sizing): number | undefined {
   return sizing.size || factor === 1 ? undefined : factor;
 }
 
+/** A print's longest side in millimetres, unless its true size is known. */
+export const PRINT_SIZE = 100;
+
+/** The changes that forget a true size. A print that had it needs a size again, or it could come out as a speck. */
+export function withoutTrueSize(all: Settings): Settings {
+  const wasTrueSize = (all.scale || all.unit) && all.solid && all.upright && unitOfDownload(all) === "mm";
+  return { scale: undefined, unit: undefined, size: all.size ?? (wasTrueSize ? PRINT_SIZE : undefined) };
+}
+
 /** The unit that a file states, if the page has a name for it. The two feet differ by two parts in a million. */
 export function unitOfSystem(system: CoordinateSystem | undefined): UnitName | undefined {
   const stated = system?.unit ?? "";

@@ -3,12 +3,13 @@
 import { computed } from "@preact/signals";
 import type { Settings } from "./address.ts";
 import { adjust } from "./history.ts";
+import { PRINT_SIZE } from "./lengths.ts";
 import { optionsThatAre } from "./options.ts";
 import { automatic, settings } from "./settings.ts";
 
 const PURPOSES = {
   exact: { format: undefined },
-  print: { solid: true, upright: true, size: 100, format: "3mf" },
+  print: { solid: true, upright: true, size: PRINT_SIZE, format: "3mf" },
   // Each scrap takes triangles and texels that the rest needs more.
   web: { maxTriangles: 50_000, texture: 2048, minPiece: 0.001, upright: true, format: "glb" },
 } satisfies Record<string, Settings>;
@@ -30,5 +31,5 @@ export function choosePurpose(chosen: Purpose): void {
 
 /** What makes a print of an open mesh, in the format and at any size that was chosen already. */
 export function solidForPrint({ size, scale, format }: Settings): Settings {
-  return { ...PURPOSES.print, format, size: size ?? (scale ? undefined : PURPOSES.print.size) };
+  return { ...PURPOSES.print, format, size: size ?? (scale ? undefined : PRINT_SIZE) };
 }

@@ -2,6 +2,7 @@
 
 import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
 import { readQuery, type Settings, writeQuery } from "./address.ts";
+import { withoutTrueSize } from "./lengths.ts";
 import { OPTION_NAMES, type OptionName, optionsThatAre } from "./options.ts";
 
 /** Browsers limit how often the address may change, and a slider changes faster. */
@@ -45,7 +46,8 @@ export function carriedOver(all: Settings): Settings {
   const { view, shading, format, outline, madeUp, texture } = all;
   // A budget that goes with a texture was chosen for the web, and any other for the last scan.
   const maxTriangles = texture ? all.maxTriangles : undefined;
-  return { view, shading, format, outline, madeUp, maxTriangles, ...only(optionsThatAre("lasting"), all) };
+  const lasting = only(optionsThatAre("lasting"), { ...all, ...withoutTrueSize(all) });
+  return { view, shading, format, outline, madeUp, maxTriangles, ...lasting };
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { computed } from "@preact/signals";
 import { type Ground, type Mesh, measure, type Vec3 } from "hermesh";
-import { triple } from "../geometry/box.ts";
+import { diagonalOf, triple } from "../geometry/box.ts";
 import { dot, type Frame, inFrame, levelFrame } from "../geometry/frame.ts";
 import type { Relief } from "../geometry/heights.ts";
 import { scaleOf } from "../geometry/placement.ts";
@@ -10,19 +10,23 @@ import { quantile } from "../geometry/scatter.ts";
 import { betweenJobs } from "../jobs/activity.ts";
 import { failed } from "../jobs/findings.ts";
 import { inWorker } from "../jobs/in-worker.ts";
-import { worldPlace } from "../jobs/scan.ts";
 import { scan } from "../jobs/session.ts";
 import { lastReport, shownMesh } from "../jobs/shown.ts";
 import { derived } from "../state/derived.ts";
 import { act, mark } from "../state/history.ts";
 import { codeOf } from "../state/notices.ts";
 import { tool } from "../state/steps.ts";
+import { unitsPerScanUnit } from "../state/units.ts";
+import { coordinate } from "../ui/words.ts";
 
 /** Its figures are in the page's unit. */
 export interface Heap extends Omit<Ground, "heights">, Relief {
   mesh: Mesh;
   warnings: string[];
 }
+
+/** Enough for a millimetre on a mountain, and few enough to read. */
+export const LEVEL_DIGITS = 7;
 
 export const corners = mark("corners");
 export const level = mark("level");
@@ -44,8 +48,11 @@ export function likelyLevel(): number {
   const { positions } = current.glimpse;
   const sample = Array.from({ length: positions.length / 3 }, (_, at) => triple((axis) => positions[3 * at + axis]));
   const heights = Float32Array.from(outline.peek() ?? sample, (place) => dot(up, place)).sort();
-  const place = triple((axis) => up[axis] * quantile(heights, outline.peek() ? 0.5 : 0.05));
-  return dot(up, worldPlace(current, place));
+  const [height, scale] = [
+    dot(up, current.origin) + quantile(heights, outline.peek() ? 0.5 : 0.05),
+    unitsPerScanUnit.peek(),
+  ];
+  return Number(coordinate(height * scale, diagonalOf(current.bounds) * scale)) / scale;
 }
 
 /** The package takes Z for up and words its basis in the mesh's unit, so it gets a level copy in the page's unit. */
@@ -65,7 +72,11 @@ async function heapOf(
       frame,
       triple((axis) => mesh.origin[axis] + place[axis]),
     ).slice(0, 2);
-  const options = { ground: true, outline: around?.flatMap(inPlan), base: base && base * scale };
+  const options = {
+    ground: true,
+    outline: around?.flatMap(inPlan),
+    base: base && Number((base * scale).toPrecision(LEVEL_DIGITS)),
+  };
   const { ground, warnings } = await betweenJobs(abort, (signal) => measure(copy, { ...options, signal }));
   const { heights, ...figures } = ground as Ground;
   const rise = triple((axis) => vertical[axis] / scale);

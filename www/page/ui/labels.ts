@@ -4,11 +4,14 @@ import { LABELS, OPTION_NAMES, optionsThatAre } from "../state/options.ts";
 
 const ADVANCED = optionsThatAre("advanced");
 
+/** The options of `measure`. */
+const MEASURING = { "`ground`": "“Heap volume”", "`outline`": "outline", "`base`": "“A level”" };
+
 function renamed(words: string): string {
   return OPTION_NAMES.reduce(
     (text, name) =>
       text.replaceAll(`\`${name}\``, `“${LABELS[name]}”${ADVANCED.includes(name) ? " under Advanced" : ""}`),
-    words,
+    Object.entries(MEASURING).reduce((text, [name, label]) => text.replaceAll(name, label), words),
   );
 }
 

@@ -16,7 +16,7 @@ import { Atlas } from "./atlas.ts";
 import { groundLayer } from "./layers/ground.ts";
 import type { Layer } from "./layers/layer.ts";
 import { boxLayers, outlineLayers, ringLayer, wireframeLayer } from "./layers/lines.ts";
-import { PointLayer } from "./layers/points.ts";
+import { pointLayersOf } from "./layers/points.ts";
 import { SectionLayer } from "./layers/section.ts";
 import { ROUGH_ABOVE, SurfaceLayer } from "./layers/surface.ts";
 
@@ -24,7 +24,7 @@ import { ROUGH_ABOVE, SurfaceLayer } from "./layers/surface.ts";
 const ROUGH = { share: 1 / 20, least: 50_000, most: 1_000_000 };
 
 /** The grid on the ground under a heap has about this many squares across. */
-const GROUND_SQUARES = 14;
+const GROUND_SQUARES = 10;
 
 const onError = failed("The view could not be prepared");
 const crop = setting("crop");
@@ -53,7 +53,7 @@ const allPoints = derived(() => {
 const points = computed(() => {
   const current = scan.value;
   const all = allPoints.value?.of === current ? allPoints.value : undefined;
-  return current && new PointLayer(current.drawn ?? all ?? current.glimpse, current.points);
+  return current && pointLayersOf(current.drawn ?? all ?? current.glimpse, current.points);
 });
 
 export const drawnMesh = computed(() => {
@@ -87,16 +87,16 @@ const outlines = computed(() => {
   return outlineLayers(picked(measures.value.mesh.positions, measures.value.boundaryEdges), 2 * spacing.value);
 });
 
-const distancePoints = computed(() => deviation.value && new PointLayer(deviation.value, deviation.value.points));
+const distancePoints = computed(() => deviation.value && pointLayersOf(deviation.value, deviation.value.points));
 
 const centerLayers = computed(() => {
   if (!centers.value) return undefined;
   const { dots, lines, range, count } = centers.value;
-  const layer = new PointLayer({ positions: dots.positions, values: dots.radii }, count);
+  const layers = pointLayersOf({ positions: dots.positions, values: dots.radii }, count);
   // Selected centres lie about one support apart, and the dots should not shrink to the spacing of all the points.
   const apart = spacing.value * Math.sqrt((result.value?.mesh.report.points ?? count) / count);
   return [
-    layer.styled({ spacing: apart, width: 0.4, lift: 0.5, range }),
+    ...layers.map((layer) => layer.styled({ spacing: apart, width: 0.4, lift: 0.5, range })),
     ringLayer({ positions: lines.positions, values: lines.radii }, range, apart),
   ];
 });
@@ -123,19 +123,17 @@ export const pointsAlone = computed(() => view.value === "points" || !surface.va
 /** Where points make up the visible surface, only their depths can give it form. */
 export const shadeByDepth = computed(() => pointsAlone.value || distancePoints.value !== undefined);
 
-function pointLayers(): (Layer | undefined)[] {
+function pointLayers(): Layer[] {
   const alone = pointsAlone.value;
   const style = { spacing: spacing.value, width: alone ? 1.7 : 0.55, lift: alone ? 0 : 1.5, crop: localCrop.value };
-  const cloud = points.value;
   const mapped = view.value !== "centers" && distancePoints.value;
   const showsCloud = !mapped && (alone || view.value === "both");
   // Under a crop box the points outside it show in grey, whatever the view.
   const wanted = showsCloud || localCrop.value !== undefined;
+  const colored = alone && shading.value === "colors";
   return [
-    mapped ? mapped.styled({ ...style, width: 1.7, range: distanceRange.value }) : undefined,
-    wanted
-      ? cloud?.styled({ ...style, colored: alone && shading.value === "colors", croppedOnly: !showsCloud })
-      : undefined,
+    ...(mapped || []).map((layer) => layer.styled({ ...style, width: 1.7, range: distanceRange.value })),
+    ...((wanted && points.value) || []).map((layer) => layer.styled({ ...style, colored, croppedOnly: !showsCloud })),
   ];
 }
 

@@ -61,6 +61,8 @@ function listenToPointers(
   canvas.addEventListener("pointermove", move, { signal });
   canvas.addEventListener("pointerup", up, { signal });
   canvas.addEventListener("pointercancel", forget, { signal });
+  // Chrome would take a quick stroke for a fling, and swallow the next tap to stop that.
+  canvas.addEventListener("touchmove", (event) => event.preventDefault(), { signal, passive: false });
   signal.addEventListener("abort", forget);
 }
 

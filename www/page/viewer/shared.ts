@@ -52,7 +52,7 @@ const VERTEX_PRELUDE = `
   float lassoed() {
     vec3 place = (toStencil * vec4(position, 1.0)).xyz;
     if (place.z <= 0.0 || min(place.x, place.y) < 0.0 || max(place.x, place.y) >= place.z) return 0.0;
-    return 0.75 * textureLod(stencil, place.xy / place.z, 0.0).r;
+    return 0.9 * textureLod(stencil, place.xy / place.z, 0.0).r;
   }
   vec3 exposed(vec3 color) { return pow(color, vec3(gamma)); }
   float beyondCut() { return dot(cut, vec4(position, 1.0)); }

@@ -1,11 +1,13 @@
 // The download, with its dimensions and its size.
 
 import { Download } from "lucide-preact";
-import type { VNode } from "preact";
+import { createRef, type VNode } from "preact";
 import { busy } from "../../jobs/activity.ts";
 import { downloadMesh, fileSize } from "../../jobs/export.ts";
 import { extent, hindrance } from "../../jobs/printing.ts";
 import { result } from "../../jobs/session.ts";
+import { lastReport } from "../../jobs/shown.ts";
+import type { Settings } from "../../state/address.ts";
 import { adjust } from "../../state/history.ts";
 import { purpose } from "../../state/purpose.ts";
 import { settings } from "../../state/settings.ts";
@@ -22,6 +24,14 @@ const FORMATS = [
   ["stl", "STL"],
 ] as const;
 
+const footer = createRef<HTMLDivElement>();
+
+/** For a button that is about to go, and would take the keyboard's place with it. */
+function mend(changes: Settings, name: string): void {
+  adjust(changes, name);
+  footer.current?.focus();
+}
+
 /** What the chosen format's users would be sorry to find out later. */
 function Unfit(): VNode | null {
   const { format } = settings.value;
@@ -34,7 +44,7 @@ function Unfit(): VNode | null {
     <p class="unfit">
       This mesh {fault}.
       {remedy && (
-        <button type="button" class="link" onClick={() => adjust(remedy.settings, remedy.label)}>
+        <button type="button" class="link" onClick={() => mend(remedy.settings, remedy.label)}>
           {remedy.label}
         </button>
       )}
@@ -42,10 +52,24 @@ function Unfit(): VNode | null {
   );
 }
 
+/** It stands by Download, so that it is seen from every step and on a phone. */
+function IsolateOffer(): VNode | null {
+  if (purpose.value === "exact" || !lastReport.value?.standing || settings.value.isolate) return null;
+  return (
+    <p class="offer">
+      It stands on a table or the floor.
+      <button type="button" class="link" onClick={() => mend({ isolate: true }, "Cut it free")}>
+        Cut it free
+      </button>
+    </p>
+  );
+}
+
 export function Export(): VNode {
   const [format, size] = [settings.value.format ?? "ply", fileSize.value];
   return (
-    <div class="export">
+    <div class="export" ref={footer} tabIndex={-1}>
+      <IsolateOffer />
       <Unfit />
       {extent.value && (
         <p class="sizes">

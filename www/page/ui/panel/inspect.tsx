@@ -7,13 +7,13 @@ import { AXIS_NAMES, type Axis, sizeOf } from "../../geometry/box.ts";
 import { deviation, measures, plane } from "../../jobs/findings.ts";
 import { hindrance } from "../../jobs/printing.ts";
 import { result, scan } from "../../jobs/session.ts";
-import { lastReport } from "../../jobs/shown.ts";
+import { isLand } from "../../jobs/shown.ts";
 import { LABELS } from "../../state/options.ts";
 import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
 import { figure, scanLength } from "../../state/units.ts";
 import { outlined, seeThrough, tinted, vertical } from "../../state/viewing.ts";
-import { Facts, Segments, Sentences, Switch } from "../controls.tsx";
+import { Facts, Segments, Switch } from "../controls.tsx";
 import { withLabels } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
 import { ToolButton } from "../tools/card.tsx";
@@ -29,16 +29,19 @@ function verdictOn(found: Found): string {
 }
 
 /** A closed block of land holds the slab under its heaps too, so its volume is named for what it is. */
-function volumeRows(found: Found | undefined, isLand: boolean): [string, string][] {
-  const name = isLand ? "Whole block, with its base" : "Volume";
+function volumeRows(found: Found | undefined): [string, string][] {
+  const name =
+    isLand.value || found?.warnings.some((warning) => warning.includes("`ground`"))
+      ? "Whole block, with its base"
+      : "Volume";
   if (found?.volume != null)
     return [[name, figure(Math.abs(found.volume), "³") + (found.volume < 0 ? ", facing in" : "")]];
-  if (isLand) return [];
+  if (isLand.value) return [];
   return [[name, !found ? "…" : found.watertight ? `needs “${LABELS.solid}”` : "needs closed holes"]];
 }
 
 function Measures(): VNode {
-  const [found, isLand] = [measures.value, lastReport.value?.subject === "land"];
+  const found = measures.value;
   const hindered = purpose.value === "print" && hindrance.value !== undefined;
   const isGood = found?.volume !== undefined && !hindered;
   const madeUp = result.value?.mesh.report.madeUp ?? 0;
@@ -54,13 +57,16 @@ function Measures(): VNode {
       <Facts
         rows={[
           ["Area", found ? figure(found.area, "²") : "…"],
-          ...volumeRows(found, isLand),
+          ...volumeRows(found),
           ["Crossing triangles", found ? count(found.crossings) : "…"],
           ...share,
         ]}
       />
-      {isLand && found?.volume != null && <p class="hint">That is no heap's volume. The tool below measures that.</p>}
-      {found?.warnings?.length ? <Sentences lines={found.warnings.map(withLabels)} /> : null}
+      {found?.warnings.map((warning) => (
+        <p key={warning} class="hint">
+          {withLabels(warning)}
+        </p>
+      ))}
     </>
   );
 }

@@ -22,16 +22,22 @@ import { Subject } from "./subject.tsx";
 import { Surface } from "./surface.tsx";
 import { Tabs, visit } from "./tabs.tsx";
 
-/** The purpose is asked at the start, so that the shortest way needs no other step, and again over its details. */
-function PurposeIn({ own }: { own: Step }): VNode | null {
-  return step.value === own ? <Purpose /> : null;
+/** For what has a place in several steps, and must be in the page only once. */
+function During({ own, children }: { own: Step; children: VNode }): VNode | null {
+  return step.value === own ? children : null;
 }
 
+/** The purpose is asked at the start, so that the shortest way needs no other step, and again over its details. */
 const CONTENTS: Record<Step, VNode> = {
   open: (
     <>
       <Subject />
-      <PurposeIn own="open" />
+      <During own="open">
+        <Purpose />
+      </During>
+      <During own="open">
+        <Cautions />
+      </During>
       <Classes />
       <ScanFacts />
     </>
@@ -52,7 +58,9 @@ const CONTENTS: Record<Step, VNode> = {
   ),
   download: (
     <>
-      <PurposeIn own="download" />
+      <During own="download">
+        <Purpose />
+      </During>
       <Finish />
     </>
   ),
@@ -100,7 +108,7 @@ export function Panel(): VNode {
             {CONTENTS[name]}
           </div>
         ))}
-        <Cautions />
+        {step.value !== "open" && <Cautions />}
         <Onward />
       </div>
       <Export />

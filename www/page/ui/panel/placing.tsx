@@ -2,8 +2,9 @@
 
 import type { Up } from "hermesh";
 import type { VNode } from "preact";
-import { degreesBetween, UP_VECTORS } from "../../geometry/frame.ts";
+import { axisAlong } from "../../geometry/frame.ts";
 import { adjust } from "../../state/history.ts";
+import { withoutTrueSize } from "../../state/lengths.ts";
 import { LABELS } from "../../state/options.ts";
 import { settings } from "../../state/settings.ts";
 import { vertical } from "../../state/viewing.ts";
@@ -20,7 +21,7 @@ const UPS = [
 
 /** Names the axis that up lies along, if there is one. */
 function foundUp(): string {
-  const along = UPS.find(([up]) => degreesBetween(vertical.value, UP_VECTORS[up]) < 1);
+  const along = UPS.find(([up]) => up === axisAlong(vertical.value));
   return `Auto: ${along?.[1] ?? "tilted"}`;
 }
 
@@ -41,7 +42,7 @@ function Scale(): VNode | null {
   const { scale, unit } = settings.value;
   if (!scale) return null;
   const forget = (): void => {
-    adjust({ scale: undefined, unit: undefined });
+    adjust(withoutTrueSize(settings.peek()));
     visit("shape");
   };
   return (

@@ -1,11 +1,10 @@
 // What the mesh is for.
 
 import type { VNode } from "preact";
-import { lastReport } from "../../jobs/shown.ts";
-import { adjust } from "../../state/history.ts";
+import { scaleOfDownload } from "../../state/lengths.ts";
 import { choosePurpose, type Purpose as Kind, PURPOSE_NAMES, purpose } from "../../state/purpose.ts";
 import { settings } from "../../state/settings.ts";
-import { Segments, Switch } from "../controls.tsx";
+import { Segments } from "../controls.tsx";
 import { SizeField } from "./finish.tsx";
 import { BudgetField } from "./simplify.tsx";
 
@@ -17,23 +16,9 @@ const HINTS = {
   web: "Few triangles, with the detail in a texture.",
 };
 
-function IsolateOffer(): VNode | null {
-  if (purpose.value === "exact" || !lastReport.value?.standing) return null;
-  return (
-    <div class="offer">
-      <p class="hint">The object stands on a table or the floor.</p>
-      <Switch
-        label="Cut it free"
-        value={settings.value.isolate === true}
-        onChange={(on) => adjust({ isolate: on || undefined })}
-      />
-    </div>
-  );
-}
-
 export function Purpose(): VNode {
-  const { upright, size, scale } = settings.value;
-  const isMoved = purpose.value === "exact" && (upright || size || scale);
+  const { upright, size } = settings.value;
+  const isMoved = purpose.value === "exact" && (upright || size || scaleOfDownload(settings.value));
   return (
     <section class="question purpose">
       <h2 class="heading">{QUESTION}</h2>
@@ -41,7 +26,6 @@ export function Purpose(): VNode {
       <p class="hint">{isMoved ? `The full mesh, ${upright ? "stood upright" : "scaled"}.` : HINTS[purpose.value]}</p>
       {purpose.value === "print" && <SizeField />}
       {purpose.value === "web" && <BudgetField />}
-      <IsolateOffer />
     </section>
   );
 }

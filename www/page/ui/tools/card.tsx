@@ -9,7 +9,7 @@ import { clearSketch, hasSketch } from "../../tools/sketch.ts";
 import { DistanceCard } from "./distance.tsx";
 import { FloorCard } from "./floor.tsx";
 import { LassoCard } from "./lasso.tsx";
-import { focusView, TOOL_KEYS } from "./parts.tsx";
+import { focusView, LASSO_KEYS, TOOL_KEYS } from "./parts.tsx";
 import { VolumeCard } from "./volume.tsx";
 
 const TOOLS = {
@@ -69,7 +69,9 @@ export function ToolCard(): VNode | null {
         </button>
       </div>
       <Card />
-      <p class="hint keys">{TOOL_KEYS}</p>
+      <p class="hint keys">
+        {TOOL_KEYS} {tool.value === "lasso" && LASSO_KEYS}
+      </p>
     </div>
   );
 }

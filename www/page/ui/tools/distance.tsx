@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useId, useState } from "preact/hooks";
-import { lastReport } from "../../jobs/shown.ts";
+import { isLand, lastReport } from "../../jobs/shown.ts";
 import { parseLength, UNIT_NAMES, type UnitName } from "../../state/lengths.ts";
 import { scanLength, unitName } from "../../state/units.ts";
 import { distance, ends, setTrueLength } from "../../tools/distance.ts";
@@ -17,7 +17,8 @@ function TrueLength(): VNode {
   const [chosen, setChosen] = useState<UnitName>();
   const [refused, setRefused] = useState(false);
   const typed = parseLength(text);
-  const unit = typed?.unit ?? chosen ?? unitName.value ?? (lastReport.value?.subject === "object" ? "mm" : "m");
+  const unit =
+    typed?.unit ?? chosen ?? unitName.value ?? (isLand.value || lastReport.value?.subject === "room" ? "m" : "mm");
   const submit = (event: Event): void => {
     event.preventDefault();
     const taken = typed !== undefined && setTrueLength(typed.value, unit);

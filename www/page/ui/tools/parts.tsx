@@ -6,6 +6,8 @@ import { missed } from "../../tools/sketch.ts";
 export const TOOL_KEYS =
   "By keyboard: the arrows move the crosshair, Enter places it, W, A, S and D turn the view, and Escape ends.";
 
+export const LASSO_KEYS = "Delete erases, and Shift with Delete keeps.";
+
 export function focusView(): void {
   document.querySelector("canvas")?.focus();
 }

@@ -1,9 +1,13 @@
 // The card of heaps and pits.
 
 import type { VNode } from "preact";
+import { axisAlong } from "../../geometry/frame.ts";
 import { parseLengthIn } from "../../state/lengths.ts";
+import { LABELS } from "../../state/options.ts";
+import { settings } from "../../state/settings.ts";
 import { figure, unitName, unitsPerScanUnit } from "../../state/units.ts";
-import { answer, corners, level, likelyLevel, outline, setLevel } from "../../tools/volume.ts";
+import { vertical } from "../../state/viewing.ts";
+import { answer, corners, LEVEL_DIGITS, level, likelyLevel, outline, setLevel } from "../../tools/volume.ts";
 import { Facts, Segments, Sentences, TextField } from "../controls.tsx";
 import { withLabels } from "../labels.ts";
 import { counted, withFullStop } from "../words.ts";
@@ -25,7 +29,7 @@ function Level({ height }: { height: number }): VNode {
   return (
     <TextField
       label={unit ? `Level, ${unit}` : "Level"}
-      text={String(Number((height * scale).toPrecision(7)))}
+      text={String(Number((height * scale).toPrecision(LEVEL_DIGITS)))}
       parse={(text) => parseLengthIn(unit, text)}
       expects="a height, such as 120.5"
       onChange={(typed) => setLevel(typed && typed / scale)}
@@ -55,6 +59,9 @@ export function VolumeCard(): VNode {
         onChange={(base) => setLevel(base === "level" ? likelyLevel() : undefined)}
       />
       {level.value !== undefined && <Level height={level.value} />}
+      {level.value !== undefined && !axisAlong(vertical.value) && !settings.value.floor && (
+        <p class="hint">Heights follow the up that was found, which is tilted. To follow an axis, set “{LABELS.up}”.</p>
+      )}
       {heap && <p class="hint basis">{withLabels(heap.basis)}</p>}
       {heap && heap.warnings.length > 0 && (
         <div class="doubts">

@@ -9,8 +9,9 @@ import { scanLength } from "../../state/units.ts";
 import { distance } from "../../tools/distance.ts";
 import { addLassoCorner, dragDraws, drawLasso, isDrawnFrom, lasso } from "../../tools/lasso.ts";
 import { places, takePlace } from "../../tools/sketch.ts";
-import { placeAt } from "../../viewer/connect.ts";
+import { likelyLevel } from "../../tools/volume.ts";
 import { listenForGestures } from "../../viewer/gestures.ts";
+import { placeAt, placeOnLevel } from "../../viewer/places.ts";
 import type { Viewer } from "../../viewer/viewer.ts";
 
 /** A pale line under a bright one, which shows on any scan. */
@@ -46,12 +47,18 @@ function Marks({ viewer, tool }: { viewer: Viewer; tool: Tool }): VNode | null {
   );
 }
 
+/** An outline's corner may lie in a hole or beside the scan, where it is put at the height of the ground. */
+function place(viewer: Viewer, tool: Tool, pixel: Vec2): void {
+  if (tool === "lasso") addLassoCorner(viewer.sight(), viewer.fromPixel(pixel));
+  else if (tool === "volume") takePlace(placeAt(viewer, pixel) ?? placeOnLevel(viewer, pixel, likelyLevel()));
+  else takePlace(placeAt(viewer, pixel));
+}
+
 export function Sketch({ viewer, tool }: { viewer: Viewer; tool: Tool }): VNode {
   const [crosshair, trail] = [useSignal<Vec2>(), useSignal<Vec2[]>([])];
   const draws = tool === "lasso" && dragDraws.value;
   useLayoutEffect(() => {
-    const onPlace = (pixel: Vec2): void =>
-      tool === "lasso" ? addLassoCorner(viewer.sight(), viewer.fromPixel(pixel)) : takePlace(placeAt(viewer, pixel));
+    const onPlace = (pixel: Vec2): void => place(viewer, tool, pixel);
     const onStroke = (pixels: Vec2[]): void =>
       drawLasso(
         viewer.sight(),

@@ -25,8 +25,8 @@ const material = layerMaterial({
     varying vec2 vPlan;
     void main() {
       vec2 pixelsToLine = abs(fract(vPlan + 0.5) - 0.5) / max(fwidth(vPlan), 1e-6);
-      float line = 1.0 - smoothstep(0.3, 1.2, min(pixelsToLine.x, pixelsToLine.y));
-      gl_FragColor = vec4(${glslColor(GROUND)}, 0.6 * line);
+      float line = 1.0 - smoothstep(0.0, 1.0, min(pixelsToLine.x, pixelsToLine.y));
+      gl_FragColor = vec4(${glslColor(GROUND)}, 0.45 * line);
     }`,
 });
 

@@ -61,13 +61,38 @@ const material = layerMaterial({
     }`,
 });
 
-export class PointLayer extends Layer {
-  /** How many points there are in all, of which the layer holds a sample. */
-  private readonly total: number;
+/** A layer goes to the GPU when it is first drawn, and one of this many points does not hold the page up. */
+const MOST_IN_A_LAYER = 1 << 19;
 
-  constructor(sample: Arrays, total: number) {
-    super("points", sample, material);
-    this.total = total;
+/** Where a layer's points lie among others. */
+interface Share {
+  /** How many of the sample come before them. */
+  first: number;
+  sampled: number;
+  /** How many points the sample stands for. */
+  total: number;
+}
+
+/** Layers for a sample of `total` points. */
+export function pointLayersOf({ positions, colors, values }: Arrays, total: number): PointLayer[] {
+  const sampled = positions.length / 3;
+  return Array.from({ length: Math.ceil(sampled / MOST_IN_A_LAYER) }, (_, at) => {
+    const [first, end] = [at * MOST_IN_A_LAYER, (at + 1) * MOST_IN_A_LAYER];
+    const part = {
+      positions: positions.subarray(3 * first, 3 * end),
+      colors: colors?.subarray(3 * first, 3 * end),
+      values: values?.subarray(first, end),
+    };
+    return new PointLayer(part, { first, sampled, total });
+  });
+}
+
+class PointLayer extends Layer {
+  private readonly share: Share;
+
+  constructor(part: Arrays, share: Share) {
+    super("points", part, material);
+    this.share = share;
   }
 
   styled({ spacing, width, lift, colored, range, crop = EVERYWHERE, croppedOnly }: PointStyle): this {
@@ -85,12 +110,12 @@ export class PointLayer extends Layer {
 
   override selectSlice(first: number, end: number): void {
     super.selectSlice(first, end);
-    this.uniforms.growth = Math.sqrt(this.total / this.primitives);
+    this.uniforms.growth = Math.sqrt(this.share.total / this.share.sampled);
   }
 
   override selectDraft(budget: number): boolean {
-    super.selectSlice(0, budget);
-    this.uniforms.growth = Math.sqrt(this.total / Math.min(budget, this.primitives));
+    super.selectSlice(0, budget - this.share.first);
+    this.uniforms.growth = Math.sqrt(this.share.total / Math.min(budget, this.share.sampled));
     return true;
   }
 }
