@@ -20,17 +20,11 @@ pub(crate) use self::planes::Plane;
 use self::planes::{ALONG, Face};
 use self::sketch::Sketch;
 pub(crate) use self::sketch::Pool;
-use self::support::{FEATURED, Support};
+use self::support::{LEAST_FLOOR, Support};
 use crate::mesh::Unsure;
 use crate::prepare::Axis;
 use crate::{Options, Result, Subject};
 
-/// A face with under this share of the area is no floor.
-const LEAST_FLOOR: f32 = 0.02;
-/// Only so many of the largest faces are tried as a support.
-const SUPPORTS: usize = 6;
-/// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
-const ON_TOP: f32 = 0.2;
 /// Land is levelled only by a plane with this share of its area.
 const PLAIN: f32 = 0.3;
 /// Ground often slopes by one in ten, which is this cosine, and seldom by more over a whole plane. A slope within the
@@ -73,11 +67,11 @@ impl Stance {
         if std::env::var("K9").is_ok() { faces.iter().for_each(|f| eprintln!("face {:.3} area {:.3} behind {:.2} before {:.2} bare {} open {}", f.plane.normal, f.area, f.behind, f.before, support::is_bare(sketch,f), support::is_open(sketch,f))); }
         let is_fixed = known.is_up_given || known.subject == Subject::Land && known.axis.is_declared();
         let (up, unsure, support) = if known.floor.is_empty() {
-            let large = faces.iter().take(SUPPORTS).filter(|face| face.area > LEAST_FLOOR);
-            let supports: Vec<Support> = large.filter_map(|face| Support::find(sketch, faces, face)).collect();
-            if std::env::var("K9").is_ok() { supports.iter().for_each(|s| eprintln!("support {:.3} roomy {} {:.3?}", s.plane.normal, s.is_roomy, Vec::from_iter(s.things.iter().map(|t| (t.claim, t.radius))))); }
+            let supports = Support::all(sketch, faces);
+            if std::env::var("K9").is_ok() { supports.iter().for_each(|s| eprintln!("support {:.3} feat {} {:.3?}", s.plane.normal, s.is_featured(), Vec::from_iter(s.things.iter().map(|t| (t.claim, t.radius))))); }
             let (up, unsure) = if is_fixed { (axis, None) } else { find_up(sketch, faces, &supports, known) };
-            (up, unsure, chosen(supports, up))
+            let level = supports.into_iter().filter(|it| it.plane.normal.dot(up) > ALONG);
+            (up, unsure, level.max_by(|a, b| a.claim().total_cmp(&b.claim())))
         } else {
             let (plane, is_doubtful) = floor::named(sketch, faces, known.floor, &pool.near, known.subject)?;
             let support = Support::on(sketch, faces, &Face::on(sketch, plane), 0);
@@ -94,17 +88,13 @@ impl Stance {
 
     /// Whether the scan was taken of something that stands on a table or a floor.
     pub(crate) fn is_standing(&self) -> bool {
-        self.support.as_ref().is_some_and(is_featured)
+        self.support.as_ref().is_some_and(Support::is_featured)
     }
-}
-
-fn is_featured(support: &Support) -> bool {
-    support.things[0].claim > FEATURED
 }
 
 fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) -> (Vec3, Option<Unsure>) {
     let axis = known.axis.up.vector();
-    if known.subject == Subject::Land && !supports.iter().any(is_featured) {
+    if known.subject == Subject::Land && !supports.iter().any(Support::is_featured) {
         let Some(plain) = faces.first().filter(|it| it.area > PLAIN && it.plane.normal.dot(axis) > 0.5) else {
             return (axis, None);
         };
@@ -124,13 +114,4 @@ fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) 
     };
     let (up, is_doubtful) = weigh::weigh(&ways, known.axis);
     (up, is_doubtful.then_some(Unsure::Guess))
-}
-
-/// Of the supports that are about level, the highest one whose thing is meant.
-fn chosen(mut supports: Vec<Support>, up: Vec3) -> Option<Support> {
-    supports.retain(|it| it.plane.normal.dot(up) > ALONG);
-    let claim = |it: &Support| it.things[0].claim;
-    let most = supports.iter().map(claim).fold(0.0, f32::max);
-    supports.retain(|it| claim(it) == most || it.is_roomy && claim(it) > ON_TOP * most);
-    supports.into_iter().max_by(|a, b| a.plane.place.dot(up).total_cmp(&b.plane.place.dot(up)))
 }

@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::planes::{ALONG, Face};
 use super::sketch::{Facet, Sketch};
-use super::support::{FEATURED, Support};
+use super::support::Support;
 use super::weigh::Way;
 use crate::tools::statistics::quantile;
 
@@ -22,11 +22,11 @@ const FEW: f32 = 0.01;
 pub(super) const TRUE_TO: f32 = 0.05;
 
 // The odds that each sign gives at its fullest, as natural logarithms.
-const FLOOR: f32 = 2.0;
+const FLOOR: f32 = 3.0;
 const TOPS: f32 = 2.0;
 const NEAR: f32 = 5.0;
 const SQUARE: f32 = 6.0;
-const STANDING: f32 = 3.0;
+const STANDING: f32 = 7.0;
 
 /// `axes` are weighed too, in case no level surface was scanned.
 pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: &[Vec3]) -> Vec<Way> {
@@ -59,16 +59,16 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
         let facing = |side: f32| contents.iter().filter(move |it| side * it.normal.dot(up) > ALONG).map(|it| it.area);
         let tops = (facing(1.0).sum::<f32>() - facing(-1.0).sum::<f32>()) / (held + FEW);
         let floor: f32 = faces.iter().filter(|face| face.plane.normal.dot(up) > SAME).map(|face| face.area).sum();
-        let on = supports.iter().filter(|it| it.plane.normal.dot(up) > SAME).map(|it| it.things[0].claim);
+        let stands = supports.iter().any(|it| it.plane.normal.dot(up) > SAME && it.is_featured());
         let signs = [
             FLOOR * (floor / 0.05).min(1.0),
             TOPS * (2.0 * tops).clamp(-1.0, 1.0),
             -NEAR * (height / least).ln().min(1.0),
             SQUARE * (square(up) - 1.0),
-            STANDING * (on.fold(0.0, f32::max) / FEATURED - 1.0).clamp(0.0, 1.0),
+            STANDING * f32::from(stands),
         ];
         if std::env::var("K9").is_ok() { eprintln!("scene {up:.2} {signs:.1?}"); }
-        Way { up, odds: 3.0 + signs.iter().sum::<f32>(), is_exact: true }
+        Way { up, odds: 2.0 + signs.iter().sum::<f32>(), is_exact: true }
     };
     directions.iter().zip(&heights).map(way).collect()
 }

@@ -11,13 +11,20 @@ use crate::tools::sets::Sets;
 use crate::tools::sorting::{float_key, sort_by_key};
 use crate::tools::statistics::median;
 
+/// A face with under this share of the area is no floor.
+pub(super) const LEAST_FLOOR: f32 = 0.02;
+/// Only so many of the largest faces are tried as a support.
+const TRIED: usize = 6;
 /// Directions about a thing in which the support is looked for. It must show in half of them, which leaves room for a
 /// wall, or for the shadow of one view.
 const SECTORS: usize = 12;
 /// A thing has at least this share of the attention.
 const LEAST_THING: f32 = 0.01;
-/// One with this claim is what the scan was taken of. A room's furniture has less.
-pub(super) const FEATURED: f32 = 0.16;
+/// The scan was taken of one with the first claim, or with the second if it stands alone on a wide support: then no other
+/// has over the third share of that. A room's furniture has less, or has company.
+const FEATURED: [f32; 3] = [0.25, 0.04, 0.3];
+/// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
+const ON_TOP: f32 = 0.2;
 /// Facets in cells this many times their spacing wide are of one thing if the cells touch.
 const LINK: f32 = 1.2;
 /// A wall has under this share of the support behind it. An object's own side has a good part.
@@ -41,7 +48,7 @@ pub(super) struct Support {
     /// The planes that bound the scene around it.
     pub(super) walls: Vec<Plane>,
     /// Whether it is much wider than the first thing.
-    pub(super) is_roomy: bool,
+    is_roomy: bool,
 }
 
 /// Whether the scan ends at this face, with no body behind it.
@@ -58,8 +65,33 @@ pub(super) fn is_open(sketch: &Sketch, face: &Face) -> bool {
 }
 
 impl Support {
+    /// Those among the largest faces. Of a table and the floor or the wall that it stands against, only the table counts.
+    pub(super) fn all(sketch: &Sketch, faces: &[Face]) -> Vec<Self> {
+        let large = faces.iter().take(TRIED).filter(|face| face.area > LEAST_FLOOR);
+        let mut all: Vec<Self> = large.filter_map(|face| Self::find(sketch, faces, face)).collect();
+        let mut bears = Vec::from_iter(all.iter().map(|one| all.iter().any(|other| one.bears(other)))).into_iter();
+        all.retain(|_| bears.next() == Some(false));
+        all
+    }
+
+    /// Whether the first thing is largely another support, whose own thing is the one that is meant.
+    fn bears(&self, other: &Self) -> bool {
+        let area = |test: &dyn Fn(&Facet) -> bool| self.things[0].facets.iter().filter(|it| test(it)).map(|it| it.area).sum::<f32>();
+        other.is_roomy && other.claim() > ON_TOP * self.claim() && 4.0 * area(&|it| other.plane.holds(it)) > area(&|_| true)
+    }
+
+    pub(super) fn claim(&self) -> f32 {
+        self.things[0].claim
+    }
+
+    /// Whether the scan was taken of the first thing.
+    pub(super) fn is_featured(&self) -> bool {
+        let is_alone = self.things.get(1).is_none_or(|second| second.claim < FEATURED[2] * self.claim());
+        self.claim() > FEATURED[usize::from(self.is_roomy && is_alone)]
+    }
+
     /// If the face is no part of an object, and something stands on it.
-    pub(super) fn find(sketch: &Sketch, faces: &[Face], face: &Face) -> Option<Self> {
+    fn find(sketch: &Sketch, faces: &[Face], face: &Face) -> Option<Self> {
         let support = (face.before > 0.0 && is_bare(sketch, face)).then(|| Self::on(sketch, faces, face, SECTORS / 2))??;
         (support.is_roomy || is_open(sketch, face)).then_some(support)
     }

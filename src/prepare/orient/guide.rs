@@ -5,7 +5,7 @@
 use glam::{Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
-use super::Sides;
+use super::{Facing, Sides};
 use crate::index::{Ball, Tree};
 use crate::prepare::discs::{DISC, Discs};
 use crate::prepare::{Facet, Points, Survey};
@@ -29,7 +29,8 @@ pub(crate) struct Gist {
 impl Gist {
     /// From what preparing the sample found.
     pub(crate) fn of(survey: &Survey, sides: Sides) -> Self {
-        Self { sides, is_camera_frame: survey.stance.is_camera_frame, scanner: survey.scanner }
+        let scanner = survey.scanner.filter(|_| sides.facing != Facing::BySubject);
+        Self { sides, is_camera_frame: survey.stance.is_camera_frame, scanner }
     }
 }
 

@@ -78,6 +78,13 @@ pub(super) fn neighbors(points: &Points, progress: Progress) -> Result<Graph> {
 
 pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, progress: Progress) -> Result<Sides> {
     let patches = Patches::grow(points, graph, evidence, progress.part(0.0, 0.6))?;
+    let discs = Discs::of(points);
+    let survey = evidence.survey;
+    let is_eye_false = survey.stance.guide.is_none()
+        && !survey.stance.is_camera_frame
+        && survey.eye.is_likely()
+        && !survey.eye.sees_enough(points, &discs);
+    let trust = f32::from(!is_eye_false || survey.scanner.is_none());
     let tallies = patches.sum(points, progress.part(0.6, 0.65), |tally: &mut Tally, at, normal| {
         tally.points += 1.0;
         tally.walled += if evidence.is(at, Kind::Wall) || evidence.is(at, Kind::Skin) {
@@ -86,21 +93,20 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
             0.0
         };
         tally.given += evidence.given.map_or(0.0, |given| given[at].dot(normal));
-        tally.seen += evidence.survey.towards_scanner(points, at).dot(normal);
+        tally.seen += trust * survey.towards_scanner(points, at).dot(normal);
     })?;
     let mut regions = Regions::new(tallies, patches.links.clone());
     regions.join_along_seams(SEAM, progress.part(0.65, 0.75))?;
-    let discs = Discs::of(points);
     let sight = sight::look(points, &discs, &patches, &mut regions, evidence, progress.part(0.75, 0.9))?;
     let settle = |verdict: Verdict| regions.clone().settle(sight.links(verdict), progress.part(0.9, 0.95));
     let is_turned = |turned: &[bool], at: usize| patches.members[at].turned() != turned[patches.members[at].set()];
     // The signs are those of a surface whose sides agree, so it is first settled as an object. A tile is told.
-    let (survey, mut facing) = (evidence.survey, sight.facing);
+    let mut facing = sight.facing;
     let whole = survey.stance.guide.as_ref().map(|guide| guide.gist.sides);
     let first = whole.map_or(Verdict::sure(Subject::Object), |whole| whole.verdict);
     let mut turned = settle(first)?;
     let front = |at: usize| points.normal(at) * if is_turned(&turned, at) { -1.0 } else { 1.0 };
-    let scene = Scene { points, discs: &discs, kinds: evidence.kinds, front: &front };
+    let scene = Scene { points, discs: &discs, kinds: evidence.kinds, front: &front, is_eye_false };
     let (verdict, is_inside_out) = match whole {
         Some(whole) => (whole.verdict, whole.is_overruled),
         None if survey.scatter().in_volumes > 0.0 => (Verdict::sure(survey.stance.subject.unwrap_or_default()), false),
@@ -131,7 +137,7 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
 /// Names the subject of points whose normals were kept. If it `may_turn` them, they give way to the caller's subject.
 pub(super) fn as_given(points: &mut Points, survey: &Survey, may_turn: bool) -> Sides {
     let sides = survey.stance.guide.as_ref().map(|guide| guide.gist.sides).unwrap_or_else(|| {
-        let scene = Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at) };
+        let scene = Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at), is_eye_false: false };
         let (verdict, is_inside_out) = subject::name(&scene, survey);
         let is_overruled = is_inside_out && may_turn;
         Sides { facing: if is_overruled { Facing::BySubject } else { Facing::AsGiven }, verdict, is_overruled }

@@ -7,11 +7,11 @@ use glam::{Vec2, Vec3};
 
 use crate::index::{Ball, LEAF};
 use crate::prepare::Points;
-use crate::prepare::discs::direction_from;
+use crate::prepare::discs::{Discs, direction_from};
 use crate::prepare::pyramid::Pyramid;
 use crate::prepare::scale::Sites;
 use crate::tools::parallel::tabulate_in_runs;
-use crate::tools::statistics::by_weight;
+use crate::tools::statistics::{by_weight, spread};
 
 /// Places that the rule is held against, and that the search starts from.
 const SPOTS: usize = 256;
@@ -22,6 +22,11 @@ const GRAZING: f32 = 0.2;
 const CHANCE: f32 = 0.02;
 /// An eye is likely if it explains more than this share of the spacing.
 pub(super) const LIKELY: f32 = 0.5;
+
+/// This share of the points may be hidden from it, as those of other stations and at grazing angles are.
+const MOST_HIDDEN: f32 = 0.3;
+/// What lies within this many supports of a point is its own surface's roughness, and hides nothing.
+const ROUGHNESS: f32 = 1.0;
 
 /// A place on the surface.
 #[derive(Clone, Copy)]
@@ -86,6 +91,19 @@ impl Eye {
 
     pub(in crate::prepare) fn is_likely(self) -> bool {
         self.explains > LIKELY
+    }
+
+    /// Whether most points could have been seen from here. Views that converge on an object leave the spacing finest
+    /// there, as if a scanner had stood in or beside it, but the object itself hides much from such a place.
+    pub(in crate::prepare) fn sees_enough(self, points: &Points, discs: &Discs) -> bool {
+        let chosen = Vec::from_iter(spread(points.len(), SPOTS));
+        let hidden = tabulate_in_runs(chosen.len(), 32, |at| {
+            let (ray, range) = (self.place - points.position(chosen[at])).normalize_and_length();
+            let clear = ROUGHNESS * points.support(chosen[at]);
+            discs.cast(points.position(chosen[at]) + ray * clear, ray, range - clear).is_some()
+        });
+        if std::env::var("K8").is_ok() { eprintln!("Signs hidden {:.2} explains {:.2}", hidden.iter().filter(|&&it| it).count() as f32 / 256.0, self.explains); }
+        (hidden.iter().filter(|&&it| it).count() as f32) < MOST_HIDDEN * chosen.len() as f32
     }
 
     fn at(place: Vec3, spots: &[Spot]) -> Self {

@@ -104,7 +104,7 @@ fn weigh(signs: &Signs, eye: Vec3, told: Option<Subject>, is_mapped: bool) -> Ve
         }
         Subject::Room if is_view => Verdict { eye: Some(eye), ..verdict },
         _ if signs.plane() > 0.0 && signs.enclosed < 1.0 - signs.flat / 2.0 => {
-            let sky = signs.axis * signs.height.signum();
+            let sky = signs.axis * signs.raised().signum();
             Verdict {
                 sky: Some(sky),
                 eye: watching(signs.lean.dot(sky) < 0.0),

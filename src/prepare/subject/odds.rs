@@ -6,6 +6,9 @@
 use super::eye::LIKELY;
 use super::signs::Signs;
 
+/// The mean height over a plane that shows something to stand on it.
+const RAISED: f32 = 0.003;
+
 fn above(figure: f32, limit: f32, strays_by: f32) -> f32 {
     (figure - limit) / strays_by
 }
@@ -64,7 +67,12 @@ impl Signs {
 
     /// That it is a floor or a wall with things on one side. The top of a table on thin legs is 0.6 of its area.
     pub(super) fn plane(&self) -> f32 {
-        above(self.flat, 0.7, 0.05).min(above(self.height.abs(), 0.003, 0.003))
+        above(self.flat, 0.7, 0.05).min(above(self.height.abs(), RAISED, RAISED))
+    }
+
+    /// Positive if things rise from the flat part along its axis. From the air, only their tops may show.
+    pub(super) fn raised(&self) -> f32 {
+        if self.sides_height.abs() > RAISED { self.sides_height } else { self.height }
     }
 
     /// That it has a floor which an object's front would turn downward, as a street or a wood has.

@@ -64,6 +64,8 @@ pub(super) struct Signs {
     pub(super) square: f32,
     /// The mean height along `axis` over the middle of the flat part, over the root of the area.
     pub(super) height: f32,
+    /// The same for the sides of things alone, so that the floor beyond a table does not count.
+    pub(super) sides_height: f32,
     /// How much denser than the whole the points are off that flat part.
     pub(super) attention: f32,
     /// The share that may be ground, if up is along `lean` or against it.
@@ -89,6 +91,8 @@ pub(in crate::prepare) struct Scene<'a> {
     pub(in crate::prepare) kinds: &'a [Kind],
     /// A point's normal on the front.
     pub(in crate::prepare) front: &'a (dyn Fn(usize) -> Vec3 + Sync),
+    /// Whether the surface hides too much from the place that explains its spacing.
+    pub(in crate::prepare) is_eye_false: bool,
 }
 
 impl Signs {
@@ -139,13 +143,14 @@ impl Signs {
             flat,
             square: edges.map(square_to).fold(square_to(axis), f32::max),
             height: mean(&height),
+            sides_height: mean(&|it| f32::from(!is_along(it, axis)) * height(it)),
             attention: mean(&|it| is_raised(it) * it.density)
                 / (mean(&is_raised) * mean(&|it| it.density)).max(f32::MIN_POSITIVE),
             ground: share_of(&|it| it.is_ground),
             open_ground: mean(&|it| f32::from(it.is_ground) * it.outlooks[1].escaped / RAYS as f32),
             in_view: [1.0, -1.0].map(|side| share_of(&|it| it.faces_eye * side > 0.0)),
             faces_zero: range > size && to_zero.dot(lean.normalize_or_zero()) > PARALLEL,
-            eye_explains: survey.eye.explains,
+            eye_explains: if scene.is_eye_false { 0.0 } else { survey.eye.explains },
             floor: share_of(&|it| it.is_floor),
             up: ups.fold(guessed, |best, up| if lean.dot(up).abs() > lean.dot(best).abs() { up } else { best }),
         };
