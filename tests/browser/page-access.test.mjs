@@ -9,9 +9,18 @@ import { require } from "./support/browser.mjs";
 const EVERYTHING_OPEN =
   "?closeHoles=all&crop=-2,-2,-2,2,0.8,2&maxTriangles=900&texture=128&minPiece=0.1&distance=1&section=x";
 
-async function assertAccessible(page) {
-  await page.evaluate(require("axe-core").source);
-  const { violations } = await page.evaluate(() => window.axe.run());
+const TRIANGLE = "Enter ArrowRight*2 Enter ArrowDown*2 Enter";
+/** Each tool's step and name, the keys that use it, and a text that then shows. */
+const TOOLS = [
+  ["Clean", "Lasso", TRIANGLE, "are in the lasso"],
+  ["Shape", "Pick the floor", "", "the table or a flat"],
+  ["Check", "Distance", "Enter ArrowRight*2 Enter", "whole mesh its true size"],
+  ["Check", "Heap volume", "", "Area in plan"],
+];
+
+async function assertAccessible(page, part = "html") {
+  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(require("axe-core").source);
+  const { violations } = await page.evaluate((part) => window.axe.run(part), part);
   assert.deepEqual(
     violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`),
     [],
@@ -29,7 +38,19 @@ for (const [name, options] of Object.entries({
     await assertAccessible(ui.page);
     await ui.open(BALL);
     await ui.page.getByText("Field value").waitFor();
-    await ui.page.getByText("Advanced").click();
+    for (const [step, fold] of [["Clean"], ["Shape", "Advanced"], ["Check", "What Hermesh decided"], ["Download"]]) {
+      await ui.step(step);
+      if (fold) await ui.page.getByText(fold).click();
+      await assertAccessible(ui.page, ".panel");
+    }
+    for (const [step, tool, corners, ready] of TOOLS) {
+      await ui.tool(step, tool);
+      await ui.press(corners);
+      await ui.page.getByText(ready).waitFor();
+      await assertAccessible(ui.page);
+      await ui.press("Escape");
+    }
+    await ui.step("Open");
     await ui.pick(textFile("notes.txt", "1 2 3\n4 5 6\n7 8 9\n"));
     await ui.alert.waitFor();
     await assertAccessible(ui.page);
@@ -64,11 +85,15 @@ test("the whole job can be done by keyboard", async (t) => {
   await tabTo(ui.page.getByRole("radio", { name: "Mesh" }));
   await keyboard.press("ArrowLeft");
   await ui.pictureWhere(({ clay }) => clay === 0);
+  await tabTo(ui.page.getByRole("tab", { name: "Open" }));
+  await ui.press("ArrowRight*2");
   await tabTo(ui.control("Detail"));
   await keyboard.press("ArrowRight");
   assert.ok((await ui.triangles()) > count);
   await tabTo(ui.control("Close holes"));
   await keyboard.press("Space");
+  await tabTo(ui.button("Next: Check"));
+  await keyboard.press("Enter");
   await ui.page.getByText("Watertight, in 1 piece").waitFor();
   await tabTo(ui.button("Download"));
   const [download] = await Promise.all([ui.page.waitForEvent("download"), keyboard.press("Enter")]);

@@ -9,11 +9,11 @@ test("the status line counts the warnings, and leads to them on a phone", async 
   const ui = await visit(t, "", { viewport: { width: 390, height: 780 } });
   await ui.open(plyFile("few.ply", sphere(500)));
   const heading = ui.page.getByRole("heading", { name: "Worth knowing" });
-  const isInView = async () => (await heading.boundingBox()).y > 50;
-  await ui.page.getByText("Advanced", { exact: true }).evaluate((it) => it.scrollIntoView());
+  const isInView = async () => (await heading.boundingBox()).y < (await ui.page.locator(".export").boundingBox()).y;
+  await ui.step("Shape");
   assert.equal(await isInView(), false);
   await ui.button("1 warning").click();
-  assert.ok((await isInView()) && (await heading.boundingBox()).y < 700);
+  assert.ok((await isInView()) && (await heading.boundingBox()).y > 50);
   assert.match(await ui.page.locator(":focus").textContent(), /few points/);
 });
 

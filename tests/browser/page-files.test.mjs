@@ -79,6 +79,7 @@ test("a bad file is named with its cause, and the last result stays", async (t) 
   await ui.pictureWhere(({ hash }) => hash === before.hash);
   await ui.page.waitForURL(/\?url=ball\.ply&detail=0\.8$/);
   assert.equal(parsePly((await ui.download()).buffer).triangles.length, count);
+  await ui.step("Check");
   await ui.control("Section through the field").check();
   await ui.page.getByText("Field value").waitFor();
 
@@ -90,17 +91,17 @@ test("several files merge, and a further scan joins the one on screen", async (t
   const ui = await visit(t);
   const ball = (name, x) => plyFile(name, sphere(3000, { center: [x, 0, 0] }));
   const two = await ui.open([ball("a.ply", 0), ball("b.ply", 3)]);
-  await ui.page.getByText("Watertight, in 2 pieces").waitFor();
+  await ui.verdict("Watertight, in 2 pieces");
 
   const [chooser] = await Promise.all([ui.page.waitForEvent("filechooser"), ui.button("Add scan").click()]);
   await chooser.setFiles(ball("c.ply", 6));
-  await ui.page.getByText("Watertight, in 3 pieces").waitFor();
+  await ui.verdict("Watertight, in 3 pieces");
   assertNear((await ui.triangles()) / two, 1.5, 0.05);
   const [, redone, blocks] = (await ui.status.textContent()).match(/3,000 points added .* (\d+) of (\d+) blocks/);
   assert.ok(Number(redone) < Number(blocks));
 
   await ui.drop([ball("d.ply", 9)], ui.page.getByText("Drop to add"));
-  await ui.page.getByText("Watertight, in 4 pieces").waitFor();
+  await ui.verdict("Watertight, in 4 pieces");
   await ui.drop(
     [
       plyFile(
@@ -113,6 +114,7 @@ test("several files merge, and a further scan joins the one on screen", async (t
   const overAll = await ui.status.filter({ hasText: /12,\d+ points added/ }).textContent();
   const [, again, total] = overAll.match(/(\d+) of (\d+) blocks/);
   assert.ok(Number(again) <= Number(total), overAll);
+  await ui.step("Shape");
   await ui.control("Detail").fill("-0.5");
   await ui.status.filter({ hasText: /from 24,\d+ points/ }).waitFor();
 });

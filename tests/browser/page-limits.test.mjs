@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { plyFile, sphere } from "./page/clouds.mjs";
+import { plyFile, sphere, textFile } from "./page/clouds.mjs";
 import { BALL, visit } from "./page/visit.mjs";
 import { ROOT, require } from "./support/browser.mjs";
 
@@ -43,14 +43,24 @@ test("after a reload, a crop is kept for its own file and for no other", async (
   await ui.page.waitForURL((url) => !url.search.includes("crop"));
 });
 
-test("on a short phone the settings can fill the screen, and Download stays in reach", async (t) => {
+test("on a short phone the view stays in sight, or the settings fill the screen, and Download stays in reach", async (t) => {
   const ui = await visit(t, "?url=ball.ply", { viewport: { width: 390, height: 664 }, hasTouch: true, isMobile: true });
   await ui.triangles();
-  const download = await ui.button("Download").boundingBox();
-  assert.ok(download.y + download.height <= 664);
-  await ui.page.locator(".purpose").evaluate((section) => section.scrollIntoView());
-  const [top, bottom] = await Promise.all([".purpose", ".export"].map((it) => ui.page.locator(it).boundingBox()));
-  assert.ok(top.y >= 0 && bottom.y - top.y > 480 && bottom.y < 664, `from ${top.y} to ${bottom.y}`);
+  const assertInSight = async (...parts) => {
+    for (const part of parts) {
+      const { y, height } = await part.boundingBox();
+      assert.ok(y >= 0 && y + height <= 664, `${part} runs from ${y} to ${y + height}`);
+    }
+  };
+  await ui.step("Shape");
+  await ui.page.getByText("Advanced").tap();
+  await ui.button(/Save centres/).scrollIntoViewIfNeeded();
+  await assertInSight(ui.canvas, ui.status, ui.button("Download"));
+  await ui.button("Enlarge the panel").tap();
+  const [top, bottom] = await Promise.all([".panel", ".export"].map((it) => ui.page.locator(it).boundingBox()));
+  assert.ok(bottom.y - top.y > 480, `from ${top.y} to ${bottom.y}`);
+  await ui.pick(textFile("empty.ply", ""));
+  await assertInSight(ui.alert, ui.status, ui.button("Download"));
 });
 
 test("however fast the GPU, no draw has more indices than Firefox takes", async (t) => {

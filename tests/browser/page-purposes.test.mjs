@@ -32,17 +32,17 @@ test("exact keeps the scan's place and its opening, and says so before it is pri
   await ui.control("Format").selectOption("stl");
   await ui.page.getByText("This mesh is open, so it may not print").waitFor();
   await ui.button("Make it solid").click();
-  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await ui.verdict("Watertight, in 1 piece");
   assert.equal(await ui.page.getByText("may not print").count(), 0);
+  assert.match(await ui.page.getByTitle("Dimensions").textContent(), /100 .*mm$/);
 });
 
 test("3D print gives a solid of the stated millimetres, shown where the scan is", async (t) => {
   const ui = await dropped(t);
   const { covered } = await ui.picture();
   await ui.choose("3D print");
-  await ui.page.getByText("Watertight, in 1 piece").waitFor();
-  await ui.control("Longest side, mm").fill("60");
-  await ui.control("Longest side, mm").press("Enter");
+  await ui.verdict("Watertight, in 1 piece");
+  await ui.type("Longest side, mm", "6,0 cm");
   await ui.page
     .getByTitle("Dimensions")
     .filter({ hasText: /^60 × 60 × 5\d.* mm$/ })
@@ -53,6 +53,15 @@ test("3D print gives a solid of the stated millimetres, shown where the scan is"
   const { isSolid, positions } = await read3mf(buffer);
   assert.deepEqual([name, isSolid, Math.min(...positions.filter((_, at) => at % 3 === 2))], ["bowl-mesh.3mf", true, 0]);
   await ui.page.waitForURL(/\?format=3mf&solid=1&upright=1&size=60$/);
+
+  // Cancel takes the format back with the rest, or the 60 millimetres would become metres.
+  await ui.page.getByRole("radio", { name: "Web and games" }).evaluate(async (radio) => {
+    radio.click();
+    await Promise.resolve();
+    document.querySelector(".status-bar button").click();
+  });
+  await ui.status.getByText("Cancelled").waitFor();
+  assert.equal(await ui.control("Format").inputValue(), "3mf");
 });
 
 test("3D print ticks only what stands, and shows what it made up", async (t) => {
@@ -63,7 +72,7 @@ test("3D print ticks only what stands, and shows what it made up", async (t) => 
   await ui.page.getByText("This mesh has a piece that floats in mid-air").waitFor();
   assert.equal(await ui.page.locator(".verdict.good").count(), 0);
   await ui.button("Keep the largest piece").click();
-  await ui.page.locator(".verdict.good").waitFor();
+  await ui.page.locator(".verdict.good").waitFor({ state: "attached" });
   assertNear(numberIn(await ui.fact("Made up")), 20, 2);
   const { vertices } = parsePly((await ui.download()).buffer);
   const madeUp = vertices.filter((vertex) => vertex.made_up);
@@ -71,20 +80,22 @@ test("3D print ticks only what stands, and shows what it made up", async (t) => 
 });
 
 test("a wall is typed in the print's millimetres, and its back can be tinted", async (t) => {
-  const ui = await dropped(t, "?size=60&format=3mf&madeUp=1");
+  const ui = await dropped(t, "?size=60&format=3mf&madeUp=1&up=y");
+  await ui.step("Download");
   await ui.control("Wall behind the surface").check();
-  await ui.control("Wall thickness, mm").fill("3");
-  await ui.control("Wall thickness, mm").press("Enter");
-  await ui.page.getByText(/^The surface got a wall 0\.1\d* thick/).waitFor();
-  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await ui.type("Wall thickness, mm", "3");
+  await ui.page.getByText(/^The surface got a wall 0\.1\d* thick/).waitFor({ state: "attached" });
+  await ui.verdict("Watertight, in 1 piece");
   assertNear(numberIn(await ui.fact("Volume")), 0.875 * (4 / 3) * Math.PI * (30 ** 3 - 27 ** 3), 1500);
   await ui.pictureWhere(({ orange }) => orange > 0.002);
+  await ui.step("Check");
   await ui.control("Tint what is made up").uncheck();
   await ui.pictureWhere(({ orange, covered }) => orange === 0 && covered > 0.05);
 });
 
 test("web and games gives a textured GLB within its budget, or a ZIP of an OBJ", async (t) => {
   const ui = await dropped(t);
+  await ui.step("Download");
   await ui.choose("Web and games");
   await ui.control("Atlas").selectOption("512");
   await ui.control("Triangle budget").fill("600");
@@ -111,6 +122,6 @@ test("a stored address brings back its finish", async (t) => {
   assert.ok((await ui.triangles()) <= 800);
   assert.match(await ui.page.getByTitle("Dimensions").textContent(), /^(3|2\.9\d?) × .* m$/);
   assert.equal(await ui.control("Atlas").inputValue(), "256");
-  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await ui.verdict("Watertight, in 1 piece");
   assert.equal(new URL(ui.page.url()).search, `?${stored}`);
 });

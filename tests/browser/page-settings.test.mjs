@@ -8,6 +8,7 @@ import { assertNear, numberIn, recordStatuses, visit } from "./page/visit.mjs";
 test("the sliders rerun on the open model, keep the camera, and only the last change counts", async (t) => {
   const ui = await visit(t, "?url=ball.ply", { setUp: recordStatuses });
   const automatic = await ui.triangles();
+  await ui.step("Shape");
   await ui.page.getByText("Advanced").click();
   const chosenScale = Number(await ui.control("Amplifier s").getAttribute("placeholder"));
   assertNear(2 ** Number(await ui.control("Smoothness").inputValue()), chosenScale, 0.1);
@@ -33,11 +34,19 @@ test("the sliders rerun on the open model, keep the camera, and only the last ch
   await ui.triangles();
   assert.ok(numberIn(await ui.fact("Supports")) > 1.5 * support);
   await ui.page.waitForURL(/detail=2&supportScale=2\.83$/);
+  await ui.step("Download");
   await ui.control("Simplify").check();
   await ui.status.getByText("simplified from").waitFor();
   await ui.button("Reset all").click();
   assert.equal(await ui.triangles(), automatic);
   assert.equal(await ui.control("Simplify").isChecked(), false);
+
+  // Undo takes back the reset, the budget and the smoothness, and then the three steps of one drag together.
+  await ui.press("Control+z*3");
+  await ui.page.waitForURL(/detail=2$/);
+  await ui.press("Control+z");
+  assert.equal(await ui.button("Undo").getAttribute("aria-disabled"), "true");
+  assert.equal(await ui.triangles(), automatic);
 });
 
 test("a stored address brings back its settings", async (t) => {
@@ -60,14 +69,15 @@ test("a stored address brings back its settings", async (t) => {
   for (const [name, value] of Object.entries(values)) assert.equal(await ui.control(name).inputValue(), value);
   const off = await ui.page.locator(".switch:has(:not(:checked))").allTextContents();
   assert.deepEqual(off, [
+    "Keep only the object",
+    "Drop small pieces",
+    "Stand upright",
     "Tint what is made up",
     "Solid",
     "Wall behind the surface",
-    "Drop small pieces",
     "Texture",
-    "Stand upright",
   ]);
-  assert.equal(await ui.fact("Supports"), "0.3 to 0.3");
+  assert.equal(await ui.fact("Supports"), "0.3 to 0.3 units");
   assert.match(await ui.fact("Volume"), /facing in/);
   await ui.control("Format").selectOption("stl");
   await ui.page.waitForURL((url) => url.search === `?later=kept&${stored.replace("=obj", "=stl")}`);
@@ -77,6 +87,7 @@ test("a setting that cannot work is explained, and goes back to the mesh on scre
   const ui = await visit(t, "?url=ball.ply&detail=many");
   const count = await ui.triangles();
   assert.match(await ui.alert.textContent(), /detail=many/);
+  await ui.step("Shape");
   await ui.page.getByText("Advanced").click();
   const width = ui.control("Voxel width w");
   await width.fill("-1");
@@ -90,22 +101,24 @@ test("a setting that cannot work is explained, and goes back to the mesh on scre
 });
 
 test("holes are counted and outlined, and closing them gives a volume", async (t) => {
-  const ui = await visit(t);
+  const ui = await visit(t, "?up=y");
   await ui.open(plyFile("bowl.ply", bowl(5000)));
-  await ui.page.getByText("Not watertight: 1 opening, 1 piece").waitFor();
+  await ui.verdict("Not watertight: 1 opening, 1 piece");
   assertNear(numberIn(await ui.fact("Area")), 2 * Math.PI * 1.75, 0.3);
   assert.equal((await ui.picture()).pink, 0);
+  await ui.step("Check");
   await ui.control("Outline holes").check();
   await ui.pictureWhere(({ pink }) => pink > 0.001);
 
+  await ui.step("Shape");
   await ui.control("Close holes").check();
-  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await ui.verdict("Watertight, in 1 piece");
   assertNear(numberIn(await ui.fact("Volume")), 4.1, 0.15);
   await ui.pictureWhere(({ pink, blue }) => pink === 0 && blue < 0.001);
   await ui.control("Flip inside and outside").check();
   await ui.pictureWhere(({ blue, covered }) => blue > 0.9 * covered);
   await ui.control("Up to").fill("-4");
-  await ui.page.getByText("Not watertight").waitFor();
+  await ui.verdict("Not watertight");
 });
 
 test("the distance map has a legend in the cloud's units, and the page says what was decided", async (t) => {
@@ -127,6 +140,7 @@ test("the section plane moves through the field, which is signed and ends near t
   const ui = await visit(t, "?url=ball.ply");
   await ui.triangles();
   assert.equal((await ui.picture()).orange, 0);
+  await ui.step("Check");
   await ui.control("Section through the field").check();
   const middle = await ui.pictureWhere(({ orange }) => orange > 0.005);
   const limit = numberIn(await ui.page.locator(".legend .ticks > :last-child").textContent());
@@ -139,10 +153,11 @@ test("a crop box leaves out the floor, by slider or by handle", async (t) => {
   const ui = await visit(t);
   const ball = sphere(4000, { radius: 2, center: [5, 5, 4] }).map((row) => row.slice(0, 3));
   await ui.open(plyFile("yard.ply", [...hills(80), ...ball]));
-  await ui.page.getByText(/2 pieces/).waitFor();
+  await ui.verdict(/2 pieces/);
+  await ui.step("Clean");
   await ui.control("Crop").check();
   await ui.control("Crop Z from").fill("25");
-  await ui.page.getByText("Watertight, in 1 piece").waitFor();
+  await ui.verdict("Watertight, in 1 piece");
   assert.ok(parsePly((await ui.download()).buffer).vertices.every(({ z }) => z > 1.9));
 
   const handle = await ui.page.locator("[data-face=max-z]").boundingBox();
@@ -151,12 +166,13 @@ test("a crop box leaves out the floor, by slider or by handle", async (t) => {
   await ui.page.mouse.down();
   await ui.page.mouse.move(x, y + 40, { steps: 3 });
   await ui.page.mouse.up();
-  await ui.page.getByText("Not watertight: 1 opening, 1 piece").waitFor();
+  await ui.verdict("Not watertight: 1 opening, 1 piece");
 });
 
 test("simplifying meets the budget, and states the error that the download really has", async (t) => {
   const ui = await visit(t, "?url=ball.ply");
   await ui.triangles();
+  await ui.step("Download");
   await ui.control("Simplify").check();
   await ui.control("Triangle budget").fill("300");
   await ui.control("Triangle budget").press("Enter");
@@ -180,6 +196,7 @@ test("the centres are a view, and save with their radii", async (t) => {
   await ui.choose("Centres");
   await ui.page.getByText("Support radius").waitFor();
   await ui.pictureWhere(({ clay }) => clay < 0.8 * mesh.clay);
+  await ui.step("Shape");
   await ui.page.getByText("Advanced").click();
   const { vertices } = parsePly((await ui.download(/Save centres/)).buffer);
   assert.equal(vertices.length, 4000);

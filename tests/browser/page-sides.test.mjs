@@ -12,20 +12,15 @@ async function assertFaces(ui, component, side) {
   assertNear(vertices.reduce((sum, vertex) => sum + vertex[component], 0) / vertices.length, side, 0.2);
 }
 
-async function type(field, text) {
-  await field.fill(text);
-  await field.press("Enter");
-}
-
 test("scanner positions go from the address to the field and back", async (t) => {
   const ui = await visit(t, "?url=ball.ply&viewpoint=-1.5,2,3&viewpoint=4,5&viewpoint=0,0,-9&up=-y");
   await ui.triangles();
   assert.match(await ui.alert.textContent(), /: viewpoint=4,5\./);
   const field = ui.control("Scanner position");
   assert.equal(await field.inputValue(), "-1.5, 2, 3; 0, 0, -9");
-  await type(field, "1, 2");
+  await ui.type("Scanner position", "1, 2");
   await ui.page.getByText("Enter x, y, z").waitFor();
-  await type(field, "7 8 -9;1,2,3;");
+  await ui.type("Scanner position", "7 8 -9;1,2,3;");
   await ui.page.waitForURL(/up=-y&viewpoint=7,8,-9&viewpoint=1,2,3$/);
   await ui.triangles();
   await ui.button("Reset all").click();
@@ -51,10 +46,12 @@ test("a guessed side gets a warning that names the control, and a scanner positi
   await ui.button(/\d warning/).click();
   const text = await ui.page.locator(".cautions").textContent();
   assert.ok(text.includes("“Scanner position”") && !text.includes("`"), text);
+  await ui.step("Clean");
   await ui.control("Crop").check();
   await ui.control("Crop Z from").fill("25");
+  await ui.button("Go to Open").click();
   for (const side of [-1, 1]) {
-    await type(ui.control("Scanner position"), `${5e5 + 8 * side}, 4000005, 5`);
+    await ui.type("Scanner position", `${5e5 + 8 * side}, 4000005, 5`);
     await ui.page.waitForURL(new RegExp(`viewpoint=${5e5 + 8 * side},`));
     await assertFaces(ui, "nx", side);
   }
@@ -66,6 +63,7 @@ test("ground faces the up direction that is chosen", async (t) => {
   const ground = hills(60).map(([x, y, z]) => [x, z, y]);
   await ui.open(plyFile("ground.ply", ground));
   await assertFaces(ui, "ny", 1);
+  await ui.step("Shape");
   await ui.control("Up direction").selectOption("-y");
   await ui.page.waitForURL(/up=-y/);
   await assertFaces(ui, "ny", -1);

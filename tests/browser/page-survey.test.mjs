@@ -39,6 +39,7 @@ test("noise is left out, the other classes can be chosen, and the coordinate sys
   await ui.open(lasFile("site.las", [...layer(60, 0, 2), ...layer(50, 30, 6), ...layer(5, 900, 7)]));
   assert.equal(numberIn(await ui.fact("Points classed as noise")), 25);
   assert.deepEqual([await ui.fact("Coordinate system"), await ui.fact("Unit")], ["EPSG:32632", "metre"]);
+  assert.match(await ui.fact("Area"), /\d m²$/);
 
   await ui.page.getByRole("radio", { name: "Ground only" }).click();
   assert.equal(numberIn(await ui.fact("Points of other classes")), 2500);

@@ -35,7 +35,7 @@ function dropLargeSphere(ui, count) {
 }
 
 test("points, mesh, colours, clay, wireframe and back faces each look their part", async (t) => {
-  const ui = await visit(t);
+  const ui = await visit(t, "?up=y");
   await ui.open(plyFile("bowl.ply", bowl(3000), { color: [10, 200, 20] }));
   const colors = await ui.picture();
   assert.ok(colors.green > 0.05 && colors.blue > 0.03, "scan colours outside, and the tint through the opening");
@@ -44,6 +44,7 @@ test("points, mesh, colours, clay, wireframe and back faces each look their part
   await ui.choose("Wireframe");
   await ui.pictureWhere(({ hash, green }) => hash !== clay.hash && green === 0);
   await ui.choose("Clay");
+  await ui.step("Check");
   await ui.control("See through back faces").check();
   await ui.pictureWhere(({ blue, covered }) => blue === 0 && covered < clay.covered - 0.03);
   await ui.choose("Both");
@@ -53,7 +54,7 @@ test("points, mesh, colours, clay, wireframe and back faces each look their part
 });
 
 test("mouse and touch orbit, pan and zoom; fit brings it back; at rest nothing is drawn", async (t) => {
-  const ui = await visit(t, "", { setUp: recordDraws, hasTouch: true });
+  const ui = await visit(t, "?up=y", { setUp: recordDraws, hasTouch: true });
   await ui.open(plyFile("bowl.ply", bowl(3000)));
   const home = await ui.picture();
   const { mouse } = ui.page;
@@ -90,24 +91,27 @@ test("mouse and touch orbit, pan and zoom; fit brings it back; at rest nothing i
   assert.deepEqual(await ui.page.evaluate(() => window.draws), []);
 });
 
-test("the up direction is guessed from the shape, and can be changed", async (t) => {
+test("the up direction is found from the shape, the camera follows it, and it can be changed", async (t) => {
   const ui = await visit(t);
   const ground = hills(50);
   const cases = [
-    ["z", ground],
-    ["y", ground.map(([x, y, z]) => [x, z, y])],
-    ["z", sphere(2500).map(([x, y, z]) => [x, y, 2 * z])],
-    ["-y", ground.map(([x, y, z]) => [x / 10 - 0.5, y / 10 - 0.5, 1].map((slope) => slope * (z + 10)))],
-    ["z", sphere(2500).map(([x, y, z]) => [x, y * (1 - z * z), Math.max(z, -0.93)])],
-    ["y", bowl(2500)],
+    ["Z up", ground],
+    ["Y up", ground.map(([x, y, z]) => [x, z, y])],
+    ["Y down", ground.map(([x, y, z]) => [x / 10 - 0.5, y / 10 - 0.5, 1].map((slope) => slope * (z + 10)))],
+    ["Z up", sphere(2500).map(([x, y, z]) => [x, y * (1 - z * z), Math.max(z, -0.93)])],
+    ["Z down", bowl(2500)],
   ];
   for (const [index, [up, points]] of cases.entries()) {
     await ui.pick(plyFile(`case-${index}.ply`, points));
     await ui.page.getByRole("banner").getByText(`case-${index}.ply`).waitFor();
-    assert.equal(await ui.control("Up direction").inputValue(), up, `case ${index}`);
+    await ui.triangles();
+    assert.equal(await ui.control("Up direction").locator(":checked").textContent(), `Auto: ${up}`, `case ${index}`);
   }
-  await ui.triangles();
-  const facing = await ui.picture();
+  // The bowl stands on its opening, which hides its inside.
+  await ui.pictureWhere(({ blue, covered }) => blue < 0.001 && covered > 0.1);
+  await ui.step("Shape");
+  await ui.control("Up direction").selectOption("y");
+  const facing = await ui.pictureWhere(({ blue }) => blue > 0.03);
   await ui.control("Up direction").selectOption("z");
   await ui.pictureWhere(({ blue }) => blue < 0.5 * facing.blue);
 });

@@ -10,7 +10,7 @@ export function sphere(count, { radius = 1, center = [0, 0, 0] } = {}) {
   });
 }
 
-/** A unit sphere with a round opening that faces the camera's first place. */
+/** A unit sphere with a round opening that faces the camera's first place, if Y is up. */
 export function bowl(count) {
   return sphere(count).filter(([, , z]) => z < 0.75);
 }
@@ -36,11 +36,12 @@ export function plyHeader(count, properties, comment = "generated") {
   return `ply\nformat binary_little_endian 1.0\ncomment ${comment}\nelement vertex ${count}\n${lines}end_header\n`;
 }
 
-/** Binary PLY, with every point in `color` if that is given. */
+/** Binary PLY, with a `color` if that is given: one for every point, or a function of a point's index. */
 export function plyFile(name, rows, { color, comment } = {}) {
   const numbers = ["x", "y", "z", "nx", "ny", "nz"].slice(0, rows[0].length).map((axis) => `double ${axis}`);
   const properties = [...numbers, ...(color ? ["uchar red", "uchar green", "uchar blue"] : [])];
-  const body = rows.flatMap((row) => [Buffer.from(Float64Array.from(row).buffer), Buffer.from(color ?? [])]);
+  const colorAt = typeof color === "function" ? color : () => color ?? [];
+  const body = rows.flatMap((row, at) => [Buffer.from(Float64Array.from(row).buffer), Buffer.from(colorAt(at))]);
   return textFile(name, Buffer.concat([Buffer.from(plyHeader(rows.length, properties, comment)), ...body]));
 }
 

@@ -18,11 +18,43 @@ export class Driver {
     return this.page.getByLabel(name, { exact: true });
   }
 
+  /** Goes to a step of the panel. */
+  step(name) {
+    return this.page.getByRole("tab", { name }).click();
+  }
+
+  /** Opens a tool from its step. */
+  async tool(step, name) {
+    await this.step(step);
+    await this.button(new RegExp(`^${name}`)).click();
+  }
+
+  /** Types into a field, and presses Enter. */
+  async type(name, text) {
+    await this.control(name).fill(text);
+    await this.control(name).press("Enter");
+  }
+
+  /** Presses keys in turn, such as `Enter ArrowLeft*3`. */
+  async press(keys) {
+    for (const [key, times = 1] of keys
+      .split(" ")
+      .filter(Boolean)
+      .map((word) => word.split("*"))) {
+      for (let time = 0; time < times; time++) await this.page.keyboard.press(key);
+    }
+  }
+
+  /** Waits for the Check step to say this of the mesh, whichever step is in view. */
+  verdict(text) {
+    return this.page.locator(".verdict").filter({ hasText: text }).waitFor({ state: "attached" });
+  }
+
   choose(name) {
     return this.page.getByRole("radio", { name, exact: true }).check();
   }
 
-  /** The value beside a name in the panel's tables, once it has been worked out. */
+  /** The value beside a name in the tables of any step, once it has been worked out. */
   fact(name) {
     return this.page.locator(`dt:text-is("${name}") + dd`).filter({ hasNotText: "…" }).textContent();
   }

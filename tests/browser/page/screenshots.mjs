@@ -5,27 +5,66 @@ import { join } from "node:path";
 import { launchChromium, ROOT, SITE } from "../support/browser.mjs";
 import { serve } from "../support/server.mjs";
 import { Driver } from "./driver.mjs";
+import { mouse } from "./hands.mjs";
+import { yard } from "./scenes.mjs";
 
 const DESKTOP = { viewport: { width: 1360, height: 860 } };
 const PHONE = { viewport: { width: 390, height: 780 }, deviceScaleFactor: 1.5, hasTouch: true, isMobile: true };
-/** Each picture's name, its address, its browser, and a text that shows when everything has been worked out. */
+const DARK = { ...DESKTOP, colorScheme: "dark" };
+
+const showing = (step, text) => async (ui) => {
+  await ui.step(step);
+  await ui.page.getByText(text).first().waitFor({ state: "attached" });
+};
+
+async function lassoSpines(ui) {
+  await ui.tool("Clean", "Lasso");
+  const around = (at) => [Math.cos(at / 8) * (170 + 22 * Math.sin(at / 2.7)) + 720, Math.sin(at / 8) * 150 + 290];
+  await mouse.stroke(
+    ui,
+    Array.from({ length: 50 }, (_, at) => around(at)),
+  );
+  await ui.page.getByText("are in the lasso").waitFor();
+}
+
+async function outlineHeap(ui) {
+  await ui.open(yard());
+  await ui.tool("Check", "Heap volume");
+  await mouse.place(ui, [130, 470], [340, 560], [560, 520], [640, 370], [520, 260], [260, 260]);
+  await ui.fact("Above");
+}
+
+/** Each picture's name, its address, its browser, and what is done and waited for before it is taken. */
 const PICTURES = [
-  ["page-empty", "", DESKTOP, "threads"],
-  ["page", "?sample=urchin", DESKTOP, "Watertight"],
-  ["page-distance", "?sample=knot&distance=1", { ...DESKTOP, colorScheme: "dark" }, "in scan units"],
-  ["page-section", "?sample=gear&section=y,0.5&supportScale=2", DESKTOP, "in scan units"],
-  ["page-web", "?sample=urchin&format=glb&maxTriangles=5000&texture=2048&upright=1", DESKTOP, "Watertight"],
-  ["page-phone", "?sample=valley&format=3mf&solid=1&upright=1&size=100", { ...PHONE, colorScheme: "dark" }, " MB"],
+  ["page-empty", "", DESKTOP, ({ page }) => page.getByText("threads").waitFor()],
+  ["page", "?sample=urchin&unit=mm", DESKTOP, showing("Open", "Watertight")],
+  ["page-lasso", "?sample=urchin&unit=mm&detail=0.5", DESKTOP, lassoSpines],
+  ["page-heap", "?up=y&unit=m", DESKTOP, outlineHeap],
+  ["page-distance", "?sample=knot&distance=1", DARK, showing("Check", "in scan units")],
+  ["page-section", "?sample=gear&section=y,0.5&supportScale=2", DESKTOP, showing("Check", "in scan units")],
+  [
+    "page-web",
+    "?sample=urchin&format=glb&maxTriangles=5000&texture=2048&upright=1",
+    DESKTOP,
+    showing("Download", " MB"),
+  ],
+  [
+    "page-phone",
+    "?sample=valley&format=3mf&solid=1&upright=1&size=100",
+    { ...PHONE, colorScheme: "dark" },
+    showing("Download", " MB"),
+  ],
 ];
 
 const [server, browser] = await Promise.all([serve({ "/": SITE }), launchChromium()]);
 
-async function withPage(query, options, readyText, take) {
+async function withPage(query, options, prepare, take) {
   const page = await browser.newPage({ serviceWorkers: "block", ...options });
   page.setDefaultTimeout(180_000);
   await page.goto(`${server.url}/${query}`);
   const ui = new Driver(page);
-  await page.getByText(readyText).first().waitFor({ state: "attached" });
+  if (query.includes("sample")) await ui.triangles();
+  await prepare(ui);
   if (query) await ui.drawn();
   await take(ui);
   await page.close();
@@ -43,13 +82,18 @@ function thumbnail(canvas) {
 
 if (process.argv[2] === "samples") {
   for (const sample of ["urchin", "gear", "knot", "valley"]) {
-    await withPage(`?sample=${sample}`, { viewport: { width: 1100, height: 690 } }, "piece", async ({ canvas }) => {
-      await writeFile(
-        join(ROOT, `www/page/samples/pictures/${sample}.webp`),
-        await canvas.evaluate(thumbnail),
-        "base64",
-      );
-    });
+    await withPage(
+      `?sample=${sample}`,
+      { viewport: { width: 1100, height: 690 } },
+      showing("Open", "piece"),
+      async ({ canvas }) => {
+        await writeFile(
+          join(ROOT, `www/page/samples/pictures/${sample}.webp`),
+          await canvas.evaluate(thumbnail),
+          "base64",
+        );
+      },
+    );
   }
 } else {
   await mkdir(join(ROOT, "docs/images"), { recursive: true });

@@ -8,6 +8,7 @@ import { plyFile, sphere } from "./clouds.mjs";
 import { Driver } from "./driver.mjs";
 
 export const BALL = plyFile("ball.ply", sphere(4000));
+export const PHONE = { viewport: { width: 390, height: 780 }, hasTouch: true, isMobile: true };
 
 const routes = { "/": SITE, "/ball.ply": { body: BALL.buffer } };
 const [server, browser] = await Promise.all([serve(routes), launchChromium()]);

@@ -1,7 +1,7 @@
 // Up as a direction, and the frame in which it is Z.
 
 import type { Up, Vec3 } from "hermesh";
-import { triple } from "./box.ts";
+import { AXIS_NAMES, triple } from "./box.ts";
 
 export const UP_VECTORS: Record<Up, Vec3> = { y: [0, 1, 0], z: [0, 0, 1], "-y": [0, -1, 0] };
 
@@ -17,9 +17,10 @@ export function degreesBetween(a: Vec3, b: Vec3): number {
   return (Math.acos(Math.min(1, Math.max(-1, dot(a, b)))) * 180) / Math.PI;
 }
 
-/** The axis that a unit vector lies along to within a tenth of a degree, if there is one. */
-export function axisAlong(up: Vec3): Up | undefined {
-  return (Object.keys(UP_VECTORS) as Up[]).find((axis) => degreesBetween(up, UP_VECTORS[axis]) < 0.1);
+/** Words such as `Y down`, if a unit vector lies along an axis to within a tenth of a degree. */
+export function nameOfUp(up: Vec3): string | undefined {
+  const axis = up.findIndex((part) => Math.abs(part) > Math.cos(Math.PI / 1800));
+  return axis < 0 ? undefined : `${AXIS_NAMES[axis]} ${up[axis] > 0 ? "up" : "down"}`;
 }
 
 /** A right-handed frame whose Z is the unit vector `up`, and whose X is the scan's as nearly as may be. */

@@ -39,6 +39,8 @@ export const scan = signal<Scan | undefined>(undefined);
 export const result = signal<Result | undefined>(undefined);
 /** A coarse mesh of `scan`, until it has a result. */
 export const preview = signal<Mesh | undefined>(undefined);
+/** Erasing points takes a moment and cannot be cancelled, since the history has moved on by then. */
+export const editing = signal(false);
 export const cancelled = signal(false);
 /** What the last mesh's lengths mean. That can change without a new mesh, as when another format is chosen. */
 export const sizing = signal<Sizing>({});
@@ -64,8 +66,9 @@ function settingsOf(shown: Result): Settings {
   return { ...automatic(SHAPING_NAMES), ...shown.shaping, ...sizing.peek() };
 }
 
-function start(label: string, loads: boolean): AbortSignal {
-  loading = loads;
+function start(label: string, job: "mesh" | "load" | "edit"): AbortSignal {
+  loading = job !== "mesh";
+  editing.value = job === "edit";
   cancelled.value = false;
   // A warning about the address stays for the scan that the address opens.
   dismiss(({ tone }) => tone === "error" || result.peek() !== undefined);
@@ -85,6 +88,7 @@ function settle(outcome: Result | undefined, isNew = false): void {
     preview.value = undefined;
     fallback = undefined;
     loading = false;
+    editing.value = false;
     attempted = recipe.peek();
     end();
   });
@@ -106,7 +110,7 @@ export function cancel(): void {
 export async function rebuild(): Promise<void> {
   const current = scan.peek();
   if (!current) return;
-  const signal = start("Starting", false);
+  const signal = start("Starting", "mesh");
   const [box, options] = [settings.peek().crop, optionsFor(current, settings.peek())];
   const isFirst = result.peek() === undefined && !current.erased;
   attempted = recipe.peek();
@@ -146,7 +150,7 @@ function replaceScan(next: Scan, nextSettings: Settings): void {
  * are a person's work, and Undo takes them back.
  */
 export async function revise(edit: (signal: AbortSignal) => Promise<Scan>): Promise<void> {
-  const signal = start("Editing the points", true);
+  const signal = start("Editing the points", "edit");
   try {
     const next = await edit(signal);
     signal.throwIfAborted();
@@ -174,7 +178,7 @@ function suits(source: Source): boolean {
 }
 
 export async function open(source: Source): Promise<void> {
-  const signal = start(`Opening ${nameOf(source)}`, true);
+  const signal = start(`Opening ${nameOf(source)}`, "load");
   try {
     const next = await loadScan(source, signal);
     signal.throwIfAborted();
@@ -197,7 +201,7 @@ export function openFiles(files: File[]): void {
 export async function add(source: Source): Promise<void> {
   const base = scan.peek();
   if (!base) return open(source);
-  const signal = start(`Opening ${nameOf(source)}`, true);
+  const signal = start(`Opening ${nameOf(source)}`, "load");
   try {
     const further = await loadScan(Object.assign(source, { classes: base.source.classes }), signal);
     const whole = await joinScans(base, further, signal);

@@ -75,7 +75,7 @@ function followMask(): void {
     untracked(() => revise((abort) => editedScan(current, mask, abort))).then(() => {
       if (underWay !== job) return;
       underWay = undefined;
-      // After a job that was cancelled or failed, the mask returns to the points on screen.
+      // After a job that was overtaken or failed, the mask returns to the points on screen.
       correct({ erased: scan.peek()?.erased });
     });
   });

@@ -4,7 +4,7 @@ import type { Runtime } from "hermesh";
 import type { ComponentChildren, VNode } from "preact";
 import { activity, runtime } from "../jobs/activity.ts";
 import { saving } from "../jobs/export.ts";
-import { cancel, cancelled, preview, rebuild, result, scan } from "../jobs/session.ts";
+import { cancel, cancelled, editing, preview, rebuild, result, scan } from "../jobs/session.ts";
 import { CautionsLink } from "./panel/cautions.tsx";
 import { count, counted, duration } from "./words.ts";
 
@@ -55,7 +55,7 @@ export function StatusBar(): VNode {
       {(working || saving.value) && <progress aria-label="Progress" value={activity.value?.fraction ?? 0} />}
       <p role="status">{statusText()}</p>
       {saving.value && <span class="hint">Writing the file…</span>}
-      {(working || (scan.value && !result.value)) && (
+      {(working || (scan.value && !result.value)) && !editing.value && (
         <button type="button" class="link" onClick={working ? cancel : rebuild}>
           {working ? "Cancel" : "Try again"}
         </button>

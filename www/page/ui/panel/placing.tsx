@@ -2,7 +2,7 @@
 
 import type { Up } from "hermesh";
 import type { VNode } from "preact";
-import { axisAlong } from "../../geometry/frame.ts";
+import { nameOfUp } from "../../geometry/frame.ts";
 import { adjust } from "../../state/history.ts";
 import { withoutTrueSize } from "../../state/lengths.ts";
 import { LABELS } from "../../state/options.ts";
@@ -19,19 +19,17 @@ const UPS = [
   ["-y", "Y down"],
 ] as const;
 
-/** Names the axis that up lies along, if there is one. */
-function foundUp(): string {
-  const along = UPS.find(([up]) => up === axisAlong(vertical.value));
-  return `Auto: ${along?.[1] ?? "tilted"}`;
-}
-
 function UpDirection(): VNode {
   const { up, floor } = settings.value;
   const picked = floor ? ([["floor", "Picked floor"]] as const) : [];
   return (
     <SelectField<Up | "auto" | "floor">
       label={LABELS.up}
-      choices={[["auto", up || floor ? "Automatic" : foundUp()], ...UPS, ...picked]}
+      choices={[
+        ["auto", up || floor ? "Automatic" : `Auto: ${nameOfUp(vertical.value) ?? "tilted"}`],
+        ...UPS,
+        ...picked,
+      ]}
       value={floor ? "floor" : (up ?? "auto")}
       onChange={(up) => up !== "floor" && adjust({ up: up === "auto" ? undefined : up, floor: undefined })}
     />

@@ -1,7 +1,7 @@
 // The card of heaps and pits.
 
 import type { VNode } from "preact";
-import { axisAlong } from "../../geometry/frame.ts";
+import { nameOfUp } from "../../geometry/frame.ts";
 import { parseLengthIn } from "../../state/lengths.ts";
 import { LABELS } from "../../state/options.ts";
 import { settings } from "../../state/settings.ts";
@@ -59,7 +59,7 @@ export function VolumeCard(): VNode {
         onChange={(base) => setLevel(base === "level" ? likelyLevel() : undefined)}
       />
       {level.value !== undefined && <Level height={level.value} />}
-      {level.value !== undefined && !axisAlong(vertical.value) && !settings.value.floor && (
+      {level.value !== undefined && !nameOfUp(vertical.value) && !settings.value.floor && (
         <p class="hint">Heights follow the up that was found, which is tilted. To follow an axis, set “{LABELS.up}”.</p>
       )}
       {heap && <p class="hint basis">{withLabels(heap.basis)}</p>}

@@ -12,7 +12,8 @@ function Legend(props: { title: string; ramp: string[]; ticks: string[] }): VNod
   return (
     <figure class="legend">
       <figcaption>
-        {props.title} <span class="hint">in {unitName.value ?? "scan units"}</span>
+        {props.title}{" "}
+        <span class="hint">in {unitName.value ?? (unitsPerScanUnit.value === 1 ? "scan units" : "units")}</span>
       </figcaption>
       <div class="ramp" style={{ background: `linear-gradient(to right, ${props.ramp.join(", ")})` }} />
       <div class="ticks">
