@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { finger, keys, mouse, spot } from "./page/hands.mjs";
+import { finger, keys, middles, mouse, spot } from "./page/hands.mjs";
 import { brick, drumOnTable, YARD, yard } from "./page/scenes.mjs";
 import { assertNear, BALL, numberIn, PHONE, visit } from "./page/visit.mjs";
 import { read3mf } from "./support/formats.mjs";
@@ -12,12 +12,6 @@ async function dimensions(ui) {
   await ui.triangles();
   const words = (await ui.page.getByTitle("Dimensions").textContent()).split(" ");
   return { sides: [0, 2, 4].map((at) => Number(words[at])), unit: words[5] };
-}
-
-async function middles(ui, ...paints) {
-  const found = [];
-  for (const paint of paints) found.push((await spot(ui, paint)).middle);
-  return found;
 }
 
 test("a tilted object on a table becomes a print of its true size", async (t) => {

@@ -28,6 +28,12 @@ export async function spot(ui, paint, margin = 8) {
   };
 }
 
+export async function middles(ui, ...paints) {
+  const found = [];
+  for (const paint of paints) found.push((await spot(ui, paint)).middle);
+  return found;
+}
+
 export function cornersOf(left, top, right, bottom) {
   return [left, right, right, left].map((x, at) => [x, at < 2 ? top : bottom]);
 }

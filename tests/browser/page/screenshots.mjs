@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { launchChromium, ROOT, SITE } from "../support/browser.mjs";
 import { serve } from "../support/server.mjs";
 import { Driver } from "./driver.mjs";
-import { mouse } from "./hands.mjs";
+import { middles, mouse } from "./hands.mjs";
 import { yard } from "./scenes.mjs";
 
 const DESKTOP = { viewport: { width: 1360, height: 860 } };
@@ -29,8 +29,9 @@ async function lassoSpines(ui) {
 
 async function outlineHeap(ui) {
   await ui.open(yard());
+  const corners = await middles(ui, "red", "green", "blue", "yellow");
   await ui.tool("Check", "Heap volume");
-  await mouse.place(ui, [130, 470], [340, 560], [560, 520], [640, 370], [520, 260], [260, 260]);
+  await mouse.place(ui, ...corners);
   await ui.fact("Above");
 }
 

@@ -17,9 +17,9 @@ export function degreesBetween(a: Vec3, b: Vec3): number {
   return (Math.acos(Math.min(1, Math.max(-1, dot(a, b)))) * 180) / Math.PI;
 }
 
-/** Words such as `Y down`, if a unit vector lies along an axis to within a tenth of a degree. */
+/** Words such as `Y down`, if a unit vector lies along an axis to within a degree. */
 export function nameOfUp(up: Vec3): string | undefined {
-  const axis = up.findIndex((part) => Math.abs(part) > Math.cos(Math.PI / 1800));
+  const axis = up.findIndex((part) => Math.abs(part) > Math.cos(Math.PI / 180));
   return axis < 0 ? undefined : `${AXIS_NAMES[axis]} ${up[axis] > 0 ? "up" : "down"}`;
 }
 

@@ -18,7 +18,10 @@ import { urchin } from "../samples/urchin.ts";
 import { valley } from "../samples/valley.ts";
 import type { SampleName } from "../state/address.ts";
 
-const generate = (name: SampleName): Cloud => ({ urchin, gear, knot, valley })[name]();
+/** A sample says which way it was made to stand, as some formats do. */
+function generate(name: SampleName): Cloud {
+  return { ...{ urchin, gear, knot, valley }[name](), up: name === "gear" || name === "valley" ? "z" : "y" };
+}
 
 const TASKS = {
   allInFrame,
