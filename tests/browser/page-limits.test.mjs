@@ -61,6 +61,8 @@ test("on a short phone the view stays in sight, or the settings fill the screen,
   assert.ok(bottom.y - top.y > 480, `from ${top.y} to ${bottom.y}`);
   await ui.pick(textFile("empty.ply", ""));
   await assertInSight(ui.alert, ui.status, ui.button("Download"));
+  const notice = await ui.alert.boundingBox();
+  assert.ok(notice.y + notice.height <= (await ui.status.boundingBox()).y, "the notice leaves the status line clear");
 });
 
 test("however fast the GPU, no draw has more indices than Firefox takes", async (t) => {
