@@ -42,7 +42,7 @@ async function user() {
   input.dispatchEvent(new Event("change", { bubbles: true }));
   const [, shown] = await until(() => document.querySelector("[role=status]").textContent.match(/([\d,]+) triangles/));
   const isDownload = (button) => button.textContent.trim() === "Download" && !button.disabled;
-  (await until(() => [...document.querySelectorAll("button")].find(isDownload))).click();
+  (await until(() => [...document.querySelectorAll(".export button")].find(isDownload))).click();
   const [, faces] = (await (await until(() => saved)).slice(0, 1000).text()).match(/element face (\d+)/);
   await fetch(`/done/${shown.replaceAll(",", "")}/${faces}`);
 }
