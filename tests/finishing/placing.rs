@@ -1,4 +1,4 @@
-//! `upright` and `size`.
+//! `upright`, `size` and `scale`.
 
 use std::io::Cursor;
 
@@ -51,4 +51,12 @@ fn the_report_gives_the_way_from_the_cloud_to_the_mesh() {
             assert!(matrix.transform_point3(world(&plain.mesh, at)).abs_diff_eq(world(&placed.mesh, at), 1e-5));
         }
     }
+}
+
+#[test]
+fn a_scale_multiplies_world_coordinates_and_cannot_go_with_a_size() {
+    let (plain, scaled) = (run(egg(Vec3::Z), |_| ()).mesh, run(egg(Vec3::Z), |options| options.scale = Some(4.0)).mesh);
+    assert!(scaled.origin == plain.origin.map(|at| 4.0 * at) && bounds(&scaled) == bounds(&plain).map(|at| 4.0 * at));
+    let both = options(|options| (options.scale, options.size) = (Some(4.0), Some(80.0)));
+    assert!(hermesh::reconstruct(egg(Vec3::Z), &both, &()).unwrap_err().to_string().starts_with("scale cannot go with"));
 }

@@ -3,9 +3,9 @@
 use glam::Vec3;
 use hermesh::{compare, measure};
 
-use crate::folder::{Folder, torus};
+use crate::folder::{Folder, tiles_in, torus};
 use crate::judge::{assert_is, topology};
-use crate::shapes::{Shape, bare, square};
+use crate::shapes::{Shape, bare, square, turn};
 
 #[test]
 fn every_format_holds_the_same_placed_mesh() {
@@ -108,4 +108,18 @@ fn what_cannot_fit_is_refused_with_the_flag_that_helps_and_leaves_nothing() {
         assert!(outcome.0 == status && outcome.1.contains(words), "{flags}: {outcome:?}");
         assert_eq!(folder.names(), ["scan.ply"], "{flags}");
     }
+}
+
+#[test]
+fn a_tilted_ball_on_a_table_is_levelled_in_parts_and_cut_free_when_whole() {
+    let (tilt, ball) = (turn(), Shape::Sphere.sample(20_000).positions.into_iter().map(|at| Vec3::from(at) * 0.4));
+    let ball = ball.map(|at| at + 0.3 * Vec3::Z).filter(|at| at.z > 0.0);
+    let folder = Folder::of(&bare(square(60_000).filter(|at| at.length() > 0.265).chain(ball).map(|at| tilt * at)));
+    let report = folder.tile("scan.ply -o level.ply --upright --scale 10");
+    let heights: Vec<f32> = folder.mesh("level.ply").positions.iter().map(|at| at[2]).collect();
+    assert!(tiles_in(&report) > 1 && report["standing"] == true, "{report}");
+    assert!((heights.iter().copied().fold(0.0, f32::max) - 7.0).abs() < 0.1);
+    folder.tile("scan.ply -o free.ply --isolate --solid");
+    let volume = measure(&folder.mesh("free.ply")).unwrap().volume.unwrap();
+    assert!((volume / 0.2566 - 1.0).abs() < 0.02, "{volume}");
 }

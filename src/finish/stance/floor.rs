@@ -2,15 +2,19 @@
 
 use glam::Vec3;
 
-use super::planes::{Face, Plane};
+use super::planes::{ALONG, Face, Plane};
 use super::rest;
 use super::sketch::Sketch;
+use super::support::is_bare;
 use crate::mesh::{Draft, Vertex};
 use crate::tools::parallel::positions_where;
 use crate::{Error, ErrorCode, Result, Subject};
 
 /// The surface within this many cells of a place shows which way it faces there.
 const NEAR: f32 = 5.0;
+
+/// Less than this share of the area may be strays.
+const SOME: f32 = 0.01;
 
 /// The vertices around the one place that names a floor.
 pub(super) fn around(draft: &Draft, floor: &[Vec3]) -> Vec<Vertex> {
@@ -19,13 +23,15 @@ pub(super) fn around(draft: &Draft, floor: &[Vec3]) -> Vec<Vertex> {
     positions_where(draft.vertices.len(), is_near).into_iter().map(|at| draft.vertices[at as usize]).collect()
 }
 
-/// The plane, facing up, and whether it is in doubt. `near` is from [`around`].
+/// The plane, facing up, and whether it is in doubt. `near` is from [`around`], and `found` is the up
+/// that the surface shows.
 pub(super) fn named(
     sketch: &Sketch,
     faces: &[Face],
     floor: &[Vec3],
     near: &[Vertex],
     subject: Subject,
+    found: Vec3,
 ) -> Result<(Plane, bool)> {
     let refusal = |cause: &str| Error::new(ErrorCode::InvalidOption, format!("floor {cause}"));
     let (plane, is_doubtful) = if let &[a, b, c] = floor {
@@ -33,7 +39,7 @@ pub(super) fn named(
         (Plane { place: a, normal: normal.ok_or_else(|| refusal("has places too close together for this scan"))? }, false)
     } else if let Some(normal) = near.iter().map(|vertex| vertex.normal).sum::<Vec3>().try_normalize() {
         let local = Plane { place: near[0].position, normal };
-        let local = local.refitted(near.iter().filter(|it| it.normal.dot(normal) > super::planes::ALONG).map(|it| it.position));
+        let local = local.refitted(near.iter().filter(|it| it.normal.dot(normal) > ALONG).map(|it| it.position));
         Face::grown(sketch, local).map_or((local, true), |face| (face.plane, false))
     } else {
         // The underside that closing makes up lies in the plane of an opening, or of the table.
@@ -43,8 +49,13 @@ pub(super) fn named(
     };
     let [front, back] = [1.0, -1.0].map(|side| Face::on(sketch, Plane { normal: plane.normal * side, ..plane }));
     let scanned = if front.area >= back.area { front } else { back };
-    // A floor faces up. An object's own underside faces down, and so has all of the object behind it.
-    let is_floor = scanned.area > 0.01 && (subject != Subject::Object || scanned.before > 0.01 && super::support::is_bare(sketch, &scanned));
-    let side = if is_floor || scanned.before >= scanned.behind { 1.0 } else { -1.0 };
-    Ok((Plane { normal: scanned.plane.normal * side, ..plane }, is_doubtful))
+    // A floor faces up. An object's own underside faces down, and so has all of the object behind it. A
+    // plane that cuts through the scan keeps the side that was up.
+    let is_floor = scanned.area > SOME && (subject != Subject::Object || scanned.before > SOME && is_bare(sketch, &scanned));
+    let side = match () {
+        _ if is_floor => 1.0,
+        _ if scanned.before.min(scanned.behind) > SOME && scanned.area < SOME => scanned.plane.normal.dot(found),
+        _ => scanned.before - scanned.behind,
+    };
+    Ok((Plane { normal: scanned.plane.normal * side.signum(), ..plane }, is_doubtful))
 }

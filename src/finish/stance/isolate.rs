@@ -20,6 +20,12 @@ const PROBES: usize = 1 << 15;
 const ROUGH: f32 = 6.0;
 /// Surface that faces as the support does is part of it up to this many times as high, as a bump or a fillet is.
 const BUMPS: f32 = 2.5;
+/// A side runs on downward if its normal is within this sine of level, which is 45°.
+const STEEP: f32 = 0.7;
+/// It ends this share of the support's depth over that, so that rounding cannot put it under.
+const CLEAR: f32 = 0.02;
+/// A piece is a main part of a thing if it has this share of the facets that the largest has.
+const MAIN: f32 = 0.25;
 /// A loose piece is of the thing if it comes within this share of the thing's size.
 const LOOSE: f32 = 0.05;
 
@@ -43,7 +49,7 @@ struct Slab {
 impl Slab {
     /// Fitted to the surface around a thing.
     fn near(draft: &Draft, rough: Plane, thing: &Thing) -> Self {
-        let middle = thing.facets.iter().map(|it| it.position).sum::<Vec3>() / thing.facets.len() as f32;
+        let middle = thing.middle();
         let (plan, slack) = (rough.plan(), median(thing.facets.iter().map(|it| it.slack)));
         let on: Vec<_> = spread(draft.vertices.len(), PROBES)
             .map(|at| &draft.vertices[at])
@@ -66,8 +72,9 @@ impl Slab {
 }
 
 impl Stance {
-    /// Leaves the mesh whole if nothing stands on anything. It must be the one that was sketched.
-    pub(crate) fn isolate(&self, draft: &mut Draft) -> Option<Isolated> {
+    /// Leaves the mesh whole if nothing stands on anything. It must be the one that was sketched. If its side was
+    /// only guessed, it `may_turn` a thing that faces inward.
+    pub(crate) fn isolate(&self, draft: &mut Draft, may_turn: bool) -> Option<Isolated> {
         let support = self.support.as_ref()?;
         let (first, rivals) = (&support.things[0], |share: f32| {
             support.things.iter().take_while(|it| it.claim >= share * support.things[0].claim).count()
@@ -86,6 +93,9 @@ impl Stance {
         stays.contains(&true).then_some(())?;
         free.keep_vertices(&tabulate(is_cut.len(), |at| stays.get(parts.of_vertex[at] as usize) == Some(&true)));
         level_cut(&mut free, floor);
+        if may_turn && first.faces_inward() {
+            free.flip();
+        }
         *draft = free;
         Some(Isolated { floor: floor.plane, kept: rivals(RIVAL), others: rivals(RIVAL / 2.0) - rivals(RIVAL) })
     }
@@ -101,14 +111,14 @@ fn boxes(draft: &Draft, parts: &Parts, floor: Plane) -> Vec<Bounds> {
     boxes
 }
 
-/// Marks the parts of a thing: the one with most of its facets, those with nearly as many, and the loose ones among them.
+/// Marks the parts of a thing: the one with most of its facets, the other main ones, and the loose ones among them.
 fn mark(thing: &Thing, parts: &Parts, boxes: &[Bounds], stays: &mut [bool]) {
     let mut votes = vec![0.0; boxes.len()];
     for facet in &thing.facets {
         votes.get_mut(parts.of_vertex[facet.vertex as usize] as usize).into_iter().for_each(|it| *it += facet.attention);
     }
     let most = votes.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-    let main = (0..boxes.len()).filter(|&part| votes[part] >= RIVAL * most);
+    let main = (0..boxes.len()).filter(|&part| votes[part] >= MAIN * most);
     let main = main.fold(Bounds::EMPTY, |all, part| all.union(boxes[part]));
     // Legs lie under it, down to the floor.
     let reach = Bounds { low: main.low.with_z(0.0), ..main }.grown(LOOSE * main.size().max_element());
@@ -119,16 +129,15 @@ fn mark(thing: &Thing, parts: &Parts, boxes: &[Bounds], stays: &mut [bool]) {
     }
 }
 
-/// Smooths the rims that the cut left in steps, and brings them down to its level.
+/// Carries the sides that were cut on down to the floor, which also takes the steps out of their rims.
 fn level_cut(draft: &mut Draft, Slab { plane, depth }: Slab) {
     let rim = Rim::of(draft);
     rim.part_pinches(draft);
     for &vertex in rim.loops.iter().flatten() {
         let vertex = &mut draft.vertices[vertex as usize];
-        let over = plane.height(vertex.position) - depth;
-        // Only a steep side runs on downward.
-        if over < 1.5 * vertex.cell() && vertex.normal.dot(plane.normal).abs() < 0.7 {
-            vertex.position -= plane.normal * over;
+        let height = plane.height(vertex.position);
+        if height < depth + 2.0 * vertex.cell() && vertex.normal.dot(plane.normal).abs() < STEEP {
+            vertex.position -= plane.normal * (height - CLEAR * depth);
         }
     }
 }

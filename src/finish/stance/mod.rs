@@ -66,14 +66,14 @@ impl Stance {
         let (faces, axis) = (&planes::faces(sketch), known.axis.up.vector());
         if std::env::var("K9").is_ok() { faces.iter().for_each(|f| eprintln!("face {:.3} area {:.3} behind {:.2} before {:.2} bare {} open {}", f.plane.normal, f.area, f.behind, f.before, support::is_bare(sketch,f), support::is_open(sketch,f))); }
         let is_fixed = known.is_up_given || known.subject == Subject::Land && known.axis.is_declared();
+        let supports = Support::all(sketch, faces);
+        let (up, unsure) = if is_fixed { (axis, None) } else { find_up(sketch, faces, &supports, known) };
         let (up, unsure, support) = if known.floor.is_empty() {
-            let supports = Support::all(sketch, faces);
             if std::env::var("K9").is_ok() { supports.iter().for_each(|s| eprintln!("support {:.3} feat {} {:.3?}", s.plane.normal, s.is_featured(), Vec::from_iter(s.things.iter().map(|t| (t.claim, t.radius))))); }
-            let (up, unsure) = if is_fixed { (axis, None) } else { find_up(sketch, faces, &supports, known) };
             let level = supports.into_iter().filter(|it| it.plane.normal.dot(up) > ALONG);
             (up, unsure, level.max_by(|a, b| a.claim().total_cmp(&b.claim())))
         } else {
-            let (plane, is_doubtful) = floor::named(sketch, faces, known.floor, &pool.near, known.subject)?;
+            let (plane, is_doubtful) = floor::named(sketch, faces, known.floor, &pool.near, known.subject, up)?;
             let support = Support::on(sketch, faces, &Face::on(sketch, plane), 0);
             (plane.normal, is_doubtful.then_some(Unsure::NotFlat), support)
         };

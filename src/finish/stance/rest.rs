@@ -16,6 +16,13 @@ const LEANS: std::ops::Range<f32> = 0.04..0.55;
 /// A surface whose mean normal is this long is a sheet, as land is.
 const SHEET: f32 = 0.8;
 
+/// The rim of a true cut has most of its places within this share of their slack. That of a mere shadow wanders.
+const TRULY_FLAT: f32 = 0.35;
+/// Feet lie this share of the radius from the middle, and at least the second share beyond it on every side.
+const STANCE: [f32; 2] = [0.4, 0.15];
+/// A base has about this share of the area. A larger flat face is likelier to be one.
+const USUAL_BASE: f32 = 0.05;
+
 // The odds of each kind of underside, as natural logarithms.
 const OPENING: f32 = 6.0;
 const FLAT_FACE: f32 = 3.0;
@@ -27,14 +34,15 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], axes: &[Vec3]) -> Vec<Way> {
     let middle: Vec3 = sketch.facets.iter().map(|it| it.position * it.area).sum();
     let mut ways = Vec::new();
     for (plane, share, places) in openings(sketch) {
-        let weight = (2.0 * share).min(1.0) * if rests_on(plane, &places, middle) { 1.0 } else { 0.5 };
-        ways.push(Way { up: plane.normal, odds: OPENING * weight, is_exact: true });
+        let weight = (2.0 * share).min(1.0) * if rests_on(plane, &places, middle, 0.0) { 1.0 } else { 0.5 };
+        let level = places.iter().filter(|&&at| plane.height(at).abs() < TRULY_FLAT * sketch.slack(at)).count();
+        ways.push(Way { up: plane.normal, odds: OPENING * weight, is_exact: 2 * level > places.len() });
     }
     let outer = || faces.iter().filter(|face| face.before < MOST_UNDER);
     for face in outer() {
         let places = Vec::from_iter(face.facets.iter().map(|it| it.position));
-        let odds = FLAT_FACE + 0.5 * (face.area / 0.05).ln();
-        ways.extend(rests_on(face.plane, &places, middle).then_some(Way { up: -face.plane.normal, odds, is_exact: true }));
+        let odds = FLAT_FACE + 0.4 * (face.area / USUAL_BASE).ln();
+        ways.extend(rests_on(face.plane, &places, middle, 0.0).then_some(Way { up: -face.plane.normal, odds, is_exact: true }));
     }
     // A table's top is flat, and its feet are opposite.
     for up in axes.iter().copied().chain(outer().map(|face| face.plane.normal)) {
@@ -75,16 +83,16 @@ pub(super) fn openings(sketch: &Sketch) -> Vec<(Plane, f32, Vec<Vec3>)> {
 fn has_feet(sketch: &Sketch, up: Vec3, middle: Vec3) -> bool {
     let lowest = sketch.facets.iter().map(|it| it.position.dot(up)).fold(f32::MAX, f32::min);
     let feet = sketch.facets.iter().filter(|it| it.position.dot(up) < lowest + 1.5 * it.slack);
-    let feet: Vec<Vec3> = feet.map(|it| it.position).collect();
     // A round bottom touches in one small spot.
-    let is_apart = |at: &Vec3| (at - middle).reject_from_normalized(up).length() > 0.4 * sketch.radius;
-    rests_on(Plane { place: middle, normal: up }, &Vec::from_iter(feet.into_iter().filter(is_apart)), middle)
+    let is_apart = |at: &Vec3| (at - middle).reject_from_normalized(up).length() > STANCE[0] * sketch.radius;
+    let feet: Vec<Vec3> = feet.map(|it| it.position).filter(is_apart).collect();
+    rests_on(Plane { place: middle, normal: up }, &feet, middle, STANCE[1] * sketch.radius)
 }
 
-/// Whether some places in a plane lie beyond the `middle` in every direction, so that it would not topple.
-fn rests_on(plane: Plane, places: &[Vec3], middle: Vec3) -> bool {
+/// Whether some places in a plane lie beyond the `middle` by a `margin` in every direction, so that it would not topple.
+fn rests_on(plane: Plane, places: &[Vec3], middle: Vec3, margin: f32) -> bool {
     let plan = plane.plan();
     (0..16).map(|step| Vec2::from_angle(step as f32 * std::f32::consts::TAU / 16.0)).all(|direction| {
-        places.iter().any(|&place| (plan(place) - plan(middle)).dot(direction) > 0.0)
+        places.iter().any(|&place| (plan(place) - plan(middle)).dot(direction) > margin)
     })
 }

@@ -55,6 +55,8 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
     };
     let heights: Vec<f32> = directions.iter().map(|&up| mean_height(up)).collect();
     let least = heights.iter().copied().fold(f32::MAX, f32::min);
+    // Around one object, the rest is a mere background, of which any part may have been scanned.
+    let furnished = if supports.iter().any(Support::is_featured) { 0.4 } else { 1.0 };
     let way = |(&up, height): (&Vec3, &f32)| {
         let facing = |side: f32| contents.iter().filter(move |it| side * it.normal.dot(up) > ALONG).map(|it| it.area);
         let tops = (facing(1.0).sum::<f32>() - facing(-1.0).sum::<f32>()) / (held + FEW);
@@ -62,8 +64,8 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
         let stands = supports.iter().any(|it| it.plane.normal.dot(up) > SAME && it.is_featured());
         let signs = [
             FLOOR * (floor / 0.05).min(1.0),
-            TOPS * (2.0 * tops).clamp(-1.0, 1.0),
-            -NEAR * (height / least).ln().min(1.0),
+            furnished * TOPS * (2.0 * tops).clamp(-1.0, 1.0),
+            -furnished * NEAR * (height / least).ln().min(1.0),
             SQUARE * (square(up) - 1.0),
             STANDING * f32::from(stands),
         ];

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{IVec3, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::planes::{ALONG, Face, Plane};
+use super::planes::{Face, Plane};
 use super::sketch::{Facet, Sketch};
 use crate::tools::sets::Sets;
 use crate::tools::sorting::{float_key, sort_by_key};
@@ -20,13 +20,16 @@ const TRIED: usize = 6;
 const SECTORS: usize = 12;
 /// A thing has at least this share of the attention.
 const LEAST_THING: f32 = 0.01;
-/// The scan was taken of one with the first claim, or with the second if it stands alone on a wide support: then no other
-/// has over the third share of that. A room's furniture has less, or has company.
-const FEATURED: [f32; 3] = [0.25, 0.04, 0.3];
+/// The scan was taken of one with this claim. A room's furniture has less.
+const FEATURED: f32 = 0.25;
+/// On a wide support it needs only this share of what the support leaves, if no other thing has the second share of that.
+const ALONE: [f32; 2] = [0.15, 0.3];
 /// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
 const ON_TOP: f32 = 0.2;
 /// Facets in cells this many times their spacing wide are of one thing if the cells touch.
 const LINK: f32 = 1.2;
+/// A wall's normal is within this sine of level, which is 30°.
+const UPRIGHT: f32 = 0.5;
 /// A wall has under this share of the support behind it. An object's own side has a good part.
 const BEHIND_WALL: f32 = 0.03;
 /// A support whose edges were scanned is this many times a thing's footprint. A plinth is less.
@@ -35,7 +38,7 @@ const ROOMY: f32 = 3.0;
 /// Something that stands on a plane.
 pub(super) struct Thing {
     pub(super) facets: Vec<Facet>,
-    /// Its share of the attention, less for each side on which the plane does not show.
+    /// Its share of the attention, less for each side on which the plane does not show, and for a gap under it.
     pub(super) claim: f32,
     /// That of a disc that is spread as widely in plan.
     pub(super) radius: f32,
@@ -47,6 +50,8 @@ pub(super) struct Support {
     pub(super) things: Vec<Thing>,
     /// The planes that bound the scene around it.
     pub(super) walls: Vec<Plane>,
+    /// Its share of the area.
+    area: f32,
     /// Whether it is much wider than the first thing.
     is_roomy: bool,
 }
@@ -77,7 +82,10 @@ impl Support {
     /// Whether the first thing is largely another support, whose own thing is the one that is meant.
     fn bears(&self, other: &Self) -> bool {
         let area = |test: &dyn Fn(&Facet) -> bool| self.things[0].facets.iter().filter(|it| test(it)).map(|it| it.area).sum::<f32>();
-        other.is_roomy && other.claim() > ON_TOP * self.claim() && 4.0 * area(&|it| other.plane.holds(it)) > area(&|_| true)
+        let share = area(&|it| other.plane.holds(it)) / area(&|_| true);
+        // No table stands on a wall, however little is on it.
+        let is_across = other.plane.normal.dot(self.plane.normal).abs() < UPRIGHT;
+        share > 0.25 && other.claim() > ON_TOP * self.claim() || share > 0.5 && is_across
     }
 
     pub(super) fn claim(&self) -> f32 {
@@ -86,8 +94,8 @@ impl Support {
 
     /// Whether the scan was taken of the first thing.
     pub(super) fn is_featured(&self) -> bool {
-        let is_alone = self.things.get(1).is_none_or(|second| second.claim < FEATURED[2] * self.claim());
-        self.claim() > FEATURED[usize::from(self.is_roomy && is_alone)]
+        let is_alone = self.things.get(1).is_none_or(|second| second.claim < ALONE[1] * self.claim());
+        self.claim() > if self.is_roomy && is_alone { ALONE[0] * (1.0 - self.area) } else { FEATURED }
     }
 
     /// If the face is no part of an object, and something stands on it.
@@ -101,7 +109,9 @@ impl Support {
         let plane = face.plane;
         let is_wall = |other: &&Face| {
             let behind = face.facets.iter().filter(|it| other.plane.height(it.position) < -2.0 * it.slack).count();
-            other.plane.normal.dot(plane.normal) < ALONG
+            let lean = other.plane.normal.dot(plane.normal);
+            // A ceiling is about as wide as its floor, where the underside of a seat is not.
+            (lean.abs() < UPRIGHT || lean < 0.0 && 3.0 * other.area > face.area)
                 && (behind as f32) < BEHIND_WALL * face.facets.len() as f32
                 && is_bare(sketch, other)
         };
@@ -111,22 +121,29 @@ impl Support {
         };
         let free: Vec<Facet> = sketch.facets.iter().filter(is_free).copied().collect();
         let mut things: Vec<Thing> =
-            clusters(sketch, &free).into_iter().filter_map(|facets| Thing::on(face, facets, sectors)).collect();
+            stacks(plane, clusters(sketch, &free)).into_iter().filter_map(|facets| Thing::on(face, facets, sectors)).collect();
         sort_by_key(&mut things, |thing| float_key((-thing.claim).into()));
         let is_roomy = face.area * sketch.area > ROOMY * PI * things.first()?.radius.powi(2);
-        Some(Self { plane, things, walls, is_roomy })
+        Some(Self { plane, things, walls, area: face.area, is_roomy })
     }
 }
 
 impl Thing {
+    pub(super) fn middle(&self) -> Vec3 {
+        self.facets.iter().map(|it| it.position).sum::<Vec3>() / self.facets.len() as f32
+    }
+
+    /// Whether twice as much of it faces its middle as faces away.
+    pub(super) fn faces_inward(&self) -> bool {
+        let middle = self.middle();
+        let flux = || self.facets.iter().map(|it| it.area * it.normal.dot(it.position - middle));
+        -3.0 * flux().sum::<f32>() > flux().map(f32::abs).sum()
+    }
+
     fn on(face: &Face, facets: Vec<Facet>, sectors: usize) -> Option<Self> {
         let attention = Some(facets.iter().map(|it| it.attention).sum::<f32>()).filter(|&it| it > LEAST_THING)?;
         let (plan, height) = (face.plane.plan(), |it: &Facet| face.plane.height(it.position));
-        let (low, high) = facets.iter().map(height).fold((f32::MAX, 0.0), |(low, high), at| (at.min(low), at.max(high)));
-        let middle = facets.iter().map(|it| plan(it.position)).sum::<Vec2>() / facets.len() as f32;
-        let radius = (2.0 * facets.iter().map(|it| plan(it.position).distance_squared(middle)).sum::<f32>()
-            / facets.len() as f32)
-            .sqrt();
+        let Column { middle, radius, low, high } = Column::of(face.plane, &facets);
         let polar = |it: &Facet| {
             let offset = plan(it.position) - middle;
             (((offset.to_angle() + PI) / TAU * SECTORS as f32) as usize % SECTORS, offset.length())
@@ -139,10 +156,50 @@ impl Thing {
             shows[sector] |= distance > reach[sector] && distance < reach[sector] + 2.0 * radius.max(high);
         }
         let around = shows.iter().filter(|&&shows| shows).count();
-        let claim = attention * ((1 + around) as f32 / (1 + SECTORS) as f32).powi(2);
+        let claim = attention * ((1 + around) as f32 / (1 + SECTORS) as f32).powi(2) * (1.0 - low / high);
         // Thin legs may be missing, but they are seldom over two thirds of the height.
         (around >= sectors && 1.5 * low < high).then_some(Self { facets, claim, radius })
     }
+}
+
+/// The upright cylinder that some facets fill.
+struct Column {
+    middle: Vec2,
+    radius: f32,
+    low: f32,
+    high: f32,
+}
+
+impl Column {
+    fn of(plane: Plane, facets: &[Facet]) -> Self {
+        let (plan, count) = (plane.plan(), facets.len() as f32);
+        let heights = facets.iter().map(|it| plane.height(it.position));
+        let (low, high) = heights.fold((f32::MAX, 0.0), |(low, high), at| (at.min(low), at.max(high)));
+        let middle = facets.iter().map(|it| plan(it.position)).sum::<Vec2>() / count;
+        let squares: f32 = facets.iter().map(|it| plan(it.position).distance_squared(middle)).sum();
+        Self { middle, radius: (2.0 * squares / count).sqrt(), low, high }
+    }
+
+    /// Whether another lies over or under this one, and within its radius of it.
+    fn holds(&self, other: &Self) -> bool {
+        let gap = (other.low - self.high).max(self.low - other.high);
+        gap < self.radius && other.middle.distance(self.middle) < 1.2 * self.radius
+    }
+}
+
+/// Joins each group to a wider one that it lies over or under, as a chair's legs lie under its seat.
+fn stacks(plane: Plane, groups: Vec<Vec<Facet>>) -> Vec<Vec<Facet>> {
+    let mut groups = Vec::from_iter(groups.into_iter().map(|facets| (Column::of(plane, &facets), facets)));
+    sort_by_key(&mut groups, |group| u64::from(!group.0.radius.to_bits()));
+    let mut stacks: Vec<(Column, Vec<Facet>)> = Vec::new();
+    for (column, facets) in groups {
+        // A few scattered facets are wide, but gather nothing that is larger.
+        match stacks.iter_mut().find(|stack| 4 * stack.1.len() > facets.len() && stack.0.holds(&column)) {
+            Some(stack) => stack.1.extend(facets),
+            None => stacks.push((column, facets)),
+        }
+    }
+    stacks.into_iter().map(|stack| stack.1).collect()
 }
 
 /// The groups of facets that lie close together.
@@ -159,5 +216,6 @@ fn clusters(sketch: &Sketch, facets: &[Facet]) -> Vec<Vec<Facet>> {
     }
     let mut groups = vec![Vec::new(); facets.len()];
     facets.iter().zip(0..).for_each(|(&facet, at)| groups[sets.root(at) as usize].push(facet));
+    groups.retain(|group| !group.is_empty());
     groups
 }

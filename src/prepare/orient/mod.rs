@@ -19,7 +19,7 @@ use self::patches::Patches;
 use self::regions::{Regions, Tally};
 use super::discs::Discs;
 use super::fit::Kind;
-use super::subject::{self, Scene, Verdict};
+use super::subject::{self, MOST_HIDDEN, Scene, Verdict};
 use super::{Points, Survey};
 use crate::index::{NEIGHBORS, with_neighbors};
 use crate::tools::parallel::update;
@@ -80,11 +80,9 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
     let patches = Patches::grow(points, graph, evidence, progress.part(0.0, 0.6))?;
     let discs = Discs::of(points);
     let survey = evidence.survey;
-    let is_eye_false = survey.stance.guide.is_none()
-        && !survey.stance.is_camera_frame
-        && survey.eye.is_likely()
-        && !survey.eye.sees_enough(points, &discs);
-    let trust = f32::from(!is_eye_false || survey.scanner.is_none());
+    let is_guessed = survey.stance.guide.is_none() && !survey.stance.is_camera_frame && survey.eye.is_likely();
+    let hidden = if is_guessed { survey.eye.hidden(points, &discs) } else { 0.0 };
+    let trust = f32::from(hidden < MOST_HIDDEN || survey.scanner.is_none());
     let tallies = patches.sum(points, progress.part(0.6, 0.65), |tally: &mut Tally, at, normal| {
         tally.points += 1.0;
         tally.walled += if evidence.is(at, Kind::Wall) || evidence.is(at, Kind::Skin) {
@@ -106,14 +104,14 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
     let first = whole.map_or(Verdict::sure(Subject::Object), |whole| whole.verdict);
     let mut turned = settle(first)?;
     let front = |at: usize| points.normal(at) * if is_turned(&turned, at) { -1.0 } else { 1.0 };
-    let scene = Scene { points, discs: &discs, kinds: evidence.kinds, front: &front, is_eye_false };
+    let scene = Scene { points, discs: &discs, kinds: evidence.kinds, front: &front, hidden };
     let (verdict, is_inside_out) = match whole {
         Some(whole) => (whole.verdict, whole.is_overruled),
         None if survey.scatter().in_volumes > 0.0 => (Verdict::sure(survey.stance.subject.unwrap_or_default()), false),
         None if facing == Facing::BySubject => (subject::guess(&scene, survey), false),
         None => subject::name(&scene, survey),
     };
-    if (verdict.subject, verdict.sky, verdict.eye) != (first.subject, first.sky, first.eye) {
+    if (Verdict { doubt: first.doubt, ..verdict }) != first {
         turned = settle(verdict)?;
     }
     let turns_all = is_inside_out && facing != Facing::Scanner;
@@ -137,7 +135,7 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
 /// Names the subject of points whose normals were kept. If it `may_turn` them, they give way to the caller's subject.
 pub(super) fn as_given(points: &mut Points, survey: &Survey, may_turn: bool) -> Sides {
     let sides = survey.stance.guide.as_ref().map(|guide| guide.gist.sides).unwrap_or_else(|| {
-        let scene = Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at), is_eye_false: false };
+        let scene = Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at), hidden: 0.0 };
         let (verdict, is_inside_out) = subject::name(&scene, survey);
         let is_overruled = is_inside_out && may_turn;
         Sides { facing: if is_overruled { Facing::BySubject } else { Facing::AsGiven }, verdict, is_overruled }

@@ -29,6 +29,8 @@ const SIGHT: f32 = 0.2;
 const EYE: f32 = 10.0;
 /// Beside a ray's vote: the leaning that settles a side when nothing else does.
 const LEANING: f32 = 0.02;
+/// Beside a ray's vote: that of a point among the surroundings of the thing that was scanned, which face that.
+const FOCUS: f32 = 4.0;
 /// Beside a ray's vote: that of a point whose neighbours all lie straight behind it.
 const CONVEX: f32 = 8.0;
 /// A ray that ends within this many supports counts for less. The back of a ledge sees its wall, though no
@@ -88,6 +90,7 @@ impl Sight<'_> {
             let View { region, share, place, normal, direction, escapes, .. } = self.views[at];
             let [front, back] = escapes.map(f32::from);
             let seen = front * verdict.openness(direction) - back * verdict.openness(-direction);
+            let seen = verdict.focus.and_then(|focus| focus.faced(place, normal)).map_or(seen, |faced| FOCUS * faced);
             // A single range scan is mostly stored with its scanner far along an axis.
             let leaning = LEANING * normal.dot(self.up + Vec3::splat(0.5));
             let watched = verdict.eye.map_or(0.0, |eye| EYE * self.discs.facing(place, normal, eye));

@@ -24,7 +24,7 @@ const CHANCE: f32 = 0.02;
 pub(super) const LIKELY: f32 = 0.5;
 
 /// This share of the points may be hidden from it, as those of other stations and at grazing angles are.
-const MOST_HIDDEN: f32 = 0.3;
+pub(in crate::prepare) const MOST_HIDDEN: f32 = 0.3;
 /// What lies within this many supports of a point is its own surface's roughness, and hides nothing.
 const ROUGHNESS: f32 = 1.0;
 
@@ -93,9 +93,9 @@ impl Eye {
         self.explains > LIKELY
     }
 
-    /// Whether most points could have been seen from here. Views that converge on an object leave the spacing finest
+    /// The share of the points that cannot be seen from here. Views that converge on an object leave the spacing finest
     /// there, as if a scanner had stood in or beside it, but the object itself hides much from such a place.
-    pub(in crate::prepare) fn sees_enough(self, points: &Points, discs: &Discs) -> bool {
+    pub(in crate::prepare) fn hidden(self, points: &Points, discs: &Discs) -> f32 {
         let chosen = Vec::from_iter(spread(points.len(), SPOTS));
         let hidden = tabulate_in_runs(chosen.len(), 32, |at| {
             let (ray, range) = (self.place - points.position(chosen[at])).normalize_and_length();
@@ -103,7 +103,7 @@ impl Eye {
             discs.cast(points.position(chosen[at]) + ray * clear, ray, range - clear).is_some()
         });
         if std::env::var("K8").is_ok() { eprintln!("Signs hidden {:.2} explains {:.2}", hidden.iter().filter(|&&it| it).count() as f32 / 256.0, self.explains); }
-        (hidden.iter().filter(|&&it| it).count() as f32) < MOST_HIDDEN * chosen.len() as f32
+        hidden.iter().filter(|&&it| it).count() as f32 / chosen.len() as f32
     }
 
     fn at(place: Vec3, spots: &[Spot]) -> Self {

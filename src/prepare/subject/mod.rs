@@ -4,6 +4,7 @@
 //! measures it, `odds` weighs the figures, and this module takes the likeliest subject and names its rival.
 
 mod eye;
+mod focus;
 mod odds;
 mod signs;
 #[cfg(test)]
@@ -13,7 +14,8 @@ pub(super) mod up;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::eye::Eye;
+pub(super) use self::eye::{Eye, MOST_HIDDEN};
+use self::focus::Focus;
 use self::signs::Signs;
 pub(super) use self::signs::{LEVEL, Scene};
 use super::Survey;
@@ -34,6 +36,8 @@ pub(crate) struct Verdict {
     pub(super) sky: Option<Vec3>,
     /// Where it was seen from, if the spacing shows that.
     pub(super) eye: Option<Vec3>,
+    /// The thing that its surroundings face, if it is one with a table or a wall.
+    pub(super) focus: Option<Focus>,
     pub(crate) doubt: Option<Doubt>,
 }
 
@@ -48,7 +52,7 @@ pub(crate) enum Doubt {
 
 impl Verdict {
     pub(super) const fn sure(subject: Subject) -> Self {
-        Self { subject, sky: None, eye: None, doubt: None }
+        Self { subject, sky: None, eye: None, focus: None, doubt: None }
     }
 
     /// The up axis of land, if it is one that the subject may have chosen.
@@ -76,6 +80,9 @@ pub(super) fn guess(scene: &Scene, survey: &Survey) -> Verdict {
 
 /// A subject that the caller has `told` is taken as it is, and only its side may stay in doubt.
 fn weigh(signs: &Signs, eye: Vec3, told: Option<Subject>, is_mapped: bool) -> Verdict {
+    if signs.focus.is_some() && !is_mapped && told.is_none_or(|told| told == Subject::Object) {
+        return Verdict { focus: signs.focus, ..Verdict::sure(Subject::Object) };
+    }
     let (room, land) = (signs.room(), signs.land(is_mapped));
     // The spacing on a plane is the same from either side of it.
     let is_view = signs.view() > 0.0 && land.max(signs.plane()) < 0.0;

@@ -4,6 +4,8 @@
 
 use glam::Vec3;
 
+use super::eye::MOST_HIDDEN;
+use super::focus::Focus;
 use crate::prepare::discs::{Discs, direction_from};
 use crate::prepare::fit::Kind;
 use crate::prepare::{PARALLEL, Points, Survey};
@@ -11,7 +13,7 @@ use crate::tools::parallel::tabulate_in_runs;
 use crate::tools::statistics::{by_weight, median, spread};
 
 /// Rays from each side of a place.
-const RAYS: usize = 8;
+pub(super) const RAYS: usize = 8;
 /// Surfaces are parallel, or square to each other, within this sine, which is 12°.
 const TRUE_TO: f32 = 0.2;
 /// Ground is no steeper than this cosine, which is 35°.
@@ -19,8 +21,8 @@ pub(in crate::prepare) const LEVEL: f32 = 0.82;
 
 /// What the rays from one side of a place met. All but `length` are counts.
 #[derive(Clone, Copy, Default)]
-struct Outlook {
-    escaped: f32,
+pub(super) struct Outlook {
+    pub(super) escaped: f32,
     /// The rays that ended beyond their own surface's roughness, and the sum of their lengths.
     far: f32,
     length: f32,
@@ -29,13 +31,13 @@ struct Outlook {
 }
 
 /// One of the places, which each stand for as much area.
-struct Place {
-    position: Vec3,
+pub(super) struct Place {
+    pub(super) position: Vec3,
     normal: Vec3,
     /// The cloud's points for each unit of area.
-    density: f32,
+    pub(super) density: f32,
     /// From the front and from the back.
-    outlooks: [Outlook; 2],
+    pub(super) outlooks: [Outlook; 2],
     /// Whether it faces as the whole surface does, with nothing straight before it or nothing straight behind it.
     is_ground: bool,
     /// Whether its back is truly level and sees the sky, with nothing under it.
@@ -72,6 +74,8 @@ pub(super) struct Signs {
     pub(super) ground: f32,
     /// The same, with each place counted by the share of the rays from its back that leave the cloud.
     pub(super) open_ground: f32,
+    /// The one thing that the scan was taken of, if it has surroundings.
+    pub(super) focus: Option<Focus>,
     /// The share that the likeliest eye can see, and how much of the spacing that eye explains.
     pub(super) in_view: [f32; 2],
     pub(super) eye_explains: f32,
@@ -91,8 +95,8 @@ pub(in crate::prepare) struct Scene<'a> {
     pub(in crate::prepare) kinds: &'a [Kind],
     /// A point's normal on the front.
     pub(in crate::prepare) front: &'a (dyn Fn(usize) -> Vec3 + Sync),
-    /// Whether the surface hides too much from the place that explains its spacing.
-    pub(in crate::prepare) is_eye_false: bool,
+    /// The share of the points that are hidden from the place that explains their spacing, if one does.
+    pub(in crate::prepare) hidden: f32,
 }
 
 impl Signs {
@@ -148,9 +152,11 @@ impl Signs {
                 / (mean(&is_raised) * mean(&|it| it.density)).max(f32::MIN_POSITIVE),
             ground: share_of(&|it| it.is_ground),
             open_ground: mean(&|it| f32::from(it.is_ground) * it.outlooks[1].escaped / RAYS as f32),
+            // A scanner that sees nearly all from one place is nearer to some things than to others, and went round none.
+            focus: Focus::of(&places, size).filter(|_| !survey.eye.is_likely() || scene.hidden > MOST_HIDDEN / 2.0),
             in_view: [1.0, -1.0].map(|side| share_of(&|it| it.faces_eye * side > 0.0)),
             faces_zero: range > size && to_zero.dot(lean.normalize_or_zero()) > PARALLEL,
-            eye_explains: if scene.is_eye_false { 0.0 } else { survey.eye.explains },
+            eye_explains: if scene.hidden < MOST_HIDDEN { survey.eye.explains } else { 0.0 },
             floor: share_of(&|it| it.is_floor),
             up: ups.fold(guessed, |best, up| if lean.dot(up).abs() > lean.dot(best).abs() { up } else { best }),
         };
