@@ -3,7 +3,7 @@
 use glam::Vec3;
 use hermesh::{compare, measure};
 
-use crate::folder::{Folder, tiles_in, torus};
+use crate::folder::{Folder, torus};
 use crate::judge::{assert_is, topology};
 use crate::shapes::{Shape, bare, square, turn};
 
@@ -115,9 +115,9 @@ fn a_tilted_ball_on_a_table_is_levelled_in_parts_and_cut_free_when_whole() {
     let (tilt, ball) = (turn(), Shape::Sphere.sample(20_000).positions.into_iter().map(|at| Vec3::from(at) * 0.4));
     let ball = ball.map(|at| at + 0.3 * Vec3::Z).filter(|at| at.z > 0.0);
     let folder = Folder::of(&bare(square(60_000).filter(|at| at.length() > 0.265).chain(ball).map(|at| tilt * at)));
-    let report = folder.tile("scan.ply -o level.ply --upright --scale 10");
+    let report = folder.tile("scan.ply -o level.ply --upright --scale 10 --detail 3");
     let heights: Vec<f32> = folder.mesh("level.ply").positions.iter().map(|at| at[2]).collect();
-    assert!(tiles_in(&report) > 1 && report["standing"] == true, "{report}");
+    assert!(report["triangles"].as_u64() > Some(400_000) && report["standing"] == true, "{report}");
     assert!((heights.iter().copied().fold(0.0, f32::max) - 7.0).abs() < 0.1);
     folder.tile("scan.ply -o free.ply --isolate --solid");
     let volume = measure(&folder.mesh("free.ply")).unwrap().volume.unwrap();

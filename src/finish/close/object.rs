@@ -28,8 +28,6 @@ const NODES: [f32; 2] = [5e5, 5e6];
 const SLAB: (f32, f32) = (0.01, 2.0);
 /// The scan stays this many cells above a base.
 const CLEAR: f32 = 0.1;
-/// A rim within this many of the mesh's cells of a known floor is where the object stood.
-const AT_FLOOR: f32 = 4.0;
 /// A small piece lies on the rough surface if the chance falls across it by this much, and comes this near to ½.
 const ON_BODY: [f32; 2] = [0.15, 0.1];
 
@@ -45,13 +43,8 @@ pub(super) fn close(draft: &mut Draft, scene: &Scene, progress: Progress) -> Res
             doubts.settle(draft, &|position, normal| rough.holds(position, normal), progress.part(0.1, 0.1))?;
     }
     let mut rim = Rim::of(draft);
-    let mut are_simple = rims::are_simple(draft, &rim.loops).into_iter();
-    // The field alone carries a side straight down to a known floor.
-    let is_cut = |&at: &u32| {
-        let vertex = &draft.vertices[at as usize];
-        scene.floor.is_some_and(|floor| floor.height(vertex.position) < AT_FLOOR * vertex.cell())
-    };
-    rim.loops.retain(|ring| are_simple.next() == Some(true) && !ring.iter().any(is_cut));
+    let mut are_simple = rims::are_simple(draft, &rim.loops, scene.floor).into_iter();
+    rim.loops.retain(|_| are_simple.next() == Some(true));
     draft.patch_without_crossing(&rim, progress.part(0.1, 0.3))?;
     match scene.floor {
         Some(floor) => draft.drop_triangles(&draft.triangles_with(|at| floor.height(draft.position(at)) < 0.0)),

@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use glam::Vec3;
 
 use super::around;
+use crate::finish::stance::Plane;
 use crate::mesh::{Draft, Opening};
 use crate::tools::sorting::sort_by_key;
 use crate::tools::statistics::spread;
@@ -21,9 +22,11 @@ const RIM_EDGES: usize = 32;
 const RIMS: usize = 400;
 /// A rim is twisted if it strays from its plane by over this share of the root of its area, as a standard deviation.
 const TWISTED: f32 = 0.15;
+/// A rim lies on a known floor within the first number of cells, and is where the object stood within the second.
+const AT_FLOOR: [f32; 2] = [0.5, 4.0];
 
-/// Whether each loop is simple.
-pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>]) -> Vec<bool> {
+/// Whether each loop is simple. The object may have been cut free of a `floor`.
+pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>], floor: Option<Plane>) -> Vec<bool> {
     let openings: Vec<Opening> = loops.iter().map(|ring| Opening::of(draft, ring)).collect();
     let is_simple = |(ring, opening): (&Vec<u32>, &Opening)| {
         opening.takes_a_cap() || !opening.is_outer() && (ring.len() < LEAST_RIM || opening.unevenness < TWISTED)
@@ -53,6 +56,15 @@ pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>]) -> Vec<bool> {
         if there.min(back) > FACING || there.max(back) > AROUND {
             (are_simple[rims[one].0], are_simple[rims[other].0]) = (false, false);
         }
+    }
+    // Caps close a clean cut best. But if the field must close anything, it makes all of the base, which is then one plane.
+    let within = |cells: f32| {
+        move |&at: &u32| floor.is_some_and(|it| it.height(draft.position(at)) < cells * draft.vertices[at as usize].cell())
+    };
+    let cut = Vec::from_iter((0..loops.len()).filter(|&at| loops[at].iter().any(within(AT_FLOOR[1]))));
+    let is_clean = |&at: &usize| openings[at].takes_a_cap() && loops[at].iter().all(within(AT_FLOOR[0]));
+    if are_simple.contains(&false) || !cut.iter().all(is_clean) {
+        cut.into_iter().for_each(|at| are_simple[at] = false);
     }
     are_simple
 }

@@ -5,7 +5,7 @@ use glam::{Vec3, Vec3A};
 use super::Stance;
 use super::planes::{ALONG, Plane};
 use super::support::Thing;
-use crate::mesh::{Draft, Parts, Rim};
+use crate::mesh::{Draft, Parts, Rim, Vertex};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::tabulate;
 use crate::tools::statistics::{median, spread};
@@ -20,7 +20,7 @@ const PROBES: usize = 1 << 15;
 const ROUGH: f32 = 6.0;
 /// Surface that faces as the support does is part of it up to this many times as high, as a bump or a fillet is.
 const BUMPS: f32 = 2.5;
-/// A side runs on downward if its normal is within this sine of level, which is 45°.
+/// Where only part of a rim was cut, a side runs on downward if its normal is within this sine of level, which is 45°.
 const STEEP: f32 = 0.7;
 /// It ends this share of the support's depth over that, so that rounding cannot put it under.
 const CLEAR: f32 = 0.02;
@@ -133,11 +133,14 @@ fn mark(thing: &Thing, parts: &Parts, boxes: &[Bounds], stays: &mut [bool]) {
 fn level_cut(draft: &mut Draft, Slab { plane, depth }: Slab) {
     let rim = Rim::of(draft);
     rim.part_pinches(draft);
-    for &vertex in rim.loops.iter().flatten() {
-        let vertex = &mut draft.vertices[vertex as usize];
-        let height = plane.height(vertex.position);
-        if height < depth + 2.0 * vertex.cell() && vertex.normal.dot(plane.normal).abs() < STEEP {
-            vertex.position -= plane.normal * (height - CLEAR * depth);
+    let is_under = |vertex: &Vertex, depths: f32| plane.height(vertex.position) < depths * depth + 2.0 * vertex.cell();
+    for ring in &rim.loops {
+        let is_all_cut = ring.iter().all(|&at| is_under(&draft.vertices[at as usize], BUMPS));
+        for &at in ring {
+            let vertex = &mut draft.vertices[at as usize];
+            if is_all_cut || is_under(vertex, 1.0) && vertex.normal.dot(plane.normal).abs() < STEEP {
+                vertex.position -= plane.normal * (plane.height(vertex.position) - CLEAR * depth);
+            }
         }
     }
 }

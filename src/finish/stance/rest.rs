@@ -36,7 +36,10 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], axes: &[Vec3]) -> Vec<Way> {
     for (plane, share, places) in openings(sketch) {
         let weight = (2.0 * share).min(1.0) * if rests_on(plane, &places, middle, 0.0) { 1.0 } else { 0.5 };
         let level = places.iter().filter(|&&at| plane.height(at).abs() < TRULY_FLAT * sketch.slack(at)).count();
-        ways.push(Way { up: plane.normal, odds: OPENING * weight, is_exact: 2 * level > places.len() });
+        // A bowl that was seen from within faces out through its mouth, which is its top.
+        let is_mouth = sketch.lean.dot(plane.normal) < -LEANS.start;
+        let (up, odds) = if is_mouth { (-plane.normal, FLAT_FACE) } else { (plane.normal, OPENING) };
+        ways.push(Way { up, odds: odds * weight, is_exact: 2 * level > places.len() });
     }
     let outer = || faces.iter().filter(|face| face.before < MOST_UNDER);
     for face in outer() {

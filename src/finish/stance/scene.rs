@@ -9,12 +9,18 @@ use super::planes::{ALONG, Face};
 use super::sketch::{Facet, Sketch};
 use super::support::Support;
 use super::weigh::Way;
-use crate::tools::statistics::quantile;
+use crate::tools::statistics::{quantile, spread};
 
 /// Directions within this cosine, which is 8°, are one. Ways that close are not worth weighing apart.
 const SAME: f32 = 0.99;
 /// A face bounds the scene if under this share of the area lies behind it.
 const OUTER: f32 = 0.1;
+/// One with over this share of the area is no furniture, wherever it is.
+const LARGE: f32 = 0.04;
+/// Any other place bounds the scene unless two of so many others lie behind it, by more than this sine, which allows for
+/// the error of its normal.
+const PROBES: usize = 48;
+const BEHIND: f32 = 0.15;
 /// Contents with under this share of the area say little. That much is taken to be spread evenly, so that an empty room
 /// is likeliest to be wider than it is high.
 const FEW: f32 = 0.01;
@@ -25,13 +31,12 @@ pub(super) const TRUE_TO: f32 = 0.05;
 const FLOOR: f32 = 3.0;
 const TOPS: f32 = 2.0;
 const NEAR: f32 = 5.0;
-const SQUARE: f32 = 6.0;
+const SQUARE: f32 = 4.0;
 const STANDING: f32 = 7.0;
 
 /// `axes` are weighed too, in case no level surface was scanned.
 pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: &[Vec3]) -> Vec<Way> {
-    let outer: Vec<&Face> = faces.iter().filter(|face| face.behind < OUTER).collect();
-    let contents: Vec<&Facet> = sketch.facets.iter().filter(|it| !outer.iter().any(|face| face.plane.holds(it))).collect();
+    let contents = contents(sketch, faces);
     let held = contents.iter().map(|it| it.area).sum::<f32>();
     let flat: f32 = faces.iter().map(|face| face.area).sum();
     let square = |up: Vec3| {
@@ -45,6 +50,12 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
     let lines = normals().chain(edge.map(Vec3::normalize)).flat_map(|line| [line, -line]);
     for up in lines.chain(axes.iter().copied().filter(|&axis| square(axis) > 0.5)) {
         directions.extend(directions.iter().all(|known| known.dot(up) < SAME).then_some(up));
+    }
+
+    // Parallel faces show their direction best together.
+    for up in &mut directions {
+        let along = faces.iter().filter(|face| face.plane.normal.cross(*up).length() < TRUE_TO);
+        *up = along.map(|face| face.plane.normal * face.plane.normal.dot(*up) * face.area.powi(2)).sum::<Vec3>().normalize_or(*up);
     }
 
     let mean_height = |up: Vec3| {
@@ -73,6 +84,17 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
         Way { up, odds: 2.0 + signs.iter().sum::<f32>(), is_exact: true }
     };
     directions.iter().zip(&heights).map(way).collect()
+}
+
+/// What is no part of the scene's shell: of its outer or large faces, or of a round wall or a vault.
+fn contents<'a>(sketch: &'a Sketch, faces: &[Face]) -> Vec<&'a Facet> {
+    let shell = Vec::from_iter(faces.iter().filter(|face| face.behind < OUTER || face.area > LARGE));
+    let probes = Vec::from_iter(spread(sketch.facets.len(), PROBES).map(|at| sketch.facets[at].position));
+    let hides = |facet: &Facet| {
+        let is_behind = |probe: &&Vec3| (facet.position - **probe).normalize_or_zero().dot(facet.normal) > BEHIND;
+        probes.iter().filter(is_behind).nth(1).is_some()
+    };
+    sketch.facets.iter().filter(|it| !shell.iter().any(|face| face.plane.holds(it)) && hides(it)).collect()
 }
 
 /// The direction of one of the walls that most others are parallel or square to.

@@ -24,6 +24,8 @@ const LEAST_THING: f32 = 0.01;
 const FEATURED: f32 = 0.25;
 /// On a wide support it needs only this share of what the support leaves, if no other thing has the second share of that.
 const ALONE: [f32; 2] = [0.15, 0.3];
+/// A heap is steeper than this cosine, which is 53°, in under the second share of its surface.
+const HEAPED: [f32; 2] = [0.6, 0.1];
 /// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
 const ON_TOP: f32 = 0.2;
 /// Facets in cells this many times their spacing wide are of one thing if the cells touch.
@@ -92,10 +94,13 @@ impl Support {
         self.things[0].claim
     }
 
-    /// Whether the scan was taken of the first thing.
+    /// Whether the scan was taken of the first thing, and that is no mere heap.
     pub(super) fn is_featured(&self) -> bool {
         let is_alone = self.things.get(1).is_none_or(|second| second.claim < ALONE[1] * self.claim());
-        self.claim() > if self.is_roomy && is_alone { ALONE[0] * (1.0 - self.area) } else { FEATURED }
+        let facets = &self.things[0].facets;
+        let steep = facets.iter().filter(|it| it.normal.dot(self.plane.normal) < HEAPED[0]).count();
+        let is_heap = (steep as f32) < HEAPED[1] * facets.len() as f32;
+        !is_heap && self.claim() > if self.is_roomy && is_alone { ALONE[0] * (1.0 - self.area) } else { FEATURED }
     }
 
     /// If the face is no part of an object, and something stands on it.
