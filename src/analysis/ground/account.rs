@@ -35,7 +35,7 @@ impl Account<'_> {
             Reference::Level(_) => format!("The level Z = {}", options.base.unwrap_or_default()),
             Reference::Ground(fit) => {
                 let from = if options.outline.is_some() { "the outline" } else { "the outer edge" };
-                let degrees = fit.rim.plane.truncate().length().atan().to_degrees().round() as u32;
+                let degrees = fit.slope.atan().to_degrees().round() as u32;
                 let lie = if degrees == 0 { "level".into() } else { format!("sloping by {degrees}°") };
                 format!("The ground from {from} inward, {lie} overall, carried on smoothly across each heap and pit")
             }
@@ -70,6 +70,12 @@ impl Account<'_> {
                            If the scan is tilted, mesh it again with `upright`.";
             warnings.push(warning.into());
         }
+        let is_side_a_guess = land.form == Form::Sheet && (land.tilt.is_some() || land.is_inverted);
+        if is_side_a_guess && options.base.is_none() && volumes.below > volumes.above {
+            let warning = "The mesh does not face up along Z, so its upper side is a guess. \
+                           If its pits are really heaps, the volumes above and below are swapped.";
+            warnings.push(warning.into());
+        }
         let missed = self.outlined.map_or(0.0, |area| 1.0 - volumes.area * surface.width.powi(2) / area);
         if missed > TOLERANCE {
             warnings.push(format!("Of the `outline`, {} lies off the mesh and was not measured.", percent(missed)));
@@ -86,14 +92,18 @@ impl Account<'_> {
 
     fn doubt(&self, fit: &Fit) -> Option<String> {
         let edge = if self.outlined.is_some() { "the outline" } else { "the edge of the mesh" };
-        let height = typical(fit.heights.iter().copied().filter(|height| !height.is_nan()));
+        let height = typical(self.surface.within().map(|cell| fit.heights[cell]));
         let cut = fit.rim.cells.iter().filter(|&&cell| fit.heights[cell].abs() > CUT.0 * height).count();
+        // Two standard errors hold the truth nineteen times in twenty.
+        let error = 2.0 * fit.error / self.volumes.both();
         let cause = if self.volumes.both() == 0.0 {
             "no heap or pit stands out from it".into()
         } else if cut as f64 > CUT.1 * fit.rim.cells.len() as f64 {
             format!("a heap, a pit or a wall reaches {edge}")
-        } else if 2.0 * fit.error > TOLERANCE * self.volumes.both() {
-            format!("it is so uneven that the volumes may be off by {}", percent(2.0 * fit.error / self.volumes.both()))
+        } else if !fit.is_seen && self.land.form == Form::Sheet {
+            format!("the slopes run right up to {edge}, so none of it was seen")
+        } else if error > TOLERANCE {
+            format!("it is so uneven that the volumes may be off by {}", percent(error))
         } else {
             return None;
         };

@@ -2,8 +2,6 @@
 
 use glam::DVec2;
 
-use crate::tools::parallel::tabulate;
-
 /// Columns and rows of cells, which are numbered row by row. Places are in cells, from the first one's outer corner.
 #[derive(Clone, Copy)]
 pub(super) struct Grid {
@@ -84,26 +82,23 @@ impl Grid {
         sources
     }
 
-    /// Moves each free cell towards the mean of its neighbours, by over-relaxation. Cells that are NaN take no part.
-    pub(super) fn relax(self, values: &mut [f64], free: &[usize], sweeps: usize) {
-        // This factor is the best for gaps that are about half as wide as there are sweeps.
-        let factor = 2.0 / (1.0 + std::f64::consts::TAU / sweeps as f64);
-        for &cell in std::iter::repeat_n(free, sweeps).flatten() {
-            let known = self.around(cell).map(|other| values[other] - values[cell]).filter(|step| !step.is_nan());
-            let (sum, count) = known.fold((0.0, 0.0), |(sum, count), step| (sum + step, count + 1.0));
-            values[cell] += factor * sum / f64::max(count, 1.0);
-        }
+    /// How far each cell is from the set, and the set's nearest cell.
+    pub(super) fn distances(self, is_in: &dyn Fn(usize) -> bool) -> (Vec<f64>, Vec<usize>) {
+        let mut distances = Vec::from_iter((0..self.len()).map(|cell| if is_in(cell) { 0.0 } else { f64::INFINITY }));
+        let sources = self.spread(&mut distances);
+        (distances, sources)
     }
 
-    /// Stretches a membrane over the NaN cells that pass the test. Other NaN cells then take their nearest value.
-    pub(super) fn bridge(self, values: &mut [f64], is_free: &dyn Fn(usize) -> bool) {
-        let free = Vec::from_iter((0..self.len()).filter(|&cell| values[cell].is_nan() && is_free(cell)));
-        let nearest = |values: &[f64]| {
-            self.spread(&mut tabulate(self.len(), |cell| if values[cell].is_nan() { f64::INFINITY } else { 0.0 }))
-        };
-        let sources = nearest(values);
-        free.iter().for_each(|&cell| values[cell] = values[sources[cell]]);
-        self.relax(values, &free, self.len().isqrt());
-        nearest(values).into_iter().enumerate().for_each(|(cell, source)| values[cell] = values[source]);
+    /// How deep each cell lies in the set, once the bays that a disc of this radius cannot enter are added to it.
+    pub(super) fn depths_with_bays(self, is_in: &dyn Fn(usize) -> bool, radius: f64) -> Vec<f64> {
+        let margin = radius as usize + 2;
+        let wider = Self { columns: self.columns + 2 * margin, rows: self.rows + 2 * margin };
+        let placed = |cell: usize| wider.cell_at(self.center(cell) + margin as f64);
+        let mut is_set = vec![false; wider.len()];
+        (0..self.len()).for_each(|cell| is_set[placed(cell)] = is_in(cell));
+        let away = wider.distances(&|cell| is_set[cell]).0;
+        let is_near = wider.enclosed(&|cell| away[cell] <= radius);
+        let back = wider.distances(&|cell| !is_near[cell]).0;
+        (0..self.len()).map(|cell| back[placed(cell)] - radius).collect()
     }
 }

@@ -37,6 +37,8 @@ pub(super) struct Land<'a> {
     pub(super) form: Form,
     /// The unit normal of its own ground, if that is plainly not Z.
     pub(super) tilt: Option<DVec3>,
+    /// Whether the mesh's own triangles face down or inward.
+    pub(super) is_inverted: bool,
     /// From the mesh's axes to those of the measurement.
     turn: DMat3,
 }
@@ -69,7 +71,15 @@ impl<'a> Land<'a> {
             triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
         let strays = parts.each.iter().filter(|part| part.area < least).count();
-        Self { mesh, triangles, strays, form, tilt: (up != DVec3::Z).then(|| up.normalize()), turn: DMat3::IDENTITY }
+        Self {
+            mesh,
+            triangles,
+            strays,
+            form,
+            is_inverted: side < 0.0,
+            tilt: (up != DVec3::Z).then(|| up.normalize()),
+            turn: DMat3::IDENTITY,
+        }
     }
 
     /// Measures along its own up from now on.

@@ -1,16 +1,19 @@
 //! The volumes of heaps and pits.
 //!
 //! The [`land`] is sampled from above as a [`surface`]. Starting from its [`rim`], a [`fit`] takes turns to lay a
-//! [`trend`] through the ground and to mark out the [`heaps`] that stand out from it. The [`volumes`] lie between the
-//! surface and that ground, and the [`account`] says how far to trust them.
+//! [`trend`] through the ground of the [`site`] and to mark out the [`heaps`] that stand out from it. The [`volumes`]
+//! lie between the surface and that ground, and the [`account`] says how far to trust them.
 
 mod account;
+mod bridge;
 mod fit;
 mod grid;
 mod heaps;
 mod land;
 mod outline;
+mod raster;
 mod rim;
+mod site;
 mod surface;
 mod trend;
 mod volumes;
@@ -21,7 +24,7 @@ use serde::Serialize;
 use self::account::Account;
 use self::fit::Fit;
 use self::land::Land;
-use self::outline::{Outline, refusal};
+use self::outline::{MAX_COORDINATE, Outline, refusal};
 use self::surface::Surface;
 use self::volumes::{Reference, Volumes};
 use super::span;
@@ -62,8 +65,8 @@ fn no_area() -> Error {
 impl<'a> Request<'a> {
     /// There is none if the options do not ask for the ground.
     pub(super) fn new(mesh: &Mesh, options: &'a MeasureOptions) -> Result<Option<Self>> {
-        if options.base.is_some_and(|base| !base.is_finite()) {
-            return Err(Error::new(ErrorCode::InvalidOption, "base must be a finite number"));
+        if options.base.is_some_and(|base| base.is_nan() || base.abs() >= MAX_COORDINATE) {
+            return Err(Error::new(ErrorCode::InvalidOption, "base must be a finite number, under 1e15"));
         }
         let origin = DVec2::from_slice(&mesh.origin);
         let outline = options.outline.as_ref().map(|corners| Outline::new(corners, origin)).transpose()?;
@@ -94,7 +97,7 @@ impl<'a> Request<'a> {
             Some(base) => Reference::Level((base - mesh.origin[2] - surface.low.z) / surface.width),
             None => Reference::Ground(Box::new(Fit::of(&surface, monitor)?)),
         };
-        let volumes = Volumes::of(&surface, &reference);
+        let volumes = Volumes::of(&surface, &reference, outline.is_some());
         let account =
             Account { options, land: &land, surface: &surface, reference: &reference, volumes: &volumes, outlined };
         let ground = Ground {

@@ -8,7 +8,7 @@ use crate::{Error, ErrorCode, Result};
 /// Every pair of sides is tested for a crossing, which takes a moment for this many.
 const MAX_CORNERS: usize = 10_000;
 /// Beyond this, a double no longer holds whole numbers, and products of coordinates lose all meaning.
-const MAX_COORDINATE: f64 = 1e15;
+pub(super) const MAX_COORDINATE: f64 = 1e15;
 
 /// A simple polygon, wound either way.
 pub(super) struct Outline(Vec<DVec2>);

@@ -26,7 +26,7 @@ pub(super) struct Rim {
 impl Rim {
     pub(super) fn of(surface: &Surface) -> Self {
         let Surface { coarse, means, is_within, .. } = surface;
-        let scanned = || (0..coarse.len()).filter(|&cell| is_within[cell] && !means[cell].is_nan());
+        let scanned = || surface.scanned().filter(|&cell| is_within[cell]);
         let is_at_edge = |&cell: &usize| coarse.around(cell).filter(|&other| is_within[other]).count() < 4;
         let mut cells = Vec::from_iter(scanned().filter(is_at_edge));
         if cells.is_empty() {
@@ -41,12 +41,12 @@ impl Rim {
         let mut least = distance(plane);
         for _ in 0..TRIES {
             let three = [(); 3].map(|()| judges[random.u32(..judges.len() as u32) as usize]);
-            if let Some(tried) = fit(&three).filter(|&tried| distance(tried) < least) {
+            if let Some(tried) = plane_through(&three).filter(|&tried| distance(tried) < least) {
                 (plane, least) = (tried, distance(tried));
             }
         }
         let near = judges.iter().copied().filter(|&spot| over(plane, spot).abs() <= WHOLE_SCATTER * least);
-        let plane = fit(&Vec::from_iter(near)).unwrap_or(plane);
+        let plane = plane_through(&Vec::from_iter(near)).unwrap_or(plane);
         Self { cells, plane, scatter: WHOLE_SCATTER * distance(plane) }
     }
 }
@@ -57,7 +57,7 @@ pub(super) fn over(plane: DVec3, spot: DVec3) -> f64 {
 }
 
 /// The plane of least squares, unless the points lie on a line in plan.
-fn fit(spots: &[DVec3]) -> Option<DVec3> {
+pub(super) fn plane_through(spots: &[DVec3]) -> Option<DVec3> {
     let (mut products, mut sums) = (DMat3::ZERO, DVec3::ZERO);
     for spot in spots {
         let row = spot.with_z(1.0);

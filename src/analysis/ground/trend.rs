@@ -12,7 +12,7 @@ const REACHES: [f64; 6] = [0.06, 0.12, 0.25, 0.5, 1.0, 2.0];
 /// The relief is this to the power of a whole number.
 const RELIEF_STEP: f64 = 8.0;
 /// The greatest of those numbers.
-pub(super) const MOST_RELIEF: usize = 8;
+const MOST_RELIEF: usize = 8;
 /// The plane's variance over that of the rest, which leaves the plane as good as free.
 const PLANE: f64 = 100.0;
 
@@ -47,18 +47,18 @@ pub(super) struct Trend {
 }
 
 impl Trend {
-    /// The likeliest trend that steps from `start` lead to, with a relief of at most `most_relief`.
-    pub(super) fn fit(samples: &[DVec3], start: Stiffness, most_relief: usize) -> Self {
-        let (mut best, mut tried) = (Self::with(samples, start), vec![start]);
+    /// The likeliest trend that steps from `start` lead to, given that σ is at least `least_noise`.
+    pub(super) fn fit(samples: &[DVec3], start: Stiffness, least_noise: f64) -> Self {
+        let (mut best, mut tried) = (Self::with(samples, start, least_noise), vec![start]);
         loop {
             let from = best.stiffness;
             // A longer reach flattens the surface, so it is also tried with more relief.
             for (longer, higher) in [(0, 1), (1, 1), (-1, -1), (0, -1), (-1, 0), (1, 0), (1, 2)] {
                 let (reach, relief) = (from.reach.wrapping_add_signed(longer), from.relief.wrapping_add_signed(higher));
                 let next = Stiffness { reach, relief };
-                if reach < REACHES.len() && relief <= most_relief && !tried.contains(&next) {
+                if reach < REACHES.len() && relief <= MOST_RELIEF && !tried.contains(&next) {
                     tried.push(next);
-                    let trend = Self::with(samples, next);
+                    let trend = Self::with(samples, next, least_noise);
                     if trend.cost < best.cost {
                         best = trend;
                         break;
@@ -71,7 +71,7 @@ impl Trend {
         }
     }
 
-    fn with(samples: &[DVec3], stiffness: Stiffness) -> Self {
+    fn with(samples: &[DVec3], stiffness: Stiffness, least_noise: f64) -> Self {
         let places = Vec::from_iter(samples.iter().map(|sample| sample.truncate()));
         let mut factor: Vec<Vec<f64>> = Vec::new();
         for (at, &place) in places.iter().enumerate() {
@@ -82,9 +82,9 @@ impl Trend {
         }
         let mut weights = forward(&factor, samples.iter().map(|sample| sample.z));
         let freedom = (samples.len() as f64 - 3.0).max(1.0);
-        let variance = dot(&weights, &weights) / freedom;
-        let mut cost =
-            freedom * variance.max(f64::MIN_POSITIVE).ln() - 3.0 * stiffness.relief as f64 * RELIEF_STEP.ln();
+        let misfit = dot(&weights, &weights);
+        let variance = (misfit / freedom).max(least_noise * least_noise);
+        let mut cost = misfit / variance + freedom * variance.ln() - 3.0 * stiffness.relief as f64 * RELIEF_STEP.ln();
         for (at, row) in factor.iter().enumerate().rev() {
             let weight = weights[at] / row[at];
             weights.iter_mut().zip(row).for_each(|(other, entry)| *other -= weight * entry);

@@ -1,7 +1,7 @@
 //! Sums the surface's heights over a ground.
 
 use super::fit::Fit;
-use super::surface::Surface;
+use super::surface::{Kind, Surface};
 
 /// Within this many deviations of the ground's scatter, a dip beside a heap is noise, and is set against the heap.
 const NOISE: f64 = 5.0;
@@ -34,7 +34,8 @@ pub(super) struct Volumes {
 }
 
 impl Volumes {
-    pub(super) fn of(surface: &Surface, reference: &Reference) -> Self {
+    /// A bay counts if it is within an outline, or beside a heap or a pit, whose shadow it may be.
+    pub(super) fn of(surface: &Surface, reference: &Reference, is_outlined: bool) -> Self {
         let mut sums = Self::default();
         for cell in (0..surface.fine.len()).filter(|&cell| !surface.heights[cell].is_nan()) {
             let height = surface.heights[cell] - reference.at(surface, surface.fine.center(cell));
@@ -45,11 +46,16 @@ impl Volumes {
                     _ => height.signum(),
                 },
             };
+            let is_shadow =
+                matches!(reference, Reference::Ground(fit) if side != 0.0 && height.abs() > NOISE * fit.scatter);
+            if surface.kinds[cell] == Kind::Bay && !is_outlined && !is_shadow {
+                continue;
+            }
             let share = f64::from(surface.cover[cell]);
             let volume = share * side * height;
             *(if side > 0.0 { &mut sums.above } else { &mut sums.below }) += volume;
             sums.area += share;
-            if !surface.is_scanned[cell] {
+            if surface.kinds[cell] != Kind::Scanned {
                 (sums.bridged_area, sums.bridged) = (sums.bridged_area + share, sums.bridged + volume);
             }
         }

@@ -30,7 +30,8 @@ pub struct GroundFlags {
     #[arg(long)]
     ground: bool,
     /// Measure them within this polygon, in world coordinates with Z up
-    #[arg(long, value_name = "X,Y,X,Y,X,Y", value_delimiter = ',', allow_hyphen_values = true, action = clap::ArgAction::Set)]
+    #[arg(long, value_name = "X,Y,X,Y,X,Y", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(action = clap::ArgAction::Set)]
     outline: Option<Vec<f64>>,
     /// Measure them against this level, in place of the ground
     #[arg(long, value_name = "Z", allow_hyphen_values = true)]
