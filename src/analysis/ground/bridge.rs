@@ -30,10 +30,18 @@ fn nearest(grid: Grid, values: &[f64]) -> Vec<usize> {
 pub(super) fn relax(grid: Grid, values: &mut [f64], free: &[usize], sweeps: usize) {
     // This factor is the best for gaps that are about half as wide as there are sweeps.
     let factor = 2.0 / (1.0 + std::f64::consts::TAU / sweeps as f64);
-    for &cell in std::iter::repeat_n(free, sweeps).flatten() {
-        let known = grid.around(cell).map(|other| values[other] - values[cell]).filter(|step| !step.is_nan());
-        let (sum, count) = known.fold((0.0, 0.0), |(sum, count), step| (sum + step, count + 1.0));
-        values[cell] += factor * sum / f64::max(count, 1.0);
+    // A cell stands in for its own missing neighbours, which then pull it nowhere.
+    let stencil = |&cell: &usize| {
+        let (mut around, known) = ([cell as u32; 4], grid.around(cell).filter(|&other| !values[other].is_nan()));
+        around.iter_mut().zip(known).for_each(|(place, other)| *place = other as u32);
+        around
+    };
+    let stencils = Vec::from_iter(free.iter().map(stencil));
+    for _ in 0..sweeps {
+        for (&cell, around) in free.iter().zip(&stencils) {
+            let mean = around.iter().map(|&other| values[other as usize]).sum::<f64>() / 4.0;
+            values[cell] += factor * (mean - values[cell]);
+        }
     }
 }
 

@@ -1,12 +1,14 @@
 //! Parts the ground from the heaps and pits, and carries it on under them.
 
+use glam::DVec3;
+
 use super::bridge;
 use super::heaps::{Heaps, Relief, typical};
 use super::rim::{Rim, plane_through};
 use super::site::{Site, slopes};
 use super::surface::{COARSE, Surface};
 use super::trend::{Stiffness, Trend};
-use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::parallel::tabulate;
 use crate::tools::statistics::{median, spread};
 use crate::vocabulary::progress::check_cancelled;
 use crate::{Monitor, Result};
@@ -51,15 +53,14 @@ impl Fit {
         let mut height = typical(surface.within().map(|cell| site.spots[cell].z));
         let border = BORDER * rim.cells.len();
         let is_seen = |ground: &[usize]| ground.len() >= border;
-        let (trend, mut heights, heaps, scatter) = loop {
+        let (trend, levels, mut heights, heaps, scatter) = loop {
             check_cancelled(monitor)?;
             // A rim alone may lie on a flank, and a trend that followed it would go on up the heap.
             let slack = SLACK[if is_seen(&ground) { round } else { 0 }];
             let trend = Trend::fit(&site.samples(&ground, SAMPLES), stiffness, slack * height + ROUNDING);
-            let heights = tabulate_in_runs(grid.len(), grid.columns, |cell| {
-                let spot = site.spots[cell];
-                if spot.is_nan() { f64::NAN } else { spot.z - trend.at(spot.truncate()) }
-            });
+            let levels = site.levels(&trend);
+            let over = |spot: DVec3| spot.z - surface.sample(&levels, site.fine_place(spot.truncate()));
+            let heights = tabulate(grid.len(), |cell| over(site.spots[cell]));
             height = typical(surface.within().map(|cell| heights[cell]));
             let scatter = DEVIATIONS * f64::from(median(ground.iter().map(|&cell| heights[cell].abs() as f32)));
             let scatter = scatter.max(LEAST_SCATTER * height + ROUNDING);
@@ -74,7 +75,7 @@ impl Fit {
             ground = Some(bare(&heaps)).filter(|cells| !cells.is_empty()).unwrap_or(ground);
             (stiffness, round) = (trend.stiffness, round + 1);
             if round == SLACK.len() {
-                break (trend, heights, heaps, scatter);
+                break (trend, levels, heights, heaps, scatter);
             }
         };
 
@@ -84,9 +85,8 @@ impl Fit {
         bridge::stretch(grid, &mut rest, &|cell| !heights[cell].is_nan());
         bridge::extend(grid, &mut rest);
         heights.iter_mut().zip(&rest).for_each(|(height, rest)| *height -= rest);
-        let levels = tabulate_in_runs(grid.len(), grid.columns, |cell| {
-            let place = grid.center(cell) * COARSE as f64;
-            rim.plane.dot(place.extend(1.0)) + trend.at(site.place(place)) + rest[cell]
+        let levels = tabulate(grid.len(), |cell| {
+            rim.plane.dot((grid.center(cell) * COARSE as f64).extend(1.0)) + levels[cell] + rest[cell]
         });
 
         let under = Vec::from_iter(surface.within().filter(|&cell| heaps.signs[cell] != 0));

@@ -14,16 +14,19 @@ impl Grid {
         self.columns * self.rows
     }
 
+    #[inline]
     pub(super) fn center(self, cell: usize) -> DVec2 {
         DVec2::new((cell % self.columns) as f64, (cell / self.columns) as f64) + 0.5
     }
 
     /// The cell that is nearest to a place.
+    #[inline]
     pub(super) fn cell_at(self, place: DVec2) -> usize {
         (place.y as usize).min(self.rows - 1) * self.columns + (place.x as usize).min(self.columns - 1)
     }
 
     /// The cells that share a side with this one.
+    #[inline]
     pub(super) fn around(self, cell: usize) -> impl Iterator<Item = usize> {
         let (column, step) = (cell % self.columns, self.columns);
         let is_there = [column > 0, column + 1 < step, cell >= step, cell + step < self.len()];
@@ -32,9 +35,10 @@ impl Grid {
     }
 
     /// Interpolates between the cells' centres, and carries the slope on beyond the outer ones.
+    #[inline]
     pub(super) fn sample(self, values: &[f64], place: DVec2) -> f64 {
         let last = DVec2::new(self.columns as f64, self.rows as f64) - 2.0;
-        let corner = (place - 0.5).floor().clamp(DVec2::ZERO, last);
+        let corner = (place - 0.5).min(last).as_uvec2().as_dvec2();
         let (share, first) = (place - 0.5 - corner, self.cell_at(corner));
         let along = |cell: usize| values[cell] + share.x * (values[cell + 1] - values[cell]);
         along(first) + share.y * (along(first + self.columns) - along(first))
@@ -53,7 +57,8 @@ impl Grid {
 
     /// Whether each cell is in the set, or is cut off from the border by it.
     pub(super) fn enclosed(self, is_in: &dyn Fn(usize) -> bool) -> Vec<bool> {
-        let border = Vec::from_iter((0..self.len()).filter(|&cell| self.around(cell).count() < 4));
+        let ends = (0..self.rows).flat_map(|row| [row * self.columns, (row + 1) * self.columns - 1]);
+        let border = Vec::from_iter((0..self.columns).flat_map(|column| [column, self.len() - 1 - column]).chain(ends));
         let mut is_outside = vec![false; self.len()];
         self.flood(&border, &mut is_outside, &|cell| !is_in(cell));
         is_outside.into_iter().map(|is_outside| !is_outside).collect()

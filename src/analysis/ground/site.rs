@@ -6,7 +6,8 @@ use super::grid::Grid;
 use super::heaps::typical;
 use super::rim::{Rim, over};
 use super::surface::{COARSE, Surface};
-use crate::tools::parallel::tabulate;
+use super::trend::Trend;
+use crate::tools::parallel::{tabulate, tabulate_in_runs};
 
 /// Slopes are taken over this many coarse cells each way, which evens out noise.
 const SLOPE_SPAN: f64 = 2.0;
@@ -18,12 +19,15 @@ const STEEP: f64 = 0.1;
 const CLEARANCE: f64 = 4.0;
 /// Ground surrounds the site unless this many neighbouring sectors of sixteen have none, which is 135°.
 const OPEN_SECTORS: u32 = 6;
+/// A trend is smooth enough to be computed for squares of this many coarse cells, and interpolated.
+const NODE: usize = 3;
 
 pub(super) struct Site<'a> {
     surface: &'a Surface,
     middle: DVec2,
     width: f64,
-    /// Each cell's place on the site, and its height over the rim's plane. It is NaN beyond the outer edge.
+    /// Each cell's place, from the middle of what is measured and over its width, and its height over the rim's plane.
+    /// The height is NaN beyond the outer edge.
     pub(super) spots: Vec<DVec3>,
     /// The least slope of a heap's flank.
     pub(super) steep: f64,
@@ -56,9 +60,18 @@ impl<'a> Site<'a> {
         Self { surface, middle, width, spots, steep, slopes }
     }
 
-    /// A place among the fine cells, about the middle of what is measured and scaled by its width.
-    pub(super) fn place(&self, place: DVec2) -> DVec2 {
-        (place - self.middle) / self.width
+    /// Where a place on the site lies among the fine cells.
+    pub(super) fn fine_place(&self, place: DVec2) -> DVec2 {
+        self.middle + place * self.width
+    }
+
+    /// A trend's height at each cell's centre.
+    pub(super) fn levels(&self, trend: &Trend) -> Vec<f64> {
+        let (grid, height) = (self.surface.coarse, trend.heights());
+        let nodes = Grid { columns: grid.columns / NODE + 2, rows: grid.rows / NODE + 2 };
+        let place = |node: usize| (nodes.center(node) * (NODE * COARSE) as f64 - self.middle) / self.width;
+        let heights = tabulate_in_runs(nodes.len(), nodes.columns, |node| height(place(node)));
+        tabulate(grid.len(), |cell| nodes.sample(&heights, grid.center(cell) / NODE as f64))
     }
 
     /// The rim where it lies in its plane, the gentle land that joins that, and what is both gentle and low.

@@ -98,6 +98,7 @@ impl Surface {
     }
 
     /// The coarse cell that holds a fine one.
+    #[inline]
     pub(super) fn coarse_cell(&self, cell: usize) -> usize {
         cell / self.fine.columns / COARSE * self.coarse.columns + cell % self.fine.columns / COARSE
     }
@@ -110,6 +111,7 @@ impl Surface {
     }
 
     /// Interpolates values of the coarse cells.
+    #[inline]
     pub(super) fn sample(&self, values: &[f64], place: DVec2) -> f64 {
         self.coarse.sample(values, place / COARSE as f64)
     }

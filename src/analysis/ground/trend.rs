@@ -26,11 +26,21 @@ pub(super) struct Stiffness {
 impl Stiffness {
     pub(super) const START: Self = Self { reach: 3, relief: 0 };
 
-    fn covariance(self, a: DVec2, b: DVec2) -> f64 {
-        let (reach, relief) = (REACHES[self.reach], RELIEF_STEP.powi(self.relief as i32));
-        let cone = |offset: DVec2| (1.0 + offset.length_squared() / (reach * reach)).sqrt();
-        // Pinning the surface at zero makes the generalised covariance a proper one.
-        relief * (cone(a) + cone(b) - cone(a - b) - 1.0 + PLANE * (1.0 + a.dot(b)))
+    /// The multiquadric of an offset.
+    #[inline]
+    fn cone(self, offset: DVec2) -> f64 {
+        let scale = 1.0 / (REACHES[self.reach] * REACHES[self.reach]);
+        (1.0 + offset.length_squared() * scale).sqrt()
+    }
+
+    fn relief(self) -> f64 {
+        RELIEF_STEP.powi(self.relief as i32)
+    }
+
+    /// The covariances of one place with others, over σ². Pinning the surface at zero makes them proper ones.
+    fn covariances(self, a: DVec2, others: &[DVec2]) -> Vec<f64> {
+        let (relief, own) = (self.relief(), self.cone(a) - 1.0);
+        others.iter().map(|&b| relief * (own + self.cone(b) - self.cone(a - b) + PLANE * (1.0 + a.dot(b)))).collect()
     }
 }
 
@@ -75,9 +85,10 @@ impl Trend {
         let places = Vec::from_iter(samples.iter().map(|sample| sample.truncate()));
         let mut factor: Vec<Vec<f64>> = Vec::new();
         for (at, &place) in places.iter().enumerate() {
-            let mut row = forward(&factor, places[..at].iter().map(|&other| stiffness.covariance(place, other)));
+            let covariances = stiffness.covariances(place, &places[..=at]);
+            let mut row = forward(&factor, covariances.iter().copied());
             // The noise alone leaves 1, so any less is rounding.
-            row.push((stiffness.covariance(place, place) + 1.0 - dot(&row, &row)).max(1.0).sqrt());
+            row.push((covariances[at] + 1.0 - dot(&row, &row)).max(1.0).sqrt());
             factor.push(row);
         }
         let mut weights = forward(&factor, samples.iter().map(|sample| sample.z));
@@ -93,13 +104,22 @@ impl Trend {
         Self { places, weights, stiffness, factor, variance, cost }
     }
 
-    pub(super) fn at(&self, place: DVec2) -> f64 {
-        self.places.iter().zip(&self.weights).map(|(&it, weight)| weight * self.stiffness.covariance(place, it)).sum()
+    /// The height at any place. It is the weighted sum of the covariances, with all but one term summed beforehand.
+    pub(super) fn heights(&self) -> impl Fn(DVec2) -> f64 + Sync {
+        let (stiffness, terms) = (self.stiffness, || self.places.iter().zip(&self.weights));
+        let total: f64 = self.weights.iter().sum();
+        let level: f64 = terms().map(|(&place, weight)| weight * (stiffness.cone(place) - 1.0 + PLANE)).sum();
+        let slope: DVec2 = terms().map(|(&place, weight)| PLANE * weight * place).sum();
+        move |at| {
+            let cones: f64 = terms().map(|(&place, weight)| weight * stiffness.cone(at - place)).sum();
+            stiffness.relief() * (level + slope.dot(at) + total * stiffness.cone(at) - cones)
+        }
     }
 
     /// The standard error of a weighted sum of the trend's heights. The weights are in `z`.
     pub(super) fn error_of_sum(&self, terms: &[DVec3]) -> f64 {
-        let with = |place: DVec2| terms.iter().map(|it| it.z * self.stiffness.covariance(place, it.truncate())).sum();
+        let (places, weights): (Vec<_>, Vec<_>) = terms.iter().map(|term| (term.truncate(), term.z)).unzip();
+        let with = |place: DVec2| dot(&weights, &self.stiffness.covariances(place, &places));
         let explained = forward(&self.factor, self.places.iter().map(|&place| with(place)));
         let prior: f64 = terms.iter().map(|term| term.z * with(term.truncate())).sum();
         (self.variance * (prior - dot(&explained, &explained)).max(0.0)).sqrt()
@@ -119,7 +139,7 @@ fn forward(rows: &[Vec<f64>], right: impl Iterator<Item = f64>) -> Vec<f64> {
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((fours, rest), (other_fours, other_rest), mut sums) = (a.as_chunks::<4>(), b.as_chunks::<4>(), [0.0; 4]);
     for (a, b) in fours.iter().zip(other_fours) {
-        sums = [0, 1, 2, 3].map(|at| sums[at] + a[at] * b[at]);
+        sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
     }
     sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
 }

@@ -38,17 +38,17 @@ impl Volumes {
     pub(super) fn of(surface: &Surface, reference: &Reference, is_outlined: bool) -> Self {
         let mut sums = Self::default();
         for cell in (0..surface.fine.len()).filter(|&cell| !surface.heights[cell].is_nan()) {
-            let height = surface.heights[cell] - reference.at(surface, surface.fine.center(cell));
-            let side = match reference {
-                Reference::Level(_) => height.signum(),
-                Reference::Ground(fit) => match fit.heaps.signs[surface.coarse_cell(cell)] {
-                    sign if sign == 0 || height.abs() < NOISE * fit.scatter => sign.into(),
-                    _ => height.signum(),
-                },
+            let height = || surface.heights[cell] - reference.at(surface, surface.fine.center(cell));
+            let (height, side, is_on_heap) = match reference {
+                Reference::Level(_) => (height(), height().signum(), false),
+                Reference::Ground(fit) => {
+                    let sign = fit.heaps.signs[surface.coarse_cell(cell)];
+                    let height = if sign == 0 { 0.0 } else { height() };
+                    let is_noise = height.abs() < NOISE * fit.scatter;
+                    (height, if is_noise { sign.into() } else { height.signum() }, !is_noise)
+                }
             };
-            let is_shadow =
-                matches!(reference, Reference::Ground(fit) if side != 0.0 && height.abs() > NOISE * fit.scatter);
-            if surface.kinds[cell] == Kind::Bay && !is_outlined && !is_shadow {
+            if surface.kinds[cell] == Kind::Bay && !is_outlined && !is_on_heap {
                 continue;
             }
             let share = f64::from(surface.cover[cell]);
