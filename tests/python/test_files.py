@@ -47,3 +47,13 @@ def test_a_failed_write_leaves_the_earlier_file_and_no_other():
         with pytest.raises(kind, match=f"^{name}: "):
             hermesh.write_mesh(mesh, name)
     assert os.listdir() == ["mesh.ply"] and Path("mesh.ply").read_text() == "earlier"
+
+
+def test_a_written_cloud_reads_back_the_same():
+    cloud = hermesh.Cloud(ball(500) + MIDDLE, normals=ball(500), colors=np.full((500, 3), 7, np.uint8))
+    assert hermesh.write_cloud(cloud, "cloud.ply") == []
+    back = hermesh.read_cloud("cloud.ply")
+    assert np.abs(back.points - cloud.points).max() < 1e-6 and np.allclose(back.normals, cloud.normals, atol=1e-6)
+    assert (back.colors == 7).all()
+    with pytest.raises(hermesh.InvalidOptionError, match=r"^cloud\.stl: the name must end in \.ply"):
+        hermesh.write_cloud(cloud, "cloud.stl")

@@ -1,6 +1,6 @@
 """Point clouds to triangle meshes, on NumPy arrays. `hermesh.distributed` meshes files on a Dask cluster."""
 
-from ._analysis import Comparison, Distances, Measures, compare, measure
+from ._analysis import Comparison, Distances, Ground, Measures, compare, measure
 from ._errors import (
     EmptyError,
     FileError,
@@ -14,7 +14,7 @@ from ._errors import (
     TruncatedError,
     UnknownFormatError,
 )
-from ._files import read_cloud, write_mesh
+from ._files import read_cloud, write_cloud, write_mesh
 from ._native import VERSION
 from ._options import Options, Progress
 from ._reconstruct import reconstruct
@@ -30,6 +30,7 @@ __all__ = [
     "Distances",
     "EmptyError",
     "FileError",
+    "Ground",
     "HermeshError",
     "InvalidOptionError",
     "MalformedError",
@@ -50,5 +51,6 @@ __all__ = [
     "measure",
     "read_cloud",
     "reconstruct",
+    "write_cloud",
     "write_mesh",
 ]

@@ -1,4 +1,4 @@
-"""A mesh's size and topology, and the distances between two shapes."""
+"""A mesh's size and topology, its heaps and pits, and the distances between two shapes."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +8,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._report import parsed
+from ._requests import as_json, plain
 from ._shapes import Cloud, Mesh, cloud_fields, mesh_fields
+
+
+@dataclass(eq=False, frozen=True)
+class Ground:
+    """Heaps and pits."""
+
+    #: The volume between the ground and the surface over it.
+    above: float
+    #: The volume between the ground and the surface under it.
+    below: float
+    #: The area in plan that was measured.
+    area: float
+    #: What was taken for the ground, in a sentence.
+    basis: str
+    #: Each vertex's height over the ground, or NaN if it was not measured.
+    heights: NDArray[np.float32] = field(repr=False)
 
 
 @dataclass(eq=False, frozen=True)
@@ -27,6 +44,10 @@ class Measures:
     floating: int = 0
     #: The area in plan of the faces at the lowest Z.
     footprint: float = 0.0
+    #: It is there with the option `ground`, `outline` or `base`.
+    ground: Ground | None = None
+    #: Why a figure may mislead, a sentence each.
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(eq=False, frozen=True)
@@ -46,10 +67,20 @@ class Comparison:
     backward: Distances
 
 
-def measure(mesh: Mesh) -> Measures:
-    """Triangles are joined where they share vertex indices, whatever the positions."""
-    figures, edges = _native.measure(mesh_fields(mesh))
-    return Measures(**parsed(figures), boundary_edges=edges)
+def measure(
+    mesh: Mesh, *, ground: bool = False, outline: ArrayLike | None = None, base: float | None = None
+) -> Measures:
+    """Triangles are joined where they share vertex indices, whatever the positions.
+
+    `ground` adds the volumes of heaps and pits. `outline` keeps them within a polygon: X and Y of its corners, as pairs
+    or in one list. `base` measures them against a level of Z. Each of the two implies `ground`.
+    """
+    options = plain({"ground": ground, "outline": outline, "base": base})
+    text, edges, heights = _native.measure(mesh_fields(mesh), as_json(options))
+    figures = parsed(text)
+    if "ground" in figures:
+        figures["ground"] = Ground(**figures["ground"], heights=heights)
+    return Measures(**figures, boundary_edges=edges)
 
 
 def _fields(shape: Mesh | Cloud | ArrayLike) -> dict[str, Any]:

@@ -1,15 +1,16 @@
-"""Reads clouds and writes meshes."""
+"""Reads clouds, and writes meshes and clouds."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from . import _native
 from ._drafts import write_whole
+from ._errors import InvalidOptionError
 from ._names import sentence
 from ._options import AnyPath
 from ._report import parsed
 from ._requests import as_json, format_of, plain
-from ._shapes import Cloud, Mesh, as_cloud, mesh_fields
+from ._shapes import Cloud, Mesh, as_cloud, cloud_fields, mesh_fields
 
 
 def read_cloud(
@@ -23,6 +24,15 @@ def read_cloud(
     cloud.classes = {entry["class"]: entry["points"] for entry in found["classes"]}
     cloud.warnings = [sentence(warning) for warning in found["warnings"]]
     return cloud
+
+
+def write_cloud(cloud: Cloud, path: AnyPath) -> list[str]:
+    """Writes .ply, whole or not at all. Returns warnings."""
+    target, fields = Path(path), cloud_fields(cloud)
+    if target.suffix.lower() != ".ply":
+        raise InvalidOptionError(f"{target}: the name must end in .ply")
+    warnings = write_whole(target, lambda draft: (_native.write_cloud(fields, draft, target, as_json("ply")), []))
+    return [sentence(warning) for warning in warnings]
 
 
 def write_mesh(mesh: Mesh, path: AnyPath, *, ascii: bool = False) -> list[str]:

@@ -7,8 +7,8 @@ mod tiling;
 use std::fs::File;
 use std::path::PathBuf;
 
-use hermesh::io::{self, Format, ReadOptions};
-use hermesh::{ErrorCode, Options};
+use hermesh::io::{self, CloudFormat, Format, ReadOptions};
+use hermesh::{ErrorCode, MeasureOptions, Options};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -58,12 +58,21 @@ fn write_mesh(mesh: &Bound<PyAny>, draft: PathBuf, path: PathBuf, format: &str) 
     watched(py, None, |watch| write(watch).map_err(|error| error.in_file(&name)))
 }
 
-/// With the boundary's edges.
+/// Writes to `draft` what will be called `path`, and returns the warnings.
 #[pyfunction]
-fn measure<'py>(mesh: &Bound<'py, PyAny>) -> PyResult<(String, Bound<'py, PyAny>)> {
-    let (py, mesh) = (mesh.py(), mesh_in(mesh)?);
-    let measures = watched(py, None, |watch| hermesh::measure_watched(&mesh, watch))?;
-    Ok((json!(measures).to_string(), shapes::rows(py, measures.boundary_edges)?))
+fn write_cloud(cloud: &Bound<PyAny>, draft: PathBuf, path: PathBuf, format: &str) -> PyResult<Vec<String>> {
+    let (py, format, cloud): (_, CloudFormat, _) = (cloud.py(), parsed(format)?, cloud_in(cloud)?);
+    let (name, file) = (path.display().to_string(), call::create(&draft, &path)?);
+    watched(py, None, |watch| io::write_cloud(&cloud, format, watch.over(file)).map_err(|error| error.in_file(&name)))
+}
+
+/// With the boundary's edges, and the vertices' heights over any ground.
+#[pyfunction]
+fn measure<'py>(mesh: &Bound<'py, PyAny>, options: &str) -> PyResult<(String, Bound<'py, PyAny>, Bound<'py, PyAny>)> {
+    let (py, options, mesh): (_, MeasureOptions, _) = (mesh.py(), parsed(options)?, mesh_in(mesh)?);
+    let measures = watched(py, None, |watch| hermesh::measure_with(&mesh, &options, watch))?;
+    let (figures, heights) = (json!(measures).to_string(), measures.ground.unwrap_or_default().heights);
+    Ok((figures, shapes::rows(py, measures.boundary_edges)?, heights.into_pyarray(py).into_any()))
 }
 
 /// With each vertex's or point's own.
@@ -79,7 +88,7 @@ mod _native {
     #[pymodule_export]
     use super::tiling::{Tiling, parse_size};
     #[pymodule_export]
-    use super::{distances, measure, read_cloud, reconstruct, write_mesh};
+    use super::{distances, measure, read_cloud, reconstruct, write_cloud, write_mesh};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
