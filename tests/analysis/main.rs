@@ -2,6 +2,8 @@
 
 mod commands;
 mod distances;
+mod ground;
 mod measures;
 mod published;
 mod shapes;
+mod sites;

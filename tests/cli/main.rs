@@ -191,6 +191,39 @@ fn every_option_of_the_crate_has_a_flag_a_type_and_its_rows_in_the_manual() {
 }
 
 #[test]
+fn measure_gives_a_heap_its_volume_and_never_the_blocks() {
+    let folder = Folder::new();
+    // A cone of radius 5 and height 3 stands at (-20, -20), on a slope.
+    let row = |index: u32| {
+        let [x, y] = [index % 100, index / 100].map(|step| 0.2 * f64::from(step) - 10.0);
+        format!("{} {} {}\n", x - 20.0, y - 20.0, 0.1 * x - 4.0 + (3.0 - 0.6 * x.hypot(y)).max(0.0))
+    };
+    folder.write("site.xyz", &(0..10_000).map(row).collect::<String>());
+    folder.succeed("reconstruct site.xyz -o block.stl --solid --subject land");
+    let plain = folder.succeed("measure block.stl");
+    assert!(plain.stderr.starts_with("warning: This is a block of land") && plain.stderr.contains("--ground"));
+    assert!(plain.stdout.contains("watertight    yes") && !plain.stdout.contains("ground"), "{}", plain.stdout);
+
+    let found = folder.succeed("measure block.stl --json --outline -27,-27,-13,-27,-13,-13,-27,-13").stdout;
+    let found: Value = serde_json::from_str(&found).unwrap();
+    let figures = json!(["above", "below", "area"].map(|name| &found["ground"][name]));
+    assert!(is_near(&figures, [25.0 * std::f64::consts::PI, 0.0, 196.0], 0.8), "{found}");
+    assert_eq!((found["warnings"].as_array().unwrap().len(), found["ground"].get("heights")), (1, None));
+
+    let system = r#"comment coordinateSystem {"name":"Site","unit":"metre"}"#;
+    let elements = "element vertex 3\nproperty float x\nproperty float y\nproperty float z\nelement face 1";
+    let rest = "property list uchar int vertex_indices\nend_header\n0 0 1\n4 0 1\n0 4 1\n3 0 1 2\n";
+    folder.write("flat.ply", &format!("ply\nformat ascii 1.0\n{system}\n{elements}\n{rest}"));
+    let table = folder.succeed("measure flat.ply --base -2").stdout;
+    assert!(table.contains("8.0000 m²") && table.contains("below ground  0 m³") && table.contains("Z = -2"), "{table}");
+
+    folder.fail("measure site.xyz", 1, "site.xyz: it has points but no triangles");
+    folder.fail("measure flat.ply --outline 0,0,1,0,1", 2, "--outline must have an X and a Y");
+    folder.fail("measure flat.ply --outline 7,7,8,7,8,8", 2, "--outline lies off the mesh");
+    folder.fail("measure flat.ply --base nan", 2, "--base must be a finite number");
+}
+
+#[test]
 fn close_holes_caps_a_bowl() {
     let folder = Folder::new();
     let size = |flags: &str| {

@@ -1,6 +1,7 @@
 //! Files in and out.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod cloud_writer;
 mod clouds;
 mod damage;
 mod e57;

@@ -6,7 +6,8 @@ import { PACKAGE } from "../support/browser.mjs";
 import { fingerprint, offSphere, plyOf, sphere } from "../support/clouds.mjs";
 
 const hermesh = await import(`${PACKAGE}/index.js`);
-const { compare, guessUp, measure, Model, readCloud, readMesh, reconstruct, verify, writeCenters, writeMesh } = hermesh;
+const { compare, guessUp, measure, Model, readCloud, readMesh, reconstruct, verify } = hermesh;
+const { writeCenters, writeCloud, writeMesh } = hermesh;
 
 const near = (actual, expected, slack) =>
   assert.ok(Math.abs(actual - expected) <= slack, `${actual} is not within ${slack} of ${expected}`);
@@ -240,6 +241,44 @@ describe("analysis", () => {
       .forward;
     near(each[0], 1, 0.01);
     near(each[1], 3, 0.01);
+  });
+
+  test("measure gives a heap's volume and heights, and refuses bad options by name", async () => {
+    // A pyramid, 2 wide and 1 high, stands on a square that is 6 wide.
+    const square = (half) => [-half, -half, 0, half, -half, 0, half, half, 0, -half, half, 0];
+    const sides = [0, 1, 2, 3].flatMap((at) => {
+      const next = (at + 1) % 4;
+      return [at, next, next + 4, at, next + 4, at + 4, at + 4, next + 4, 8];
+    });
+    const positions = new Float32Array([...square(3), ...square(1), 0, 0, 1]);
+    const mesh = { positions, indices: new Uint32Array(sides), origin: [100, 200, 30] };
+    const { ground, warnings } = await measure(mesh, { ground: true });
+    near(ground.above, 4 / 3, 0.01);
+    near(ground.heights[8], 1, 0.01);
+    assert.deepEqual([ground.heights.length, warnings], [9, []]);
+
+    const outline = [98, 198, 102, 198, 102, 202, 98, 202];
+    const flat = (await measure(mesh, { outline, base: 29 })).ground;
+    near(flat.above, 16 + 4 / 3, 0.01);
+    assert.ok(Number.isNaN(flat.heights[0]));
+    const pairs = [0, 2, 4, 6].map((at) => outline.slice(at, at + 2));
+    assert.deepEqual((await measure(mesh, { outline: pairs, base: 29 })).ground, flat);
+
+    await assert.rejects(measure(mesh, { outline: [1, 2, 3] }), { code: "invalid-option", message: /^outline must/ });
+    await assert.rejects(measure(mesh, { ground: true, level: 3 }), { message: "level is not an option" });
+    assert.equal((await measure(mesh, { detail: 2, onProgress() {} })).ground, undefined);
+  });
+
+  test("a written cloud reads back the same", async () => {
+    const coordinateSystem = { name: "UTM 32N", epsg: 32632, unit: "metre" };
+    const cloud = { ...sphere(500), colors: new Uint8Array(1500).fill(7), origin: [5e5, 5e6, 300], coordinateSystem };
+    const written = await writeCloud(cloud);
+    const back = await readCloud(written);
+    assert.deepEqual([written.warnings, back.colors, back.coordinateSystem], [[], cloud.colors, coordinateSystem]);
+    for (const [at, value] of back.positions.entries()) {
+      near(back.origin[at % 3] + value, cloud.origin[at % 3] + cloud.positions[at], 1e-6);
+    }
+    await assert.rejects(writeCloud(cloud, "stl"), { code: "invalid-option", message: /^format/ });
   });
 
   test("measure outlines an open mesh", async () => {
