@@ -112,6 +112,9 @@ fn only_a_block_of_land_is_warned_of_and_only_its_top_is_measured() {
     let ground = assert_volumes(&block, &options(&[], None), [CONE, 0.0], &["block of land"]);
     assert!(ground.heights.last().unwrap().is_nan());
 
+    let leaning = moved(block, |at| if at.z == -3.0 { at * DVec3::new(1.01, 1.01, 1.0) } else { at });
+    assert!(measure(&leaning).unwrap().warnings.concat().contains("block of land"));
+
     let heap = closed(land(|at| 0.02 + 8.0 - 0.4 * at.abs().max_element()), 0.0);
     assert_volumes(&heap, &options(&[], None), [1600.0 * 8.0 / 3.0, 0.0], &[]);
     assert!(measure(&moved(cube(1.0), |at| at * DVec3::new(9.0, 9.0, 1.0))).unwrap().warnings.is_empty());

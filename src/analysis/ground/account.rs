@@ -102,7 +102,7 @@ impl Account<'_> {
             format!("a heap, a pit or a wall reaches {edge}")
         } else if !fit.is_seen && self.land.form == Form::Sheet {
             format!("the slopes run right up to {edge}, so none of it was seen")
-        } else if error > TOLERANCE {
+        } else if fit.is_seen && error > TOLERANCE {
             format!("it is so uneven that the volumes may be off by {}", percent(error))
         } else {
             return None;
