@@ -7,8 +7,8 @@ use crate::Mesh;
 
 /// Triangles that are tried as a part of the base. A base is a large share of the area, so several land on it.
 const TRIES: usize = 24;
-/// A vertex is on the base within one of these shares of the root of the mesh's area. The first allows for rounding, and
-/// the second for a mesh that was simplified to a few hundred triangles.
+/// A vertex is on the base within one of these shares of the root of the mesh's area. The first allows for rounding,
+/// and the second for a mesh that was simplified to a few hundred triangles.
 const FLAT: [f64; 2] = [2e-4, 5e-3];
 /// The base is at least this share of all that faces down, in plan.
 const COVERED: f64 = 0.9;
@@ -16,8 +16,8 @@ const COVERED: f64 = 0.9;
 pub(super) const SQUARE: f64 = 0.02;
 /// At least this share of what rises from a block's base is upright.
 const UPRIGHT_SIDES: f64 = 0.8;
-/// Simplifying tilts the sides. They still count if their normals rise by less than this sine, and the top has under this
-/// share of their area as steep. A dome has more.
+/// Simplifying tilts the sides. They still count if their normals rise by less than this sine, and the top has under
+/// this share of their area as steep. A dome has more.
 const STEEP: (f64, f64) = (0.5, 0.5);
 /// At most this share of a block's top is upright or overhangs, as the walls of houses may be.
 const WALLS: f64 = 0.03;

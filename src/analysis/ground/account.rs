@@ -107,8 +107,7 @@ impl Account<'_> {
         } else {
             return None;
         };
-        Some(format!(
-            "The ground is doubtful: {cause}. Draw an `outline` on the ground around one heap, or give a level as `base`."
-        ))
+        let advice = "Draw an `outline` on the ground around one heap, or give a level as `base`.";
+        Some(format!("The ground is doubtful: {cause}. {advice}"))
     }
 }

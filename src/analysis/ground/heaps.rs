@@ -10,8 +10,8 @@ const STANDS_OUT: f64 = 5.0;
 const BODY: (f64, f64) = (2.0, 0.04);
 /// Its top is what lies over this share of its peak.
 const TOP: f64 = 0.36;
-/// Below its top, a body's slope over the top's is at least this times its height over the peak's. That of a cone is 2.8
-/// times or more, and a swell of the ground that the heap stands on has less.
+/// Below its top, a body's slope over the top's is at least this times its height over the peak's. That of a cone is
+/// 2.8 times or more, and a swell of the ground that the heap stands on has less.
 const FALLING: f64 = 1.5;
 /// A bump is a part of the ground if it has under this share of the largest body's volume, unless it is plain to see.
 const BUMP: f64 = 0.05;
@@ -101,8 +101,8 @@ impl Relief<'_> {
         let falls = |cell: usize| height(cell) > edge && slopes[cell] / slope > FALLING * height(cell) / peak;
         cells.extend(grid.flood(&starts, is_seen, &falls));
 
-        // Where the height is a power of the distance from the toe's end, contours whose levels fall by a constant factor
-        // have gaps that shrink by a constant ratio. Two gaps give that ratio, and the toe is the rest of the series.
+        // Where the height is a power of the distance from the toe's end, contours whose levels fall by a constant
+        // factor have gaps that shrink by a constant ratio. Two gaps give it, and the toe is the rest of the series.
         let contours = [edge, (edge * top).sqrt(), top].map(|level| {
             let over = || cells.iter().copied().filter(|&cell| height(cell) > level);
             let is_beyond = |&cell: &usize| height(cell) <= level || !is_seen[cell] && !height(cell).is_nan();
