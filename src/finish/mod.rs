@@ -79,7 +79,8 @@ pub(crate) fn is_large(area: f64, largest: f64, share: f64) -> bool {
 
 /// Roughly how long each step takes, where cleaning takes 1.
 fn weights(options: &Options, subject: Subject) -> [f32; 3] {
-    let closes = is_solid(options) || is_watertight(options) || options.close_holes.is_some() && subject == Subject::Land;
+    let closes =
+        is_solid(options) || is_watertight(options) || options.close_holes.is_some() && subject == Subject::Land;
     let simplifies = budget(options).is_some() || options.max_error.is_some();
     [closes, simplifies, options.texture.is_some()].map(|runs| if runs { 10.0 } else { 0.0 })
 }

@@ -26,7 +26,8 @@ impl Placement {
         }
         let level = DMat3::from_quat(DQuat::from_rotation_arc(up.normalize(), DVec3::Z));
         // A change of axes must cost no digits.
-        let level = if up == up.round() { DMat3::from_cols_array(&level.to_cols_array().map(f64::round)) } else { level };
+        let level =
+            if up == up.round() { DMat3::from_cols_array(&level.to_cols_array().map(f64::round)) } else { level };
         let Some(facing) = wall.and_then(|wall| (level * wall.as_dvec3()).xy().try_normalize()) else { return level };
         let facing = if facing.x.abs() > facing.y.abs() { facing } else { facing.perp() };
         let facing = facing * facing.x.signum();

@@ -31,7 +31,7 @@ pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, subject
     };
     decisions.extend(done.map(|done| format!("{done}; {percent}% of its surface is made up.")));
     if closed.lost.is_some() && closed.base.is_some() {
-        decisions.push("The volume of this block includes the ground under the land. For a heap's, measure it against its ground.".into());
+        decisions.push("The volume of this block includes the ground under the land. For a heap's, measure it against its surroundings.".into());
     }
     if closed.handles > 0 {
         decisions

@@ -82,7 +82,9 @@ impl Recipe {
     }
 
     pub(crate) fn weld(&self, blocks: &Blocks, job: &mut Job) -> Result<Draft> {
-        job.stage(Stage::Clean, |progress| blocks.weld(progress.part(0.0, WELDING * Finishing::start(&self.options, self.report.subject))))
+        job.stage(Stage::Clean, |progress| {
+            blocks.weld(progress.part(0.0, WELDING * Finishing::start(&self.options, self.report.subject)))
+        })
     }
 
     /// All but the placing. A texture takes its colours from `clouds`.

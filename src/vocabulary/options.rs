@@ -242,11 +242,16 @@ impl Options {
                 return Err(Error::new(ErrorCode::InvalidOption, format!("{name} must be finite, not {value}")));
             }
         }
-        let spans_a_plane = |[a, b, c]: [glam::DVec3; 3]| (b - a).cross(c - a).length() > 1e-4 * a.distance(b) * a.distance(c);
+        let spans_a_plane =
+            |[a, b, c]: [glam::DVec3; 3]| (b - a).cross(c - a).length() > 1e-4 * a.distance(b) * a.distance(c);
         let cause = match self.floor[..] {
-            _ if self.scale.is_some() && self.size.is_some() => "scale cannot go with `size`, since each sets the mesh's size",
+            _ if self.scale.is_some() && self.size.is_some() => {
+                "scale cannot go with `size`, since each sets the mesh's size"
+            }
             [_, ..] if self.up.is_some() => "floor cannot go with `up`, since each says which way is up",
-            [a, b, c] if !spans_a_plane([a, b, c].map(Into::into)) => "floor must have three places that are not in one line",
+            [a, b, c] if !spans_a_plane([a, b, c].map(Into::into)) => {
+                "floor must have three places that are not in one line"
+            }
             [] | [_] | [_, _, _] => return Ok(()),
             _ => "floor must be one place on a flat face, or three places",
         };

@@ -58,5 +58,7 @@ fn a_scale_multiplies_world_coordinates_and_cannot_go_with_a_size() {
     let (plain, scaled) = (run(egg(Vec3::Z), |_| ()).mesh, run(egg(Vec3::Z), |options| options.scale = Some(4.0)).mesh);
     assert!(scaled.origin == plain.origin.map(|at| 4.0 * at) && bounds(&scaled) == bounds(&plain).map(|at| 4.0 * at));
     let both = options(|options| (options.scale, options.size) = (Some(4.0), Some(80.0)));
-    assert!(hermesh::reconstruct(egg(Vec3::Z), &both, &()).unwrap_err().to_string().starts_with("scale cannot go with"));
+    assert!(
+        hermesh::reconstruct(egg(Vec3::Z), &both, &()).unwrap_err().to_string().starts_with("scale cannot go with")
+    );
 }

@@ -73,7 +73,10 @@ fn it_stands_on_its_cut_at_any_scale_and_an_open_model_meshes_nothing_again() {
     model.reconstruct(&options(|_| ()), &()).unwrap();
     let print = options(|it| (it.isolate, it.solid, it.upright, it.scale) = (true, true, true, Some(50.0)));
     let Reconstruction { mesh, report, .. } = model.reconstruct(&print, &()).unwrap();
-    assert!(report.seconds.contour == 0.0 && mesh == hermesh::reconstruct(scanned(before_a_wall), &print, &()).unwrap().mesh);
+    assert!(
+        report.seconds.contour == 0.0
+            && mesh == hermesh::reconstruct(scanned(before_a_wall), &print, &()).unwrap().mesh
+    );
     assert_below("degrees off", degrees_off(&report, tilt() * Vec3::Z), 0.3);
     let (footprint, neck) = (measure(&mesh).unwrap().footprint as f32, std::f32::consts::PI * 17.5 * 17.5);
     assert_below("the footprint's error", (footprint / neck - 1.0).abs(), 0.15);
@@ -90,7 +93,8 @@ fn two_things_of_one_size_both_stay_with_a_warning() {
 
 #[test]
 fn a_named_floor_says_where_to_cut() {
-    let floor = [[1.0, 0.0, -0.5], [0.0, 1.0, -0.5], [-1.0, 0.0, -0.5]].map(|at| (tilt() * Vec3::from(at)).as_dvec3().into());
+    let floor =
+        [[1.0, 0.0, -0.5], [0.0, 1.0, -0.5], [-1.0, 0.0, -0.5]].map(|at| (tilt() * Vec3::from(at)).as_dvec3().into());
     let cloud = scanned(|at| statue(at).min(table(at)));
     let mesh = run(cloud, |it| (it.isolate, it.solid, it.floor) = (true, true, floor.to_vec())).mesh;
     assert_below("the error", error(&mesh, |at| statue(at).max(-0.5 - at.z)), 0.005);

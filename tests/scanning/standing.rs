@@ -57,7 +57,6 @@ fn random_rooms_stand_on_their_floors_or_get_a_warning() {
     let outcome = |number| {
         let drawn = Drawn::new(Subject::Room, number);
         let report = upright(drawn.cloud());
-        println!("{} {} {}", drawn.name, degrees_off(&report, drawn.pose.transform_vector3(Vec3::Z)), doubts_up(&report));
         (degrees_off(&report, drawn.pose.transform_vector3(Vec3::Z)) < 1.0, doubts_up(&report))
     };
     let outcomes: Vec<(bool, bool)> = (0..16_u64).into_par_iter().map(outcome).collect();
@@ -111,7 +110,8 @@ fn a_ball_gets_a_warning_only_if_it_is_to_stand_on_a_guess() {
 #[test]
 fn a_given_up_is_obeyed_exactly() {
     let leaning = turned(&bust(), Quat::from_rotation_x(0.1));
-    let report = run(leaning, |options| (options.upright, options.solid, options.up) = (true, true, Some(Up::Z))).report;
+    let report =
+        run(leaning, |options| (options.upright, options.solid, options.up) = (true, true, Some(Up::Z))).report;
     assert_eq!((report.vertical, placed(&report, Vec3::Z)), ([0.0, 0.0, 1.0], Vec3::Z));
 }
 

@@ -33,6 +33,14 @@ pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>], floor: Option<Plane>
     };
     let mut are_simple: Vec<bool> = loops.iter().zip(&openings).map(is_simple).collect();
 
+    let within = |cells: f32| {
+        move |&at: &u32| {
+            floor.is_some_and(|it| it.height(draft.position(at)) < cells * draft.vertices[at as usize].cell())
+        }
+    };
+    let cut = Vec::from_iter((0..loops.len()).filter(|&at| loops[at].iter().any(within(AT_FLOOR[1]))));
+    let is_clean = |&at: &usize| openings[at].takes_a_cap() && loops[at].iter().all(within(AT_FLOOR[0]));
+
     let outline = |at: usize| {
         let corners: Vec<Vec3> =
             spread(loops[at].len(), RIM_EDGES).map(|step| draft.position(loops[at][step])).collect();
@@ -53,16 +61,13 @@ pub(super) fn are_simple(draft: &Draft, loops: &[Vec<u32>], floor: Option<Plane>
     };
     for (one, other) in (0..rims.len()).flat_map(|one| (0..one).map(move |other| (one, other))) {
         let [there, back] = [(one, other), (other, one)].map(|(from, to)| seen(rims[from].1, &rims[to]).abs());
-        if there.min(back) > FACING || there.max(back) > AROUND {
+        // The floor hides a clean cut from all but another one.
+        let are_alike = is_clean(&rims[one].0) == is_clean(&rims[other].0);
+        if are_alike && (there.min(back) > FACING || there.max(back) > AROUND) {
             (are_simple[rims[one].0], are_simple[rims[other].0]) = (false, false);
         }
     }
     // Caps close a clean cut best. But if the field must close anything, it makes all of the base, which is then one plane.
-    let within = |cells: f32| {
-        move |&at: &u32| floor.is_some_and(|it| it.height(draft.position(at)) < cells * draft.vertices[at as usize].cell())
-    };
-    let cut = Vec::from_iter((0..loops.len()).filter(|&at| loops[at].iter().any(within(AT_FLOOR[1]))));
-    let is_clean = |&at: &usize| openings[at].takes_a_cap() && loops[at].iter().all(within(AT_FLOOR[0]));
     if are_simple.contains(&false) || !cut.iter().all(is_clean) {
         cut.into_iter().for_each(|at| are_simple[at] = false);
     }

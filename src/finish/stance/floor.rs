@@ -36,7 +36,10 @@ pub(super) fn named(
     let refusal = |cause: &str| Error::new(ErrorCode::InvalidOption, format!("floor {cause}"));
     let (plane, is_doubtful) = if let &[a, b, c] = floor {
         let normal = (b - a).cross(c - a).try_normalize();
-        (Plane { place: a, normal: normal.ok_or_else(|| refusal("has places too close together for this scan"))? }, false)
+        (
+            Plane { place: a, normal: normal.ok_or_else(|| refusal("has places too close together for this scan"))? },
+            false,
+        )
     } else if let Some(normal) = near.iter().map(|vertex| vertex.normal).sum::<Vec3>().try_normalize() {
         let local = Plane { place: near[0].position, normal };
         let local = local.refitted(near.iter().filter(|it| it.normal.dot(normal) > ALONG).map(|it| it.position));
@@ -51,7 +54,8 @@ pub(super) fn named(
     let scanned = if front.area >= back.area { front } else { back };
     // A floor faces up. An object's own underside faces down, and so has all of the object behind it. A
     // plane that cuts through the scan keeps the side that was up.
-    let is_floor = scanned.area > SOME && (subject != Subject::Object || scanned.before > SOME && is_bare(sketch, &scanned));
+    let is_floor =
+        scanned.area > SOME && (subject != Subject::Object || scanned.before > SOME && is_bare(sketch, &scanned));
     let side = match () {
         _ if is_floor => 1.0,
         _ if scanned.before.min(scanned.behind) > SOME && scanned.area < SOME => scanned.plane.normal.dot(found),

@@ -4,6 +4,7 @@
 //! sketch → planes → support → scene or rest, for the evidence → weigh
 //! ```
 
+mod cut;
 mod floor;
 mod isolate;
 mod planes;
@@ -18,8 +19,8 @@ use glam::Vec3;
 pub(crate) use self::isolate::Isolated;
 pub(crate) use self::planes::Plane;
 use self::planes::{ALONG, Face};
-use self::sketch::Sketch;
 pub(crate) use self::sketch::Pool;
+use self::sketch::Sketch;
 use self::support::{LEAST_FLOOR, Support};
 use crate::mesh::Unsure;
 use crate::prepare::Axis;
@@ -64,12 +65,10 @@ impl Stance {
     pub(crate) fn of(pool: &Pool, known: Known) -> Result<Self> {
         let sketch = &Sketch::of(pool);
         let (faces, axis) = (&planes::faces(sketch), known.axis.up.vector());
-        if std::env::var("K9").is_ok() { faces.iter().for_each(|f| eprintln!("face {:.3} area {:.3} behind {:.2} before {:.2} bare {} open {}", f.plane.normal, f.area, f.behind, f.before, support::is_bare(sketch,f), support::is_open(sketch,f))); }
         let is_fixed = known.is_up_given || known.subject == Subject::Land && known.axis.is_declared();
         let supports = Support::all(sketch, faces);
         let (up, unsure) = if is_fixed { (axis, None) } else { find_up(sketch, faces, &supports, known) };
         let (up, unsure, support) = if known.floor.is_empty() {
-            if std::env::var("K9").is_ok() { supports.iter().for_each(|s| eprintln!("support {:.3} feat {} {:.3?}", s.plane.normal, s.is_featured(), Vec::from_iter(s.things.iter().map(|t| (t.claim, t.radius))))); }
             let level = supports.into_iter().filter(|it| it.plane.normal.dot(up) > ALONG);
             (up, unsure, level.max_by(|a, b| a.claim().total_cmp(&b.claim())))
         } else {
@@ -106,8 +105,11 @@ fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) 
             _ => (plain.plane.normal, None),
         };
     }
-    let is_floor = |face: &Face| face.area > 4.0 * LEAST_FLOOR && support::is_bare(sketch, face) && support::is_open(sketch, face);
-    let is_scene = known.subject != Subject::Object || !supports.is_empty() || faces.iter().any(|it| is_floor(it) && it.before > it.behind);
+    let is_floor =
+        |face: &Face| face.area > 4.0 * LEAST_FLOOR && support::is_bare(sketch, face) && support::is_open(sketch, face);
+    let is_scene = known.subject != Subject::Object
+        || !supports.is_empty()
+        || faces.iter().any(|it| is_floor(it) && it.before > it.behind);
     let ways = match is_scene {
         true => scene::ways(sketch, faces, supports, &weigh::USUAL),
         false => rest::ways(sketch, faces, &weigh::USUAL),

@@ -45,7 +45,11 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], axes: &[Vec3]) -> Vec<Way> {
     for face in outer() {
         let places = Vec::from_iter(face.facets.iter().map(|it| it.position));
         let odds = FLAT_FACE + 0.4 * (face.area / USUAL_BASE).ln();
-        ways.extend(rests_on(face.plane, &places, middle, 0.0).then_some(Way { up: -face.plane.normal, odds, is_exact: true }));
+        ways.extend(rests_on(face.plane, &places, middle, 0.0).then_some(Way {
+            up: -face.plane.normal,
+            odds,
+            is_exact: true,
+        }));
     }
     // A table's top is flat, and its feet are opposite.
     for up in axes.iter().copied().chain(outer().map(|face| face.plane.normal)) {
@@ -54,14 +58,15 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], axes: &[Vec3]) -> Vec<Way> {
     let (lean, length) = sketch.lean.normalize_and_length();
     let is_open = !sketch.rim.is_empty() && (LEANS.contains(&length) || length > SHEET);
     ways.extend(is_open.then_some(Way { up: lean, odds: UNSEEN, is_exact: false }));
-    if std::env::var("K9").is_ok() { ways.iter().for_each(|w| eprintln!("rest {:.2} {:.1} lean {length:.2}", w.up, w.odds)); }
     ways
 }
 
 /// The planes in which rims lie with the whole surface over them, each with its share of the rims and their places.
 pub(super) fn openings(sketch: &Sketch) -> Vec<(Plane, f32, Vec<Vec3>)> {
     let rim = &sketch.rim;
-    let on = |plane: Plane, slack: f32| rim.iter().copied().filter(move |&at| plane.height(at).abs() < slack * sketch.slack(at));
+    let on = |plane: Plane, slack: f32| {
+        rim.iter().copied().filter(move |&at| plane.height(at).abs() < slack * sketch.slack(at))
+    };
     let mut found: Vec<(Plane, f32, Vec<Vec3>)> = Vec::new();
     for (at, turn) in spread(rim.len(), TRIES).zip(0..) {
         // The places follow each other along the rims, so short steps stay on one rim and long ones join several.
@@ -95,7 +100,7 @@ fn has_feet(sketch: &Sketch, up: Vec3, middle: Vec3) -> bool {
 /// Whether some places in a plane lie beyond the `middle` by a `margin` in every direction, so that it would not topple.
 fn rests_on(plane: Plane, places: &[Vec3], middle: Vec3, margin: f32) -> bool {
     let plan = plane.plan();
-    (0..16).map(|step| Vec2::from_angle(step as f32 * std::f32::consts::TAU / 16.0)).all(|direction| {
-        places.iter().any(|&place| (plan(place) - plan(middle)).dot(direction) > margin)
-    })
+    (0..16)
+        .map(|step| Vec2::from_angle(step as f32 * std::f32::consts::TAU / 16.0))
+        .all(|direction| places.iter().any(|&place| (plan(place) - plan(middle)).dot(direction) > margin))
 }

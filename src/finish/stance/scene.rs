@@ -55,7 +55,10 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
     // Parallel faces show their direction best together.
     for up in &mut directions {
         let along = faces.iter().filter(|face| face.plane.normal.cross(*up).length() < TRUE_TO);
-        *up = along.map(|face| face.plane.normal * face.plane.normal.dot(*up) * face.area.powi(2)).sum::<Vec3>().normalize_or(*up);
+        *up = along
+            .map(|face| face.plane.normal * face.plane.normal.dot(*up) * face.area.powi(2))
+            .sum::<Vec3>()
+            .normalize_or(*up);
     }
 
     let mean_height = |up: Vec3| {
@@ -80,7 +83,6 @@ pub(super) fn ways(sketch: &Sketch, faces: &[Face], supports: &[Support], axes: 
             SQUARE * (square(up) - 1.0),
             STANDING * f32::from(stands),
         ];
-        if std::env::var("K9").is_ok() { eprintln!("scene {up:.2} {signs:.1?}"); }
         Way { up, odds: 2.0 + signs.iter().sum::<f32>(), is_exact: true }
     };
     directions.iter().zip(&heights).map(way).collect()

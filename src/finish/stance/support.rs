@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::planes::{Face, Plane};
 use super::sketch::{Facet, Sketch};
+use crate::mesh::ENCLOSING;
 use crate::tools::sets::Sets;
 use crate::tools::sorting::{float_key, sort_by_key};
 use crate::tools::statistics::median;
@@ -24,6 +25,8 @@ const LEAST_THING: f32 = 0.01;
 const FEATURED: f32 = 0.25;
 /// On a wide support it needs only this share of what the support leaves, if no other thing has the second share of that.
 const ALONE: [f32; 2] = [0.15, 0.3];
+/// Thin legs may be missing from a scan. They are seldom over the first share of a thing's height, and never over the second.
+const HOVERS: [f32; 2] = [0.45, 0.67];
 /// A heap is steeper than this cosine, which is 53°, in under the second share of its surface.
 const HEAPED: [f32; 2] = [0.6, 0.1];
 /// A thing on a table is meant, and not the table with it, if it has this share of their joint claim.
@@ -42,6 +45,8 @@ pub(super) struct Thing {
     pub(super) facets: Vec<Facet>,
     /// Its share of the attention, less for each side on which the plane does not show, and for a gap under it.
     pub(super) claim: f32,
+    /// The share of its height that is empty under it.
+    gap: f32,
     /// That of a disc that is spread as widely in plan.
     pub(super) radius: f32,
 }
@@ -83,7 +88,9 @@ impl Support {
 
     /// Whether the first thing is largely another support, whose own thing is the one that is meant.
     fn bears(&self, other: &Self) -> bool {
-        let area = |test: &dyn Fn(&Facet) -> bool| self.things[0].facets.iter().filter(|it| test(it)).map(|it| it.area).sum::<f32>();
+        let area = |test: &dyn Fn(&Facet) -> bool| {
+            self.things[0].facets.iter().filter(|it| test(it)).map(|it| it.area).sum::<f32>()
+        };
         let share = area(&|it| other.plane.holds(it)) / area(&|_| true);
         // No table stands on a wall, however little is on it.
         let is_across = other.plane.normal.dot(self.plane.normal).abs() < UPRIGHT;
@@ -94,18 +101,21 @@ impl Support {
         self.things[0].claim
     }
 
-    /// Whether the scan was taken of the first thing, and that is no mere heap.
+    /// Whether the scan was taken of the first thing, and that is no mere heap and does not hover.
     pub(super) fn is_featured(&self) -> bool {
         let is_alone = self.things.get(1).is_none_or(|second| second.claim < ALONE[1] * self.claim());
         let facets = &self.things[0].facets;
         let steep = facets.iter().filter(|it| it.normal.dot(self.plane.normal) < HEAPED[0]).count();
         let is_heap = (steep as f32) < HEAPED[1] * facets.len() as f32;
-        !is_heap && self.claim() > if self.is_roomy && is_alone { ALONE[0] * (1.0 - self.area) } else { FEATURED }
+        !is_heap
+            && self.things[0].gap < HOVERS[0]
+            && self.claim() > if self.is_roomy && is_alone { ALONE[0] * (1.0 - self.area) } else { FEATURED }
     }
 
     /// If the face is no part of an object, and something stands on it.
     fn find(sketch: &Sketch, faces: &[Face], face: &Face) -> Option<Self> {
-        let support = (face.before > 0.0 && is_bare(sketch, face)).then(|| Self::on(sketch, faces, face, SECTORS / 2))??;
+        let support =
+            (face.before > 0.0 && is_bare(sketch, face)).then(|| Self::on(sketch, faces, face, SECTORS / 2))??;
         (support.is_roomy || is_open(sketch, face)).then_some(support)
     }
 
@@ -125,8 +135,10 @@ impl Support {
             plane.height(it.position) > it.slack && walls.iter().all(|wall| wall.height(it.position) > it.slack)
         };
         let free: Vec<Facet> = sketch.facets.iter().filter(is_free).copied().collect();
-        let mut things: Vec<Thing> =
-            stacks(plane, clusters(sketch, &free)).into_iter().filter_map(|facets| Thing::on(face, facets, sectors)).collect();
+        let mut things: Vec<Thing> = stacks(plane, clusters(sketch, &free))
+            .into_iter()
+            .filter_map(|facets| Thing::on(face, facets, sectors))
+            .collect();
         sort_by_key(&mut things, |thing| float_key((-thing.claim).into()));
         let is_roomy = face.area * sketch.area > ROOMY * PI * things.first()?.radius.powi(2);
         Some(Self { plane, things, walls, area: face.area, is_roomy })
@@ -138,11 +150,13 @@ impl Thing {
         self.facets.iter().map(|it| it.position).sum::<Vec3>() / self.facets.len() as f32
     }
 
-    /// Whether twice as much of it faces its middle as faces away.
+    /// Whether it encloses a space, and twice as much of it faces its middle as faces away. A seat only faces its middle.
     pub(super) fn faces_inward(&self) -> bool {
         let middle = self.middle();
         let flux = || self.facets.iter().map(|it| it.area * it.normal.dot(it.position - middle));
-        -3.0 * flux().sum::<f32>() > flux().map(f32::abs).sum()
+        let (span, area) =
+            self.facets.iter().fold((Vec3::ZERO, 0.0), |sum, it| (sum.0 + it.normal * it.area, sum.1 + it.area));
+        span.length() < ENCLOSING * area && -3.0 * flux().sum::<f32>() > flux().map(f32::abs).sum()
     }
 
     fn on(face: &Face, facets: Vec<Facet>, sectors: usize) -> Option<Self> {
@@ -161,9 +175,9 @@ impl Thing {
             shows[sector] |= distance > reach[sector] && distance < reach[sector] + 2.0 * radius.max(high);
         }
         let around = shows.iter().filter(|&&shows| shows).count();
-        let claim = attention * ((1 + around) as f32 / (1 + SECTORS) as f32).powi(2) * (1.0 - low / high);
-        // Thin legs may be missing, but they are seldom over two thirds of the height.
-        (around >= sectors && 1.5 * low < high).then_some(Self { facets, claim, radius })
+        let gap = low / high;
+        let claim = attention * ((1 + around) as f32 / (1 + SECTORS) as f32).powi(2) * (1.0 - gap);
+        (around >= sectors && gap < HOVERS[1]).then_some(Self { facets, claim, gap, radius })
     }
 }
 

@@ -135,7 +135,8 @@ pub(super) fn orient(points: &mut Points, graph: Graph, evidence: Evidence, prog
 /// Names the subject of points whose normals were kept. If it `may_turn` them, they give way to the caller's subject.
 pub(super) fn as_given(points: &mut Points, survey: &Survey, may_turn: bool) -> Sides {
     let sides = survey.stance.guide.as_ref().map(|guide| guide.gist.sides).unwrap_or_else(|| {
-        let scene = Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at), hidden: 0.0 };
+        let scene =
+            Scene { points, discs: &Discs::of(points), kinds: &[], front: &|at| points.normal(at), hidden: 0.0 };
         let (verdict, is_inside_out) = subject::name(&scene, survey);
         let is_overruled = is_inside_out && may_turn;
         Sides { facing: if is_overruled { Facing::BySubject } else { Facing::AsGiven }, verdict, is_overruled }

@@ -102,7 +102,6 @@ impl Eye {
             let clear = ROUGHNESS * points.support(chosen[at]);
             discs.cast(points.position(chosen[at]) + ray * clear, ray, range - clear).is_some()
         });
-        if std::env::var("K8").is_ok() { eprintln!("Signs hidden {:.2} explains {:.2}", hidden.iter().filter(|&&it| it).count() as f32 / 256.0, self.explains); }
         hidden.iter().filter(|&&it| it).count() as f32 / chosen.len() as f32
     }
 

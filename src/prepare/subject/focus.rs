@@ -39,9 +39,9 @@ impl Focus {
         let (body, all) = (|| near(best), places.iter().map(|it| it.density).sum::<f32>());
         let is_alone = points > COMPACT[1] * shut.iter().map(|it| it.density).sum::<f32>();
         let middle = body().map(|it| it.position * it.density).sum::<Vec3>() / points;
-        let deviation = (body().map(|it| it.position.distance_squared(middle) * it.density).sum::<f32>() / points).sqrt();
+        let deviation =
+            (body().map(|it| it.position.distance_squared(middle) * it.density).sum::<f32>() / points).sqrt();
         let area = body().count() as f32 / places.len() as f32;
-        if std::env::var("K8").is_ok() { eprintln!("Signs sheets {sheets:.2} points {:.2} area {area:.2} spread {:.2}", points/all, points/shut.iter().map(|it| it.density).sum::<f32>()); }
         (is_alone && points > all * LEAST_POINTS.max(DENSER * area))
             .then_some(Self { middle, radius: REACH * deviation })
     }
