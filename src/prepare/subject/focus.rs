@@ -16,7 +16,7 @@ const DENSER: f32 = 1.5;
 const COMPACT: [f32; 2] = [0.25, 0.55];
 /// Places that are tried as that one.
 const TRIES: usize = 32;
-/// The thing reaches this many standard deviations from its middle.
+/// The thing reaches this many standard deviations from its middle. Its thin parts, which are no body, may reach further.
 const REACH: f32 = 2.0;
 
 /// The ball that the thing lies in.
@@ -24,6 +24,8 @@ const REACH: f32 = 2.0;
 pub(in crate::prepare) struct Focus {
     middle: Vec3,
     radius: f32,
+    /// The side of the nearest surroundings that it is on, which is that of its table.
+    pub(super) sky: Vec3,
 }
 
 impl Focus {
@@ -42,8 +44,14 @@ impl Focus {
         let deviation =
             (body().map(|it| it.position.distance_squared(middle) * it.density).sum::<f32>() / points).sqrt();
         let area = body().count() as f32 / places.len() as f32;
+        let pull = |place: &Place| {
+            let (ray, range) = (middle - place.position).normalize_and_length();
+            place.normal * place.normal.dot(ray) * place.density / range.max(deviation).powi(2)
+        };
+        let around = places.iter().filter(|place| place.position.distance(middle) > REACH * deviation);
+        let sky = around.map(pull).sum::<Vec3>().try_normalize()?;
         (is_alone && points > all * LEAST_POINTS.max(DENSER * area))
-            .then_some(Self { middle, radius: REACH * deviation })
+            .then_some(Self { middle, radius: (REACH * deviation).max(COMPACT[0] * size), sky })
     }
 
     /// For a place among the surroundings, how plainly its normal faces the thing, from −1 to 1.

@@ -33,7 +33,7 @@ pub(super) struct Outlook {
 /// One of the places, which each stand for as much area.
 pub(super) struct Place {
     pub(super) position: Vec3,
-    normal: Vec3,
+    pub(super) normal: Vec3,
     /// The cloud's points for each unit of area.
     pub(super) density: f32,
     /// From the front and from the back.
