@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::NormalSource;
 use crate::centers::Tuning;
 use crate::field::{Layer, Levels};
 use crate::index::Ball;
 use crate::prepare::{Axis, Scatter, Sides};
 use crate::tools::parallel::map_runs;
 use crate::tools::statistics::{quantile, spread};
+use crate::{NormalSource, Up};
 
 /// What preparing showed about the points.
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -19,9 +19,10 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// The normals of land show its up axis better than the `guess` from its bare points, but not better than its format.
+    /// The normals of land show its up axis better than the `guess` from its bare points, but not better than a map.
+    /// A glTF file declares Y, and often holds a survey's own axes all the same.
     pub(crate) fn axis(&self, guess: Axis) -> Axis {
-        guess.overruled(self.sides.verdict.up().filter(|_| !guess.is_declared()))
+        guess.overruled(self.sides.verdict.up().filter(|_| !guess.is_declared() || guess.up != Up::Z))
     }
 
     /// Joins the findings of some parts, each with its share of a cloud's `used` points. The scatter is their mean, and

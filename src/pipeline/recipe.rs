@@ -149,7 +149,7 @@ impl Recipe {
         }
         let (floor, mut pool) = (&standing::floor_in(options, self.frame, self.origin), Pool::default());
         pool.add(draft, &rim, 1.0, floor);
-        let stance = Stance::of(&pool, Known::new(options, self.axis, report.subject, floor))?;
+        let mut stance = Stance::of(&pool, Known::new(options, self.axis, report.subject, floor))?;
         let may_turn = report.normals == NormalSource::Estimated && !options.flip;
         let isolated = options.isolate.then(|| stance.isolate(draft, may_turn)).flatten();
         if options.isolate && (isolated.is_some() || !is_land) {

@@ -61,7 +61,9 @@ pub(super) fn load(tiling: &Tiling, stitched: &Stitched, group: usize) -> Result
 pub(super) fn stance(tiling: &Tiling, stitched: &Stitched, subject: Subject, progress: Progress) -> Result<Stance> {
     let (options, plan) = (&tiling.request.options, tiling.plan()?);
     let (floor, mut pool) = (&standing::floor_in(options, plan.frame, plan.origin), Pool::default());
-    for group in 0..stitched.firsts.len() {
+    let known = Known::new(options, tiling.scale()?.findings.axis(plan.axis), subject, floor);
+    // A survey is spared the pass over its parts.
+    for group in (0..stitched.firsts.len()).filter(|_| !known.is_level_land()) {
         let Part { mut draft, own, lasts, .. } = load(tiling, stitched, group)?;
         if options.flip {
             draft.flip();
@@ -73,7 +75,7 @@ pub(super) fn stance(tiling: &Tiling, stitched: &Stitched, subject: Subject, pro
         pool.add(&draft, &Edge::some_of(&draft, &boundary), share, floor);
         progress.reached(0.0)?;
     }
-    Stance::of(&pool, Known::new(options, tiling.scale()?.findings.axis(plan.axis), subject, floor))
+    Stance::of(&pool, known)
 }
 
 /// The whole mesh, in no more than `room` triangles. Where the parts come to more, the seams that are closed so far

@@ -28,7 +28,7 @@ fn before_a_wall(at: Vec3) -> f32 {
 /// From a ring of cameras that all look at zero, in the pose of [`tilt`].
 fn scanned(solid: Solid) -> Cloud {
     let camera = |at: u8| {
-        let eye = (Vec2::from_angle(f32::from(at) * 0.7) * 4.0).extend(if at % 3 == 0 { 3.5 } else { 0.4 });
+        let eye = (Vec2::from_angle(f32::from(at) * 0.7) * 4.0).extend(if at.is_multiple_of(3) { 3.5 } else { 0.4 });
         Station::camera(eye.into(), [0.0; 3], [2.6; 2], [100; 2])
     };
     turned(&Scan::new(solid, (0..9).map(camera), Flaws::noise(0.002)).cloud(), tilt())

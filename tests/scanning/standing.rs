@@ -143,6 +143,9 @@ fn splats_have_y_down_and_gltf_has_y_up() {
     let mut glb = Vec::new();
     write_mesh(&result.mesh, Format::Glb, &mut glb).unwrap();
     assert_eq!(read(glb, "heap.glb").up, Some(Up::Y));
+    let mut survey = site(0.3, 0.0);
+    survey.up = Some(Up::Y);
+    assert_eq!(upright(survey).vertical, [0.0, 0.0, 1.0], "a survey keeps its own axes in a GLB");
 }
 
 #[test]

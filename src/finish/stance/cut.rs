@@ -4,7 +4,7 @@ use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::planes::{ALONG, Plane};
-use super::support::Thing;
+use super::thing::Thing;
 use crate::mesh::{Draft, Parts, Vertex};
 use crate::tools::parallel::{pick, positions_where, tabulate};
 use crate::tools::statistics::{median, spread};

@@ -3,7 +3,7 @@
 use super::Stance;
 use super::cut::Slab;
 use super::planes::Plane;
-use super::support::Thing;
+use super::thing::Thing;
 use crate::mesh::{Draft, Parts, Rim};
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::tabulate;
@@ -28,11 +28,10 @@ pub(crate) struct Isolated {
 impl Stance {
     /// Leaves the mesh whole if nothing stands on anything. It must be the one that was sketched. If its side was
     /// only guessed, it `may_turn` a thing that faces inward.
-    pub(crate) fn isolate(&self, draft: &mut Draft, may_turn: bool) -> Option<Isolated> {
+    pub(crate) fn isolate(&mut self, draft: &mut Draft, may_turn: bool) -> Option<Isolated> {
         let support = self.support.as_ref()?;
-        let (first, rivals) = (&support.things[0], |share: f32| {
-            support.things.iter().take_while(|it| it.claim >= share * support.things[0].claim).count()
-        });
+        let first = &support.things[0];
+        let rivals = |share: f32| support.things.iter().take_while(|it| it.claim >= share * first.claim).count();
         let floor = Slab::near(draft, support.plane, first);
         let mut free = draft.clone();
         support.walls.iter().for_each(|&wall| Slab::near(draft, wall, first).cut(&mut free));
@@ -50,6 +49,10 @@ impl Stance {
             free.flip();
         }
         *draft = free;
+        // It stands on its cut, even if that was a slope on a map.
+        if !self.is_told {
+            self.up = floor.plane.normal;
+        }
         Some(Isolated { floor: floor.plane, kept: rivals(RIVAL), others: rivals(RIVAL / 2.0) - rivals(RIVAL) })
     }
 }
@@ -59,7 +62,9 @@ fn boxes(draft: &Draft, parts: &Parts, floor: Plane) -> Vec<Bounds> {
     let (plan, mut boxes) = (floor.plan(), vec![Bounds::EMPTY; parts.each.len()]);
     for (vertex, &part) in draft.vertices.iter().zip(&parts.of_vertex) {
         let place = plan(vertex.position).extend(floor.height(vertex.position));
-        boxes.get_mut(part as usize).into_iter().for_each(|all| *all = all.union(Bounds::around([place])));
+        if let Some(own) = boxes.get_mut(part as usize) {
+            *own = own.union(Bounds::around([place]));
+        }
     }
     boxes
 }
@@ -68,10 +73,9 @@ fn boxes(draft: &Draft, parts: &Parts, floor: Plane) -> Vec<Bounds> {
 fn mark(thing: &Thing, parts: &Parts, boxes: &[Bounds], stays: &mut [bool]) {
     let mut votes = vec![0.0; boxes.len()];
     for facet in &thing.facets {
-        votes
-            .get_mut(parts.of_vertex[facet.vertex as usize] as usize)
-            .into_iter()
-            .for_each(|it| *it += facet.attention);
+        if let Some(vote) = votes.get_mut(parts.of_vertex[facet.vertex as usize] as usize) {
+            *vote += facet.attention;
+        }
     }
     let most = votes.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let main = (0..boxes.len()).filter(|&part| votes[part] >= MAIN * most);
@@ -80,7 +84,6 @@ fn mark(thing: &Thing, parts: &Parts, boxes: &[Bounds], stays: &mut [bool]) {
     let reach = Bounds { low: main.low.with_z(0.0), ..main }.grown(LOOSE * main.size().max_element());
     for (part, own) in boxes.iter().enumerate().filter(|_| main != Bounds::EMPTY) {
         let middle = own.low.midpoint(own.high);
-        let is_within = reach.distance(middle.into()) == 0.0 && own.size().length() < 2.0 * reach.size().length();
-        stays[part] |= is_within;
+        stays[part] |= reach.distance(middle.into()) == 0.0 && own.size().length() < 2.0 * reach.size().length();
     }
 }

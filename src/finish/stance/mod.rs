@@ -1,7 +1,8 @@
 //! How a mesh stands: which way is up, how its walls run, and what stands on what.
 //!
 //! ```text
-//! sketch → planes → support → scene or rest, for the evidence → weigh
+//! up       sketch → planes → support, with its things → the evidence of a scene, or of an object at rest → weigh
+//! isolate  cut the support and its walls away → keep the pieces of the thing
 //! ```
 
 mod cut;
@@ -12,6 +13,7 @@ mod rest;
 mod scene;
 mod sketch;
 mod support;
+mod thing;
 mod weigh;
 
 use glam::Vec3;
@@ -49,12 +51,18 @@ impl<'a> Known<'a> {
     pub(crate) fn new(options: &Options, axis: Axis, subject: Subject, floor: &'a [Vec3]) -> Self {
         Self { axis: axis.overruled(options.up), is_up_given: options.up.is_some(), subject, floor }
     }
+
+    /// Whether it is land whose up nothing on its surface can change.
+    pub(crate) fn is_level_land(self) -> bool {
+        self.subject == Subject::Land && self.floor.is_empty() && (self.is_up_given || self.axis.is_declared())
+    }
 }
 
 pub(crate) struct Stance {
     pub(crate) up: Vec3,
-    /// Whether the caller or the map has settled that, so that nothing may tilt it.
-    is_fixed: bool,
+    /// Whether the caller has settled that, and whether the map has. Then no underside may tilt it.
+    is_told: bool,
+    is_mapped: bool,
     pub(crate) unsure: Option<Unsure>,
     /// The level direction that a room's main wall faces.
     pub(crate) wall: Option<Vec3>,
@@ -65,9 +73,10 @@ impl Stance {
     pub(crate) fn of(pool: &Pool, known: Known) -> Result<Self> {
         let sketch = &Sketch::of(pool);
         let (faces, axis) = (&planes::faces(sketch), known.axis.up.vector());
-        let is_fixed = known.is_up_given || known.subject == Subject::Land && known.axis.is_declared();
+        let (is_told, is_mapped) = (known.is_up_given || !known.floor.is_empty(), known.is_level_land());
         let supports = Support::all(sketch, faces);
-        let (up, unsure) = if is_fixed { (axis, None) } else { find_up(sketch, faces, &supports, known) };
+        let (up, unsure) =
+            if known.is_up_given || is_mapped { (axis, None) } else { find_up(sketch, faces, &supports, known) };
         let (up, unsure, support) = if known.floor.is_empty() {
             let level = supports.into_iter().filter(|it| it.plane.normal.dot(up) > ALONG);
             (up, unsure, level.max_by(|a, b| a.claim().total_cmp(&b.claim())))
@@ -77,12 +86,12 @@ impl Stance {
             (plane.normal, is_doubtful.then_some(Unsure::NotFlat), support)
         };
         let wall = scene::wall(faces, up).filter(|_| known.subject == Subject::Room);
-        Ok(Self { up, is_fixed: is_fixed || !known.floor.is_empty(), unsure, wall, support })
+        Ok(Self { up, is_told, is_mapped, unsure, wall, support })
     }
 
     /// Stands it on the flat underside that closing gave it, if that is about level. `base` points into the body.
     pub(crate) fn rest_on(&mut self, base: Option<Vec3>) {
-        self.up = base.filter(|base| !self.is_fixed && base.dot(self.up) > STANDS).unwrap_or(self.up);
+        self.up = base.filter(|base| !self.is_told && !self.is_mapped && base.dot(self.up) > STANDS).unwrap_or(self.up);
     }
 
     /// Whether the scan was taken of something that stands on a table or a floor.

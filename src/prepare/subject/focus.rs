@@ -50,8 +50,11 @@ impl Focus {
         };
         let around = places.iter().filter(|place| place.position.distance(middle) > REACH * deviation);
         let sky = around.map(pull).sum::<Vec3>().try_normalize()?;
-        (is_alone && points > all * LEAST_POINTS.max(DENSER * area))
-            .then_some(Self { middle, radius: (REACH * deviation).max(COMPACT[0] * size), sky })
+        (is_alone && points > all * LEAST_POINTS.max(DENSER * area)).then_some(Self {
+            middle,
+            radius: (REACH * deviation).max(COMPACT[0] * size),
+            sky,
+        })
     }
 
     /// For a place among the surroundings, how plainly its normal faces the thing, from −1 to 1.

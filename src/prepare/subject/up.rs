@@ -57,9 +57,9 @@ impl Axis {
         let [x, y, z] = [0, 1, 2].map(|axis| Values::of(points.iter().map(|at| at[axis])));
         let (y_floor, z_floor) = (y.floor_share(), z.floor_share());
         let (up, basis) = match cloud.up {
+            _ if is_mapped(cloud) => (Up::Z, Basis::Declared),
             Some(up @ (Up::Y | Up::Z)) => (up, Basis::Declared),
             _ if is_camera_frame(&points, &x, &z) => (Up::MinusY, Basis::Camera),
-            _ if is_mapped(cloud) => (Up::Z, Basis::Declared),
             _ if z.size() < LOW * x.size().min(y.size()) || z_floor >= y_floor && z_floor > FLOOR_SHARE => {
                 (Up::Z, Basis::Shape)
             }
