@@ -80,12 +80,8 @@ pub(super) fn guess(scene: &Scene, survey: &Survey) -> Verdict {
 
 /// A subject that the caller has `told` is taken as it is, and only its side may stay in doubt.
 fn weigh(signs: &Signs, eye: Vec3, told: Option<Subject>, is_mapped: bool) -> Verdict {
-    if signs.focus.is_some() && !is_mapped && told.is_none_or(|told| told == Subject::Object) {
-        return Verdict {
-            focus: signs.focus,
-            sky: signs.focus.map(|focus| focus.sky),
-            ..Verdict::sure(Subject::Object)
-        };
+    if let Some(focus) = signs.focus.filter(|_| !is_mapped && told.is_none_or(|told| told == Subject::Object)) {
+        return Verdict { focus: Some(focus), sky: Some(focus.sky), ..Verdict::sure(Subject::Object) };
     }
     let (room, land) = (signs.room(), signs.land(is_mapped));
     // The spacing on a plane is the same from either side of it.
