@@ -12,9 +12,11 @@ const SURROUNDINGS: f32 = 0.5;
 const LEAST_POINTS: f32 = 0.06;
 /// Its points are this many times as dense as the whole scan's, since the scanner went round it.
 const DENSER: f32 = 1.5;
-/// They lie within this share of the root of the area from one of them. Of all that is shut in on one side, they have the
-/// second share of the points, and the third of the area.
-const COMPACT: [f32; 3] = [0.25, 0.55, 0.35];
+/// They lie within this share of the root of the area from one of them, and are the second share of those on any body.
+const COMPACT: [f32; 2] = [0.25, 0.55];
+/// Within this many standard deviations of their middle, they have the second share of the area. Cars along a street are
+/// bodies too, but lie far apart.
+const FILLS: [f32; 2] = [1.5, 0.2];
 /// Places that are tried as that one.
 const TRIES: usize = 32;
 /// The thing reaches this many standard deviations from its middle. Its thin parts, which are no body, may reach further.
@@ -40,20 +42,20 @@ impl Focus {
         let tries = tries.map(|middle| (near(middle).map(|it| it.density).sum::<f32>(), middle));
         let (points, best) = tries.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let (body, all) = (|| near(best), places.iter().map(|it| it.density).sum::<f32>());
-        // One car beside the scanner's path may have most of a street's shut-in points, but little of their area.
-        let is_alone = points > COMPACT[1] * shut.iter().map(|it| it.density).sum::<f32>()
-            && body().count() as f32 > COMPACT[2] * shut.len() as f32;
+        let is_alone = points > COMPACT[1] * shut.iter().map(|it| it.density).sum::<f32>();
         let middle = body().map(|it| it.position * it.density).sum::<Vec3>() / points;
         let deviation =
             (body().map(|it| it.position.distance_squared(middle) * it.density).sum::<f32>() / points).sqrt();
         let area = body().count() as f32 / places.len() as f32;
+        let among = places.iter().filter(|place| place.position.distance(middle) < FILLS[0] * deviation).count();
+        let is_whole = body().count() as f32 > FILLS[1] * among as f32;
         let pull = |place: &Place| {
             let (ray, range) = (middle - place.position).normalize_and_length();
             place.normal * place.normal.dot(ray) * place.density / range.max(deviation).powi(2)
         };
         let around = places.iter().filter(|place| place.position.distance(middle) > REACH * deviation);
         let sky = around.map(pull).sum::<Vec3>().try_normalize()?;
-        (is_alone && points > all * LEAST_POINTS.max(DENSER * area)).then_some(Self {
+        (is_alone && is_whole && points > all * LEAST_POINTS.max(DENSER * area)).then_some(Self {
             middle,
             radius: (REACH * deviation).max(COMPACT[0] * size),
             sky,
