@@ -119,7 +119,7 @@ fn a_tilted_ball_on_a_table_is_levelled_in_parts_and_cut_free_when_whole() {
     let heights: Vec<f32> = folder.mesh("level.ply").positions.iter().map(|at| at[2]).collect();
     assert!(report["triangles"].as_u64() > Some(400_000) && report["standing"] == true, "{report}");
     assert!((heights.iter().copied().fold(0.0, f32::max) - 7.0).abs() < 0.1);
-    folder.tile("scan.ply -o free.ply --isolate --solid");
+    folder.tile("scan.ply -o free.ply --isolate --solid --detail 0.35");
     let volume = measure(&folder.mesh("free.ply")).unwrap().volume.unwrap();
     assert!((volume / 0.2566 - 1.0).abs() < 0.02, "{volume}");
 }
