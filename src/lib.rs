@@ -36,6 +36,7 @@
 // What only `tiles` uses is left out of the WebAssembly.
 #![cfg_attr(target_arch = "wasm32", allow(dead_code, unused_imports))]
 
+mod align;
 mod analysis;
 mod centers;
 mod contour;
@@ -55,17 +56,20 @@ mod vocabulary;
 #[doc(hidden)]
 pub mod wasm;
 
+pub use align::{AlignOptions, Alignment, Pair, align};
 pub use analysis::{
     Comparison, Distances, Geometry, Ground, MeasureOptions, Measures, Verification, compare, distances, measure,
     measure_watched, measure_with, verify,
 };
 pub use centers::Centers;
 pub use mesh::{Mesh, Texture};
+#[doc(hidden)]
+pub use pipeline::reconstruct_scans;
 pub use pipeline::{Model, Reconstruction, Update, reconstruct};
 pub use prepare::guess_up;
-pub use vocabulary::cloud::{Cloud, Viewpoint};
+pub use vocabulary::cloud::{Cloud, Scan, Viewpoint};
 pub use vocabulary::coordinates::CoordinateSystem;
 pub use vocabulary::error::{Error, ErrorCode, Result};
 pub use vocabulary::options::{CenterChoice, CloseHoles, Method, NormalChoice, Options, Subject, Up};
 pub use vocabulary::progress::{Monitor, Stage};
-pub use vocabulary::report::{AddedError, Dropped, NormalSource, Report, Seconds, Strays};
+pub use vocabulary::report::{AddedError, Dropped, NormalSource, Report, ScanFit, Seconds, Strays};

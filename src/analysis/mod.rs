@@ -3,6 +3,7 @@
 
 mod block;
 mod distance;
+mod fitting;
 mod ground;
 mod measure;
 mod options;

@@ -5,7 +5,7 @@ use crate::Cloud;
 /// All the points of `clouds`, in order, about the origin of the largest.
 ///
 /// Where only some have normals, the others get zeros, which count as missing. Where only some have colours, the
-/// others are grey. Viewpoints stay with their points. Clouds that were in degrees come onto one local plane.
+/// others are grey. Scans and viewpoints stay with their points. Clouds that were in degrees come onto one local plane.
 pub fn merge(mut clouds: Vec<Cloud>) -> Cloud {
     if clouds.len() <= 1 {
         return clouds.pop().unwrap_or_default();
@@ -20,7 +20,8 @@ pub fn merge(mut clouds: Vec<Cloud>) -> Cloud {
         normals: clouds.iter().any(|cloud| cloud.normals.is_some()).then(|| Vec::with_capacity(total)),
         colors: clouds.iter().any(|cloud| cloud.colors.is_some()).then(|| Vec::with_capacity(total)),
         viewpoints: Vec::new(),
+        scans: Vec::new(),
     };
-    clouds.into_iter().for_each(|cloud| all.append(&cloud));
+    clouds.into_iter().for_each(|cloud| all.append_scans(&cloud));
     all
 }

@@ -155,7 +155,7 @@ pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOption
     options.validate()?;
     let mut points = Collector::new(Goal::Cloud, options);
     detect::read(&mut source, name, options, &mut points)
-        .and_then(|format| points.into_cloud(format))
+        .and_then(|format| points.into_cloud(format, name))
         .map_err(|error| error.in_file(name))
 }
 

@@ -1,5 +1,6 @@
 //! Joins the stages: cloud → prepared points → centres → blocks of surface → mesh → finished mesh.
 
+mod aligning;
 pub(crate) mod budget;
 mod closing;
 pub(crate) mod doubts;
@@ -16,6 +17,7 @@ pub(crate) mod standing;
 
 use std::borrow::Cow;
 
+pub use aligning::reconstruct_scans;
 pub use model::{Model, Update};
 
 pub(crate) use self::job::Job;

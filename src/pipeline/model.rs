@@ -65,7 +65,7 @@ impl Model {
             self.finished = None;
             if !self.added.is_empty() {
                 self.prepared = None;
-                self.added.drain(..).for_each(|cloud| self.cloud.append(&cloud));
+                self.added.drain(..).for_each(|cloud| self.cloud.append_scans(&cloud));
             }
             let prepared = match self
                 .prepared

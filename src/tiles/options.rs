@@ -16,6 +16,8 @@ fn demands(options: &Options) -> Demands {
     let Options {
         // Refused unless it is automatic.
         method,
+        // TODO
+        align: _,
         // Applied to the points as they are read: `plan` and `split`.
         crop: _,
         // Each tile is prepared with them, under the guide that the whole cloud's sample gives: `prepare`.

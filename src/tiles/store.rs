@@ -147,6 +147,7 @@ impl Reader {
             viewpoints: views.into_iter().map(|(points, position)| Viewpoint::new(points, position)).collect(),
             coordinate_system: None,
             up: None,
+            scans: Vec::new(),
         })
     }
 }

@@ -30,12 +30,35 @@ pub struct Cloud {
     pub coordinate_system: Option<CoordinateSystem>,
     /// The up axis that the file's format declares, or for [`Up::MinusY`] mostly has. It is evidence, and no order.
     pub up: Option<Up>,
+    /// The scans that the points come from, in their order. Unless they cover the points exactly, these are one scan.
+    pub scans: Vec<Scan>,
 }
 
 impl Cloud {
     /// A cloud of bare positions, with its origin at zero.
     pub fn new(positions: Vec<[f32; 3]>) -> Self {
         Self { positions, ..Self::default() }
+    }
+
+    /// The cloud's scans, or else one without a name.
+    pub(crate) fn each_scan(&self) -> Cow<'_, [Scan]> {
+        let next =
+            |start, scan: &Scan| (scan.points.start == start && scan.points.end >= start).then_some(scan.points.end);
+        match self.scans.iter().try_fold(0, next) {
+            Some(end) if end == self.positions.len() && !self.scans.is_empty() => Cow::Borrowed(&self.scans),
+            _ => Cow::Owned(vec![Scan::new(0..self.positions.len(), "")]),
+        }
+    }
+
+    /// [`Self::append`], where the other cloud's points stay scans of their own.
+    pub(crate) fn append_scans(&mut self, other: &Self) {
+        let count = self.positions.len();
+        if let (1.., Cow::Owned(whole)) = (count, self.each_scan()) {
+            self.scans = whole;
+        }
+        let later = |scan: &Scan| Scan::new(count + scan.points.start..count + scan.points.end, &scan.name);
+        self.scans.extend(other.each_scan().iter().map(later));
+        self.append(other);
     }
 
     /// Adds another cloud's points at the end. Points without a normal get zero, and those without a colour grey.
@@ -103,7 +126,9 @@ impl Cloud {
     pub(crate) fn subset(&self, kept: &[u32]) -> Self {
         let place = |index: usize| kept.partition_point(|&at| (at as usize) < index);
         let view = |view: &Viewpoint| Viewpoint::new(place(view.points.start)..place(view.points.end), view.position);
+        let scan = |scan: &Scan| Scan::new(place(scan.points.start)..place(scan.points.end), &scan.name);
         Self {
+            scans: self.each_scan().iter().map(scan).collect(),
             origin: self.origin,
             positions: pick(&self.positions, kept),
             normals: self.normals.as_ref().map(|normals| pick(normals, kept)),
@@ -133,6 +158,23 @@ impl Cloud {
             return malformed(format!("the viewpoints' runs must ascend within the cloud's {count} points"));
         }
         Ok(())
+    }
+}
+
+/// A run of points that were measured in one frame: a file, or one scan of an E57 or a PTX.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Scan {
+    /// Indices into the cloud's positions.
+    pub points: Range<usize>,
+    /// For reports and warnings. A scan without one is called by its number, from 1.
+    pub name: String,
+}
+
+impl Scan {
+    /// Says that `points` are one scan.
+    pub fn new(points: Range<usize>, name: &str) -> Self {
+        Self { points, name: name.to_owned() }
     }
 }
 

@@ -42,6 +42,9 @@ pub struct Options {
     /// What was scanned, where the guess is wrong. It settles how the mesh is closed, and the side of surface whose file
     /// does not state it.
     pub subject: Option<Subject>,
+    /// Brings the cloud's scans into one frame first, from wherever they lie, and leaves out those that find no sure place.
+    /// Places in the other options are then in that frame.
+    pub align: bool,
     /// Turns the result inside out.
     pub flip: bool,
     /// Which holes to close, beyond the gaps between samples.

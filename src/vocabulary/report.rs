@@ -33,6 +33,9 @@ pub struct Report {
     /// The matrix, by columns, from the cloud's world coordinates to the mesh's, if `upright`, `size` or `scale` moved it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub placement: Option<[f64; 16]>,
+    /// With `align`, what became of each scan, in the order given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scans: Vec<ScanFit>,
     /// The cloud's, if it is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coordinate_system: Option<CoordinateSystem>,
@@ -74,6 +77,22 @@ pub struct Report {
     pub decisions: Vec<String>,
     /// What the user should know, one plain sentence each.
     pub warnings: Vec<String>,
+}
+
+/// What aligning made of one scan.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct ScanFit {
+    /// Its file's name, or else `scan` and its number.
+    pub name: String,
+    /// Whether it found a sure place. If not, it is left out, and its pose moves nothing.
+    pub placed: bool,
+    /// The share of its surface that other placed scans cover too, from 0 to 1.
+    pub overlap: f64,
+    /// The root of its mean squared distance from them there.
+    pub residual: f64,
+    /// The 4 × 4 matrix, by columns, from its world coordinates as given to the common ones.
+    pub pose: [f64; 16],
 }
 
 /// How far the full mesh's vertices lie from the simplified one.

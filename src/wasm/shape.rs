@@ -92,6 +92,7 @@ impl Shape {
             viewpoints: self.viewpoints,
             coordinate_system: self.system,
             up: self.up,
+            scans: Vec::new(),
         }
     }
 

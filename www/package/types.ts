@@ -13,6 +13,8 @@ export interface Cloud {
   origin?: Vec3;
   /** Where the scanner stood. The runs ascend and do not overlap. */
   viewpoints?: Viewpoint[];
+  /** The scans that the points come from, in their order. Unless they cover the points exactly, these are one scan. */
+  scans?: Scan[];
   /** Starts the messages of errors about this cloud. */
   name?: string;
   coordinateSystem?: CoordinateSystem;
@@ -45,6 +47,13 @@ export interface Viewpoint {
   start: number;
   end: number;
   position: Vec3;
+}
+
+/** Points from `start` up to but without `end` were measured in one frame: a file, or one scan of an E57 or a PTX. */
+export interface Scan {
+  start: number;
+  end: number;
+  name: string;
 }
 
 /** A cloud, and the account of how it was read. */
@@ -140,6 +149,8 @@ export interface Options {
   floor?: Vec3 | Vec3[];
   /** What was scanned, where the guess is wrong. It settles the side of surface whose cloud does not state it. */
   subject?: Subject;
+  /** Brings the cloud's scans into one frame first, and leaves out those that find no sure place. */
+  align?: boolean;
   /** Turns the result inside out. */
   flip?: boolean;
   /** Closes holes up to this diameter, or all of them. Gaps between samples are closed without it. */
@@ -209,7 +220,7 @@ export interface ReadOptions extends Watchable {
 /** `obj-zip` is an archive of an OBJ file with its material and images. */
 export type MeshFormat = "ply" | "ply-ascii" | "obj" | "obj-zip" | "stl" | "glb" | "3mf";
 
-export type CloudFormat = "ply";
+export type CloudFormat = "ply" | "laz";
 
 /** A file's content, and a sentence for each thing that its format could not hold. */
 export type Written = Blob & { warnings: string[] };
@@ -234,6 +245,8 @@ export interface Report {
   addedError?: { mean: number; max: number; fromTriangles: number };
   /** If `upright`, `size` or `scale` moved the mesh: the 4 × 4 matrix, by columns, from the cloud's world coordinates. */
   placement?: number[];
+  /** With `align`, what became of each scan, in the order given. */
+  scans?: ScanFit[];
   /** The cloud's, if it has one. */
   coordinateSystem?: CoordinateSystem;
   /** The median distance between points. */
@@ -270,6 +283,44 @@ export interface Report {
   warnings: string[];
 }
 
+/** What aligning made of one scan. */
+export interface ScanFit {
+  name: string;
+  /** Whether it found a sure place. If not, it is left out, and its pose moves nothing. */
+  placed: boolean;
+  /** The share of its surface that other placed scans cover too, from 0 to 1. */
+  overlap: number;
+  /** The root of its mean squared distance from them there. */
+  residual: number;
+  /** The 4 × 4 matrix, by columns, from its world coordinates as given to the common ones. */
+  pose: number[];
+}
+
+/** One spot, as two scans have it. Scans count from 0 through all the clouds, and places are in their world coordinates as given. */
+export interface Pair {
+  /** The scan that is placed by hand, and the spot in it. */
+  scan: number;
+  from: Vec3;
+  /** Another scan, and the spot in that. */
+  onto: number;
+  to: Vec3;
+}
+
+export interface AlignOptions extends Watchable {
+  /** A scan with three pairs or more, not in one line, starts from where they put it, and is only refined. */
+  pairs?: Pair[];
+  threads?: number;
+}
+
+export interface Alignment {
+  /** The placed scans in the common frame, in the order given, with their normals, colours, viewpoints and `scans`. */
+  cloud: Cloud;
+  /** Every scan, in the order given. */
+  scans: ScanFit[];
+  /** Which scans were left out and why, a sentence each. */
+  warnings: string[];
+}
+
 /** What `Model.addPoints` did. */
 export interface Update {
   /** New points that were used. */
@@ -297,6 +348,13 @@ export interface Distances {
   max: number;
   /** The distance of each vertex or point, for colour maps. */
   each: Float32Array;
+  /** `each`, negative inside the other shape. Only distances to a mesh have it. */
+  signed?: Float32Array;
+}
+
+export interface CompareOptions extends Abortable {
+  /** First moves the first shape onto the second, from wherever it lies. A dent does not pull it aside. */
+  align?: boolean;
 }
 
 export interface Comparison {
@@ -304,6 +362,10 @@ export interface Comparison {
   forward: Distances;
   /** From the second to the first. */
   backward: Distances;
+  /** With `align`: the 4 × 4 matrix, by columns, that moved the first shape's world coordinates. */
+  pose?: number[];
+  /** With `align`: why the fit may be wrong, a sentence each. */
+  warnings?: string[];
 }
 
 /** Lengths and places are the mesh's own, in world coordinates with Z up. `outline` and `base` each imply `ground`. */

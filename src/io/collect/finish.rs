@@ -7,16 +7,25 @@ use super::scanner::is_borne_out;
 use super::{Collector, Goal, MAP_COORDINATE, Scanner, faces};
 use crate::io::Loaded;
 use crate::io::fault::malformed;
-use crate::{Cloud, Error, ErrorCode, Mesh, Result, Up, Viewpoint};
+use crate::{Cloud, Error, ErrorCode, Mesh, Result, Scan, Up, Viewpoint};
 
 impl Collector {
-    pub fn into_cloud(mut self, format: &'static str) -> Result<Loaded> {
+    pub fn into_cloud(mut self, format: &'static str, name: &str) -> Result<Loaded> {
         self.finish()?;
         let viewpoints = self.viewpoints().into_iter().flatten().collect();
-        let up = self.up_of(format);
+        let (up, scans) = (self.up_of(format), self.named_scans(name));
         let Self { origin, positions, normals, colors, system, dropped, classes, warnings, .. } = self;
-        let cloud = Cloud { origin, positions, normals, colors, viewpoints, coordinate_system: system, up };
+        let cloud = Cloud { origin, positions, normals, colors, viewpoints, coordinate_system: system, up, scans };
         Ok(Loaded { cloud, format, dropped, classes, warnings })
+    }
+
+    /// The scans that have points. Among several, each has its number in the file after the file's `name`.
+    fn named_scans(&self, name: &str) -> Vec<Scan> {
+        let Some(later @ [_, ..]) = self.scans.get(1..) else { return vec![Scan::new(0..self.positions.len(), name)] };
+        let starts = || later.iter().map(|&(start, _)| start);
+        let runs = [0].into_iter().chain(starts()).zip(starts().chain([self.positions.len()]));
+        let scan = |((start, end), number)| Scan::new(start..end, &format!("{name} (scan {number})"));
+        runs.zip(1..).map(scan).filter(|scan| !scan.points.is_empty()).collect()
     }
 
     /// The up axis of a format. Splats and COLMAP's models mostly keep the frame of a camera that was held upright.
