@@ -1,6 +1,8 @@
 //! The command line, from outside.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod aligning;
+
 use std::fs;
 use std::io::Cursor;
 use std::process::Command;

@@ -37,6 +37,15 @@ impl Failure {
         }
     }
 
+    /// The library's refusal of a job on the files called `name`.
+    pub fn of_job(name: &str, error: hermesh::Error) -> Self {
+        match error.file().map(str::to_owned) {
+            Some(file) => Self::of_reading(&file, error),
+            None if error.code() == ErrorCode::InvalidOption => error.into(),
+            None => Self::Refused(format!("{name}: {}", Self::from(error).message())),
+        }
+    }
+
     pub fn message(&self) -> &str {
         let (Self::Refused(message) | Self::Usage(message)) = self;
         message
@@ -59,7 +68,7 @@ impl From<hermesh::Error> for Failure {
 }
 
 /// `line` without the control codes and turns of direction that a file's name may hold.
-fn printable(line: &str) -> String {
+pub fn printable(line: &str) -> String {
     line.replace(|it: char| it.is_control() || TURNS.contains(it), "\u{fffd}")
 }
 

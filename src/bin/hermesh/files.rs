@@ -4,7 +4,10 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use hermesh::io::{Loaded, ReadOptions, Skipped};
+use hermesh::tiles::Stamp;
 use hermesh::{Cloud, Mesh};
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
 use crate::failure::{self, Failure, Result};
 use crate::names::with_flags;
@@ -24,9 +27,9 @@ pub struct ReadFlags {
     classes: Option<Vec<u8>>,
 }
 
-/// Several inputs as one cloud.
-pub struct Merged {
-    pub cloud: Cloud,
+/// Several inputs, each as its own cloud.
+pub struct Inputs {
+    pub clouds: Vec<Cloud>,
     /// The files, for messages.
     pub name: String,
     /// For each file.
@@ -36,16 +39,15 @@ pub struct Merged {
 }
 
 impl ReadFlags {
-    pub fn read_all(&self, paths: &[PathBuf]) -> Result<Merged> {
-        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+    /// Reads on that many threads, or on all cores.
+    pub fn read_all(&self, paths: &[PathBuf], threads: Option<usize>) -> Result<Inputs> {
         let (mut clouds, mut dropped, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
-        for (path, name) in paths.iter().zip(&names) {
-            let loaded = self.read(path)?;
+        for (path, loaded) in paths.iter().zip(self.read_each(paths, threads)?) {
             clouds.push(loaded.cloud);
             dropped.push(loaded.dropped);
-            warnings.extend(loaded.warnings.iter().map(|warning| format!("{name}: {warning}")));
+            warnings.extend(loaded.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
         }
-        Ok(Merged { cloud: hermesh::io::merge(clouds), name: name_of(paths), dropped, warnings })
+        Ok(Inputs { clouds, name: name_of(paths), dropped, warnings })
     }
 
     pub fn options(&self) -> Result<ReadOptions> {
@@ -56,15 +58,39 @@ impl ReadFlags {
         Ok(options)
     }
 
-    /// Reads the cloud at `path`, with a progress bar, and prints its warnings, which name flags.
     pub fn read(&self, path: &Path) -> Result<Loaded> {
-        let (options, name) = (self.options()?, path.display().to_string());
-        let loaded = hermesh::io::read_cloud(Progress::new().reading(open(path)?), &name, &options);
-        let mut loaded = loaded.map_err(|error| Failure::of_reading(&name, error))?;
-        loaded.warnings.iter_mut().for_each(|warning| *warning = with_flags(warning));
-        loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{name}: {warning}")));
-        Ok(loaded)
+        Ok(self.read_each(&[path.to_owned()], Some(1))?.remove(0))
     }
+
+    /// Reads clouds with a progress bar, and prints their warnings, which name flags. Of several failures, the first
+    /// file's is told.
+    fn read_each(&self, paths: &[PathBuf], threads: Option<usize>) -> Result<Vec<Loaded>> {
+        let options = self.options()?;
+        let progress = Progress::reading(paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum());
+        let read = |path: &PathBuf| {
+            read_unchanged(path, |file, name| hermesh::io::read_cloud(progress.over(file), name, &options))
+        };
+        let pool = || ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build().ok();
+        let all: Result<Vec<Loaded>> = match (paths.len() > 1 && threads != Some(1)).then(pool).flatten() {
+            Some(pool) => pool.install(|| paths.par_iter().map(read).collect::<Vec<_>>()).into_iter().collect(),
+            None => paths.iter().map(read).collect(),
+        };
+        drop(progress);
+        let mut all = all?;
+        for (path, loaded) in paths.iter().zip(&mut all) {
+            loaded.warnings.iter_mut().for_each(|warning| *warning = with_flags(warning));
+            loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{}: {warning}", path.display())));
+        }
+        Ok(all)
+    }
+}
+
+/// Lets `read` have a file and its name. One that is written to meanwhile would give a mixture, and is refused.
+fn read_unchanged<T>(path: &Path, read: impl FnOnce(&File, &str) -> hermesh::Result<T>) -> Result<T> {
+    let (file, name) = (open(path)?, path.display().to_string());
+    let stamp = Stamp::of(&file);
+    let outcome = read(&file, &name);
+    stamp.check(&file, &name).and(outcome).map_err(|error| Failure::of_reading(&name, error))
 }
 
 /// Some files, for messages.
@@ -77,8 +103,7 @@ pub fn name_of(paths: &[PathBuf]) -> String {
 }
 
 pub fn read_mesh(path: &Path) -> Result<Mesh> {
-    let name = path.display().to_string();
-    hermesh::io::read_mesh(open(path)?, &name).map_err(|error| Failure::of_reading(&name, error))
+    read_unchanged(path, |file, name| hermesh::io::read_mesh(file, name))
 }
 
 /// Opens a file that can be read in any order.
@@ -90,4 +115,23 @@ pub fn open(path: &Path) -> Result<File> {
         return Err(Failure::in_file(path, format!("this is {kind}, not a file")));
     }
     File::open(path).map_err(unopened)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_written_to_while_it_is_read_is_refused() {
+        let input = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&input, "1 2 3\n").unwrap();
+        let read = |file: &File, name: &str| hermesh::io::read_cloud(file, name, &ReadOptions::default());
+        assert!(read_unchanged(input.path(), read).is_ok());
+        let disturbed = |file: &File, name: &str| {
+            std::fs::write(&input, "4 5 6\n7 8 9\n").unwrap();
+            read(file, name)
+        };
+        let refusal = read_unchanged(input.path(), disturbed).unwrap_err();
+        assert!(refusal.message().starts_with(&format!("{}: the file changed", input.path().display())), "{refusal:?}");
+    }
 }

@@ -63,6 +63,9 @@ flags! {
         /// What was scanned, where the guess is wrong [default: guessed]
         #[arg(long, value_parser = choice::<Subject>(&["object", "room", "land"]))]
         subject: Option<Subject>,
+        /// Bring the scans into one frame first, from wherever they lie
+        #[arg(long)]
+        align: bool,
         /// Turn the result inside out
         #[arg(long)]
         flip: bool,
@@ -127,7 +130,7 @@ where
         .try_map(|word| T::deserialize(IntoDeserializer::<value::Error>::into_deserializer(word)))
 }
 
-fn numbers<const N: usize>(text: &str) -> std::result::Result<[f64; N], &'static str> {
+pub fn numbers<const N: usize>(text: &str) -> std::result::Result<[f64; N], &'static str> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
     let advice = if N == 3 {
         "give three numbers with commas, such as 2,-0.5,1.6"

@@ -1,5 +1,6 @@
 //! The command line. Each subcommand is a module with an `Arguments` and a `run`.
 
+mod align;
 mod compare;
 mod experiments;
 mod failure;
@@ -24,6 +25,7 @@ use clap::Parser;
 #[command(version)]
 enum Command {
     Reconstruct(Box<reconstruct::Arguments>),
+    Align(align::Arguments),
     Info(info::Arguments),
     Measure(measure::Arguments),
     Compare(compare::Arguments),
@@ -34,6 +36,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::try_parse().unwrap_or_else(|error| failure::complain::<Command>(error)) {
         Command::Reconstruct(arguments) => reconstruct::run(&arguments),
+        Command::Align(arguments) => align::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Measure(arguments) => measure::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),

@@ -14,7 +14,7 @@ static OPTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
         [MethodFlags::augment_args, FinishFlags::augment_args, ReadFlags::augment_args, GroundFlags::augment_args];
     let command = groups.into_iter().fold(clap::Command::new("options"), |command, add| add(command));
     let flags = command.get_arguments().filter_map(clap::Arg::get_long).chain(["memory"]);
-    flags.map(|flag| (camel_case(flag), format!("--{flag}"))).collect()
+    flags.map(|flag| (camel_case(flag), format!("--{flag}"))).chain([("pairs".into(), "--pair".into())]).collect()
 });
 
 fn camel_case(flag: &str) -> String {
@@ -27,6 +27,15 @@ fn camel_case(flag: &str) -> String {
 pub fn with_flags(message: &str) -> String {
     let part = |(index, part): (usize, &str)| if index % 2 == 0 { renamed(part) } else { part.to_owned() };
     message.split('"').enumerate().map(part).collect::<Vec<_>>().join("\"")
+}
+
+/// [`with_flags`] for a message that may hold these names of files, which stay as they are.
+pub fn with_flags_around(message: &str, names: &[&str]) -> String {
+    let changed = names.iter().filter(|name| name.contains('"') || renamed(name) != **name);
+    match changed.filter_map(|name| Some((name, message.split_once(name)?))).max_by_key(|it| it.0.len()) {
+        Some((name, (before, after))) => [before, after].map(|part| with_flags_around(part, names)).join(name),
+        None => with_flags(message),
+    }
 }
 
 fn renamed(message: &str) -> String {
@@ -43,8 +52,8 @@ fn renamed(message: &str) -> String {
 
 /// A message about an option, with its first word as a flag if that is the option's name.
 pub fn with_leading_flag(message: String) -> String {
-    let names_option = message.split_once(' ').is_some_and(|(first, _)| OPTIONS.iter().any(|it| it.0 == first));
-    if names_option { format!("--{message}") } else { message }
+    let flagged = |(first, rest)| Some(format!("{} {rest}", OPTIONS.iter().find(|it| it.0 == first)?.1));
+    message.split_once(' ').and_then(flagged).unwrap_or(message)
 }
 
 #[cfg(test)]
@@ -63,5 +72,10 @@ mod tests {
         );
         let plain = "The normals face up and flip in detail; run `git lfs pull`.";
         assert_eq!(with_flags(plain), plain);
+        let names = ["cellSize.ply", "a\".ply", "b.ply"];
+        assert_eq!(
+            with_flags_around("cellSize.ply and a\".ply are out of line with b.ply: try `align`.", &names),
+            "cellSize.ply and a\".ply are out of line with b.ply: try --align."
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -45,6 +45,10 @@ impl Pending {
         }
     }
 
+    pub fn is_stream(&self) -> bool {
+        matches!(self.destination, Destination::Stream(_))
+    }
+
     /// Gives the files their names, once all are on the disk.
     pub fn commit(files: Vec<Self>) -> Result<()> {
         for file in &files {
@@ -86,6 +90,24 @@ impl Destination {
         }
         Ok(Self::Draft(draft, target))
     }
+}
+
+/// Writes a file and adds it to `files`, which appear together once all are whole.
+pub fn draft<T>(
+    path: &Path,
+    files: &mut Vec<Pending>,
+    write: impl FnOnce(&mut dyn Write) -> hermesh::Result<T>,
+) -> Result<T> {
+    let mut file = Pending::create(path)?;
+    let outcome = write(file.file()).map_err(|error| Failure::in_file(path, error))?;
+    files.push(file);
+    Ok(outcome)
+}
+
+pub fn whole(path: &Path, content: &[u8]) -> Result<Pending> {
+    let mut file = Pending::create(path)?;
+    file.file().write_all(content).map_err(|error| unwritable(path, &error))?;
+    Ok(file)
 }
 
 /// Where `path` leads, through links, whether or not the file is there yet.

@@ -1,7 +1,7 @@
 //! The progress bar. It shows only where stderr is a terminal, and leaves nothing behind.
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hermesh::{Monitor, Stage};
@@ -14,13 +14,27 @@ pub struct Progress {
     bar: ProgressBar,
     /// The stage and the step as one number. Threads report out of order, and the bar only moves on.
     reached: AtomicU64,
+    /// Whether the first stage aligns scans.
+    is_aligning: bool,
 }
 
 impl Progress {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{msg:22} {bar:40} {percent:>3}%").expect("the template is valid");
         let bar = ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear);
-        Self { bar, reached: AtomicU64::new(0) }
+        Self { bar, reached: AtomicU64::new(0), is_aligning: false }
+    }
+
+    pub fn aligning() -> Self {
+        Self { is_aligning: true, ..Self::new() }
+    }
+
+    /// For reading this many bytes.
+    pub fn reading(bytes: u64) -> Self {
+        let progress = Self::new();
+        progress.bar.set_message("Reading");
+        progress.bar.set_length(bytes);
+        progress
     }
 
     /// Shows `label` alone, for a step whose length is not known.
@@ -30,11 +44,23 @@ impl Progress {
         self
     }
 
-    /// `file`, with the bar following it until it is dropped.
-    pub fn reading(self, file: File) -> impl Read + Seek {
-        let bar = self.bar.with_message("Reading");
-        bar.set_length(file.metadata().map_or(0, |metadata| metadata.len()));
-        bar.wrap_read(file)
+    /// `file`, whose bytes move the bar on as they are read. Several files may share a bar.
+    pub fn over<'a>(&'a self, file: &'a File) -> impl Read + Seek {
+        Counted(file, &self.bar)
+    }
+}
+
+struct Counted<'a>(&'a File, &'a ProgressBar);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.0.read(into).inspect(|&count| self.1.inc(count as u64))
+    }
+}
+
+impl Seek for Counted<'_> {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        self.0.seek(place)
     }
 }
 
@@ -45,6 +71,7 @@ impl Monitor for Progress {
         if self.reached.fetch_max(reached, Ordering::Relaxed) < reached {
             self.bar.set_position(step);
             self.bar.set_message(match stage {
+                Stage::Index if self.is_aligning => "Aligning the scans",
                 Stage::Index => "Sorting the points",
                 Stage::Survey => "Measuring the cloud",
                 Stage::Normals => "Finding normals",

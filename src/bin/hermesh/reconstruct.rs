@@ -1,6 +1,5 @@
 //! `hermesh reconstruct`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -10,10 +9,10 @@ use hermesh::{Centers, Cloud, Method, Model, Options, Reconstruction, Report};
 use serde_json::{Value, json};
 
 use crate::failure::{self, Failure, Result};
-use crate::files::{Merged, ReadFlags};
+use crate::files::{Inputs, ReadFlags};
 use crate::flags::{FinishFlags, MethodFlags};
-use crate::names::with_flags;
-use crate::output::{self, Pending};
+use crate::names::{with_flags, with_flags_around};
+use crate::output::{self, Pending, draft, whole};
 use crate::progress::Progress;
 use crate::tiled;
 
@@ -67,14 +66,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let memory = match memory {
         Some(memory) => memory,
         None => {
-            let merged = arguments.reading.read_all(inputs)?;
+            // The job may yet go into tiles, whose heap must be set up before any thread starts.
+            let read = arguments.reading.read_all(inputs, Some(1))?;
+            let points = read.clouds.iter().map(|cloud| cloud.positions.len()).sum();
             // The first points of a few files may have promised too few.
-            match tiles::memory_for(merged.cloud.positions.len()).filter(|_| may_tile && options.crop.is_none()) {
+            match tiles::memory_for(points).filter(|_| may_tile && options.crop.is_none()) {
                 Some(memory) => {
                     tiles::own_the_heap();
                     memory
                 }
-                None => return deliver(arguments, in_memory(arguments, merged, &options, format)?, &outputs, start),
+                None => return deliver(arguments, in_memory(arguments, read, &options, format)?, &outputs, start),
             }
         }
     };
@@ -99,9 +100,9 @@ pub struct Made {
     pub warnings: Vec<String>,
 }
 
-fn in_memory(arguments: &Arguments, merged: Merged, options: &Options, format: Format) -> Result<Made> {
-    let Merged { cloud, name, dropped, warnings } = merged;
-    let outcome = build(cloud, options, arguments.export_centers.is_some());
+fn in_memory(arguments: &Arguments, read: Inputs, options: &Options, format: Format) -> Result<Made> {
+    let Inputs { clouds, name, dropped, warnings } = read;
+    let outcome = build(clouds, options, arguments.export_centers.is_some());
     let (Reconstruction { mesh, mut report, .. }, centers) =
         outcome.map_err(|error| Failure::Refused(format!("{name}: {}", Failure::from(error).message())))?;
 
@@ -126,7 +127,8 @@ fn deliver(arguments: &Arguments, made: Made, outputs: &[&Path], start: Instant)
         output::check_distinct(&arguments.inputs, &[outputs, &[&path]].concat())?;
         files.push(whole(&path, &content)?);
     }
-    for warning in report.warnings.iter().map(|warning| with_flags(warning)) {
+    let names: Vec<&str> = arguments.inputs.iter().filter_map(|path| path.to_str()).collect();
+    for warning in report.warnings.iter().map(|warning| with_flags_around(warning, &names)) {
         failure::warn(&warning);
         warnings.push(warning);
     }
@@ -135,7 +137,10 @@ fn deliver(arguments: &Arguments, made: Made, outputs: &[&Path], start: Instant)
     }
     Pending::commit(files)?;
     let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
-    failure::tell(&format!("{path}: {} triangles from {} points in {seconds:.2} s", report.triangles, report.points));
+    let Report { triangles, points, scans, .. } = report;
+    let placed = scans.iter().filter(|scan| scan.placed).count();
+    let placed = if scans.is_empty() { String::new() } else { format!(", with {placed} of {} scans placed", scans.len()) };
+    failure::tell(&format!("{path}: {triangles} triangles from {points} points in {seconds:.2} s{placed}"));
     Ok(())
 }
 
@@ -161,31 +166,13 @@ impl Arguments {
 }
 
 /// A model keeps its centres, and all else too. The plain call frees each stage's memory as it goes.
-fn build(cloud: Cloud, options: &Options, with_centers: bool) -> hermesh::Result<(Reconstruction, Option<Centers>)> {
-    let progress = Progress::new();
+fn build(clouds: Vec<Cloud>, options: &Options, with_centers: bool) -> hermesh::Result<(Reconstruction, Option<Centers>)> {
+    let progress = if options.align { Progress::aligning() } else { Progress::new() };
     if !with_centers {
-        return Ok((hermesh::reconstruct(cloud, options, &progress)?, None));
+        return Ok((hermesh::reconstruct_scans(clouds, options, &progress)?, None));
     }
-    let mut model = Model::new(cloud);
+    let mut model = Model::new(io::merge(clouds));
     Ok((model.reconstruct(options, &progress)?, Some(model.centers()?)))
-}
-
-/// Writes a file and adds it to `files`, which appear together once all are whole.
-fn draft<T>(
-    path: &Path,
-    files: &mut Vec<Pending>,
-    write: impl FnOnce(&mut dyn Write) -> hermesh::Result<T>,
-) -> Result<T> {
-    let mut file = Pending::create(path)?;
-    let outcome = write(file.file()).map_err(|error| Failure::in_file(path, error))?;
-    files.push(file);
-    Ok(outcome)
-}
-
-fn whole(path: &Path, content: &[u8]) -> Result<Pending> {
-    let mut file = Pending::create(path)?;
-    file.file().write_all(content).map_err(|error| output::unwritable(path, &error))?;
-    Ok(file)
 }
 
 /// The reconstruction's report, with what reading dropped and the warnings of every step.

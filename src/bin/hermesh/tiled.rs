@@ -33,11 +33,7 @@ pub fn announce(inputs: &[PathBuf], memory: u64) {
 /// The tiles go only once `deliver` has succeeded.
 pub fn run(request: Request, deliver: impl FnOnce(Made) -> Result<()>) -> Result<()> {
     let (inputs, output) = (request.inputs.clone(), request.output.clone());
-    let refusal = |error: hermesh::Error| match error.file().map(str::to_owned) {
-        Some(name) => Failure::of_reading(&name, error),
-        None if error.code() == ErrorCode::InvalidOption => error.into(),
-        None => Failure::Refused(format!("{}: {}", name_of(&inputs), Failure::from(error).message())),
-    };
+    let refusal = |error: hermesh::Error| Failure::of_job(&name_of(&inputs), error);
     let tiling = Tiling::begin(request).map_err(refusal)?;
     let folder = tiling.folder().display().to_string();
     if tiling.is_resumed() {

@@ -1,0 +1,120 @@
+//! `hermesh align`.
+
+use std::path::{Path, PathBuf};
+
+use hermesh::io::{self, CloudFormat};
+use hermesh::{AlignOptions, Alignment, Options, Pair, ScanFit};
+use serde_json::json;
+
+use crate::failure::{self, Failure, Result};
+use crate::files::{Inputs, ReadFlags};
+use crate::flags::numbers;
+use crate::names::with_flags_around;
+use crate::output::{self, Pending};
+use crate::progress::Progress;
+
+/// Bring scans into one frame, from wherever they lie
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Each file is a scan, and so is each scan of an E57 or a PTX
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The placed scans as one cloud: .ply or .laz
+    #[arg(short, long)]
+    output: Option<PathBuf>,
+    /// Write each scan's pose and fit, as JSON
+    #[arg(long, value_name = "FILE.json")]
+    report: Option<PathBuf>,
+    /// One spot as two scans have it, which count from 1; three of them place the first scan by hand
+    #[arg(long, value_name = "SCAN:X,Y,Z=SCAN:X,Y,Z", value_parser = pair)]
+    pair: Vec<Pair>,
+    /// Worker threads; the output does not depend on them [default: all cores]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<usize>,
+    #[command(flatten)]
+    reading: ReadFlags,
+}
+
+/// What aligning found, with the merged cloud written but not yet named.
+struct Found {
+    cloud: Option<Pending>,
+    scans: Vec<ScanFit>,
+    /// Those of reading, which have been shown, and the others.
+    warnings: [Vec<String>; 2],
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (options, output) = (arguments.options()?, arguments.output()?);
+    let outputs: Vec<&Path> = arguments.output.iter().chain(&arguments.report).map(PathBuf::as_path).collect();
+    output::check_distinct(&arguments.inputs, &outputs)?;
+    outputs.iter().try_for_each(|path| Pending::check(path))?;
+    deliver(arguments, in_memory(arguments, &options, output)?)
+}
+
+fn in_memory(arguments: &Arguments, options: &AlignOptions, output: Option<(&Path, CloudFormat)>) -> Result<Found> {
+    let Inputs { clouds, name, warnings: read, .. } = arguments.reading.read_all(&arguments.inputs, options.threads)?;
+    let Alignment { cloud, scans, mut warnings, .. } =
+        hermesh::align(&clouds, options, &Progress::aligning()).map_err(|error| Failure::of_job(&name, error))?;
+    drop(clouds);
+    let (mut files, _progress) = (Vec::new(), Progress::new().labelled("Writing"));
+    if let Some((path, format)) = output {
+        warnings.extend(output::draft(path, &mut files, |file| io::write_cloud(&cloud, format, file))?);
+    }
+    Ok(Found { cloud: files.pop(), scans, warnings: [read, warnings] })
+}
+
+fn deliver(arguments: &Arguments, Found { cloud, scans, warnings: [mut warnings, unshown] }: Found) -> Result<()> {
+    let names: Vec<&str> = scans.iter().map(|scan| scan.name.as_str()).collect();
+    for warning in unshown.iter().map(|warning| with_flags_around(warning, &names)) {
+        failure::warn(&warning);
+        warnings.push(warning);
+    }
+    let mut files = Vec::from_iter(cloud);
+    if let Some(path) = &arguments.report {
+        files.push(output::whole(path, format!("{:#}\n", json!({"scans": scans, "warnings": warnings})).as_bytes())?);
+    }
+    // An output that is not a file may be stdout itself, which the table would spoil.
+    let is_streamed = files.iter().any(Pending::is_stream);
+    Pending::commit(files)?;
+    if is_streamed { Ok(()) } else { failure::print(table(&scans)) }
+}
+
+fn table(scans: &[ScanFit]) -> String {
+    let width = scans.iter().map(|scan| scan.name.chars().count()).fold("name".len(), usize::max);
+    let row = |(scan, number): (&ScanFit, usize)| {
+        let decimals = if scan.residual > 0.0 { (3.0 - scan.residual.log10()).clamp(0.0, 12.0) as usize } else { 0 };
+        let fit = format!("{:6.0}%  {:.decimals$}", 100.0 * scan.overlap, scan.residual);
+        format!("\n{number:4}  {:width$}  {}", failure::printable(&scan.name), if scan.placed { &fit } else { "not placed" })
+    };
+    format!("scan  {:width$}  overlap  residual{}", "name", scans.iter().zip(1..).map(row).collect::<String>())
+}
+
+impl Arguments {
+    fn options(&self) -> Result<AlignOptions> {
+        let mut threads = Options::default();
+        threads.threads = self.threads;
+        threads.validate()?;
+        let mut options = AlignOptions::default();
+        (options.pairs, options.threads) = (self.pair.clone(), self.threads);
+        Ok(options)
+    }
+
+    fn output(&self) -> Result<Option<(&Path, CloudFormat)>> {
+        let Some(path) = &self.output else { return Ok(None) };
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let wrong = |_| Failure::Usage(format!("--output must end in .ply or .laz, unlike {}", path.display()));
+        Ok(Some((path, serde_json::from_value(extension.into()).map_err(wrong)?)))
+    }
+}
+
+fn pair(text: &str) -> std::result::Result<Pair, &'static str> {
+    let spot = |text: &str| {
+        let (scan, place) = text.split_once(':')?;
+        let place = numbers::<3>(place).ok().filter(|place| place.iter().all(|value| value.is_finite()))?;
+        Some((scan.trim().parse::<usize>().ok()?.checked_sub(1)?, place))
+    };
+    match text.split_once('=').and_then(|(from, to)| spot(from).zip(spot(to))) {
+        Some(((scan, from), (onto, to))) if scan != onto => Ok(Pair::new(scan, from, onto, to)),
+        _ => Err("give a place in each of two scans, which count from 1, such as 3:0.1,0,2=1:-4,1.5,2"),
+    }
+}
