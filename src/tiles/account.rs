@@ -36,6 +36,9 @@ pub(super) fn report(tiling: &Tiling, stitched: &Stitched) -> Result<Report> {
         added_error: grouping.simplifies().then_some(added_error),
         ..explain::report(facts, options)
     };
+    let aligned = tiling.aligned()?;
+    report.scans = aligned.scans;
+    report.warnings.splice(..0, aligned.warnings);
     let (tiles, memory) = (plan.tiles, size_text(tiling.request.memory as f64));
     report.decisions.push(format!("The cloud was meshed in tiles, to stay within {memory} of memory: {tiles} in all."));
     let remedy = doubts::remedy_for_tatters(findings.scatter, options);
@@ -54,7 +57,7 @@ pub(super) fn time(tiling: &Tiling, report: &mut Report, writing: f64) {
         let serial = if effort.tasks == 1 { effort.seconds } else { 0.0 };
         for (seconds, added) in [(&mut report.seconds, effort.seconds), (&mut report.serial_seconds, serial)] {
             *match step {
-                Step::Read | Step::Reread | Step::Split => &mut seconds.index,
+                Step::Read | Step::Reread | Step::Align | Step::Split => &mut seconds.index,
                 Step::Plan => &mut seconds.survey,
                 Step::Prepare => &mut seconds.normals,
                 Step::Scale | Step::Levels | Step::Lattice | Step::Centers => &mut seconds.centers,

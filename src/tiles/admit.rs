@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::options::needing_whole;
 use super::room::{Room, size_text};
-use super::{Quiet, Request, Tiling, folder};
+use super::{Quiet, Request, Tiling, aligning, folder};
 use crate::finish::budget;
 use crate::io::{Batch, Format, ReadOptions, Share, read_share};
 use crate::pipeline::budget::{self as limits, TRIANGLES_PER_CELL};
@@ -21,6 +21,10 @@ const TRIANGLES_PER_POINT: f64 = 2.0;
 /// In the scratch folder at its fullest: for a point while it is both prepared and a centre, for a point while the
 /// mesh is made, and for a triangle.
 const SCRATCH_BYTES: [f64; 3] = [85.0, 40.0, 30.0];
+/// For a point as it was read, with a normal and a colour.
+const BATCH_BYTES: f64 = 27.0;
+/// Scans that are aligned in memory are held twice, as they came and merged. A reader leaves some room unused.
+const BYTES_PER_MERGED_POINT: f64 = 2.5 * BATCH_BYTES;
 /// Points that the size of one in a file is judged from. They span several of the reader's buffers.
 const FIRST_POINTS: usize = 1 << 19;
 /// Files that it is judged from.
@@ -43,6 +47,7 @@ pub(super) fn request(Request { inputs, memory, options, reading, .. }: &Request
     }
     super::options::admit(options)?;
     let room = Room::of(*memory)?;
+    aligning::admit(if options.align { inputs.len() } else { 0 }, room, *memory)?;
     if let Some(pixels) = options.texture.filter(|_| room.triangles(options) == 0.0) {
         too_large(format!(
             "a `texture` of {pixels} pixels does not fit in {}: lower it, or raise `memory`",
@@ -76,7 +81,16 @@ fn lengths(inputs: &[PathBuf]) -> Vec<u64> {
 
 /// The memory to mesh some files in, if their points will not fit in this machine's all at once.
 pub fn memory_if_needed(inputs: &[PathBuf], reading: &ReadOptions) -> Option<u64> {
-    let (lengths, most) = (lengths(inputs), limits::most_points());
+    memory_beyond(limits::most_points(), inputs, reading)
+}
+
+/// The memory to align some files in, if they and their merged cloud will not fit in this machine's.
+pub fn memory_to_align(inputs: &[PathBuf], reading: &ReadOptions) -> Option<u64> {
+    memory_beyond((limits::memory() / BYTES_PER_MERGED_POINT) as usize, inputs, reading)
+}
+
+fn memory_beyond(most: usize, inputs: &[PathBuf], reading: &ReadOptions) -> Option<u64> {
+    let lengths = lengths(inputs);
     // No real file has more points than bytes.
     let is_needed =
         lengths.iter().sum::<u64>() > most as u64 && estimate(inputs, reading, &lengths, None) > SURE * most as f64;
@@ -94,13 +108,13 @@ fn half_the_memory() -> u64 {
 
 /// What shows before the inputs are read.
 pub(super) fn inputs(tiling: &Tiling) -> Result<()> {
-    let Request { inputs, reading, options, .. } = &tiling.request;
+    let Request { inputs, reading, options, aligning, .. } = &tiling.request;
     let lengths = lengths(inputs);
     if lengths.iter().sum::<u64>() < SMALL || options.crop.is_some() || reading.classes.is_some() {
         return Ok(());
     }
     let points = estimate(inputs, reading, &lengths, Some(tiling.folder()));
-    free_space(tiling.folder(), SCRATCH_BYTES[0] * points, "its tiles")
+    free_space(tiling.folder(), points * if aligning.is_some() { BATCH_BYTES } else { SCRATCH_BYTES[0] }, "its tiles")
 }
 
 fn free_space(folder: &Path, needed: f64, purpose: &str) -> Result<()> {

@@ -94,10 +94,11 @@ fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
 impl Folder {
     /// Makes the job's folder or takes it over, and removes those that other jobs for the same output have left.
     pub(super) fn claim(request: &Request) -> Result<Self> {
-        let Request { inputs, output, memory, scratch, options, reading, .. } = request;
+        let Request { inputs, output, memory, scratch, options, reading, aligning, .. } = request;
         let (mut digest, mut shares) = (CHECKSUM.digest(), Vec::new());
         let options = Options { threads: None, ..options.clone() };
-        digest.update(format!("{VERSION} {memory} {options:?} {reading:?}").as_bytes());
+        let pairs = aligning.as_ref().map(|aligning| &aligning.pairs);
+        digest.update(format!("{VERSION} {memory} {options:?} {reading:?} {pairs:?}").as_bytes());
         for (input, path) in inputs.iter().enumerate() {
             let count = identify(open(path)?, path, &mut digest).map_err(|error| unopened(path, &error))?;
             shares.extend((0..count).map(|index| (input, Share { index, count })));

@@ -7,11 +7,13 @@
 
 mod account;
 mod admit;
+mod aligning;
 mod centers;
 mod folder;
 mod group;
 mod heap;
 mod lattice;
+mod merged;
 mod options;
 mod output;
 mod partition;
@@ -32,7 +34,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-pub use self::admit::{memory_for, memory_if_needed};
+pub use self::admit::{memory_for, memory_if_needed, memory_to_align};
 use self::folder::Folder;
 pub use self::heap::own_the_heap;
 pub use self::output::Outcome;
@@ -44,7 +46,7 @@ use crate::io::{Format, ReadOptions};
 use crate::pipeline::Job;
 use crate::tools::clock::now;
 use crate::vocabulary::progress::Progress;
-use crate::{Error, ErrorCode, Mesh, Monitor, Options, Result, Stage};
+use crate::{AlignOptions, Error, ErrorCode, Mesh, Monitor, Options, Result, Stage};
 
 /// All that a job depends on.
 #[derive(Clone, Deserialize)]
@@ -64,6 +66,9 @@ pub struct Request {
     pub options: Options,
     /// How to read.
     pub reading: ReadOptions,
+    /// With this and `options.align`, the job makes no mesh, and ends in [`Tiling::merge`].
+    #[serde(skip)]
+    pub aligning: Option<AlignOptions>,
 }
 
 /// The tasks that can run now.
@@ -113,15 +118,16 @@ impl Tiling {
 
     /// What is to be done next, if anything is before the writing. It removes the files that have served.
     pub fn next_round(&self) -> Result<Option<Round>> {
-        let mut before = 0.0;
-        for (number, step) in Step::ALL.into_iter().enumerate() {
+        let steps = Step::of(&self.request);
+        let (mut before, all) = (0.0, steps.iter().map(|step| step.share()).sum::<f32>() + Step::WRITING);
+        for (number, &step) in steps.iter().enumerate() {
             if self.folder.done(step).is_none() {
                 let count = step.tasks(self)?;
                 let tasks: Vec<usize> = (0..count).filter(|&task| !self.folder.has(step, task)).collect();
                 if !tasks.is_empty() {
                     let (after, left) = (before + step.share(), tasks.len() as f32 / count as f32);
-                    let span = [after - left * step.share(), after];
-                    return Ok(Some(Round { step: number, label: step.label(), tasks, span }));
+                    let span = [after - left * step.share(), after].map(|share| share / all);
+                    return Ok(Some(Round { step: number, label: step.label(&self.request), tasks, span }));
                 }
                 self.folder.close(step, count)?;
             }

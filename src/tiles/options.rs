@@ -16,9 +16,9 @@ fn demands(options: &Options) -> Demands {
     let Options {
         // Refused unless it is automatic.
         method,
-        // TODO
+        // The poses come from samples, and move the points as they are loaded: `aligning` and `read`.
         align: _,
-        // Applied to the points as they are read: `plan` and `split`.
+        // Applied to the points as they are loaded, after the poses: `plan` and `split`.
         crop: _,
         // Each tile is prepared with them, under the guide that the whole cloud's sample gives: `prepare`.
         normals: _, viewpoint: _, up: _, subject: _,

@@ -7,6 +7,7 @@ use std::io::Write;
 use super::options::needing_whole;
 use super::parts::{self, Part, gather};
 use super::plan::Plan;
+use super::read::Inputs;
 use super::step::Step;
 use super::stitch::Stitched;
 use super::{Tiling, account, admit};
@@ -33,8 +34,11 @@ pub struct Outcome {
 }
 
 fn outcome(tiling: &Tiling, report: Report) -> Result<Outcome> {
-    let inputs = tiling.inputs()?;
-    Ok(Outcome { report, dropped: inputs.dropped, warnings: inputs.warnings, beside: Vec::new() })
+    Ok(outcome_of(tiling.inputs()?, report))
+}
+
+pub(super) fn outcome_of(inputs: Inputs, report: Report) -> Outcome {
+    Outcome { report, dropped: inputs.dropped, warnings: inputs.warnings, beside: Vec::new() }
 }
 
 pub(super) fn whole(tiling: &Tiling, job: &mut Job) -> Result<(Mesh, Outcome)> {

@@ -7,11 +7,9 @@ use super::read::{Inputs, Slice, extend, shares_of};
 use super::step::Step;
 use super::store::{CLOUD, Writer};
 use super::{Tiling, admit};
-use crate::io::localized;
 use crate::pipeline::{budget, doubts};
 use crate::prepare::{self, Axis, Frame, Policy};
 use crate::tools::parallel::{positions_where, tabulate};
-use crate::tools::statistics::spread;
 use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Error, ErrorCode, Result};
 
@@ -82,12 +80,7 @@ impl Tiling {
 pub(super) fn plan(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Result<()> {
     let (options, room) = (&tiling.request.options, tiling.room);
     let (inputs, slices) = Inputs::of(tiling)?;
-    let mut places = Vec::new();
-    for slice in spread(slices.len(), 256).map(|at| &slices[at]) {
-        let (Cloud { origin, positions, .. }, _) = inputs.load(tiling, slice, slice.count.min(16))?;
-        places.extend(positions.iter().map(|at| std::array::from_fn(|axis| origin[axis] + f64::from(at[axis]))));
-    }
-    let (origin, total) = (localized(&places, [0.0; 3]).0, slices.iter().map(|slice| slice.count).sum::<usize>());
+    let (origin, total) = (inputs.origin(tiling, &slices)?, slices.iter().map(|slice| slice.count).sum::<usize>());
     let draw = |wanted: usize, keep: &dyn Fn(Cloud) -> Cloud| {
         let mut sample = Cloud { origin, ..Cloud::default() };
         for (slice, count) in slices.iter().zip(shares_of(&slices, wanted)).filter(|it| it.1 > 0) {

@@ -8,11 +8,13 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+use super::aligning::{self, Aligned};
 use super::step::Step;
 use super::store::{CLOUD, Writer};
 use super::{Tiling, folder};
-use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, read_share};
+use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, localized, read_share};
 use crate::tools::bits::mix;
+use crate::tools::statistics::spread;
 use crate::vocabulary::progress::{Progress, check_cancelled};
 use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Up, Viewpoint};
 
@@ -31,10 +33,25 @@ pub(super) struct Slice {
     pub(super) count: usize,
     origin: [f64; 3],
     scan: usize,
-    scanner: Option<[f64; 3]>,
+    pub(super) scanner: Option<[f64; 3]>,
     color_run: usize,
     /// The range that its colours were taken from, and the true one. There is none if they are all black.
     ranges: Option<[ColorRange; 2]>,
+}
+
+impl Slice {
+    /// The number of its input, and of its scan in that.
+    pub(super) fn scan_key(&self) -> [usize; 2] {
+        [self.input, self.scan]
+    }
+
+    pub(super) fn has_normals(&self, tiling: &Tiling) -> Result<bool> {
+        Ok(self.stored(tiling, 1)?.normals.is_some())
+    }
+
+    fn stored(&self, tiling: &Tiling, count: usize) -> Result<Cloud> {
+        tiling.folder.reader(self.step, self.task)?.cloud(CLOUD * self.batch, count, self.origin)
+    }
 }
 
 /// What an input's coordinates mean.
@@ -43,6 +60,7 @@ struct Meaning {
     conversion: Option<Conversion>,
     system: Option<String>,
     up: Option<Up>,
+    has_several_scans: bool,
 }
 
 /// The inputs together.
@@ -51,6 +69,8 @@ pub(super) struct Inputs {
     meanings: Vec<Meaning>,
     /// The one with the most points, whose local plane all are brought onto.
     largest: usize,
+    /// With `align`, once the poses are known.
+    aligned: Option<Aligned>,
     pub(super) colored: bool,
     pub(super) dropped: Skipped,
     /// Each with the number of its input.
@@ -142,8 +162,19 @@ pub(super) fn shares_of(slices: &[Slice], wanted: usize) -> Vec<usize> {
 }
 
 impl Inputs {
-    /// With all their batches.
+    /// In one frame, with the batches of the scans that have a place in it.
     pub(super) fn of(tiling: &Tiling) -> Result<(Self, Vec<Slice>)> {
+        let (mut inputs, mut slices) = Self::as_read(tiling)?;
+        if tiling.request.options.align {
+            let aligned = inputs.aligned.insert(tiling.aligned()?);
+            slices.retain(|slice| aligned.fit_of(slice).is_some_and(|fit| fit.placed));
+            inputs.colored = slices.iter().any(|slice| slice.ranges.is_some());
+        }
+        Ok((inputs, slices))
+    }
+
+    /// Before any pose, with all their batches.
+    pub(super) fn as_read(tiling: &Tiling) -> Result<(Self, Vec<Slice>)> {
         let (mut inputs, mut all, mut most, mut reread) = (Self::default(), Vec::new(), 0, 0);
         for_each_input(tiling, |input, mut heads| {
             if is_irregular(&heads) {
@@ -172,7 +203,8 @@ impl Inputs {
         if let Some(lack) = &facts.lack {
             return Err(Error::new(ErrorCode::Empty, lack).in_file(&tiling.request.inputs[input].display().to_string()));
         }
-        self.meanings.push(Meaning { conversion: facts.conversion, system: facts.system.clone(), up: facts.up });
+        let (&Spilled { conversion, up, .. }, has_several_scans) = (facts, facts.scanners.len() > 1);
+        self.meanings.push(Meaning { conversion, system: facts.system.clone(), up, has_several_scans });
         self.warnings.extend(facts.warnings.iter().map(|warning| (input, warning.clone())));
         self.dropped = heads.iter().fold(self.dropped, |sum, head| sum.plus(head.0.dropped));
         self.colored |= is_colored;
@@ -197,17 +229,31 @@ impl Inputs {
         Ok(slices)
     }
 
-    fn system_of(&self, input: usize) -> Option<CoordinateSystem> {
+    /// What a batch's scan is called in memory.
+    pub(super) fn scan_name(&self, tiling: &Tiling, slice: &Slice) -> String {
+        let (file, number) = (tiling.request.inputs[slice.input].display(), slice.scan + 1);
+        if self.meanings[slice.input].has_several_scans { format!("{file} (scan {number})") } else { file.to_string() }
+    }
+
+    pub(super) fn system_of(&self, input: usize) -> Option<CoordinateSystem> {
         CoordinateSystem::from_text(self.meanings[input].system.as_ref()?)
     }
 
-    /// What the largest input's format says of up.
+    /// What an input's format says of up.
+    pub(super) fn up_of(&self, input: usize) -> Option<Up> {
+        self.meanings[input].up
+    }
+
+    /// The up axis of the merged cloud.
     pub(super) fn up(&self) -> Option<Up> {
-        self.meanings[self.largest].up
+        self.aligned.as_ref().map_or(self.up_of(self.largest), |aligned| aligned.up)
     }
 
     /// The coordinate system of the merged cloud.
     pub(super) fn system(&self) -> Option<CoordinateSystem> {
+        if let Some(aligned) = &self.aligned {
+            return CoordinateSystem::from_text(aligned.system.as_ref()?);
+        }
         let own = self.system_of(self.largest)?;
         let on_plane =
             |it: CoordinateSystem| CoordinateSystem { plane_origin: it.plane_origin.and(own.plane_origin), ..it };
@@ -215,10 +261,24 @@ impl Inputs {
         others.all(|other| own.agrees_with(&on_plane(other))).then_some(own)
     }
 
+    /// An origin that keeps the digits of these batches.
+    pub(super) fn origin(&self, tiling: &Tiling, slices: &[Slice]) -> Result<[f64; 3]> {
+        let mut places = Vec::new();
+        for slice in spread(slices.len(), 256).map(|at| &slices[at]) {
+            let (Cloud { origin, positions, .. }, _) = self.load(tiling, slice, slice.count.min(16))?;
+            places.extend(positions.iter().map(|at| std::array::from_fn(|axis| origin[axis] + f64::from(at[axis]))));
+        }
+        Ok(localized(&places, [0.0; 3]).0)
+    }
+
+    /// All of a batch, about an origin of its own.
+    pub(super) fn load_with_repeats(&self, tiling: &Tiling, slice: &Slice) -> Result<Cloud> {
+        Ok(self.settled(tiling, slice, slice.stored(tiling, slice.count)?))
+    }
+
     /// The first `count` points of a batch, about an origin of their own, and how many repeats were left out.
     pub(super) fn load(&self, tiling: &Tiling, slice: &Slice, count: usize) -> Result<(Cloud, usize)> {
-        let mut cloud =
-            tiling.folder.reader(slice.step, slice.task)?.cloud(CLOUD * slice.batch, count, slice.origin)?;
+        let mut cloud = slice.stored(tiling, count)?;
         let mut recent = [[f32::NAN; 3]; RECENT];
         let mut is_new = |place: [f32; 3]| {
             let slot = place.iter().fold(0, |hash, value| mix(hash ^ value.to_bits()));
@@ -228,6 +288,11 @@ impl Inputs {
         if kept.len() < count {
             cloud = cloud.subset(&kept);
         }
+        Ok((self.settled(tiling, slice, cloud), count - kept.len()))
+    }
+
+    /// Does to a batch's points what was still to be done.
+    fn settled(&self, tiling: &Tiling, slice: &Slice, mut cloud: Cloud) -> Cloud {
         match cloud.colors.as_mut().zip(slice.ranges) {
             Some((colors, [own, widest])) => own.widen(widest, colors),
             None => cloud.colors = None,
@@ -237,12 +302,19 @@ impl Inputs {
             cloud.origin = conversion.apply(&mut cloud.positions, cloud.origin, middle);
         }
         let relative = |place: [f64; 3]| std::array::from_fn(|axis| (place[axis] - cloud.origin[axis]) as f32);
-        cloud.viewpoints = Vec::from_iter(slice.scanner.map(|place| Viewpoint::new(0..kept.len(), relative(place))));
+        let all = 0..cloud.positions.len();
+        cloud.viewpoints = Vec::from_iter(slice.scanner.map(|place| Viewpoint::new(all, relative(place))));
+        if tiling.request.options.align {
+            // A pose starts from the scan's own plane.
+            let fit = self.aligned.as_ref().and_then(|aligned| aligned.fit_of(slice));
+            fit.into_iter().for_each(|fit| aligning::apply(&fit.pose, &mut cloud));
+            return cloud;
+        }
         cloud.coordinate_system = self.system_of(slice.input);
         if let std::borrow::Cow::Owned(moved) = cloud.on_plane_of(self.system_of(self.largest).as_ref()) {
             cloud = moved;
         }
-        Ok((Cloud { coordinate_system: None, ..cloud }, count - kept.len()))
+        Cloud { coordinate_system: None, ..cloud }
     }
 }
 

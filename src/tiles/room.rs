@@ -27,6 +27,11 @@ const BYTES_PER_TEXEL: f64 = 16.0;
 const BYTES_PER_PAINTED_POINT: f64 = 70.0;
 /// While the groups are stitched.
 const BYTES_PER_SEAM_VERTEX: f64 = 32.0;
+/// While scans are aligned: for each scan, and for a point of its sample with the aligner's work on it.
+const BYTES_PER_SCAN: f64 = 2e6;
+const BYTES_PER_ALIGNED_POINT: f64 = 150.0;
+/// The aligner needs the first of these many points of a scan, and looks at no more than the second.
+const ALIGNED_POINTS: [f64; 2] = [5e3, 1e5];
 
 #[derive(Clone, Copy)]
 pub(super) struct Room {
@@ -51,6 +56,16 @@ impl Room {
     /// The most points in the sample of the whole cloud.
     pub(super) fn sample(self) -> usize {
         self.points / 3
+    }
+
+    /// The most scans that can be aligned.
+    pub(super) fn scans(self) -> usize {
+        (self.bytes / (BYTES_PER_SCAN + BYTES_PER_ALIGNED_POINT * ALIGNED_POINTS[0])) as usize
+    }
+
+    /// The most points in the sample of each, when this many scans are aligned.
+    pub(super) fn points_per_scan(self, scans: usize) -> usize {
+        ((self.bytes / scans as f64 - BYTES_PER_SCAN) / BYTES_PER_ALIGNED_POINT).min(ALIGNED_POINTS[1]) as usize
     }
 
     /// The share of a group's memory that tracing and cleaning take.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::store::Writer;
-use super::{Tiling, centers, group, lattice, plan, prepare, read, split, stitch, surface};
+use super::{Request, Tiling, aligning, centers, group, lattice, plan, prepare, read, split, stitch, surface};
 use crate::Result;
 use crate::vocabulary::progress::Progress;
 
@@ -13,6 +13,8 @@ pub(super) enum Step {
     Read,
     /// Each input whose shares do not add up, as a whole.
     Reread,
+    /// The scans' poses, or whether they need any, from a sample of each.
+    Align,
     /// The frame and the tiles, from a sample.
     Plan,
     /// Runs of batches, into tiles with their halos. One more task finds the sample's sides.
@@ -36,9 +38,10 @@ pub(super) enum Step {
 }
 
 impl Step {
-    pub(super) const ALL: [Self; 12] = [
+    pub(super) const ALL: [Self; 13] = [
         Self::Read,
         Self::Reread,
+        Self::Align,
         Self::Plan,
         Self::Split,
         Self::Prepare,
@@ -51,9 +54,18 @@ impl Step {
         Self::Stitch,
     ];
 
-    pub(super) fn label(self) -> &'static str {
+    /// Beside the [shares](Self::share) of the steps.
+    pub(super) const WRITING: f32 = 0.06;
+
+    /// Those that a job takes.
+    pub(super) fn of(request: &Request) -> &'static [Self] {
+        if request.aligning.is_some() { &Self::ALL[..=Self::Align as usize] } else { &Self::ALL }
+    }
+
+    pub(super) fn label(self, request: &Request) -> &'static str {
         match self {
-            Self::Read | Self::Reread => "Reading",
+            Self::Align if request.options.align => "Aligning the scans",
+            Self::Read | Self::Reread | Self::Align => "Reading",
             Self::Plan | Self::Split => "Cutting into tiles",
             Self::Prepare => "Finding normals",
             Self::Scale | Self::Levels | Self::Lattice | Self::Centers => "Choosing supports",
@@ -92,7 +104,7 @@ impl Step {
             Self::Prepare | Self::Centers => tiling.plan()?.tiles,
             Self::Levels => lattice::refining_tiles(tiling)?,
             Self::Surface => tiling.grouping()?.groups,
-            Self::Plan | Self::Scale | Self::Lattice | Self::Group | Self::Stitch => 1,
+            Self::Align | Self::Plan | Self::Scale | Self::Lattice | Self::Group | Self::Stitch => 1,
         })
     }
 
@@ -102,6 +114,7 @@ impl Step {
         let out = &mut file;
         match self {
             Self::Read | Self::Reread => return read::read(tiling, self, task, file, progress),
+            Self::Align => aligning::align(tiling, out, progress),
             Self::Plan => plan::plan(tiling, out, progress),
             Self::Split if task == 0 => prepare::guide(tiling, out, progress),
             Self::Split => split::split(tiling, task - 1, out, progress),

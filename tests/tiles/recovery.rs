@@ -12,7 +12,7 @@ use crate::folder::{Folder, torus};
 fn request(folder: &Folder) -> Request {
     let (inputs, output) = (vec![folder.path("scan.ply")], folder.path("mesh.ply"));
     let (options, reading) = (Options::default(), ReadOptions::default());
-    Request { inputs, output, format: Format::Ply, memory: 32 << 20, scratch: None, options, reading }
+    Request { inputs, output, format: Format::Ply, memory: 32 << 20, scratch: None, options, reading, aligning: None }
 }
 
 /// Runs tasks as a cluster might, backwards and twice, and stops amid the round with this label.

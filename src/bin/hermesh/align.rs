@@ -2,16 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use hermesh::io::{self, CloudFormat};
+use hermesh::io::{self, CloudFormat, Format};
+use hermesh::tiles::{self, Request};
 use hermesh::{AlignOptions, Alignment, Options, Pair, ScanFit};
 use serde_json::json;
 
 use crate::failure::{self, Failure, Result};
-use crate::files::{Inputs, ReadFlags};
+use crate::files::{Inputs, ReadFlags, name_of};
 use crate::flags::numbers;
 use crate::names::with_flags_around;
 use crate::output::{self, Pending};
 use crate::progress::Progress;
+use crate::reconstruct::Made;
+use crate::tiled;
 
 /// Bring scans into one frame, from wherever they lie
 #[derive(clap::Args)]
@@ -28,6 +31,12 @@ pub struct Arguments {
     /// One spot as two scans have it, which count from 1; three of them place the first scan by hand
     #[arg(long, value_name = "SCAN:X,Y,Z=SCAN:X,Y,Z", value_parser = pair)]
     pair: Vec<Pair>,
+    /// Keep the points on disk, and stay within this much memory, such as 400M or 8G [default: only if they need it]
+    #[arg(long, value_name = "SIZE", value_parser = tiled::size)]
+    memory: Option<u64>,
+    /// Where they are kept until the job is done [default: beside the output, or else here]
+    #[arg(long, value_name = "FOLDER")]
+    scratch: Option<PathBuf>,
     /// Worker threads; the output does not depend on them [default: all cores]
     #[arg(long, value_name = "COUNT")]
     threads: Option<usize>,
@@ -47,8 +56,48 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (options, output) = (arguments.options()?, arguments.output()?);
     let outputs: Vec<&Path> = arguments.output.iter().chain(&arguments.report).map(PathBuf::as_path).collect();
     output::check_distinct(&arguments.inputs, &outputs)?;
+    let reading = arguments.reading.options()?;
+    let memory = arguments.memory.or_else(|| tiles::memory_to_align(&arguments.inputs, &reading));
+    if memory.is_some() {
+        tiles::own_the_heap();
+    }
     outputs.iter().try_for_each(|path| Pending::check(path))?;
-    deliver(arguments, in_memory(arguments, &options, output)?)
+    match memory {
+        Some(memory) => on_disk(arguments, options, output, memory),
+        None => deliver(arguments, in_memory(arguments, &options, output)?),
+    }
+}
+
+fn on_disk(arguments: &Arguments, aligning: AlignOptions, output: Option<(&Path, CloudFormat)>, memory: u64) -> Result<()> {
+    if output.is_some_and(|(_, format)| format != CloudFormat::Ply) {
+        let advice = "end --output in .ply, leave it out to get only the poses";
+        return Err(match arguments.memory {
+            Some(_) => Failure::Usage(format!("with --memory, the cloud is written only as PLY: {advice}, or drop --memory")),
+            None => Failure::Refused(format!(
+                "{}: a cloud that does not fit in memory is written only as PLY: {advice}, or thin it with --max-points",
+                name_of(&arguments.inputs)
+            )),
+        });
+    }
+    if arguments.memory.is_none() {
+        tiled::announce(&arguments.inputs, "kept on disk", memory);
+    }
+    let mut options = Options::default();
+    (options.align, options.threads) = (true, aligning.threads);
+    let request = Request {
+        inputs: arguments.inputs.clone(),
+        // Without a cloud to write, the name only marks the job's folder.
+        output: output.map_or(Path::new("poses"), |(path, _)| path).to_owned(),
+        format: Format::Ply,
+        memory,
+        scratch: arguments.scratch.clone(),
+        options,
+        reading: arguments.reading.options()?,
+        aligning: Some(aligning),
+    };
+    tiled::run(request, output.is_some(), |Made { mut files, report, warnings, .. }| {
+        deliver(arguments, Found { cloud: files.pop(), scans: report.scans, warnings: [warnings, report.warnings] })
+    })
 }
 
 fn in_memory(arguments: &Arguments, options: &AlignOptions, output: Option<(&Path, CloudFormat)>) -> Result<Found> {

@@ -80,11 +80,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     };
     if arguments.memory.is_none() {
-        tiled::announce(inputs, memory);
+        tiled::announce(inputs, "meshed in tiles", memory);
     }
     let (inputs, output, scratch) = (inputs.clone(), output.clone(), scratch.clone());
-    let request = Request { inputs, output, format, memory, scratch, options, reading };
-    tiled::run(request, |made| deliver(arguments, made, &outputs, start))
+    let request = Request { inputs, output, format, memory, scratch, options, reading, aligning: None };
+    tiled::run(request, true, |made| deliver(arguments, made, &outputs, start))
 }
 
 /// A mesh that is written but has no name yet.

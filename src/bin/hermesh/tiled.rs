@@ -1,5 +1,6 @@
-//! `hermesh reconstruct` in tiles, with a bar for the whole job.
+//! `hermesh reconstruct` or `hermesh align` in tiles, with a bar for the whole job.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -23,16 +24,16 @@ pub fn size(text: &str) -> std::result::Result<u64, &'static str> {
 }
 
 /// Says that a job goes into tiles unasked.
-pub fn announce(inputs: &[PathBuf], memory: u64) {
+pub fn announce(inputs: &[PathBuf], way: &str, memory: u64) {
     let (name, size) = (name_of(inputs), tiles::size_text(memory as f64));
     failure::tell(&format!(
-        "{name}: the cloud does not fit in memory, so it is meshed in tiles, as with --memory {size}"
+        "{name}: the cloud does not fit in memory, so it is {way}, as with --memory {size}"
     ));
 }
 
-/// The tiles go only once `deliver` has succeeded.
-pub fn run(request: Request, deliver: impl FnOnce(Made) -> Result<()>) -> Result<()> {
-    let (inputs, output) = (request.inputs.clone(), request.output.clone());
+/// The request's output is written if it `is_wanted`. The tiles go only once `deliver` has succeeded.
+pub fn run(request: Request, is_wanted: bool, deliver: impl FnOnce(Made) -> Result<()>) -> Result<()> {
+    let (inputs, output, only_aligns) = (request.inputs.clone(), request.output.clone(), request.aligning.is_some());
     let refusal = |error: hermesh::Error| Failure::of_job(&name_of(&inputs), error);
     let tiling = Tiling::begin(request).map_err(refusal)?;
     let folder = tiling.folder().display().to_string();
@@ -45,15 +46,18 @@ pub fn run(request: Request, deliver: impl FnOnce(Made) -> Result<()>) -> Result
         while let Some(round) = tiling.next_round().map_err(failed)? {
             tiling.run(round.step, &round.tasks, bar.during(round.label, round.span)).map_err(failed)?;
         }
-        let (mut file, span) =
-            (Pending::create(&output).map_err(|failure| (ErrorCode::Io, failure))?, [bar.span[1], 1.0]);
-        let Outcome { report, dropped, warnings, beside } =
-            tiling.write(file.file(), bar.during("Writing", span)).map_err(failed)?;
+        let file = is_wanted.then(|| Pending::create(&output)).transpose();
+        let (mut file, span) = (file.map_err(|failure| (ErrorCode::Io, failure))?, [bar.span[1], 1.0]);
+        let outcome = match file.as_mut().map(Pending::file) {
+            Some(sink) if !only_aligns => tiling.write(sink, bar.during("Writing", span)),
+            sink => tiling.merge(sink.map(|sink| sink as &mut dyn Write), bar.during("Writing", span)),
+        };
+        let Outcome { report, dropped, warnings, beside } = outcome.map_err(failed)?;
         drop(bar);
         let named =
             |(input, warning): (usize, String)| format!("{}: {}", inputs[input].display(), with_flags(&warning));
         let warnings = warnings.into_iter().map(named).inspect(|warning| failure::warn(warning)).collect();
-        deliver(Made { files: vec![file], beside, report, dropped: vec![dropped], warnings })
+        deliver(Made { files: Vec::from_iter(file), beside, report, dropped: vec![dropped], warnings })
             .map_err(|it| (ErrorCode::Io, it))
     };
     let outcome = make();

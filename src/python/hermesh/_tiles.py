@@ -1,6 +1,7 @@
 """A job in tiles, as the process in charge of it sees it."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -52,8 +53,17 @@ def run_rounds(tiling: _native.Tiling, run: Runner, progress: Progress | None) -
 
 
 def full_report(account: str, inputs: Sequence[AnyPath]) -> Report:
-    """With what reading dropped and assumed."""
+    """With what reading dropped and assumed, and with the inputs called as the caller has them."""
     found = parsed(account)
+    names = dict(zip(found["inputs"], map(os.fspath, inputs), strict=True))
+    paths = re.compile("|".join(map(re.escape, sorted(names, key=len, reverse=True))))
+
+    def named(text: str) -> str:
+        return paths.sub(lambda path: names[path[0]], text)
+
+    for scan in found["report"].get("scans", []):
+        scan["name"] = named(scan["name"])
+    found["report"]["warnings"] = list(map(named, found["report"]["warnings"]))
     report = as_report(found["report"])
     for reason, count in found["dropped"].items():
         report["dropped"][reason] = report["dropped"].get(reason, 0) + count

@@ -23,14 +23,16 @@ pub fn parse_size(text: &str) -> PyResult<u64> {
 #[pyclass]
 pub struct Tiling {
     job: Option<tiles::Tiling>,
+    inputs: Vec<String>,
     output: PathBuf,
 }
 
-fn account(Outcome { report, dropped, warnings, .. }: &Outcome) -> String {
-    json!({"report": report, "dropped": dropped, "warnings": warnings}).to_string()
-}
-
 impl Tiling {
+    /// `inputs` are the names that the report has for them.
+    fn account(&self, Outcome { report, dropped, warnings, .. }: &Outcome) -> String {
+        json!({"report": report, "dropped": dropped, "warnings": warnings, "inputs": self.inputs}).to_string()
+    }
+
     fn job(&self) -> PyResult<&tiles::Tiling> {
         self.job.as_ref().ok_or_else(|| failure(ErrorCode::InvalidOption, None, "the job has ended"))
     }
@@ -42,12 +44,12 @@ impl Tiling {
     #[new]
     fn new(py: Python, request: &str, folder: Option<PathBuf>) -> PyResult<Self> {
         let request: Request = parsed(request)?;
-        let output = request.output.clone();
+        let (inputs, output) = (request.inputs.iter().map(|it| it.display().to_string()).collect(), request.output.clone());
         let job = py.detach(|| match folder {
             Some(folder) => tiles::Tiling::join(request, folder),
             None => tiles::Tiling::begin(request),
         });
-        Ok(Self { job: Some(job.map_err(raised)?), output })
+        Ok(Self { job: Some(job.map_err(raised)?), inputs, output })
     }
 
     fn folder(&self) -> PyResult<PathBuf> {
@@ -68,13 +70,13 @@ impl Tiling {
     fn write(&self, py: Python, draft: PathBuf) -> PyResult<(String, Beside)> {
         let (job, file) = (self.job()?, create(&draft, &self.output)?);
         let outcome = watched(py, None, |watch| job.write(&mut watch.over(file), watch))?;
-        Ok((account(&outcome), outcome.beside))
+        Ok((self.account(&outcome), outcome.beside))
     }
 
     fn mesh<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyDict>, String)> {
         let job = self.job()?;
         let (mesh, outcome) = watched(py, None, |watch| job.mesh(watch))?;
-        Ok((mesh_out(py, mesh)?, account(&outcome)))
+        Ok((mesh_out(py, mesh)?, self.account(&outcome)))
     }
 
     /// The tiles stay if the job `is_interrupted`, for another run to go on from.
