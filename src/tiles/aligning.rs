@@ -5,11 +5,11 @@
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::Tiling;
 use super::read::{Inputs, Slice, shares_of};
 use super::room::{Room, size_text};
 use super::step::Step;
 use super::store::Writer;
+use super::{Tiling, clash_of_systems};
 use crate::align::misalignment;
 use crate::io::{self, localized};
 use crate::vocabulary::progress::Progress;
@@ -50,12 +50,14 @@ pub(super) fn admit(scans: usize, room: Room, memory: u64) -> Result<()> {
 
 pub(super) fn align(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Result<()> {
     let (request, room, (inputs, mut slices)) = (&tiling.request, tiling.room, Inputs::as_read(tiling)?);
+    let systems = Vec::from_iter((0..request.inputs.len()).map(|input| inputs.system_of(input)));
+    let mut warnings = Vec::from_iter(clash_of_systems(&request.inputs, &systems, request.options.align));
     slices.sort_by_key(Slice::scan_key);
     let mut scans: Vec<&[Slice]> = slices.chunk_by(|a, b| a.scan_key() == b.scan_key()).collect();
     if request.options.align {
         admit(scans.len(), room, request.memory)?;
     } else if scans.len() < 2 {
-        return file.value(&Aligned::default());
+        return file.value(&Aligned { warnings, ..Aligned::default() });
     }
     // A warning is no reason to refuse a job, so it may rest on the first scans alone.
     scans.truncate(room.scans());
@@ -63,12 +65,13 @@ pub(super) fn align(tiling: &Tiling, file: &mut Writer, progress: Progress) -> R
     let draw = |scan: &&[Slice]| progress.reached(0.0).and_then(|()| sample(tiling, &inputs, scan, wanted));
     let samples = scans.iter().map(draw).collect::<Result<Vec<Cloud>>>()?;
     if !request.options.align {
-        let warnings = Vec::from_iter(misalignment(&io::merge(samples), progress)?);
+        warnings.extend(misalignment(&io::merge(samples), progress)?);
         return file.value(&Aligned { warnings, ..Aligned::default() });
     }
     let options = AlignOptions { threads: None, ..request.aligning.clone().unwrap_or_default() };
     let keys = scans.iter().map(|scan| scan[0].scan_key()).collect();
-    let Alignment { cloud, scans, warnings } = crate::align(&samples, &options, progress.monitor())?;
+    let Alignment { cloud, scans, warnings: left_out } = crate::align(&samples, &options, progress.monitor())?;
+    warnings.extend(left_out);
     let system = cloud.coordinate_system.map(|system| system.to_json());
     file.value(&Aligned { scans, warnings, keys, system, up: cloud.up })
 }

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Request;
 use super::step::Step;
 use super::store::{Reader, Writer, unwritable};
+use super::{Request, Stamp};
 use crate::io::{Share, is_divisible};
 use crate::{Error, ErrorCode, Options, Result};
 
@@ -42,6 +42,10 @@ pub(super) struct Folder {
     path: PathBuf,
     /// Held by the process in charge. The system lets go of it when that is killed.
     lock: Option<File>,
+    /// The inputs' when that process began.
+    stamps: Vec<Stamp>,
+    /// Whether it found files of an earlier run damaged or missing.
+    pub(super) was_damaged: bool,
 }
 
 /// Opens an input, which must be a file that can be read in any order.
@@ -61,18 +65,12 @@ pub(super) fn parent(path: &Path) -> &Path {
 }
 
 /// Adds an input to a checksum, and returns the number of its shares.
-fn identify(mut file: File, path: &Path, digest: &mut crc::Digest<'_, u64>) -> io::Result<u64> {
+fn identify(mut file: &File, path: &Path, digest: &mut crc::Digest<'_, u64>) -> io::Result<u64> {
     let (metadata, mut content) = (file.metadata()?, Vec::new());
-    digest.update(format!("{:?} {} {:?}", path.canonicalize()?, metadata.len(), metadata.modified().ok()).as_bytes());
-    // Unlike the time of modification, this one cannot be set back.
-    #[cfg(unix)]
-    digest.update(bytemuck::bytes_of(&{
-        use std::os::unix::fs::MetadataExt;
-        [metadata.ctime(), metadata.ctime_nsec()]
-    }));
+    digest.update(format!("{:?} {:?}", path.canonicalize()?, Stamp::of(file)).as_bytes());
     for probe in 0..PROBES[0] {
         file.seek(SeekFrom::Start(metadata.len().saturating_sub(PROBES[1]) / (PROBES[0] - 1) * probe))?;
-        (&file).take(PROBES[1]).read_to_end(&mut content)?;
+        file.take(PROBES[1]).read_to_end(&mut content)?;
     }
     digest.update(&content);
     content.truncate(PROBES[1] as usize);
@@ -95,12 +93,14 @@ impl Folder {
     /// Makes the job's folder or takes it over, and removes those that other jobs for the same output have left.
     pub(super) fn claim(request: &Request) -> Result<Self> {
         let Request { inputs, output, memory, scratch, options, reading, aligning, .. } = request;
-        let (mut digest, mut shares) = (CHECKSUM.digest(), Vec::new());
+        let (mut digest, mut shares, mut stamps) = (CHECKSUM.digest(), Vec::new(), Vec::new());
         let options = Options { threads: None, ..options.clone() };
         let pairs = aligning.as_ref().map(|aligning| &aligning.pairs);
         digest.update(format!("{VERSION} {memory} {options:?} {reading:?} {pairs:?}").as_bytes());
         for (input, path) in inputs.iter().enumerate() {
-            let count = identify(open(path)?, path, &mut digest).map_err(|error| unopened(path, &error))?;
+            let file = open(path)?;
+            stamps.push(Stamp::of(&file));
+            let count = identify(&file, path, &mut digest).map_err(|error| unopened(path, &error))?;
             shares.extend((0..count).map(|index| (input, Share { index, count })));
         }
         let scratch = scratch.as_deref().unwrap_or(parent(output));
@@ -117,8 +117,9 @@ impl Folder {
                 let _ = fs::remove_dir_all(other);
             }
         }
-        let folder = Self { path, lock: Some(held) };
+        let mut folder = Self { path, lock: Some(held), stamps, was_damaged: false };
         folder.remove_where(|name| name.ends_with(".part"));
+        folder.was_damaged = folder.weed();
         let labelled = Writer::create(&folder.path, "job").and_then(|mut file| {
             file.value(&shares)?;
             file.value(&Label { version: VERSION.into(), output })?;
@@ -138,7 +139,35 @@ impl Folder {
         if version != VERSION {
             return Err(refusal(format!("the job was begun by Hermesh {version}, but a worker has {VERSION}")));
         }
-        Ok(Self { path, lock: None })
+        Ok(Self { path, lock: None, stamps: Vec::new(), was_damaged: false })
+    }
+
+    /// Removes the damaged files of an earlier run, and all its files if the job cannot go on without those. Returns
+    /// whether anything was amiss.
+    fn weed(&self) -> bool {
+        let is_work = |name: &str| Step::ALL.iter().any(|step| name.starts_with(&format!("{step:?}")));
+        let is_damaged = |(name, path): &(String, PathBuf)| {
+            is_work(name) && !Reader::open(path.clone()).is_ok_and(|file| file.is_sound())
+        };
+        let damaged: Vec<String> = entries(&self.path).filter(is_damaged).map(|it| it.0).collect();
+        self.remove_where(|name| damaged.iter().any(|it| it == name));
+
+        let (done, open) = Step::ALL.split_at(Step::ALL.iter().take_while(|&&step| self.done(step).is_some()).count());
+        let is_spent = |step: &Step| done.iter().any(|later| later.last_use_of().contains(step));
+        let is_whole = |&step: &Step| self.done(step).is_some_and(|it| (0..it.tasks).all(|task| self.has(step, task)));
+        let can_go_on = done.iter().all(|step| is_spent(step) || is_whole(step))
+            && open.iter().all(|&step| self.done(step).is_none());
+        if !can_go_on {
+            self.remove_notes();
+            self.remove_where(is_work);
+        }
+        !can_go_on || !damaged.is_empty()
+    }
+
+    /// Refuses inputs that are not what they were when this process took charge. Tasks may have read some of each.
+    pub(super) fn check_inputs(&self, inputs: &[PathBuf]) -> Result<()> {
+        let check = |(stamp, path): (&Stamp, &PathBuf)| stamp.check(&open(path)?, &path.display().to_string());
+        self.stamps.iter().zip(inputs).try_for_each(check)
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -187,9 +216,13 @@ impl Folder {
         entries(&self.path).filter(|(name, _)| test(name)).for_each(|(_, path)| drop(fs::remove_file(path)));
     }
 
-    pub(super) fn remove(self) -> Result<()> {
-        // The notes go first and in reverse, so that a removal that is cut short leaves no step done without its files.
+    /// They go first and in reverse, so that a removal that is cut short leaves no step done without its files.
+    fn remove_notes(&self) {
         Step::ALL.iter().rev().for_each(|step| self.remove_where(|name| name == format!("{step:?}.done")));
+    }
+
+    pub(super) fn remove(self) -> Result<()> {
+        self.remove_notes();
         // Windows and NFS keep a file that is open.
         drop(self.lock);
         fs::remove_dir_all(&self.path).map_err(|error| unwritable(&self.path, error))

@@ -28,6 +28,7 @@ mod step;
 mod stitch;
 mod store;
 mod surface;
+mod systems;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -42,6 +43,7 @@ use self::room::Room;
 pub use self::room::{parse_size, size_text};
 pub use self::stamp::Stamp;
 use self::step::Step;
+pub use self::systems::clash_of_systems;
 use crate::io::{Format, ReadOptions};
 use crate::pipeline::Job;
 use crate::tools::clock::now;
@@ -116,6 +118,11 @@ impl Tiling {
         self.folder.is_begun()
     }
 
+    /// Whether an earlier run's files were found damaged, so that their work is done again.
+    pub fn was_damaged(&self) -> bool {
+        self.folder.was_damaged
+    }
+
     /// What is to be done next, if anything is before the writing. It removes the files that have served.
     pub fn next_round(&self) -> Result<Option<Round>> {
         let steps = Step::of(&self.request);
@@ -128,6 +135,9 @@ impl Tiling {
                     let (after, left) = (before + step.share(), tasks.len() as f32 / count as f32);
                     let span = [after - left * step.share(), after].map(|share| share / all);
                     return Ok(Some(Round { step: number, label: step.label(&self.request), tasks, span }));
+                }
+                if step.reads_inputs() {
+                    self.folder.check_inputs(&self.request.inputs)?;
                 }
                 self.folder.close(step, count)?;
             }
@@ -147,7 +157,7 @@ impl Tiling {
             step.perform(self, task, progress)?.finish(now() - started)
         };
         let work = |progress: Progress| {
-            if matches!(step, Step::Read | Step::Reread) {
+            if step.reads_inputs() && tasks.len() > 1 {
                 // A reader has one thread, and needs little memory.
                 let quiet = Quiet(monitor);
                 let each = |task: usize| perform(task, Progress::new(&quiet, Stage::Index));
@@ -156,7 +166,10 @@ impl Tiling {
             let mark = |at: usize| at as f32 / tasks.len() as f32;
             tasks.iter().enumerate().try_for_each(|(at, &task)| perform(task, progress.part(mark(at), mark(at + 1))))
         };
-        self.on_threads(monitor, |job| job.stage(Stage::Index, work))
+        self.on_threads(monitor, |job| job.stage(Stage::Index, work)).or_else(|error| {
+            // An input that was replaced is likely to seem malformed.
+            self.folder.check_inputs(if step.reads_inputs() { &self.request.inputs } else { &[] }).and(Err(error))
+        })
     }
 
     /// Writes the mesh, once no round is left.

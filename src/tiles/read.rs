@@ -11,12 +11,12 @@ use serde::{Deserialize, Serialize};
 use super::aligning::{self, Aligned};
 use super::step::Step;
 use super::store::{CLOUD, Writer};
-use super::{Tiling, folder};
+use super::{Stamp, Tiling, folder};
 use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, localized, read_share};
 use crate::tools::bits::mix;
 use crate::tools::statistics::spread;
 use crate::vocabulary::progress::{Progress, check_cancelled};
-use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Monitor, Result, Up, Viewpoint};
+use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Result, Up, Viewpoint};
 
 /// Places that are remembered to find repeats. Scanners write one place for every missing return, and no tile could
 /// hold all those.
@@ -77,18 +77,24 @@ pub(super) struct Inputs {
     pub(super) warnings: Vec<(usize, String)>,
 }
 
-/// A file that stops being readable when the job is cancelled.
-struct Watched<'a>(File, &'a dyn Monitor);
+/// A file that reports how much of a share is read, and stops being readable when the job is cancelled.
+struct Watched<'a> {
+    file: &'a File,
+    progress: Progress<'a>,
+    /// The bytes so far, and about how many the share has.
+    bytes: [u64; 2],
+}
 
 impl Read for Watched<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        check_cancelled(self.1).map_err(io::Error::other).and_then(|()| self.0.read(into))
+        self.progress.reached((self.bytes[0] as f32 / self.bytes[1] as f32).min(1.0)).map_err(io::Error::other)?;
+        self.file.read(into).inspect(|&count| self.bytes[0] += count as u64)
     }
 }
 
 impl Seek for Watched<'_> {
     fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
-        self.0.seek(place)
+        self.file.seek(place)
     }
 }
 
@@ -143,9 +149,12 @@ pub(super) fn read(tiling: &Tiling, step: Step, task: usize, file: Writer, progr
         });
         file.cloud(&cloud)
     };
-    let (mut source, name) = (Watched(folder::open(path)?, progress.monitor()), path.display().to_string());
+    let (opened, name) = (folder::open(path)?, path.display().to_string());
+    let (stamp, length) = (Stamp::of(&opened), opened.metadata().map_or(0, |metadata| metadata.len()));
+    let mut source = Watched { file: &opened, progress, bytes: [0, 1 + length / share.count] };
     let spilled = read_share(&mut source, &name, &tiling.request.reading, share, Some(tiling.folder()), Box::new(keep));
     check_cancelled(progress.monitor())?;
+    stamp.check(&opened, &name)?;
     let (mut file, slices) = Rc::into_inner(state).expect("the reader is gone").into_inner();
     file.value(&(spilled?, slices)).map(|()| file)
 }

@@ -85,6 +85,10 @@ impl Step {
         }
     }
 
+    pub(super) fn reads_inputs(self) -> bool {
+        matches!(self, Self::Read | Self::Reread)
+    }
+
     /// The steps whose files are of no use after this one.
     pub(super) fn last_use_of(self) -> &'static [Self] {
         match self {

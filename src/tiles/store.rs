@@ -1,5 +1,5 @@
-//! A task's file: sections of bytes, then where each begins and the last ends, the task's seconds, the count of
-//! sections and a mark. The last section is the file's head, which says what the task found.
+//! A task's file: sections of bytes, a checksum, then where each section begins and the last ends, the task's seconds,
+//! the count of sections and a mark. The last section is the file's head, which says what the task found.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use bytemuck::Pod;
+use flate2::Crc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
@@ -14,6 +15,8 @@ use tempfile::NamedTempFile;
 use crate::{Cloud, Error, ErrorCode, Result, Viewpoint};
 
 const MARK: u64 = u64::from_le_bytes(*b"HermTile");
+/// Written or checked at a time.
+const PIECE_BYTES: usize = 1 << 16;
 /// Sections that a cloud takes.
 pub(super) const CLOUD: usize = 4;
 
@@ -22,24 +25,34 @@ pub(super) fn unwritable(path: &Path, error: impl std::fmt::Display) -> Error {
         .in_file(&path.display().to_string())
 }
 
+/// A file's checksum starts from its own name and its folder's, so that it is sound in no other place.
+fn begin_checksum(path: &Path) -> Crc {
+    let mut checksum = Crc::new();
+    path.iter().rev().take(2).for_each(|name| checksum.update(name.as_encoded_bytes()));
+    checksum
+}
+
 /// The file appears under its name when it is finished. Dropped, it leaves nothing.
 pub(super) struct Writer {
     draft: BufWriter<NamedTempFile>,
     folder: PathBuf,
     path: PathBuf,
     marks: Vec<u64>,
+    checksum: Crc,
 }
 
 impl Writer {
     pub(super) fn create(folder: &Path, name: &str) -> Result<Self> {
         // The library's own way of opening would keep the file from workers of the user's group.
         let draft = tempfile::Builder::new().suffix(".part").make_in(folder, |path| File::create_new(path));
-        let draft = BufWriter::with_capacity(1 << 16, draft.map_err(|error| unwritable(folder, error))?);
-        Ok(Self { draft, folder: folder.to_owned(), path: folder.join(name), marks: vec![0] })
+        let draft = BufWriter::with_capacity(PIECE_BYTES, draft.map_err(|error| unwritable(folder, error))?);
+        let path = folder.join(name);
+        Ok(Self { draft, folder: folder.to_owned(), checksum: begin_checksum(&path), path, marks: vec![0] })
     }
 
     pub(super) fn array<T: Pod>(&mut self, items: &[T]) -> Result<()> {
         self.marks.push(self.marks[self.marks.len() - 1] + size_of_val(items) as u64);
+        self.checksum.update(bytemuck::cast_slice(items));
         self.draft.write_all(bytemuck::cast_slice(items)).map_err(|error| self.failure(&error))
     }
 
@@ -58,7 +71,9 @@ impl Writer {
 
     pub(super) fn finish(mut self, seconds: f64) -> Result<()> {
         let end = [seconds.to_bits(), self.marks.len() as u64 - 1, MARK];
-        let written = self.draft.write_all(bytemuck::cast_slice(&[&self.marks[..], &end].concat()));
+        let table = [&self.marks[..], &end].concat();
+        self.checksum.update(bytemuck::cast_slice(&table));
+        let written = self.draft.write_all(bytemuck::cast_slice(&[&[self.checksum.sum().into()], &table[..]].concat()));
         written.and_then(|()| self.draft.flush()).map_err(|error| self.failure(&error))?;
         self.draft.into_parts().0.persist(&self.path).map(drop).map_err(|it| unwritable(&self.folder, it.error))
     }
@@ -89,6 +104,21 @@ impl Reader {
         let table = table.ok_or_else(|| reader.damaged())?;
         (reader.table, reader.sections, reader.seconds) = (table, end[1] as usize, f64::from_bits(end[0]));
         Ok(reader)
+    }
+
+    /// Whether all its bytes are as they were written. That takes reading them.
+    pub(super) fn is_sound(&self) -> bool {
+        let Some(place) = self.table.checked_sub(8) else { return false };
+        let (mut checksum, mut stored) = (begin_checksum(&self.path), [0_u64]);
+        let mut add = |bytes: Range<u64>| {
+            let mut piece = vec![0; PIECE_BYTES];
+            bytes.clone().step_by(PIECE_BYTES).all(|start| {
+                let piece = &mut piece[..(bytes.end - start).min(PIECE_BYTES as u64) as usize];
+                self.read_at(start, piece).map(|()| checksum.update(piece)).is_ok()
+            })
+        };
+        let is_read = add(0..place) && add(self.table..self.table + 8 * (self.sections as u64 + 4));
+        is_read && self.read_at(place, &mut stored).is_ok() && stored == [u64::from(checksum.sum())]
     }
 
     fn damaged(&self) -> Error {

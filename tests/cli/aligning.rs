@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::Folder;
+use crate::{Folder, is_near};
 
 #[test]
 fn align_writes_the_outputs_that_are_asked_for_and_none_over_an_input() {
@@ -20,6 +20,13 @@ fn align_writes_the_outputs_that_are_asked_for_and_none_over_an_input() {
     }
     folder.fail("align south.csv gone.ply absent.ply -o a.ply", 1, "gone.ply: cannot be opened");
     assert_eq!(folder.names(), ["north.csv", "south.csv"]);
-    folder.succeed("align south.csv -o a.PLY");
-    assert_eq!(folder.info("a.PLY")["meanColor"], folder.info("south.csv")["meanColor"]);
+    for place in ["", " --memory 32M"] {
+        folder.succeed(&format!("align south.csv -o a.PLY{place}"));
+        let (merged, given) = (folder.info("a.PLY"), folder.info("south.csv"));
+        assert!(["points", "meanColor"].iter().all(|key| merged[key] == given[key]), "{merged}");
+    }
+    let [merged, given] = ["a.PLY", "south.csv"].map(|name| folder.info(name)["max"].take());
+    assert!(is_near(&merged, [0, 1, 2].map(|axis| given[axis].as_f64().unwrap()), 1e-6), "{merged}");
+    folder.fail(&format!("align{} --memory 32M", " south.csv".repeat(7)), 1, "7 scans cannot be aligned in 32M");
+    assert_eq!(folder.names(), ["a.PLY", "north.csv", "south.csv"]);
 }

@@ -327,14 +327,30 @@ fn names_and_text_from_files_stay_as_they_are_but_cannot_steer_the_terminal() {
     }
 }
 
-#[cfg(unix)]
 #[test]
-fn an_interrupt_leaves_no_draft_behind() {
-    use std::os::unix::process::ExitStatusExt;
+fn files_in_different_coordinate_systems_get_a_warning_that_names_them() {
     let folder = Folder::new();
-    // Nobody reads this pipe, so the program waits there with the mesh's draft written.
+    for (half, zone) in [("south", 32), ("north", 33)] {
+        let file = Cursor::new(folder.read(&format!("{half}.csv")));
+        let mut cloud = hermesh::io::read_cloud(file, "a.csv", &Default::default()).unwrap().cloud;
+        let system = format!(r#"{{"name": "Zone {zone}", "epsg": 326{zone}, "unit": "metre"}}"#);
+        cloud.coordinate_system = hermesh::CoordinateSystem::from_text(&system);
+        let file = fs::File::create(folder.0.path().join(format!("{half}.ply"))).unwrap();
+        hermesh::io::write_cloud(&cloud, Default::default(), file).unwrap();
+    }
+    for place in ["", " --memory 32M"] {
+        let told = folder.succeed(&format!("reconstruct south.ply north.ply -o a.ply{place}")).stderr;
+        let words =
+            r#"south.ply states the coordinate system "Zone 32" (EPSG:32632, metre), but north.ply states "Zone 33""#;
+        assert!(told.contains(words), "{told}");
+        assert!(!folder.succeed(&format!("reconstruct south.ply north.csv -o a.ply{place}")).stderr.contains("states"));
+    }
+}
+
+/// Nobody reads the report's pipe, so the program waits there with the mesh's draft written.
+#[cfg(unix)]
+fn stalled_with_a_draft(folder: &Folder) -> std::process::Child {
     assert!(Command::new("mkfifo").arg("pipe").current_dir(&folder.0).status().unwrap().success());
-    let before = folder.names();
     let call = "reconstruct north.csv -o a.ply --report pipe".split(' ');
     let mut child = Command::new(env!("CARGO_BIN_EXE_hermesh")).args(call).current_dir(&folder.0).spawn().unwrap();
     let is_written =
@@ -343,7 +359,30 @@ fn an_interrupt_leaves_no_draft_behind() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
+    child
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_no_draft_behind() {
+    use std::os::unix::process::ExitStatusExt;
+    let folder = Folder::new();
+    let mut child = stalled_with_a_draft(&folder);
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
     assert_eq!(child.wait().unwrap().signal(), Some(2));
-    assert_eq!(folder.names(), before);
+    assert_eq!(folder.names(), ["north.csv", "pipe", "south.csv"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_next_run_removes_the_draft_of_a_killed_one_and_spares_that_of_a_live_one() {
+    let folder = Folder::new();
+    let mut child = stalled_with_a_draft(&folder);
+    folder.write(".hermesh-notes.part", "");
+    let beside = folder.run("reconstruct south.csv -o b.ply");
+    let drafts = folder.names().iter().filter(|name| name.ends_with(".part")).count();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!((beside.status, drafts), (0, 2));
+    folder.succeed("reconstruct south.csv -o b.ply");
+    assert_eq!(folder.names(), [".hermesh-notes.part", "b.ply", "north.csv", "pipe", "south.csv"]);
 }

@@ -3,6 +3,7 @@
 import filecmp
 import os
 import signal
+import time
 from pathlib import Path
 
 import hermesh
@@ -10,7 +11,9 @@ import hermesh.distributed
 import psutil
 import pytest
 from conftest import MIDDLE, ball, command_line, save
+from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
+from hermesh import _native
 
 
 @pytest.fixture
@@ -54,6 +57,57 @@ def test_without_a_client_it_listens_on_loopback_alone_and_an_interrupted_job_go
     hermesh.distributed.reconstruct(scans, "mesh.ply", memory=32 << 20, progress=lambda *step: heard.append(step))
     assert heard[0][0] == "Tracing the surface" and heard[-1] == ("Writing", 1.0)
     assert_done()
+
+
+def small_cluster(**settings):
+    addresses = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(n_workers=1, processes=False, **addresses, **settings)
+
+
+def test_tasks_that_wait_in_a_workers_threads_do_not_start_after_an_interrupt(monkeypatch):
+    paths, real, started, stopped = [save(f"{at}.ply", ball(500 + at)) for at in range(8)], _native.Tiling, [], []
+
+    class Held:
+        """Keeps the worker's second task from ending until the caller has gone."""
+
+        def __init__(self, request, folder):
+            self.tiling = real(request, folder)
+
+        def run(self, *task):
+            started.append(task)
+            while len(started) == 2 and not stopped:
+                time.sleep(0.01)
+            self.tiling.run(*task)
+
+        def __getattr__(self, name):
+            return getattr(self.tiling, name)
+
+    def interrupt(*_):
+        while len(started) < 2:
+            time.sleep(0.01)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_native, "Tiling", Held)
+    with small_cluster(threads_per_worker=8, memory_limit=0) as cluster, Client(cluster) as client:
+        with pytest.raises(KeyboardInterrupt):
+            hermesh.distributed.reconstruct(paths, "mesh.ply", client=client, memory="32M", progress=interrupt)
+        stopped.append(True)
+        while cluster.workers[0].state.executing_count:
+            time.sleep(0.01)
+    assert len(started) == 2
+
+
+def test_a_worker_with_less_memory_than_the_job_may_take_is_refused():
+    refusal = pytest.raises(hermesh.InvalidOptionError, match="memory is 4.00 GiB, but the worker .* 2.00 GiB")
+    with small_cluster(memory_limit="2GiB") as cluster, Client(cluster) as client, refusal:
+        hermesh.distributed.reconstruct(save("scan.ply", ball(900)), "mesh.ply", client=client, memory="4G")
+    assert os.listdir() == ["scan.ply"]
+
+
+def test_its_own_cluster_takes_only_the_cores_that_the_process_may_use(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    with hermesh.distributed._local_client(1 << 50) as client:
+        assert sum(client.nthreads().values()) == CPU_COUNT
 
 
 def test_a_workers_refusal_reaches_the_caller_with_its_type_and_leaves_nothing():

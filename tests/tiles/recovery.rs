@@ -1,12 +1,15 @@
 //! A job that was stopped goes on, and takes nothing from another.
 
 use std::fs;
+use std::path::PathBuf;
 
 use hermesh::io::{Format, ReadOptions};
 use hermesh::tiles::{Request, Tiling};
-use hermesh::{Cloud, Options};
+use hermesh::{Cloud, Monitor, Options, Stage};
 
 use crate::folder::{Folder, torus};
+use crate::judge::assert_is;
+use crate::shapes::Shape;
 
 /// What `hermesh reconstruct scan.ply -o mesh.ply --memory 32M` asks for.
 fn request(folder: &Folder) -> Request {
@@ -15,15 +18,16 @@ fn request(folder: &Folder) -> Request {
     Request { inputs, output, format: Format::Ply, memory: 32 << 20, scratch: None, options, reading, aligning: None }
 }
 
-/// Runs tasks as a cluster might, backwards and twice, and stops amid the round with this label.
-fn stop_amid(folder: &Folder, label: &str) {
+/// Runs tasks as a cluster might, backwards and twice, and stops amid the round with this label. Returns the job's folder.
+fn stop_amid(folder: &Folder, label: &str) -> PathBuf {
     let tiling = Tiling::begin(request(folder)).unwrap();
     let worker = Tiling::join(request(folder), tiling.folder().to_owned()).unwrap();
     while let Some(round) = tiling.next_round().unwrap() {
         for &task in round.tasks.iter().rev() {
             worker.run(round.step, &[task, task], &()).unwrap();
             if round.label == label && round.tasks.len() > 1 {
-                return fs::write(tiling.folder().join(".tmp-cut-short.part"), "half").unwrap();
+                fs::write(tiling.folder().join(".tmp-cut-short.part"), "half").unwrap();
+                return tiling.folder().to_owned();
             }
         }
     }
@@ -43,6 +47,60 @@ fn a_stopped_job_goes_on_to_the_same_bytes() {
     stop_amid(&folder, "Tracing the surface");
     assert!(resumes(&folder, "") && folder.bytes("mesh.ply") == expected);
     assert_eq!(folder.names(), ["mesh.ply", "scan.ply"]);
+}
+
+#[test]
+fn a_damaged_misplaced_or_missing_tile_is_never_trusted() {
+    let folder = Folder::of(&torus());
+    let job = stop_amid(&folder, "Tracing the surface");
+    let entries = fs::read_dir(&job).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let files: Vec<(String, Vec<u8>)> = entries.map(|name| (name.clone(), fs::read(job.join(name)).unwrap())).collect();
+    let file = |start: &str| files.iter().find(|it| it.0.starts_with(start)).unwrap();
+    // Whether a job finds damage, and whether it then keeps anything.
+    let after = |damage: &dyn Fn()| {
+        files.iter().for_each(|(name, bytes)| fs::write(job.join(name), bytes).unwrap());
+        damage();
+        let tiling = Tiling::begin(request(&folder)).unwrap();
+        (tiling.was_damaged(), tiling.is_resumed())
+    };
+    let flip = |start: &str, place: fn(usize) -> usize| {
+        let (name, mut bytes) = file(start).clone();
+        let at = place(bytes.len());
+        bytes[at] ^= 1;
+        fs::write(job.join(name), bytes).unwrap();
+    };
+    assert_eq!(after(&|| ()), (false, true));
+    assert_eq!(after(&|| flip("Centers-1", |length| length / 2)), (true, false));
+    assert_eq!(after(&|| flip("Plan-0", |length| length - 40)), (true, false));
+    assert_eq!(after(&|| flip("Prepare.done", |_| 0)), (true, false));
+    assert_eq!(after(&|| fs::write(job.join("Centers-0"), &file("Centers-1").1).unwrap()), (true, false));
+    assert_eq!(after(&|| fs::remove_file(job.join("Lattice-0")).unwrap()), (true, false));
+    // The step that was under way can still do one of its tasks again.
+    assert_eq!(after(&|| flip("Surface-", |length| length / 2)), (true, true));
+    assert!(!job.join(&file("Surface-").0).exists());
+    flip("Centers-0", |length| length / 3);
+    assert!(folder.tile("scan.ply -o mesh.ply")["told"].as_str().unwrap().contains("were damaged"));
+    assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 1e-4);
+}
+
+#[test]
+fn an_input_that_changes_during_a_task_or_between_two_is_refused() {
+    struct Meddler<'a>(&'a Folder);
+    impl Monitor for Meddler<'_> {
+        fn progress(&self, _: Stage, _: f32) {
+            fs::File::options().write(true).open(self.0.path("scan.ply")).unwrap().set_len(50_000).unwrap();
+        }
+    }
+    let is_refusal = |error: hermesh::Error| error.to_string().contains("scan.ply: the file changed");
+    let folder = Folder::of(&Shape::Torus.sample(5000));
+    let tiling = Tiling::begin(request(&folder)).unwrap();
+    let worker = Tiling::join(request(&folder), tiling.folder().to_owned()).unwrap();
+    assert!(worker.run(0, &[0], &Meddler(&folder)).is_err_and(is_refusal));
+
+    folder.save("other.ply", &Shape::Torus.sample(6000));
+    fs::rename(folder.path("other.ply"), folder.path("scan.ply")).unwrap();
+    worker.run(0, &[0], &()).unwrap();
+    assert!(tiling.next_round().is_err_and(is_refusal));
 }
 
 #[test]

@@ -68,11 +68,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 }
 
-fn on_disk(arguments: &Arguments, aligning: AlignOptions, output: Option<(&Path, CloudFormat)>, memory: u64) -> Result<()> {
+fn on_disk(
+    arguments: &Arguments,
+    aligning: AlignOptions,
+    output: Option<(&Path, CloudFormat)>,
+    memory: u64,
+) -> Result<()> {
     if output.is_some_and(|(_, format)| format != CloudFormat::Ply) {
         let advice = "end --output in .ply, leave it out to get only the poses";
         return Err(match arguments.memory {
-            Some(_) => Failure::Usage(format!("with --memory, the cloud is written only as PLY: {advice}, or drop --memory")),
+            Some(_) => {
+                Failure::Usage(format!("with --memory, the cloud is written only as PLY: {advice}, or drop --memory"))
+            }
             None => Failure::Refused(format!(
                 "{}: a cloud that does not fit in memory is written only as PLY: {advice}, or thin it with --max-points",
                 name_of(&arguments.inputs)
@@ -101,7 +108,9 @@ fn on_disk(arguments: &Arguments, aligning: AlignOptions, output: Option<(&Path,
 }
 
 fn in_memory(arguments: &Arguments, options: &AlignOptions, output: Option<(&Path, CloudFormat)>) -> Result<Found> {
-    let Inputs { clouds, name, warnings: read, .. } = arguments.reading.read_all(&arguments.inputs, options.threads)?;
+    let mut inputs = arguments.reading.read_all(&arguments.inputs, options.threads)?;
+    inputs.compare_systems(&arguments.inputs, true);
+    let Inputs { clouds, name, warnings: read, .. } = inputs;
     let Alignment { cloud, scans, mut warnings, .. } =
         hermesh::align(&clouds, options, &Progress::aligning()).map_err(|error| Failure::of_job(&name, error))?;
     drop(clouds);
@@ -133,7 +142,11 @@ fn table(scans: &[ScanFit]) -> String {
     let row = |(scan, number): (&ScanFit, usize)| {
         let decimals = if scan.residual > 0.0 { (3.0 - scan.residual.log10()).clamp(0.0, 12.0) as usize } else { 0 };
         let fit = format!("{:6.0}%  {:.decimals$}", 100.0 * scan.overlap, scan.residual);
-        format!("\n{number:4}  {:width$}  {}", failure::printable(&scan.name), if scan.placed { &fit } else { "not placed" })
+        format!(
+            "\n{number:4}  {:width$}  {}",
+            failure::printable(&scan.name),
+            if scan.placed { &fit } else { "not placed" }
+        )
     };
     format!("scan  {:width$}  overlap  residual{}", "name", scans.iter().zip(1..).map(row).collect::<String>())
 }

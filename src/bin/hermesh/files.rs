@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use hermesh::io::{Loaded, ReadOptions, Skipped};
-use hermesh::tiles::Stamp;
+use hermesh::tiles::{Stamp, clash_of_systems};
 use hermesh::{Cloud, Mesh};
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
@@ -36,6 +36,14 @@ pub struct Inputs {
     pub dropped: Vec<Skipped>,
     /// Each names its file.
     pub warnings: Vec<String>,
+}
+
+impl Inputs {
+    /// Warns if the files at `paths` state coordinate systems that cannot be mixed.
+    pub fn compare_systems(&mut self, paths: &[PathBuf], aligned: bool) {
+        let systems = Vec::from_iter(self.clouds.iter().map(|cloud| cloud.coordinate_system.clone()));
+        self.warnings.extend(clash_of_systems(paths, &systems, aligned).inspect(|warning| failure::warn(warning)));
+    }
 }
 
 impl ReadFlags {

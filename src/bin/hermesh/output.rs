@@ -1,6 +1,6 @@
 //! Output files that appear whole or not at all.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,9 @@ use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Result};
 use crate::interrupt;
+
+/// A draft's name has six random letters and digits between these.
+const DRAFT: [&str; 2] = [".hermesh-", ".part"];
 
 /// A file that is being written under another name. Dropping it leaves nothing behind.
 pub struct Pending {
@@ -29,11 +32,12 @@ impl Pending {
         Ok(Self { path: path.to_owned(), destination })
     }
 
-    /// Finds out before a long job whether `path` can be written.
+    /// Finds out before a long job whether `path` can be written, and clears its folder of drafts that were left.
     pub fn check(path: &Path) -> Result<()> {
         if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
             Ok(())
         } else {
+            remove_abandoned(folder_of(&resolve(path)));
             Self::create(path).map(drop)
         }
     }
@@ -78,17 +82,45 @@ impl Destination {
             return File::options().append(true).open(path).map(Self::Stream);
         }
         let target = resolve(path);
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // The library's own way of opening would keep the file from the user's group.
-        let create = |path: &Path| File::create_new(path);
         let mut drafts = interrupt::drafts();
-        let draft = tempfile::Builder::new().prefix(".hermesh-").suffix(".part").make_in(folder, create)?;
+        let draft =
+            tempfile::Builder::new().prefix(DRAFT[0]).suffix(DRAFT[1]).make_in(folder_of(&target), create_held)?;
         drafts.push(draft.path().to_owned());
         if let Some(metadata) = existing {
             // Some file systems have no permissions to keep.
             let _ = draft.as_file().set_permissions(metadata.permissions());
         }
         Ok(Self::Draft(draft, target))
+    }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A new draft, with a lock that shows it to be in use. The system lets go of that when the process is killed.
+fn create_held(path: &Path) -> std::io::Result<File> {
+    // The library's own way of opening would keep the file from the user's group.
+    let file = File::create_new(path)?;
+    // Another process may have taken it for abandoned just now. This error has another name tried.
+    let is_taken = matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) || !path.exists();
+    if is_taken { Err(ErrorKind::AlreadyExists.into()) } else { Ok(file) }
+}
+
+/// Removes the drafts of runs that were killed. Where the file system has no locks, they cannot be told, and stay.
+fn remove_abandoned(folder: &Path) {
+    let is_draft = |entry: &fs::DirEntry| {
+        let name = entry.file_name();
+        let random = name.to_str().and_then(|name| name.strip_prefix(DRAFT[0])?.strip_suffix(DRAFT[1]));
+        random.is_some_and(|it| it.len() == 6 && it.bytes().all(|letter| letter.is_ascii_alphanumeric()))
+            && entry.file_type().is_ok_and(|kind| kind.is_file())
+    };
+    for path in fs::read_dir(folder).into_iter().flatten().flatten().filter(is_draft).map(|entry| entry.path()) {
+        // NFS locks only a file that is open for writing. A draft has the permissions of the file it replaces.
+        let Ok(draft) = File::options().write(true).open(&path).or_else(|_| File::open(&path)) else { continue };
+        if draft.try_lock().is_ok() {
+            let _ = fs::remove_file(&path);
+        }
     }
 }
 

@@ -100,7 +100,8 @@ pub struct Made {
     pub warnings: Vec<String>,
 }
 
-fn in_memory(arguments: &Arguments, read: Inputs, options: &Options, format: Format) -> Result<Made> {
+fn in_memory(arguments: &Arguments, mut read: Inputs, options: &Options, format: Format) -> Result<Made> {
+    read.compare_systems(&arguments.inputs, options.align);
     let Inputs { clouds, name, dropped, warnings } = read;
     let outcome = build(clouds, options, arguments.export_centers.is_some());
     let (Reconstruction { mesh, mut report, .. }, centers) =
@@ -139,7 +140,8 @@ fn deliver(arguments: &Arguments, made: Made, outputs: &[&Path], start: Instant)
     let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
     let Report { triangles, points, scans, .. } = report;
     let placed = scans.iter().filter(|scan| scan.placed).count();
-    let placed = if scans.is_empty() { String::new() } else { format!(", with {placed} of {} scans placed", scans.len()) };
+    let placed =
+        if scans.is_empty() { String::new() } else { format!(", with {placed} of {} scans placed", scans.len()) };
     failure::tell(&format!("{path}: {triangles} triangles from {points} points in {seconds:.2} s{placed}"));
     Ok(())
 }
@@ -166,7 +168,11 @@ impl Arguments {
 }
 
 /// A model keeps its centres, and all else too. The plain call frees each stage's memory as it goes.
-fn build(clouds: Vec<Cloud>, options: &Options, with_centers: bool) -> hermesh::Result<(Reconstruction, Option<Centers>)> {
+fn build(
+    clouds: Vec<Cloud>,
+    options: &Options,
+    with_centers: bool,
+) -> hermesh::Result<(Reconstruction, Option<Centers>)> {
     let progress = if options.align { Progress::aligning() } else { Progress::new() };
     if !with_centers {
         return Ok((hermesh::reconstruct_scans(clouds, options, &progress)?, None));

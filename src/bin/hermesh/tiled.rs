@@ -26,9 +26,7 @@ pub fn size(text: &str) -> std::result::Result<u64, &'static str> {
 /// Says that a job goes into tiles unasked.
 pub fn announce(inputs: &[PathBuf], way: &str, memory: u64) {
     let (name, size) = (name_of(inputs), tiles::size_text(memory as f64));
-    failure::tell(&format!(
-        "{name}: the cloud does not fit in memory, so it is {way}, as with --memory {size}"
-    ));
+    failure::tell(&format!("{name}: the cloud does not fit in memory, so it is {way}, as with --memory {size}"));
 }
 
 /// The request's output is written if it `is_wanted`. The tiles go only once `deliver` has succeeded.
@@ -37,6 +35,9 @@ pub fn run(request: Request, is_wanted: bool, deliver: impl FnOnce(Made) -> Resu
     let refusal = |error: hermesh::Error| Failure::of_job(&name_of(&inputs), error);
     let tiling = Tiling::begin(request).map_err(refusal)?;
     let folder = tiling.folder().display().to_string();
+    if tiling.was_damaged() {
+        failure::tell(&format!("Some tiles in {folder} were damaged, so their work is done again"));
+    }
     if tiling.is_resumed() {
         failure::tell(&format!("Resuming from the finished tiles in {folder}"));
     }

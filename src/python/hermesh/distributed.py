@@ -1,7 +1,9 @@
 """Meshes files of any size in tiles, on a Dask cluster whose workers share a file system with the caller."""
 
 import os
+import secrets
 import threading
+import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,6 +13,8 @@ from typing import Any
 from typing_extensions import Unpack
 
 try:
+    from dask.system import CPU_COUNT
+    from dask.utils import format_bytes
     from distributed import Client, LocalCluster, as_completed, get_worker
     from distributed.system import MEMORY_LIMIT
 except ImportError as error:
@@ -18,7 +22,7 @@ except ImportError as error:
 
 from . import _native, _tiles
 from ._drafts import check_writable, write_whole
-from ._errors import InvalidOptionError
+from ._errors import FileError, InvalidOptionError
 from ._options import AnyPath, NormalChoice, Options, Progress
 from ._report import Report
 from ._requests import as_json, checked, format_of, plain
@@ -56,12 +60,15 @@ def reconstruct(
     rest = {"format": format_of(output, ascii), "options": checked(options, normals), "reading": reading}
     request = _tiles.request(paths, output, memory, scratch, **rest)
     check_writable(Path(output))
-    with _tiles.begun(as_json(request)) as tiling, ExitStack() as stack:
-        cluster = client or stack.enter_context(_local_client(request["memory"]))
-        job = _Job(request, tiling.folder())
-        stack.callback(job.remove_drafts)
-        _tiles.run_rounds(tiling, lambda step, tasks, tell: _gather(cluster, job.run, step, tasks, tell), progress)
-        account = cluster.submit(job.write, pure=False).result()
+    try:
+        with _tiles.begun(as_json(request)) as tiling, ExitStack() as stack:
+            cluster = client or stack.enter_context(_local_client(request["memory"]))
+            job = _Job(request, tiling.folder())
+            stack.enter_context(job.running())
+            _tiles.run_rounds(tiling, lambda step, tasks, tell: _gather(cluster, job.run, step, tasks, tell), progress)
+            account = cluster.submit(job.write, pure=False).result()
+    except _SmallWorkerError as error:
+        raise InvalidOptionError(str(error)) from None
     if progress:
         progress("Writing", 1.0)
     return _tiles.full_report(account, paths)
@@ -70,11 +77,11 @@ def reconstruct(
 @contextmanager
 def _local_client(memory: int) -> Iterator[Client]:
     """Its workers are threads, so that a script needs no guard around its main code. They run without the GIL."""
-    cores = os.cpu_count() or 1
-    workers = max(1, min(cores, MEMORY_LIMIT // (2 * memory)))
+    # Both of Dask's figures heed a container's limits.
+    workers = max(1, min(CPU_COUNT, MEMORY_LIMIT // (2 * memory)))
     cluster = LocalCluster(
         n_workers=workers,
-        threads_per_worker=cores // workers,
+        threads_per_worker=CPU_COUNT // workers,
         processes=False,
         memory_limit=0,
         protocol="tcp://",
@@ -98,28 +105,69 @@ def _gather(
         client.cancel(futures)
 
 
+class _SmallWorkerError(Exception):
+    """No fault of the job's, so its tiles stay."""
+
+
 class _Job:
     """All that a worker is sent. The points go by way of the folder."""
 
     def __init__(self, request: dict[str, Any], folder: Path) -> None:
         self.request, self.folder = request, folder
+        #: Dask cannot take back a task that a thread has picked up. It goes on only while this file is there.
+        self.permit = folder / f"{secrets.token_hex(6)}.part"
+        #: Any job for the same output knows its drafts by this.
+        self.mark = f"tiles-{zlib.crc32(os.fsencode(Path(request['output']).name)):08x}"
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        try:
+            self.permit.touch()
+        except OSError as error:
+            raise FileError(f"{self.folder}: the scratch folder cannot be written: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            self.permit.unlink(missing_ok=True)
+            self._remove_drafts()
+
+    def _go_on(self, *_: object) -> None:
+        try:
+            # Opening it gets past what a network file system remembers.
+            self.permit.read_bytes()
+        except FileNotFoundError:
+            raise FileError(f"{self.folder}: the job was stopped") from None
 
     @contextmanager
     def _joined(self) -> Iterator[_native.Tiling]:
         worker = get_worker()
+        limit, memory = worker.memory_manager.memory_limit, self.request["memory"]
+        if limit and limit < memory:
+            raise _SmallWorkerError(
+                f"memory is {format_bytes(memory)}, but the worker at {worker.address} is limited to "
+                f"{format_bytes(limit)}: lower `memory`, or raise the workers' `memory_limit`"
+            )
         options = {"threads": min(worker.state.nthreads, 256)} | self.request["options"]
         with _turns[worker.address]:
-            yield _native.Tiling(as_json(self.request | {"options": options}), self.folder)
+            tiling = _native.Tiling(as_json(self.request | {"options": options}), self.folder)
+            self._go_on()
+            yield tiling
 
     def run(self, task: int, step: int) -> None:
         with self._joined() as tiling:
-            tiling.run(step, [task], None)
+            tiling.run(step, [task], self._go_on)
 
     def write(self) -> str:
         with self._joined() as tiling:
-            return write_whole(Path(self.request["output"]), tiling.write, self.folder.name)
 
-    def remove_drafts(self) -> None:
-        """Those of workers that were killed while they wrote."""
-        for draft in Path(os.path.realpath(self.request["output"])).parent.glob(f".hermesh-{self.folder.name}-*.part"):
+            def write(draft: Path) -> tuple[str, list[tuple[str, bytes]]]:
+                written = tiling.write(draft)
+                self._go_on()
+                return written
+
+            return write_whole(Path(self.request["output"]), write, self.mark)
+
+    def _remove_drafts(self) -> None:
+        """Those of workers that were killed while they wrote, in this run or an earlier one."""
+        for draft in Path(os.path.realpath(self.request["output"])).parent.glob(f".hermesh-{self.mark}-*.part"):
             draft.unlink(missing_ok=True)

@@ -44,7 +44,8 @@ impl Tiling {
     #[new]
     fn new(py: Python, request: &str, folder: Option<PathBuf>) -> PyResult<Self> {
         let request: Request = parsed(request)?;
-        let (inputs, output) = (request.inputs.iter().map(|it| it.display().to_string()).collect(), request.output.clone());
+        let (inputs, output) =
+            (request.inputs.iter().map(|it| it.display().to_string()).collect(), request.output.clone());
         let job = py.detach(|| match folder {
             Some(folder) => tiles::Tiling::join(request, folder),
             None => tiles::Tiling::begin(request),
