@@ -1,4 +1,4 @@
-//! Reads point clouds and meshes, and writes meshes.
+//! Reads point clouds and meshes, and writes them.
 //!
 //! A file's format is told from its content first and its name second. Readers stream, size no allocation by a
 //! header's word alone, and refuse what they cannot read with the file's name, the cause and the place.
@@ -45,7 +45,7 @@ use serde::{Deserialize, Serialize};
 
 pub use las::Class;
 pub use merge::merge;
-pub use write::{CloudFormat, Format, write_centers, write_cloud, write_mesh, write_obj};
+pub use write::{CloudFormat, Format, write_centers, write_cloud, write_distances, write_mesh, write_obj};
 
 use crate::{Cloud, Error, ErrorCode, Mesh, Result};
 #[doc(hidden)]

@@ -41,12 +41,24 @@ impl Records {
     }
 
     pub fn read(&self, input: &mut Input<'_>, count: u64, layout: &Layout, points: &mut Collector) -> Result<()> {
+        self.read_in_runs(input, count, layout, &mut |_, _| count, points)
+    }
+
+    /// `reach` hears of the next record's index, and gives a later one of which it must hear too.
+    pub fn read_in_runs(
+        &self,
+        input: &mut Input<'_>,
+        count: u64,
+        layout: &Layout,
+        reach: &mut dyn FnMut(u64, &mut Collector) -> u64,
+        points: &mut Collector,
+    ) -> Result<()> {
         input.prepare_for(count, self.size, points)?;
         let mut row = Row::default();
         let Range { start: mut done, end } = points.claim(count);
         input.skip(done * self.size as u64)?;
         while done < end {
-            let records = input.records(self.size, end - done)?;
+            let records = input.records(self.size, reach(done, points).min(end) - done)?;
             if records.is_empty() {
                 return Err(cut_after(done, count, "points", &input.end_place()));
             }

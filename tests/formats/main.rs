@@ -9,6 +9,7 @@ mod e57_dialects;
 mod gltf;
 mod las;
 mod las_meaning;
+mod laz_writer;
 mod meshes;
 mod pcd;
 mod ply;

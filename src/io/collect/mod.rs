@@ -16,7 +16,7 @@ pub use scanner::Claim;
 pub use share::{Lines, Share, Tally, irregular};
 pub use spill::{Batch, Spilled};
 pub use splats::Splat;
-pub use units::{Conversion, Declared};
+pub use units::{Conversion, Declared, unit_size};
 
 use glam::Vec3;
 

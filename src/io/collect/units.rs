@@ -64,6 +64,12 @@ fn unit_name(metres: f64) -> String {
     known.map_or_else(|| format!("{} m", metres as f32), |(_, name)| (*name).to_owned())
 }
 
+/// Metres in the unit that [`unit_name`] calls so.
+pub fn unit_size(name: &str) -> Option<f64> {
+    let known = UNITS.iter().find(|(_, known)| *known == name).map(|(size, _)| *size);
+    known.or_else(|| name.strip_suffix(" m")?.parse().ok())
+}
+
 impl Bulk {
     fn fits_the_globe(&self) -> bool {
         let [x, y, _] = self.median.map(f64::abs);

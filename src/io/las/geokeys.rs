@@ -1,6 +1,7 @@
-//! A coordinate system as GeoTIFF's keys give it.
+//! A coordinate system in GeoTIFF's keys.
 
-use crate::io::collect::Declared;
+use crate::CoordinateSystem;
+use crate::io::collect::{Declared, unit_size};
 use crate::io::number::array;
 
 /// The numbers of the three records: the keys, and the doubles and the text that they may point into.
@@ -64,4 +65,31 @@ pub fn read([keys, doubles, text]: &[Vec<u8>; 3]) -> Option<Declared> {
         horizontal: linear.or(code(PROJECTED).and_then(unit_of_system)).filter(|_| !in_degrees),
         vertical: code(VERTICAL_UNIT).and_then(unit).or(code(VERTICAL).and_then(unit_of_system)),
     })
+}
+
+/// The contents of the three [`RECORDS`], and a warning if they cannot hold all of `system`.
+pub fn write(system: &CoordinateSystem) -> ([Vec<u8>; 3], Option<String>) {
+    let CoordinateSystem { name, epsg, unit: unit_name, plane_origin } = system.clone().plain();
+    // A local plane's code is that of the degrees that it was made from.
+    let code = epsg.filter(|&code| plane_origin.is_none() && code < USER_DEFINED.into()).map(|code| code as u16);
+    let (text, size) = (format!("{name}|\0"), unit_name.as_deref().and_then(unit_size));
+    let mut keys = vec![[MODEL, 0, 1, 1], [CITATION, RECORDS[2], text.len() as u16 - 1, 0]];
+    keys.push([PROJECTED, 0, 1, code.unwrap_or(USER_DEFINED)]);
+    let mut doubles = Vec::new();
+    if let Some(size) = size {
+        if let Some(known) = [9001, 9002, 9003, 1025, 1033, 9036].into_iter().find(|&code| unit(code) == Some(size)) {
+            keys.extend([[LINEAR_UNIT, 0, 1, known], [VERTICAL_UNIT, 0, 1, known]]);
+        } else {
+            keys.extend([[LINEAR_UNIT, 0, 1, USER_DEFINED], [LINEAR_UNIT_SIZE, RECORDS[1], 1, 0]]);
+            doubles.extend(size.to_le_bytes());
+        }
+    }
+    keys.insert(0, [1, 1, 0, keys.len() as u16]);
+    let lost = match (plane_origin, epsg) {
+        (Some([east, north]), _) => Some(format!("that X and Y are zero at longitude {east}, latitude {north}")),
+        (None, Some(epsg)) if code.is_none() => Some(format!("that the coordinate system is EPSG:{epsg}")),
+        _ => None,
+    };
+    let keys = keys.as_flattened().iter().flat_map(|word| word.to_le_bytes()).collect();
+    ([keys, doubles, text.into_bytes()], lost.map(|fact| format!("The LAZ file does not say {fact}. PLY would.")))
 }

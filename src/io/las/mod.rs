@@ -2,7 +2,7 @@
 
 mod classes;
 mod compressed;
-mod geokeys;
+pub mod geokeys;
 mod point;
 mod records;
 

@@ -1,5 +1,6 @@
 //! The PLY header, as programs really write it.
 
+use super::runs::{Runs, SCAN_COMMENT};
 use crate::io::fault::{cut_short, malformed, quote, too_large};
 use crate::io::limits;
 use crate::io::number::{self, Scalar, words};
@@ -24,6 +25,7 @@ pub struct Header {
     /// Every line ends in CRLF.
     pub crlf: bool,
     pub system: Option<CoordinateSystem>,
+    pub runs: Runs,
 }
 
 /// Names are in lower case.
@@ -42,7 +44,7 @@ pub struct Property {
 
 /// Reads the header, and leaves `input` at the first byte of the data.
 pub fn read(input: &mut Input<'_>) -> Result<Header> {
-    let (mut encoding, mut system) = (None, None);
+    let (mut encoding, mut system, mut runs) = (None, None, Runs::default());
     let mut elements: Vec<Element> = Vec::new();
     let (mut any_lf, mut any_crlf) = (false, false);
     let mut number_lines = Vec::new();
@@ -58,6 +60,9 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
         };
         if let Some(json) = line.strip_prefix(SYSTEM_COMMENT.as_bytes()) {
             system = serde_json::from_slice(json).ok().as_ref().and_then(CoordinateSystem::from_json);
+        }
+        if let Some(run) = line.strip_prefix(SCAN_COMMENT.as_bytes()) {
+            runs.add(run);
         }
         let (line, at) = (line.to_ascii_lowercase(), input.line_number());
         let bad = |cause: &str| malformed(format!("line {at} of the header, {}, {cause}", quote(&line)));
@@ -88,7 +93,8 @@ pub fn read(input: &mut Input<'_>) -> Result<Header> {
         input.finish_line_end()?;
     }
     let crlf = any_crlf && !any_lf;
-    Ok(Header { encoding: encoding.ok_or_else(|| malformed("the header has no format line"))?, elements, crlf, system })
+    let encoding = encoding.ok_or_else(|| malformed("the header has no format line"))?;
+    Ok(Header { encoding, elements, crlf, system, runs })
 }
 
 fn parse_encoding(name: &[u8]) -> Option<Encoding> {

@@ -3,6 +3,7 @@
 mod body;
 mod header;
 mod packed;
+mod runs;
 
 use super::collect::{Collector, irregular};
 use super::fault::malformed;
@@ -14,6 +15,8 @@ use crate::{ErrorCode, Result};
 use body::Body;
 pub use header::SYSTEM_COMMENT;
 use header::{Element, Encoding, Header};
+use runs::Runs;
+pub use runs::SCAN_COMMENT;
 
 /// This many bytes of digits and blanks are not binary data by chance.
 const TEXT_BYTES: usize = 256;
@@ -37,13 +40,17 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
     let (is_packed, mut chunks) = (packed::holds_splats(&header.elements[vertices]), Vec::new());
     let is_alone = header.elements.iter().filter(|element| element.count > 0).count() == 1;
     points.set_system(header.system.take());
+    let mut runs = std::mem::take(&mut header.runs);
+    runs.check(header.elements[vertices].count, points);
     for (index, element) in header.elements.iter().enumerate() {
         let outcome = match corner_column(element) {
             _ if is_packed && element.name == b"chunk" => packed::read_chunks(&mut body, element).map(|it| chunks = it),
             _ if is_packed && index == vertices => packed::read(&mut body, element, &chunks, points),
-            _ if index == vertices => read_vertices(&mut body, element, &roles, is_alone, points),
+            _ if index == vertices => read_vertices(&mut body, element, &roles, is_alone, &mut runs, points),
             Some(column) if points.wants_faces() => read_faces(&mut body, element, column, points),
-            _ if element.name == b"camera" && element.count == 1 => read_camera(&mut body, element, points),
+            _ if element.name == b"camera" && element.count == 1 && runs.is_empty() => {
+                read_camera(&mut body, element, points)
+            }
             _ => body.skip(element),
         };
         match outcome {
@@ -87,6 +94,7 @@ fn read_vertices(
     element: &Element,
     roles: &[Role],
     is_alone: bool,
+    runs: &mut Runs,
     points: &mut Collector,
 ) -> Result<()> {
     let red = roles.iter().position(|&role| role == Role::Red).map(|column| element.properties[column].scalar);
@@ -95,7 +103,8 @@ fn read_vertices(
     if body.fixed_size(element).is_some() {
         let fields = element.properties.iter().zip(roles).map(|(it, &role)| (role, it.scalar, it.scalar.size()));
         let big_endian = body.encoding == Encoding::Binary { big_endian: true };
-        return Records::new(fields, big_endian).read(body.input, element.count, &layout, points);
+        let reach = &mut |row, points: &mut Collector| runs.reach(row, points);
+        return Records::new(fields, big_endian).read_in_runs(body.input, element.count, &layout, reach, points);
     }
     body.input.prepare_for_text(element.count, roles.len(), points)?;
     let packed_text = body.encoding == Encoding::Ascii && roles.contains(&Role::Packed);
@@ -107,6 +116,7 @@ fn read_vertices(
     };
     let mut row = Row::default();
     if is_alone
+        && runs.is_empty()
         && element.properties.iter().all(|property| property.list.is_none())
         && let Some(share) = points.claim_lines(body.input)?
     {
@@ -123,6 +133,7 @@ fn read_vertices(
         return Ok(());
     }
     for index in 0..element.count {
+        runs.reach(index, points);
         body.row(element, index, |column, value| row[roles[column] as usize] = value)?;
         push(&mut row, points)?;
     }

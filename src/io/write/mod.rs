@@ -2,6 +2,8 @@
 
 mod digits;
 mod glb;
+mod grid;
+mod laz;
 mod obj;
 mod output;
 mod ply;
@@ -58,14 +60,17 @@ impl Format {
     }
 }
 
-/// A format for clouds. In JavaScript: `ply`.
+/// A format for clouds. In JavaScript: `ply` and `laz`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum CloudFormat {
-    /// Binary PLY with normals, colours and the coordinate system. Positions are doubles where floats would round them.
+    /// Binary PLY with normals, colours, scans, viewpoints and the coordinate system. Positions are doubles where
+    /// floats would round them.
     #[default]
     Ply,
+    /// Compressed LAS 1.2 with normals, colours and the coordinate system. A point's source ID is its scan's number.
+    Laz,
 }
 
 /// Writes `cloud` to `sink` in world coordinates, and returns warnings, one plain sentence each.
@@ -76,6 +81,7 @@ pub fn write_cloud(cloud: &Cloud, format: CloudFormat, mut sink: impl Write) -> 
     let mut output = Output::new(&mut sink);
     let warnings = match format {
         CloudFormat::Ply => ply::write_cloud(cloud, &mut output)?,
+        CloudFormat::Laz => laz::write(cloud, &mut output)?,
     };
     output.finish()?;
     Ok(warnings)
@@ -102,6 +108,18 @@ pub fn write_centers(centers: &Centers, mut sink: impl Write) -> Result<()> {
     }
     let mut output = Output::new(&mut sink);
     ply::write_centers(centers, &mut output)?;
+    output.finish()
+}
+
+/// Writes a mesh, or without triangles a cloud, as binary PLY with the property `distance` for each vertex.
+#[doc(hidden)]
+pub fn write_distances(shape: &Mesh, distances: &[f32], mut sink: impl Write) -> Result<()> {
+    check(shape)?;
+    if distances.len() != shape.positions.len() {
+        return Err(malformed("the vertices do not have one distance each"));
+    }
+    let mut output = Output::new(&mut sink);
+    ply::write_distances(shape, distances, &mut output)?;
     output.finish()
 }
 

@@ -4,15 +4,18 @@ use super::output::Output;
 use super::portions::{Portion, Portions};
 use super::precision::floats_suffice;
 use crate::io::collect::origin::world;
-use crate::io::ply::SYSTEM_COMMENT;
-use crate::{Centers, Cloud, CoordinateSystem, Result};
+use crate::io::ply::{SCAN_COMMENT, SYSTEM_COMMENT};
+use crate::{Centers, Cloud, CoordinateSystem, Mesh, Result};
 
 const NORMALS: &str = "property float nx\nproperty float ny\nproperty float nz\n";
 const COLORS: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
 
+/// The most runs of points that a header lists. Their lines must stay within what the reader takes of one.
+const MAX_RUNS: usize = 4096;
+
 pub fn write_mesh(mesh: &Portions, ascii: bool, output: &mut Output<'_>) -> Result<()> {
     let doubles = !floats_suffice(mesh)?;
-    begin_header(ascii, mesh.model.coordinate_system.as_ref(), mesh.vertices, doubles, output);
+    begin_header(ascii, &system_comment(&mesh.model.coordinate_system), mesh.vertices, doubles, output);
     output.text(if mesh.has_normals { NORMALS } else { "" });
     output.text(if mesh.model.colors.is_some() { COLORS } else { "" });
     output.text(if mesh.model.made_up.is_some() { "property uchar made_up\n" } else { "" });
@@ -26,9 +29,7 @@ pub fn write_mesh(mesh: &Portions, ascii: bool, output: &mut Output<'_>) -> Resu
                 output.text("3");
                 return finish_row(triangle, output);
             }
-            output.bytes(&[3]);
-            output.integers(triangle);
-            output.end_row()
+            binary_triangle(triangle, output)
         })
     })
 }
@@ -42,7 +43,9 @@ pub fn write_cloud(cloud: &Cloud, output: &mut Output<'_>) -> Result<Vec<String>
     let camera = camera.filter(|&place| seen == positions.len() && viewpoints.iter().all(|it| it.position == place));
     let mut coordinates = positions.iter().chain(&camera).flat_map(|&position| world(position, *origin));
     let doubles = coordinates.any(|value| value.is_finite() && f64::from(value as f32) != value);
-    begin_header(false, cloud.coordinate_system.as_ref(), positions.len(), doubles, output);
+    let scans = scan_comments(cloud);
+    let comments = system_comment(&cloud.coordinate_system) + scans.as_deref().unwrap_or_default();
+    begin_header(false, &comments, positions.len(), doubles, output);
     output.text(if normals.is_some() { NORMALS } else { "" });
     output.text(if colors.is_some() { COLORS } else { "" });
     if camera.is_some() {
@@ -58,17 +61,68 @@ pub fn write_cloud(cloud: &Cloud, output: &mut Output<'_>) -> Result<Vec<String>
     }
     let camera = camera.map(|place| world(place, *origin));
     camera.iter().for_each(|&place| binary_position(place, doubles, output));
-    // Readers take a camera at zero for one that was never set.
-    let is_lost = !viewpoints.is_empty() && camera.is_none_or(|place| place == [0.0; 3]);
-    let warning = "PLY cannot say where the scanner stood for these points, so that was lost. \
-                   If the file meshes inside out, give `viewpoint`.";
-    Ok(Vec::from_iter(is_lost.then(|| warning.to_owned())))
+    let warning = format!(
+        "PLY keeps up to {MAX_RUNS} scans and places of the scanner, so these were lost. \
+         If the file meshes inside out, give `viewpoint`."
+    );
+    Ok(Vec::from_iter(scans.is_none().then_some(warning)))
+}
+
+/// A line for each run of points that has one scan and one scanner, unless they are too many.
+fn scan_comments(cloud: &Cloud) -> Option<String> {
+    let (scans, count) = (cloud.each_scan(), cloud.positions.len());
+    let mut runs: Vec<(usize, usize, Option<[f64; 3]>)> = Vec::new();
+    let mut start = 0;
+    while start < count && runs.len() <= MAX_RUNS {
+        let scan = scans.partition_point(|scan| scan.points.end <= start);
+        let (end, place) = match cloud.viewpoints.get(cloud.viewpoints.partition_point(|it| it.points.end <= start)) {
+            Some(view) if view.points.start <= start => (view.points.end, Some(world(view.position, cloud.origin))),
+            next => (next.map_or(count, |view| view.points.start), None),
+        };
+        let length = end.min(scans[scan].points.end) - start;
+        match runs.last_mut() {
+            Some(last) if (last.1, last.2) == (scan, place) => last.0 += length,
+            _ => runs.push((length, scan, place)),
+        }
+        start += length;
+    }
+    // The element `camera` says all there is to say of one run, but readers take a camera at zero for one never set.
+    if matches!(runs[..], [(_, _, place)] if place != Some([0.0; 3])) {
+        runs.clear();
+    }
+    let line = |&(length, _, place): &(usize, usize, Option<[f64; 3]>)| {
+        let place = place.iter().flatten().map(|&value| format!(" {}", ryu::Buffer::new().format(value)));
+        format!("{SCAN_COMMENT}{length}{}\n", String::from_iter(place))
+    };
+    (runs.len() <= MAX_RUNS).then(|| runs.iter().map(line).collect())
+}
+
+/// A mesh, or without triangles a cloud, with a `distance` for each vertex.
+pub fn write_distances(shape: &Mesh, distances: &[f32], output: &mut Output<'_>) -> Result<()> {
+    let Mesh { origin, positions, normals, colors, triangles, .. } = shape;
+    let doubles = !floats_suffice(&Portions::whole(shape))?;
+    begin_header(false, &system_comment(&shape.coordinate_system), positions.len(), doubles, output);
+    output.text(if normals.is_empty() { "" } else { NORMALS });
+    output.text(if colors.is_some() { COLORS } else { "" });
+    output.text("property float distance\n");
+    if !triangles.is_empty() {
+        output.text(&format!("element face {}\nproperty list uchar int vertex_indices\n", triangles.len()));
+    }
+    output.text("end_header\n");
+    for (index, (&position, distance)) in positions.iter().zip(distances).enumerate() {
+        binary_position(world(position, *origin), doubles, output);
+        normals.get(index).into_iter().for_each(|&normal| output.floats(normal));
+        colors.iter().for_each(|colors| output.bytes(&colors[index]));
+        output.bytes(&distance.to_le_bytes());
+        output.end_row()?;
+    }
+    triangles.iter().try_for_each(|&triangle| binary_triangle(triangle, output))
 }
 
 pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
     let Centers { origin, positions, normals, radii } = centers;
     let doubles = *origin != [0.0; 3];
-    begin_header(false, None, positions.len(), doubles, output);
+    begin_header(false, "", positions.len(), doubles, output);
     output.text(NORMALS);
     output.text("property float radius\nend_header\n");
     positions.iter().zip(normals).zip(radii).try_for_each(|((&position, &normal), radius)| {
@@ -80,17 +134,14 @@ pub fn write_centers(centers: &Centers, output: &mut Output<'_>) -> Result<()> {
 }
 
 /// The header as far as the positions.
-fn begin_header(
-    ascii: bool,
-    system: Option<&CoordinateSystem>,
-    vertices: usize,
-    doubles: bool,
-    output: &mut Output<'_>,
-) {
+fn begin_header(ascii: bool, comments: &str, vertices: usize, doubles: bool, output: &mut Output<'_>) {
     let format = if ascii { "ascii" } else { "binary_little_endian" };
-    let system = system.map(|system| format!("{SYSTEM_COMMENT}{}\n", system.to_json())).unwrap_or_default();
-    output.text(&format!("ply\nformat {format} 1.0\ncomment Made by Hermesh\n{system}element vertex {vertices}\n"));
+    output.text(&format!("ply\nformat {format} 1.0\ncomment Made by Hermesh\n{comments}element vertex {vertices}\n"));
     declare_position("", doubles, output);
+}
+
+fn system_comment(system: &Option<CoordinateSystem>) -> String {
+    system.as_ref().map(|system| format!("{SYSTEM_COMMENT}{}\n", system.to_json())).unwrap_or_default()
 }
 
 fn declare_position(prefix: &str, doubles: bool, output: &mut Output<'_>) {
@@ -106,6 +157,13 @@ fn binary_position(world: [f64; 3], doubles: bool, output: &mut Output<'_>) {
     } else {
         output.floats(world.map(|value| value as f32));
     }
+}
+
+#[inline]
+fn binary_triangle(triangle: [u32; 3], output: &mut Output<'_>) -> Result<()> {
+    output.bytes(&[3]);
+    output.integers(triangle);
+    output.end_row()
 }
 
 fn binary_vertices(Portion { mesh, own, .. }: &Portion, doubles: bool, output: &mut Output<'_>) -> Result<()> {
