@@ -58,8 +58,8 @@ pub mod wasm;
 
 pub use align::{AlignOptions, Alignment, Pair, align};
 pub use analysis::{
-    Comparison, Distances, Geometry, Ground, MeasureOptions, Measures, Verification, compare, distances, measure,
-    measure_watched, measure_with, verify,
+    CompareOptions, Comparison, Distances, Geometry, Ground, MeasureOptions, Measures, Verification, compare,
+    compare_with, distances, measure, measure_watched, measure_with, verify,
 };
 pub use centers::Centers;
 pub use mesh::{Mesh, Texture};

@@ -3,14 +3,15 @@
 
 use std::borrow::Cow;
 
-use glam::DVec3;
+use glam::{DAffine3, DMat4, DVec3};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{area, check_mesh, corners, widen};
+use super::sides::Sides;
+use super::{area, check_mesh, corners, fitting, widen};
 use crate::index::{Placed, TriangleTree, sort_spatially};
 use crate::vocabulary::progress::check_cancelled;
-use crate::{Cloud, Error, ErrorCode, Mesh, Monitor, Result};
+use crate::{Cloud, CompareOptions, Error, ErrorCode, Mesh, Monitor, Result};
 
 /// A mesh's surface gets at least this many samples, and each triangle at least one.
 const SURFACE_SAMPLES: f64 = 200_000.0;
@@ -54,6 +55,9 @@ pub struct Distances {
     /// The distance of each vertex or point, NaN for one that is not finite. It is left out when serialised.
     #[serde(skip)]
     pub each: Vec<f32>,
+    /// For distances to a mesh: `each`, negative inside it or behind an open surface. It is left out when serialised.
+    #[serde(skip)]
+    pub signed: Option<Vec<f32>>,
 }
 
 /// The distances both ways between two shapes.
@@ -64,6 +68,12 @@ pub struct Comparison {
     pub forward: Distances,
     /// From the second to the first.
     pub backward: Distances,
+    /// With `align`: the 4 × 4 matrix, by columns, that moved the first shape's world coordinates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pose: Option<[f64; 16]>,
+    /// Why that fit may be wrong, one plain sentence each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// The [`distances`] from `a` to `b` and from `b` to `a`.
@@ -72,8 +82,31 @@ pub fn compare<'a>(
     b: impl Into<Geometry<'a>>,
     monitor: &dyn Monitor,
 ) -> Result<Comparison> {
-    let (a, b) = (a.into(), b.into());
-    Ok(Comparison { forward: one_way(a, b, monitor)?, backward: one_way(b, a, monitor)? })
+    compare_with(a, b, &CompareOptions::default(), monitor)
+}
+
+/// [`compare`], after moving `a` onto `b` if `options` ask for that. The shapes themselves stay as they are.
+pub fn compare_with<'a>(
+    a: impl Into<Geometry<'a>>,
+    b: impl Into<Geometry<'a>>,
+    options: &CompareOptions,
+    monitor: &dyn Monitor,
+) -> Result<Comparison> {
+    both_ways(a.into(), b.into(), options, monitor)
+}
+
+fn both_ways(a: Geometry, b: Geometry, options: &CompareOptions, monitor: &dyn Monitor) -> Result<Comparison> {
+    a.check()?;
+    b.check()?;
+    a.check_area()?;
+    b.check_area()?;
+    let (pose, warnings) = if options.align { fitting::fit(a, b, monitor)? } else { (DAffine3::IDENTITY, Vec::new()) };
+    Ok(Comparison {
+        forward: one_way(a, pose, b, monitor)?,
+        backward: one_way(b, pose.inverse(), a, monitor)?,
+        pose: options.align.then(|| DMat4::from(pose).to_cols_array()),
+        warnings,
+    })
 }
 
 /// How far `from` lies from `to`, in world coordinates: their origins may differ. The result does not depend on the
@@ -83,7 +116,11 @@ pub fn distances<'a>(
     to: impl Into<Geometry<'a>>,
     monitor: &dyn Monitor,
 ) -> Result<Distances> {
-    one_way(from.into(), to.into(), monitor)
+    let (from, to) = (from.into(), to.into());
+    from.check()?;
+    to.check()?;
+    from.check_area()?;
+    one_way(from, DAffine3::IDENTITY, to, monitor)
 }
 
 impl<'a> Geometry<'a> {
@@ -108,6 +145,16 @@ impl<'a> Geometry<'a> {
                 Err(Error::new(ErrorCode::Empty, "the cloud has no points"))
             }
             Self::Cloud(_) => Ok(()),
+        }
+    }
+
+    /// A mesh without area cannot be sampled.
+    fn check_area(self) -> Result<()> {
+        match self {
+            Self::Mesh(mesh) if mesh.triangles.iter().all(|&it| area(corners(&mesh.positions, it)) == 0.0) => {
+                Err(Error::new(ErrorCode::NoSurface, "the mesh's triangles have no area"))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -147,15 +194,22 @@ impl Sums {
     }
 }
 
-fn one_way(from: Geometry, to: Geometry, monitor: &dyn Monitor) -> Result<Distances> {
-    from.check()?;
-    to.check()?;
+/// `pose` moves the world coordinates of `from`.
+fn one_way(from: Geometry, pose: DAffine3, to: Geometry, monitor: &dyn Monitor) -> Result<Distances> {
     let ((from_origin, points), (to_origin, targets)) = (from.parts(), to.parts());
     let tree = TriangleTree::new(targets, &to.triangles(), monitor)?;
-    let shift = from_origin - to_origin;
-    let distance = |point: DVec3| tree.distance(point + shift);
+    let shift = pose.transform_point3(from_origin) - to_origin;
+    let moved = |point: DVec3| pose.transform_vector3(point) + shift;
+    let distance = |point: DVec3| tree.distance(moved(point));
 
-    let each = at_points(points, &distance, monitor)?;
+    let (each, signed) = match to {
+        Geometry::Cloud(_) => (at_points(points, &distance, monitor)?, None),
+        Geometry::Mesh(mesh) => {
+            let sides = Sides::new(mesh, &tree);
+            let signed = at_points(points, &|point| sides.distance(moved(point)), monitor)?;
+            (signed.iter().map(|distance| distance.abs()).collect(), Some(signed))
+        }
+    };
     let sums = match from {
         Geometry::Mesh(mesh) => over_surface(mesh, &each, &distance, monitor)?,
         Geometry::Cloud(_) => {
@@ -163,7 +217,8 @@ fn one_way(from: Geometry, to: Geometry, monitor: &dyn Monitor) -> Result<Distan
             known.map(|&distance| Sums::of(distance.into(), 1.0)).fold(Sums::default(), Sums::plus)
         }
     };
-    Ok(Distances { mean: sums.distance / sums.weight, rms: (sums.squared / sums.weight).sqrt(), max: sums.max, each })
+    let (mean, rms) = (sums.distance / sums.weight, (sums.squared / sums.weight).sqrt());
+    Ok(Distances { mean, rms, max: sums.max, each, signed })
 }
 
 type Distance<'a> = &'a (dyn Fn(DVec3) -> f64 + Sync);
@@ -185,9 +240,6 @@ fn at_points(points: &[[f32; 3]], distance: Distance, monitor: &dyn Monitor) -> 
 
 fn over_surface(mesh: &Mesh, at_vertices: &[f32], distance: Distance, monitor: &dyn Monitor) -> Result<Sums> {
     let total: f64 = mesh.triangles.iter().map(|&triangle| area(corners(&mesh.positions, triangle))).sum();
-    if total == 0.0 {
-        return Err(Error::new(ErrorCode::NoSurface, "the mesh's triangles have no area"));
-    }
     let over_triangle = |index: usize, triangle: [u32; 3]| {
         let [a, b, c] = corners(&mesh.positions, triangle);
         let size = area([a, b, c]);

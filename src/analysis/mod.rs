@@ -7,12 +7,13 @@ mod fitting;
 mod ground;
 mod measure;
 mod options;
+mod sides;
 mod verify;
 
-pub use distance::{Comparison, Distances, Geometry, compare, distances};
+pub use distance::{Comparison, Distances, Geometry, compare, compare_with, distances};
 pub use ground::Ground;
 pub use measure::{Measures, measure, measure_watched, measure_with};
-pub use options::MeasureOptions;
+pub use options::{CompareOptions, MeasureOptions};
 pub use verify::{Verification, verify};
 
 use crate::{Error, ErrorCode, Mesh, Result};

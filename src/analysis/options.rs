@@ -2,6 +2,15 @@
 
 use serde::{Deserialize, de};
 
+/// How to compare two shapes. Start from `CompareOptions::default()`.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// First moves the first shape onto the second, from wherever it lies. A dent does not pull it aside.
+    pub align: bool,
+}
+
 /// What to measure beyond a mesh's size and topology. Start from `MeasureOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]

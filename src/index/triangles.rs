@@ -62,6 +62,10 @@ impl Bounds {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
+    fn meets(self, other: Self) -> bool {
+        (self.low.cmple(other.high) & other.low.cmple(self.high)).all()
+    }
+
     fn distance_squared(self, point: Vec3A) -> f32 {
         (self.low - point).max(point - self.high).max(Vec3A::ZERO).length_squared()
     }
@@ -130,6 +134,26 @@ impl<'a> TriangleTree<'a> {
         );
         *memory = best.1;
         (best.0.sqrt(), self.sources[best.1])
+    }
+
+    /// Visits the corners of every triangle within `radius` of `point`, and of some others nearby.
+    pub fn each_near(&self, point: DVec3, radius: f64, visit: &mut dyn FnMut([DVec3; 3])) {
+        // Rounding keeps order, so a box that the exact cube meets is met by the rounded one.
+        let cube = Bounds { low: (point - radius).as_vec3().into(), high: (point + radius).as_vec3().into() };
+        self.each_meeting(1, &self.triangles, cube, visit);
+    }
+
+    fn each_meeting(&self, node: usize, run: &[[u32; 3]], cube: Bounds, visit: &mut dyn FnMut([DVec3; 3])) {
+        if run.len() <= LEAF {
+            let near = run.iter().filter(|&&triangle| Bounds::around(self.positions, triangle).meets(cube));
+            return near.for_each(|&triangle| visit(corners(self.positions, triangle)));
+        }
+        let (left, right) = run.split_at(run.len() / 2);
+        for (child, run) in [(2 * node, left), (2 * node + 1, right)] {
+            if self.nodes[child].meets(cube) {
+                self.each_meeting(child, run, cube, visit);
+            }
+        }
     }
 
     fn search(&self, node: usize, start: usize, count: usize, query: &Query, best: &mut (f64, usize)) {

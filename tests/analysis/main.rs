@@ -3,7 +3,9 @@
 mod commands;
 mod distances;
 mod ground;
+mod inspection;
 mod measures;
 mod published;
 mod shapes;
+mod sides;
 mod sites;

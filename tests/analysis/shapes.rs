@@ -28,3 +28,24 @@ pub fn spiral(count: usize) -> Vec<[f32; 3]> {
     };
     (0..count).map(point).collect()
 }
+
+/// A bumpy ball with no symmetry, wound outward: a cube's faces as grids, which share no vertices along its edges.
+pub fn pebble() -> Mesh {
+    const CELLS: u32 = 32;
+    let (block, mut pebble) = (cube(1.0), Mesh::default());
+    for &[a, b, _, _, _, d] in block.triangles.as_flattened().as_chunks().0 {
+        let ([a, b, d], first) = ([a, b, d].map(|at| Vec3::from(block.positions[at as usize])), pebble.positions.len());
+        for (row, column) in (0..=CELLS).flat_map(|row| (0..=CELLS).map(move |column| (row, column))) {
+            let way = (a + ((b - a) * column as f32 + (d - a) * row as f32) / CELLS as f32).normalize();
+            let Vec3 { x, y, z } = way;
+            let bumps =
+                0.15 * (3.0 * x + 2.0 * y + 1.0).sin() * (4.0 * z - x).cos() + 0.05 * (7.0 * y + 5.0 * x * z).sin();
+            pebble.positions.push((way * Vec3::new(1.2, 1.0, 0.8) * (1.0 + bumps)).into());
+            if row < CELLS && column < CELLS {
+                let at = first as u32 + row * (CELLS + 1) + column;
+                pebble.triangles.extend([[at, at + 1, at + CELLS + 2], [at, at + CELLS + 2, at + CELLS + 1]]);
+            }
+        }
+    }
+    pebble
+}
