@@ -166,7 +166,7 @@ impl Write for Sink {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        check_cancelled()
     }
 }
 

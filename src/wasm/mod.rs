@@ -17,12 +17,21 @@ pub use wasm_bindgen_rayon::init_thread_pool;
 pub use self::shape::Shape;
 use self::signals::Signals;
 use self::values::{Record, ToJs, parse};
-use crate::{Geometry, Result};
+use crate::{Alignment, Comparison, Geometry, Result};
 
 /// Meshes a cloud.
 #[wasm_bindgen]
 pub fn reconstruct(cloud: Shape, options: &Object) -> Result<JsValue> {
     Ok(crate::reconstruct(cloud.into_cloud(), &parse(options)?, &Signals)?.into())
+}
+
+/// Brings the clouds' scans into one frame.
+#[wasm_bindgen]
+pub fn align(clouds: Vec<Shape>, options: &Object) -> Result<JsValue> {
+    let clouds = Vec::from_iter(clouds.into_iter().map(Shape::into_cloud));
+    let Alignment { cloud, scans, warnings } = crate::align(&clouds, &parse(options)?, &Signals)?;
+    let alignment = Record::new().with("cloud", Record::from(cloud)).with("scans", Record::of(&scans));
+    Ok(alignment.with("warnings", Record::of(&warnings)).into())
 }
 
 /// A cloud's most likely up axis.
@@ -40,11 +49,21 @@ pub fn verify(cloud: Shape, options: &Object) -> Result<JsValue> {
 /// How far `from` lies from `to`.
 #[wasm_bindgen]
 pub fn distances(from: Shape, to: Shape) -> Result<JsValue> {
-    fn with<T>(shape: Shape, work: impl FnOnce(Geometry) -> T) -> T {
-        if shape.is_mesh() { work((&shape.into_mesh()).into()) } else { work((&shape.into_cloud()).into()) }
-    }
-    let distances = with(from, |from| with(to, |to| crate::distances(from, to, &Signals)))?;
-    Ok(Record::of(&distances).with("each", distances.each.as_slice().to_js()).into())
+    Ok(Record::from(with(from, |from| with(to, |to| crate::distances(from, to, &Signals)))?).into())
+}
+
+/// The distances both ways.
+#[wasm_bindgen]
+pub fn compare(a: Shape, b: Shape, options: &Object) -> Result<JsValue> {
+    let options = parse(options)?;
+    let Comparison { forward, backward, pose, warnings } =
+        with(a, |a| with(b, |b| crate::compare_with(a, b, &options, &Signals)))?;
+    let both = Record::new().with("forward", Record::from(forward)).with("backward", Record::from(backward));
+    Ok(both.with("pose", Record::of(&pose)).with("warnings", Record::of(&pose.map(|_| warnings))).into())
+}
+
+fn with<T>(shape: Shape, work: impl FnOnce(Geometry) -> T) -> T {
+    if shape.is_mesh() { work((&shape.into_mesh()).into()) } else { work((&shape.into_cloud()).into()) }
 }
 
 /// A mesh's area, volume and boundary, and its heaps and pits.

@@ -16,7 +16,7 @@ impl Model {
     #[wasm_bindgen(constructor)]
     pub fn new(clouds: Vec<Shape>) -> Self {
         let joined = clouds.into_iter().map(Shape::into_cloud).reduce(|mut all, next| {
-            all.append(&next);
+            all.append_scans(&next);
             all
         });
         Self(crate::Model::new(joined.unwrap_or_default()))

@@ -4,13 +4,15 @@ use bytemuck::Pod;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Mesh, Result, Up, Viewpoint};
+use crate::{Cloud, CoordinateSystem, Error, ErrorCode, Mesh, Result, Scan, Up, Viewpoint};
 
 /// `Layout` in www/package/protocol.ts. The counts are of triples.
 #[derive(Deserialize)]
 struct Layout {
     origin: [f64; 3],
     viewpoints: Vec<Run>,
+    /// Each one's start, end and name.
+    scans: Vec<(usize, usize, String)>,
     /// As JSON.
     system: Option<String>,
     up: Option<Up>,
@@ -35,6 +37,7 @@ struct Run {
 pub struct Shape {
     origin: [f64; 3],
     viewpoints: Vec<Viewpoint>,
+    scans: Vec<Scan>,
     system: Option<CoordinateSystem>,
     up: Option<Up>,
     positions: Room<[f32; 3]>,
@@ -54,6 +57,7 @@ impl Shape {
         Ok(Self {
             origin: layout.origin,
             viewpoints: layout.viewpoints.iter().map(|run| Viewpoint::new(run.start..run.end, run.position)).collect(),
+            scans: layout.scans.iter().map(|(start, end, name)| Scan::new(*start..*end, name)).collect(),
             system: layout
                 .system
                 .and_then(|text| CoordinateSystem::from_json(&serde_json::from_slice(text.as_bytes()).ok()?)),
@@ -92,7 +96,7 @@ impl Shape {
             viewpoints: self.viewpoints,
             coordinate_system: self.system,
             up: self.up,
-            scans: Vec::new(),
+            scans: self.scans,
         }
     }
 

@@ -8,7 +8,7 @@ use serde::de::{DeserializeOwned, value::MapDeserializer};
 use serde_wasm_bindgen::Deserializer;
 use wasm_bindgen::prelude::*;
 
-use crate::{Centers, Cloud, Error, ErrorCode, Mesh, Reconstruction, Result, Texture};
+use crate::{Centers, Cloud, Distances, Error, ErrorCode, Mesh, Reconstruction, Result, Texture};
 
 /// Reads an object of options. An entry that is `undefined` or `null` counts as absent.
 ///
@@ -89,11 +89,16 @@ impl From<Cloud> for Record {
             let run = Self::new().with("start", view.points.start).with("end", view.points.end);
             JsValue::from(run.with("position", Self::of(&view.position)))
         });
+        let scans = cloud.scans.iter().map(|scan| {
+            let run = Self::new().with("start", scan.points.start).with("end", scan.points.end);
+            JsValue::from(run.with("name", &scan.name))
+        });
         Self::points(cloud.origin, &cloud.positions, cloud.normals.as_deref())
             .with_colors(cloud.colors.as_deref())
             .with("coordinateSystem", Self::of(&cloud.coordinate_system))
             .with("up", Self::of(&cloud.up))
             .with("viewpoints", viewpoints.collect::<Array>())
+            .with("scans", scans.collect::<Array>())
     }
 }
 
@@ -121,6 +126,12 @@ impl From<Texture> for Record {
 impl From<Centers> for Record {
     fn from(centers: Centers) -> Self {
         Self::points(centers.origin, &centers.positions, Some(&centers.normals)).with("radii", centers.radii.to_js())
+    }
+}
+
+impl From<Distances> for Record {
+    fn from(distances: Distances) -> Self {
+        Self::of(&distances).with("each", distances.each.to_js()).with("signed", distances.signed.map(|it| it.to_js()))
     }
 }
 

@@ -3,6 +3,7 @@ import { send, sendMesh } from "./host/shapes.js";
 import type {
   Abortable,
   Cloud,
+  CompareOptions,
   Comparison,
   Distances,
   MeasureOptions,
@@ -26,10 +27,17 @@ export async function distances(
   });
 }
 
-/** The `distances` both ways. */
-export async function compare(a: Cloud | Triangles, b: Cloud | Triangles, options?: Abortable): Promise<Comparison> {
-  const [forward, backward] = await Promise.all([distances(a, b, options), distances(b, a, options)]);
-  return { forward, backward };
+/** The `distances` both ways. With `align`, they are those after `a` was moved onto `b`. */
+export async function compare(
+  a: Cloud | Triangles,
+  b: Cloud | Triangles,
+  { signal, align }: CompareOptions = {},
+): Promise<Comparison> {
+  return enqueue({ signal }, async (job) => {
+    // A fit learns the shapes' sides from their normals and viewpoints.
+    for (const shape of [a, b]) await send(job, align ? { ...shape, colors: undefined } : bare(shape));
+    return job.call("compare", { align });
+  });
 }
 
 /** A mesh's area, volume and boundary, and its heaps and pits. Triangles are joined where they share vertex indices. */

@@ -51,7 +51,7 @@ export async function writeMesh(
   });
 }
 
-/** Writes a cloud in world coordinates, without loss. The result's `warnings` say what the format could not hold. */
+/** Writes a cloud in world coordinates. The result's `warnings` say what the format could not hold. */
 export async function writeCloud(
   cloud: Cloud,
   format: CloudFormat = "ply",

@@ -21,6 +21,7 @@ export const ARRAYS = ["positions", "normals", "colors", "indices", "madeUp"] as
 export interface Layout extends Partial<Record<(typeof ARRAYS)[number], number>> {
   origin: Vec3;
   viewpoints: Viewpoint[];
+  scans: [start: number, end: number, name: string][];
   /** Its coordinate system, as JSON. */
   system?: string;
   up?: Up;

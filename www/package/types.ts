@@ -201,7 +201,7 @@ export interface Watchable extends Abortable {
 }
 
 export interface ReconstructOptions extends Options, Watchable {
-  /** For a cloud of over 150,000 points, first meshes a sample of 20,000 and passes that coarse mesh here. */
+  /** For a cloud of over 150,000 points, first meshes a sample of 20,000 and passes that coarse mesh here. Not with `align`. */
   onPreview?: (mesh: Mesh) => void;
 }
 

@@ -38,3 +38,15 @@ export function fingerprint({ positions, indices }) {
   const mix = (hash, word) => Math.imul(hash ^ word, 0x01000193) ^ (hash >>> 15);
   return indices.reduce(mix, new Uint32Array(positions.buffer).reduce(mix, 1));
 }
+
+/** The part of a bumpy ball with no symmetry that faces `toward`, or all of it. */
+export function pebble(count, toward = [0, 0, 0]) {
+  const keep = (x, y, z) => x * toward[0] + y * toward[1] + z * toward[2] > -0.2;
+  const { positions } = sphere(count, { normals: false, keep });
+  for (let at = 0; at < positions.length; at += 3) {
+    const [x, y, z] = positions.subarray(at, at + 3);
+    const radius = 1 + 0.15 * Math.sin(3 * x + 2 * y + 1) * Math.cos(4 * z - x) + 0.05 * Math.sin(7 * y + 5 * x * z);
+    positions.set([1.2 * x * radius, y * radius, 0.8 * z * radius], at);
+  }
+  return { positions };
+}

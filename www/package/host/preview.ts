@@ -17,7 +17,8 @@ export function meshWithPreview(
 ): Promise<Mesh> {
   checkCallback("onPreview", onPreview);
   return enqueue({ signal, onProgress, threads: poolSize(settings.threads), name: cloud?.name }, async (job) => {
-    if (onPreview && (layoutOf(cloud).positions ?? 0) > LEAST_POINTS) {
+    // Scans that are yet to be aligned would show as a jumble.
+    if (onPreview && !settings.align && (layoutOf(cloud).positions ?? 0) > LEAST_POINTS) {
       const mesh = await preview(job, cloud, settings);
       if (mesh) onPreview(mesh);
     }

@@ -160,7 +160,8 @@ function abortError(): DOMException {
   return new DOMException("The call was aborted.", "AbortError");
 }
 
-function named(error: unknown, name: string | undefined): unknown {
+/** `error` as the caller should see it, with the name of the cloud that it concerns. */
+export function named(error: unknown, name: string | undefined): unknown {
   // Only the options can hold something that cannot be posted, such as a misspelt callback.
   if (error instanceof Error && error.name === "DataCloneError")
     return new HermeshError("invalid-option", error.message);

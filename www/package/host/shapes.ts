@@ -45,7 +45,7 @@ export async function sendMesh(job: Job, mesh: Triangles): Promise<void> {
 /** Throws unless the shape has the right types. Its values are for the Rust side to judge. */
 export function layoutOf(shape: Shape): Layout {
   if (!shape?.positions) throw malformed("positions must be a Float32Array");
-  const layout: Layout = { origin: triple("origin", shape.origin ?? [0, 0, 0]), viewpoints: [] };
+  const layout: Layout = { origin: triple("origin", shape.origin ?? [0, 0, 0]), viewpoints: [], scans: [] };
   for (const name of ARRAYS) {
     const array = shape[name];
     if (array == null) continue;
@@ -61,7 +61,22 @@ export function layoutOf(shape: Shape): Layout {
   for (const view of shape.viewpoints ?? []) {
     layout.viewpoints.push({ start: view?.start, end: view?.end, position: triple("a viewpoint", view?.position) });
   }
+  layout.scans = scansOf(shape, layout.positions ?? 0);
   return layout;
+}
+
+/** Programs may keep anything of their own under `scans`, so only runs that cover the points count. */
+function scansOf({ scans, name }: Shape, count: number): Layout["scans"] {
+  const runs: Layout["scans"] = [];
+  let reached = 0;
+  for (const scan of Array.isArray(scans) ? scans : []) {
+    const isNext = scan?.start === reached && Number.isInteger(scan.end) && scan.end >= reached;
+    if (!isNext || typeof (scan.name ?? "") !== "string") break;
+    runs.push([reached, scan.end, scan.name ?? ""]);
+    reached = scan.end;
+  }
+  if (runs.length === scans?.length && runs.length > 0 && reached === count) return runs;
+  return [[0, count, typeof name === "string" ? name : ""]];
 }
 
 /** Throws unless a mesh's texture has the right types. */

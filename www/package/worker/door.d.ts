@@ -25,9 +25,11 @@ declare module "hermesh-door" {
   }
 
   export function reconstruct(cloud: Shape, options: Options): Mesh;
+  export function align(clouds: Shape[], options: object): import("../types.js").Alignment;
   export function guessUp(cloud: Shape): import("../types.js").Up;
   export function verify(cloud: Shape, options: Options): import("../types.js").Verification;
   export function distances(from: Shape, to: Shape): import("../types.js").Distances;
+  export function compare(a: Shape, b: Shape, options: object): import("../types.js").Comparison;
   export function measure(mesh: Shape, options: object): import("../types.js").Measures;
 
   export class Model {

@@ -39,6 +39,6 @@ function fail(thrown: unknown): void {
 
 /** A result's arrays are fresh copies, so they move to the caller without another. */
 function buffersOf(value: unknown): ArrayBuffer[] {
-  const parts = ArrayBuffer.isView(value) ? [value] : Object.values(value ?? {});
-  return parts.filter(ArrayBuffer.isView).map((array) => array.buffer as ArrayBuffer);
+  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  return typeof value === "object" ? Object.values(value ?? {}).flatMap(buffersOf) : [];
 }

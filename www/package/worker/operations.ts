@@ -3,8 +3,12 @@
 import * as door from "hermesh-door";
 import type { Layout } from "../protocol.js";
 import type {
+  Alignment,
+  AlignOptions,
   Centers,
   CloudFormat,
+  CompareOptions,
+  Comparison,
   Distances,
   MeasureOptions,
   Measures,
@@ -26,6 +30,7 @@ const MEDIA_TYPES: Record<MeshFormat | CloudFormat, string> = {
   glb: "model/gltf-binary",
   "obj-zip": "application/zip",
   "3mf": "model/3mf",
+  laz: "application/vnd.laszip",
 };
 
 let memory: WebAssembly.Memory;
@@ -55,9 +60,11 @@ export const operations = {
   },
 
   reconstruct: (options: Options): Mesh => door.reconstruct(shape(), options),
+  align: (options: AlignOptions): Alignment => door.align(shapes.splice(0), options),
   guessUp: (): Up => door.guessUp(shape()),
   verify: (options: Options): Verification => door.verify(shape(), options),
   distances: (): Distances => door.distances(shape(), shape()),
+  compare: (options: CompareOptions): Comparison => door.compare(shape(), shape(), options),
   measure: (options: MeasureOptions): Measures => door.measure(shape(), options),
 
   openModel(): number {
