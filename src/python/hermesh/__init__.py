@@ -1,5 +1,6 @@
 """Point clouds to triangle meshes, on NumPy arrays. `hermesh.distributed` meshes files on a Dask cluster."""
 
+from ._align import Alignment, Pair, align
 from ._analysis import Comparison, Distances, Ground, Measures, compare, measure
 from ._errors import (
     EmptyError,
@@ -18,12 +19,13 @@ from ._files import read_cloud, write_cloud, write_mesh
 from ._native import VERSION
 from ._options import Options, Progress
 from ._reconstruct import reconstruct
-from ._report import Report
-from ._shapes import Cloud, CoordinateSystem, Mesh, Texture, Viewpoint
+from ._report import Report, ScanFit
+from ._shapes import Cloud, CoordinateSystem, Mesh, Scan, Texture, Viewpoint
 
 __version__ = VERSION
 
 __all__ = [
+    "Alignment",
     "Cloud",
     "Comparison",
     "CoordinateSystem",
@@ -39,14 +41,18 @@ __all__ = [
     "NoSurfaceError",
     "NotConvergedError",
     "Options",
+    "Pair",
     "Progress",
     "Report",
+    "Scan",
+    "ScanFit",
     "Texture",
     "TooLargeError",
     "TooManyPointsError",
     "TruncatedError",
     "UnknownFormatError",
     "Viewpoint",
+    "align",
     "compare",
     "measure",
     "read_cloud",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._names import sentence
 from ._report import parsed
 from ._requests import as_json, plain
 from ._shapes import Cloud, Mesh, cloud_fields, mesh_fields
@@ -59,12 +60,18 @@ class Distances:
     max: float
     #: For each vertex or point.
     each: NDArray[np.float32] = field(repr=False)
+    #: `each`, negative inside the other shape. Only distances to a mesh have it.
+    signed: NDArray[np.float32] | None = field(default=None, repr=False)
 
 
 @dataclass(eq=False, frozen=True)
 class Comparison:
     forward: Distances
     backward: Distances
+    #: With `align`: the 4 × 4 matrix, by columns, that moved the first shape's world coordinates.
+    pose: list[float] | None = None
+    #: Why that fit may be wrong, a sentence each.
+    warnings: list[str] = field(default_factory=list)
 
 
 def measure(
@@ -89,8 +96,15 @@ def _fields(shape: Mesh | Cloud | ArrayLike) -> dict[str, Any]:
     return cloud_fields(shape if isinstance(shape, Cloud) else Cloud(np.asarray(shape)))
 
 
-def compare(a: Mesh | Cloud | ArrayLike, b: Mesh | Cloud | ArrayLike) -> Comparison:
-    """The distances from `a` to `b`, and back. An (n, 3) array is a cloud."""
-    one, other = _fields(a), _fields(b)
-    ways = (_native.distances(one, other), _native.distances(other, one))
-    return Comparison(*(Distances(**parsed(figures), each=each) for figures, each in ways))
+def compare(a: Mesh | Cloud | ArrayLike, b: Mesh | Cloud | ArrayLike, *, align: bool = False) -> Comparison:
+    """The distances from `a` to `b`, and back. An (n, 3) array is a cloud.
+
+    With `align`, they are those after `a` was moved onto `b`, from wherever it lies.
+    """
+    text, arrays = _native.compare(_fields(a), _fields(b), as_json(plain({"align": align})))
+    found = parsed(text)
+    forward, backward = (
+        Distances(**found[way], each=each, signed=signed)
+        for way, (each, signed) in zip(("forward", "backward"), arrays, strict=True)
+    )
+    return Comparison(forward, backward, found.get("pose"), [sentence(it) for it in found.get("warnings", [])])

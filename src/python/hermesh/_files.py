@@ -27,11 +27,11 @@ def read_cloud(
 
 
 def write_cloud(cloud: Cloud, path: AnyPath) -> list[str]:
-    """Writes .ply, whole or not at all. Returns warnings."""
+    """Writes .ply or .laz, whole or not at all. Returns warnings."""
     target, fields = Path(path), cloud_fields(cloud)
-    if target.suffix.lower() != ".ply":
-        raise InvalidOptionError(f"{target}: the name must end in .ply")
-    warnings = write_whole(target, lambda draft: (_native.write_cloud(fields, draft, target, as_json("ply")), []))
+    if (format := target.suffix.lower()[1:]) not in ("ply", "laz"):
+        raise InvalidOptionError(f"{target}: the name must end in .ply or .laz")
+    warnings = write_whole(target, lambda draft: (_native.write_cloud(fields, draft, target, as_json(format)), []))
     return [sentence(warning) for warning in warnings]
 
 

@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     up: Up | None
     floor: ArrayLike | None
     subject: Subject | None
+    align: bool | None
     flip: bool | None
     close_holes: float | Literal["all"] | None
     crop: ArrayLike | None

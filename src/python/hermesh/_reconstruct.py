@@ -1,27 +1,30 @@
-"""From arrays of points to a mesh."""
+"""From points to a mesh."""
 
+import os
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from . import _native, _tiles
-from ._errors import FileError
+from ._errors import FileError, InvalidOptionError
+from ._inputs import Input, Source, listed, loaded
 from ._options import AnyPath, NormalChoice, Options, Progress
 from ._report import as_report, parsed
 from ._requests import as_json, checked
-from ._shapes import Cloud, Mesh, as_mesh, cloud_fields
+from ._shapes import Mesh, as_mesh, cloud_fields
 
 #: Points that are saved at a time.
 _ROWS = 1 << 16
 
 
 def reconstruct(
-    points: Cloud | ArrayLike,
+    points: Input | Sequence[Input],
     normals: ArrayLike | NormalChoice | None = None,
     colors: ArrayLike | None = None,
     *,
@@ -30,7 +33,7 @@ def reconstruct(
     progress: Progress | None = None,
     **options: Unpack[Options],
 ) -> Mesh:
-    """Meshes a cloud, or (n, 3) arrays of any number type.
+    """Meshes a cloud, a file, or (n, 3) arrays of any number type. A list of clouds, files or arrays gives one mesh.
 
     `normals` is an array, or for a `Cloud` that has its own, the choice "auto", "given" or "estimate". With `memory`,
     such as "2G", the work is done in tiles in `scratch`, and takes no more than that beside the arrays.
@@ -38,44 +41,67 @@ def reconstruct(
     chosen = checked(options, normals if isinstance(normals, str) else None)
     arrays: dict[str, Any] = {"normals": None if isinstance(normals, str) else normals, "colors": colors}
     arrays = {name: array for name, array in arrays.items() if array is not None}
-    cloud = replace(points if isinstance(points, Cloud) else Cloud(cast(Any, points)), **arrays)
+    sources = listed(points)
+    if arrays:
+        if len(sources) > 1 or isinstance(sources[0], str):
+            raise InvalidOptionError(f"{min(arrays)} can be an array only beside one cloud or one array of points")
+        sources = [replace(sources[0], **arrays)]
     if memory is not None:
-        return _in_tiles(cloud_fields(cloud), chosen, memory, scratch, progress)
-    fields, report = _native.reconstruct(cloud_fields(cloud), as_json(chosen), progress)
-    return as_mesh(fields, as_report(parsed(report)))
+        return _in_tiles(sources, chosen, memory, scratch, progress)
+    clouds, warnings = loaded(sources)
+    fields, account = _native.reconstruct(clouds, as_json(chosen), progress)
+    report = as_report(parsed(account))
+    report["warnings"][:0] = warnings
+    return as_mesh(fields, report)
 
 
 def _in_tiles(
-    cloud: dict[str, Any],
+    sources: Sequence[Source],
     options: dict[str, Any],
     memory: str | int,
     scratch: AnyPath | None,
     progress: Progress | None,
 ) -> Mesh:
     with tempfile.TemporaryDirectory(prefix="hermesh-", dir=scratch) as folder:
-        inputs = _save_scans(cloud, Path(folder))
+        # Each file, and what the caller knows it as.
+        inputs: list[tuple[str, str]] = []
+        for source in sources:
+            if isinstance(source, str):
+                inputs.append((os.path.abspath(source), source))
+            else:
+                inputs += _save_scans(cloud_fields(source), os.path.abspath(folder), len(inputs))
+        paths = [path for path, _ in inputs]
         request = _tiles.request(
-            inputs, Path(folder, "mesh.ply"), memory, None, format="ply", options=options, reading={}
+            paths, Path(folder, "mesh.ply"), memory, None, format="ply", options=options, reading={}
         )
         with _tiles.begun(as_json(request)) as tiling:
             _tiles.run_rounds(
                 tiling, lambda step, tasks, tell: tiling.run(step, tasks, lambda _, share: tell(share)), progress
             )
             fields, account = tiling.mesh()
-    return as_mesh(fields, _tiles.full_report(account, ["points"] * len(inputs)))
+    report = _tiles.full_report(account, paths)
+    for path, name in inputs:
+        report["warnings"] = [warning.replace(path, name) for warning in report["warnings"]]
+        for scan in report.get("scans", []):
+            scan["name"] = scan["name"].replace(path, name)
+    return as_mesh(fields, report)
 
 
-def _save_scans(cloud: dict[str, Any], folder: Path) -> list[Path]:
-    """One PLY file for each run of points with one scanner."""
-    scanners = {view.start: view.position for view in cloud["viewpoints"]}
-    ends = sorted({0, *scanners, *(view.stop for view in cloud["viewpoints"])} - {len(cloud["points"])}) or [0]
-    paths = [folder / f"scan-{start}.ply" for start in ends]
-    for path, start, stop in zip(paths, ends, [*ends[1:], len(cloud["points"])], strict=True):
+def _save_scans(cloud: dict[str, Any], folder: str, earlier: int) -> list[tuple[str, str]]:
+    """One PLY file for each run of points with one scan and one scanner. Returns their paths and their scans' names."""
+    count, views, scans = len(cloud["points"]), cloud["viewpoints"], cloud["scans"]
+    starts = sorted({0, *(end for run in (*views, *scans) for end in (run.start, run.stop))} - {count}) or [0]
+    saved = []
+    for number, (start, stop) in enumerate(zip(starts, [*starts[1:], count], strict=True), earlier + 1):
+        path = os.path.join(folder, f"scan-{number}.ply")
+        scanner = next((view.position for view in views if view.start <= start < view.stop), None)
+        name = next((scan.name for scan in scans if scan.start <= start < scan.stop), "")
         try:
-            _save(cloud, range(start, stop), scanners.get(start), path)
+            _save(cloud, range(start, stop), scanner, Path(path))
         except OSError as error:
             raise FileError(f"{folder}: the scratch folder cannot be written: {error.strerror}") from None
-    return paths
+        saved.append((path, name or f"scan {number}"))
+    return saved
 
 
 def _save(cloud: dict[str, Any], rows: range, scanner: tuple[float, float, float] | None, path: Path) -> None:

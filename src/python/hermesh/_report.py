@@ -15,6 +15,20 @@ class AddedError(TypedDict):
     from_triangles: int
 
 
+class ScanFit(TypedDict):
+    """What aligning made of one scan."""
+
+    name: str
+    #: Whether it found a sure place. If not, it is left out, and its pose moves nothing.
+    placed: bool
+    #: The share of its surface that other placed scans cover too, from 0 to 1.
+    overlap: float
+    #: The root of its mean squared distance from them there.
+    residual: float
+    #: The 4 × 4 matrix, by columns, from its world coordinates as given to the common ones.
+    pose: list[float]
+
+
 class Report(TypedDict):
     """Lengths are in the cloud's own units."""
 
@@ -29,6 +43,7 @@ class Report(TypedDict):
     made_up: float
     added_error: NotRequired[AddedError]
     placement: NotRequired[list[float]]
+    scans: NotRequired[list[ScanFit]]
     coordinate_system: NotRequired[dict[str, Any]]
     spacing: float
     noise: float

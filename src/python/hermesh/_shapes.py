@@ -1,5 +1,6 @@
 """Clouds and meshes, and their way to and from the crate."""
 
+import operator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypedDict
 
@@ -31,6 +32,14 @@ class Viewpoint(NamedTuple):
     position: Place
 
 
+class Scan(NamedTuple):
+    """The points from `start` up to `stop` were measured in one frame: a file, or one scan of an E57 or a PTX."""
+
+    start: int
+    stop: int
+    name: str = ""
+
+
 @dataclass(eq=False)
 class Cloud:
     """Points in world coordinates, as (n, 3) arrays, and the account of the file that they came from."""
@@ -50,6 +59,8 @@ class Cloud:
     _origin: Place = field(default=(0.0, 0.0, 0.0), repr=False)
     #: The up axis that the file's format declares or mostly has. It is evidence, where the option `up` is an order.
     up: Up | None = field(default=None, kw_only=True)
+    #: The scans that the points come from, in their order. Unless they cover the points exactly, these are one scan.
+    scans: list[Scan] = field(default_factory=list, kw_only=True)
 
 
 @dataclass(eq=False)
@@ -118,7 +129,20 @@ def _common(shape: Cloud | Mesh, count: int) -> dict[str, Any]:
 
 def cloud_fields(cloud: Cloud) -> dict[str, Any]:
     points = _packed(_numbers(cloud.points, "points"), np.float64)
-    return _common(cloud, len(points)) | {"points": points, "viewpoints": cloud.viewpoints, "up": cloud.up}
+    own = {"points": points, "viewpoints": cloud.viewpoints, "up": cloud.up, "scans": _scans(cloud, len(points))}
+    return _common(cloud, len(points)) | own
+
+
+def _scans(cloud: Cloud, count: int) -> list[Scan]:
+    """Programs may keep anything of their own under this name, so only runs that cover the points count."""
+    given = getattr(cloud, "scans", None)
+    try:
+        scans = [Scan(*scan) for scan in given] if isinstance(given, list | tuple) else []
+        scans = [Scan(operator.index(start), operator.index(stop), str(name)) for start, stop, name in scans]
+    except TypeError:
+        return []
+    ends = [0, *(scan.stop for scan in scans)]
+    return scans if ends == sorted(ends) == [*(scan.start for scan in scans), count] else []
 
 
 def mesh_fields(mesh: Mesh) -> dict[str, Any]:
@@ -142,7 +166,8 @@ def as_cloud(fields: dict[str, Any]) -> Cloud:
     views = [Viewpoint(start, stop, (x, y, z)) for start, stop, (x, y, z) in fields["viewpoints"]]
     system = parsed(fields["coordinate_system"])
     arrays = fields["points"], fields["normals"], fields["colors"]
-    return Cloud(*arrays, views, system, _origin=fields["origin"], up=fields["up"])
+    scans = [Scan(*scan) for scan in fields["scans"]]
+    return Cloud(*arrays, views, system, _origin=fields["origin"], up=fields["up"], scans=scans)
 
 
 def as_mesh(fields: dict[str, Any], report: Report) -> Mesh:

@@ -8,8 +8,8 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use hermesh::io::{self, CloudFormat, Format, ReadOptions};
-use hermesh::{ErrorCode, MeasureOptions, Options};
-use numpy::IntoPyArray;
+use hermesh::{AlignOptions, CompareOptions, Distances, ErrorCode, MeasureOptions, Options};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde_json::json;
@@ -19,6 +19,8 @@ use self::shapes::{Shape, cloud_in, cloud_out, mesh_in, mesh_out};
 
 /// The names and contents of the files that go beside a mesh.
 type Beside = Vec<(String, Vec<u8>)>;
+/// Distances, and the signed ones if there are any.
+type Each<'py> = (Bound<'py, PyArray1<f32>>, Option<Bound<'py, PyArray1<f32>>>);
 
 #[pyfunction]
 fn read_cloud<'py>(py: Python<'py>, path: PathBuf, options: &str) -> PyResult<(Bound<'py, PyDict>, String)> {
@@ -34,13 +36,29 @@ fn read_cloud<'py>(py: Python<'py>, path: PathBuf, options: &str) -> PyResult<(B
 
 #[pyfunction]
 fn reconstruct<'py>(
-    cloud: &Bound<'py, PyAny>,
+    py: Python<'py>,
+    clouds: Vec<Bound<'py, PyAny>>,
     options: &str,
     listener: Listener<'py>,
 ) -> PyResult<(Bound<'py, PyDict>, String)> {
-    let (py, options, cloud): (_, Options, _) = (cloud.py(), parsed(options)?, cloud_in(cloud)?);
-    let made = watched(py, listener, |watch| hermesh::reconstruct(cloud, &options, watch))?;
+    let options: Options = parsed(options)?;
+    let clouds = clouds.iter().map(cloud_in).collect::<PyResult<Vec<_>>>()?;
+    let made = watched(py, listener, |watch| hermesh::reconstruct_scans(clouds, &options, watch))?;
     Ok((mesh_out(py, made.mesh)?, json!(made.report).to_string()))
+}
+
+/// The merged cloud, what became of each scan, and the warnings.
+#[pyfunction]
+fn align<'py>(
+    py: Python<'py>,
+    clouds: Vec<Bound<'py, PyAny>>,
+    options: &str,
+    listener: Listener<'py>,
+) -> PyResult<(Bound<'py, PyDict>, String, Vec<String>)> {
+    let options: AlignOptions = parsed(options)?;
+    let clouds = clouds.iter().map(cloud_in).collect::<PyResult<Vec<_>>>()?;
+    let aligned = watched(py, listener, |watch| hermesh::align(&clouds, &options, watch))?;
+    Ok((cloud_out(py, aligned.cloud)?, json!(aligned.scans).to_string(), aligned.warnings))
 }
 
 /// Writes to `draft` what will be called `path`. Returns the warnings too.
@@ -75,12 +93,13 @@ fn measure<'py>(mesh: &Bound<'py, PyAny>, options: &str) -> PyResult<(String, Bo
     Ok((figures, shapes::rows(py, measures.boundary_edges)?, heights.into_pyarray(py).into_any()))
 }
 
-/// With each vertex's or point's own.
+/// With each vertex's or point's own distance, forward and backward.
 #[pyfunction]
-fn distances<'py>(from: &Bound<'py, PyAny>, to: &Bound<'py, PyAny>) -> PyResult<(String, Bound<'py, PyAny>)> {
-    let (py, from, to) = (from.py(), Shape::of(from)?, Shape::of(to)?);
-    let found = watched(py, None, |watch| hermesh::distances(from.geometry(), to.geometry(), watch))?;
-    Ok((json!(found).to_string(), found.each.into_pyarray(py).into_any()))
+fn compare<'py>(a: &Bound<'py, PyAny>, b: &Bound<'py, PyAny>, options: &str) -> PyResult<(String, [Each<'py>; 2])> {
+    let (py, options, a, b): (_, CompareOptions, _, _) = (a.py(), parsed(options)?, Shape::of(a)?, Shape::of(b)?);
+    let found = watched(py, None, |watch| hermesh::compare_with(a.geometry(), b.geometry(), &options, watch))?;
+    let each = |way: Distances| (way.each.into_pyarray(py), way.signed.map(|signed| signed.into_pyarray(py)));
+    Ok((json!(found).to_string(), [found.forward, found.backward].map(each)))
 }
 
 #[pymodule]
@@ -88,7 +107,7 @@ mod _native {
     #[pymodule_export]
     use super::tiling::{Tiling, parse_size};
     #[pymodule_export]
-    use super::{distances, measure, read_cloud, reconstruct, write_cloud, write_mesh};
+    use super::{align, compare, measure, read_cloud, reconstruct, write_cloud, write_mesh};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -2,10 +2,10 @@
 
 use bytemuck::Pod;
 use hermesh::io::localized;
-use hermesh::{Cloud, CoordinateSystem, Geometry, Mesh, Texture, Viewpoint};
+use hermesh::{Cloud, CoordinateSystem, Geometry, Mesh, Scan, Texture, Viewpoint};
 use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 pub fn rows<T: Element + Pod, const N: usize>(py: Python, rows: Vec<[T; N]>) -> PyResult<Bound<PyAny>> {
     let shape = [rows.len(), N];
@@ -41,6 +41,8 @@ pub fn cloud_in(fields: &Bound<PyAny>) -> PyResult<Cloud> {
     let relative = |place: [f64; 3]| [0, 1, 2].map(|axis| (place[axis] - origin[axis]) as f32);
     cloud.viewpoints =
         views.into_iter().map(|(start, end, place)| Viewpoint::new(start..end, relative(place))).collect();
+    let scans: Vec<(usize, usize, Bound<PyString>)> = fields.get_item("scans")?.extract()?;
+    cloud.scans = scans.iter().map(|(start, end, name)| Scan::new(*start..*end, &name.to_string_lossy())).collect();
     (cloud.origin, cloud.coordinate_system) = (origin, system_in(fields)?);
     (cloud.normals, cloud.colors) = (field(fields, "normals")?, field(fields, "colors")?);
     cloud.up = serde_json::from_value(fields.get_item("up")?.extract::<Option<String>>()?.into()).unwrap_or(None);
@@ -78,11 +80,13 @@ fn common<'py>(
 }
 
 pub fn cloud_out(py: Python, cloud: Cloud) -> PyResult<Bound<PyDict>> {
-    let Cloud { origin, positions, normals, colors, viewpoints, coordinate_system, up, .. } = cloud;
+    let Cloud { origin, positions, normals, colors, viewpoints, coordinate_system, up, scans, .. } = cloud;
     let fields = common(py, origin, colors, coordinate_system)?;
     let place = |view: &Viewpoint| [0, 1, 2].map(|axis| origin[axis] + f64::from(view.position[axis]));
     let views: Vec<_> = viewpoints.iter().map(|view| (view.points.start, view.points.end, place(view))).collect();
     fields.set_item("viewpoints", views)?;
+    let scans: Vec<_> = scans.iter().map(|scan| (scan.points.start, scan.points.end, &scan.name)).collect();
+    fields.set_item("scans", scans)?;
     fields.set_item("up", serde_json::json!(up).as_str())?;
     fields.set_item("points", world(py, origin, positions)?)?;
     fields.set_item("normals", normals.map(|normals| rows(py, normals)).transpose()?)?;
