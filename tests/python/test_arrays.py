@@ -31,7 +31,7 @@ def test_map_coordinates_keep_their_digits_and_options_reach_the_report():
 
 def test_each_option_of_the_crate_is_taken():
     with pytest.raises(hermesh.InvalidOptionError) as refusal:
-        hermesh._native.reconstruct({}, '{"x": 1}', None)
+        hermesh._native.reconstruct([], '{"x": 1}', None)
     assert set(str(refusal.value).split("`")[3::2]) == {*hermesh.Options.__annotations__, "normals"}
     mesh = hermesh.reconstruct(ball(5000), -ball(5000), viewpoint=np.zeros(3), crop=[-np.inf, -2, 0, 2, 2, 2], up="z")
     assert mesh.vertices[:, 2].min() > -0.1 and ((mesh.normals * mesh.vertices).sum(1) < 0).all()

@@ -67,9 +67,9 @@ def _in_tiles(
         inputs: list[tuple[str, str]] = []
         for source in sources:
             if isinstance(source, str):
-                inputs.append((os.path.abspath(source), source))
+                inputs.append((source, source))
             else:
-                inputs += _save_scans(cloud_fields(source), os.path.abspath(folder), len(inputs))
+                inputs += _save_scans(cloud_fields(source), folder, len(inputs))
         paths = [path for path, _ in inputs]
         request = _tiles.request(
             paths, Path(folder, "mesh.ply"), memory, None, format="ply", options=options, reading={}
@@ -79,12 +79,7 @@ def _in_tiles(
                 tiling, lambda step, tasks, tell: tiling.run(step, tasks, lambda _, share: tell(share)), progress
             )
             fields, account = tiling.mesh()
-    report = _tiles.full_report(account, paths)
-    for path, name in inputs:
-        report["warnings"] = [warning.replace(path, name) for warning in report["warnings"]]
-        for scan in report.get("scans", []):
-            scan["name"] = scan["name"].replace(path, name)
-    return as_mesh(fields, report)
+    return as_mesh(fields, _tiles.full_report(account, [name for _, name in inputs]))
 
 
 def _save_scans(cloud: dict[str, Any], folder: str, earlier: int) -> list[tuple[str, str]]:
