@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { assertAccessible } from "./page/access.mjs";
 import { bowl, plyFile, textFile } from "./page/clouds.mjs";
 import { BALL, visit } from "./page/visit.mjs";
-import { require } from "./support/browser.mjs";
 
 const EVERYTHING_OPEN =
   "?closeHoles=all&crop=-2,-2,-2,2,0.8,2&maxTriangles=900&texture=128&minPiece=0.1&distance=1&section=x";
@@ -17,17 +17,6 @@ const TOOLS = [
   ["Check", "Distance", "Enter ArrowRight*2 Enter", "whole mesh its true size"],
   ["Check", "Heap volume", "", "Area in plan"],
 ];
-
-async function assertAccessible(page, part = "html") {
-  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(require("axe-core").source);
-  const { violations } = await page.evaluate((part) => window.axe.run(part), part);
-  assert.deepEqual(
-    violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`),
-    [],
-  );
-  assert.equal(await page.getByRole("status").count(), 1);
-  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), "nothing sticks out");
-}
 
 for (const [name, options] of Object.entries({
   "a light desktop": { colorScheme: "light", viewport: { width: 1000, height: 600 } },

@@ -4,19 +4,20 @@ import { render } from "preact";
 import { prepareHosting } from "../hosting/register.ts";
 import { acceptFiles, isChoosing } from "./io/importer.ts";
 import { busy, followRuntime } from "./jobs/activity.ts";
-import { open, rerunOnChange, scan } from "./jobs/session.ts";
+import { followOpenings, openAddress } from "./jobs/opening.ts";
+import { followControls, scan } from "./jobs/session.ts";
 import { announce } from "./state/notices.ts";
-import { keepAddressCurrent, refusedSettings, settings } from "./state/settings.ts";
+import { keepAddressCurrent, refusedSettings } from "./state/settings.ts";
 import { followTools } from "./tools/sketch.ts";
 import { App } from "./ui/app.tsx";
 import { acceptShortcuts } from "./ui/shortcuts.ts";
 
 render(<App />, document.getElementById("app") as HTMLElement);
 acceptFiles(document.getElementById("picker") as HTMLInputElement);
-rerunOnChange();
+followControls();
+followOpenings();
 followTools();
 acceptShortcuts();
-keepAddressCurrent();
 if (refusedSettings.length > 0) {
   announce({
     tone: "warning",
@@ -27,9 +28,7 @@ if (refusedSettings.length > 0) {
 
 const inUse = (): boolean => scan.peek() !== undefined || busy.peek() || isChoosing();
 await prepareHosting(inUse);
+// Not sooner, or the first visit's reload would find an address that is rid of what the warning is about.
+keepAddressCurrent();
 followRuntime();
-const { url, sample, columns, maxPoints, classes } = settings.peek();
-if (!scan.peek() && !busy.peek()) {
-  if (url) void open({ url, columns, maxPoints, classes });
-  else if (sample) void open({ sample });
-}
+if (!scan.peek() && !busy.peek()) openAddress();

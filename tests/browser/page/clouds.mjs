@@ -45,6 +45,34 @@ export function plyFile(name, rows, { color, comment } = {}) {
   return textFile(name, Buffer.concat([Buffer.from(plyHeader(rows.length, properties, comment)), ...body]));
 }
 
+/** LAS 1.2, by default in UTM zone 32, from rows of x, y, z and a class. */
+export function lasFile(name, rows, epsg = 32632) {
+  const keys = Buffer.from(new Uint16Array([1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, epsg]).buffer);
+  const start = 227 + 54 + keys.length;
+  const buffer = Buffer.alloc(start + 20 * rows.length);
+  buffer.write("LASF");
+  buffer.set([1, 2], 24);
+  buffer.write("LASF_Projection", 229);
+  for (const [at, value] of Object.entries({
+    94: 227,
+    96: start,
+    100: 1,
+    105: 20,
+    107: rows.length,
+    245: 34735,
+    247: keys.length,
+  })) {
+    buffer.writeUInt16LE(value, Number(at));
+  }
+  for (const at of [131, 139, 147]) buffer.writeDoubleLE(1e-5, at);
+  keys.copy(buffer, 281);
+  for (const [index, row] of rows.entries()) {
+    for (const axis of [0, 1, 2]) buffer.writeInt32LE(Math.round(row[axis] * 1e5), start + 20 * index + 4 * axis);
+    buffer[start + 20 * index + 15] = row[3];
+  }
+  return { name, mimeType: "application/octet-stream", buffer };
+}
+
 const READERS = { uchar: ["readUInt8", 1], float: ["readFloatLE", 4], double: ["readDoubleLE", 8] };
 
 /** The vertices of a binary PLY as objects by property name, and its triangles. */

@@ -3,11 +3,16 @@
 import { readFile } from "node:fs/promises";
 
 export class Driver {
-  constructor(page) {
+  constructor(page, canvas = "canvas") {
     this.page = page;
     this.status = page.getByRole("status");
     this.alert = page.getByRole("alert");
-    this.canvas = page.locator("canvas");
+    this.canvas = page.locator(canvas);
+  }
+
+  /** A driver for one of several views. */
+  within(canvas) {
+    return new Driver(this.page, canvas);
   }
 
   button(name) {
@@ -63,6 +68,37 @@ export class Driver {
     return this.page.locator("input[type=file]").setInputFiles(files);
   }
 
+  /** Presses a button that opens the picker, and picks files. */
+  async pickWith(button, files) {
+    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.button(button).click()]);
+    await chooser.setFiles(files);
+  }
+
+  /**
+   * Does things in the page with no time between them in which a job could end. A string is the label or the text of
+   * something to click, and a file is dropped to be added.
+   */
+  atOnce(...steps) {
+    const sent = steps.map((step) => (step.buffer ? [step.name, step.buffer.toString("base64")] : step));
+    return this.page.evaluate(async (steps) => {
+      for (const step of steps) {
+        if (Array.isArray(step)) {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([Uint8Array.fromBase64(step[1])], step[0]));
+          document.body.dispatchEvent(new DragEvent("dragenter", { dataTransfer, bubbles: true }));
+          await Promise.resolve();
+          document
+            .querySelector("[data-intent=add]")
+            .dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        } else {
+          const controls = [...document.querySelectorAll("button, label")];
+          controls.find((control) => (control.ariaLabel ?? control.textContent).trim() === step).click();
+        }
+        await Promise.resolve();
+      }
+    }, sent);
+  }
+
   /** Drags files over the page and drops them on `target`. */
   async drop(files, target = this.page.locator("body")) {
     const contents = files.map(({ name, buffer }) => [name, buffer.toString("base64")]);
@@ -92,7 +128,7 @@ export class Driver {
 
   /** Waits until the view has finished drawing. */
   drawn() {
-    return this.page.locator("canvas[aria-busy=false]").waitFor();
+    return this.canvas.and(this.page.locator("[aria-busy=false]")).waitFor();
   }
 
   /** The shares of the finished picture that are covered, and that have each hue; and a hash of it. */
@@ -109,6 +145,8 @@ export class Driver {
         blue: (r, g, b) => b > r + 20 && b > g + 12,
         teal: (r, g, b) => g > r + 30 && Math.abs(g - b) < 14,
         pink: (r, g, b) => r > 200 && g < 90 && b > g + 20,
+        red: (r, g, b) => r > 1.4 * g && r > 1.4 * b && Math.abs(g - b) < 25,
+        leaf: (r, g, b) => g > 2 * r && g > 1.5 * b,
         orange: (r, g, b) => r > 200 && g < 190 && g > b + 30,
       };
       const shares = Object.fromEntries(Object.keys(kinds).map((kind) => [kind, 0]));

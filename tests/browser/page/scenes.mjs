@@ -50,15 +50,79 @@ export function drumOnTable() {
   return painted("drum.ply", points, dots, 0.06, (point) => tilted(point, 24, -13));
 }
 
-/** A brick of 1.2 by 0.8 by 0.5, askew, with a dot on the front face that is 1.2 by 0.5. */
-export function brick() {
+/** Points on a box of 1.2 by 0.8 by 0.5 about zero. */
+function boxPoints(step) {
   const size = [1.2, 0.8, 0.5];
-  const points = size.flatMap((side, axis) =>
-    grid(size[(axis + 1) % 3], size[(axis + 2) % 3], 0.03).flatMap(([u, v]) =>
+  return size.flatMap((side, axis) =>
+    grid(size[(axis + 1) % 3], size[(axis + 2) % 3], step).flatMap(([u, v]) =>
       [-side / 2, side / 2].map((level) => [0, 1, 2].map((other) => [level, u, v][(other - axis + 3) % 3])),
     ),
   );
-  return painted("brick.ply", points, { red: [0, -0.4, 0] }, 0.1, (point) => tilted(point, 8, 11));
+}
+
+/** That box, askew, with a dot on the front face that is 1.2 by 0.5. */
+export function brick() {
+  return painted("brick.ply", boxPoints(0.03), { red: [0, -0.4, 0] }, 0.1, (point) => tilted(point, 8, 11));
+}
+
+/** Uniform numbers in [0, 1). */
+export function seeded(seed) {
+  let state = Math.imul(seed, 0x9e3779b1) >>> 1 || 1;
+  return () => {
+    state = (state * 48271) % (2 ** 31 - 1);
+    return state / 2 ** 31;
+  };
+}
+
+const LUMPS = (() => {
+  const random = seeded(7);
+  return sphere(45).map((row) => {
+    const toward = row.slice(0, 3).map((value) => value + 0.4 * (random() - 0.5));
+    const [height, width] = [0.3 * (random() - 0.35), 0.13 + 0.15 * random()];
+    return { toward: toward.map((value) => value / Math.hypot(...toward)), height, width };
+  });
+})();
+
+/** How far a place lies outside a lumpy stone of radius about 1, along the line from its middle. */
+export function offStone(place) {
+  const radius = Math.hypot(...place);
+  const lump = ({ toward, height, width }) =>
+    height * Math.exp(-((Math.hypot(...toward.map((value, axis) => value - place[axis] / radius)) / width) ** 2));
+  return radius - LUMPS.reduce((sum, each) => sum + lump(each), 1);
+}
+
+/** Points on that stone. `lift` gives how far each one's direction is to lie outside it. */
+export function stone(count, lift = () => 0) {
+  return sphere(count).map((row) => {
+    const toward = row.slice(0, 3);
+    return toward.map((value) => value * (1 - offStone(toward) + lift(toward)));
+  });
+}
+
+/** Takes a place of the stone to the frame of one of its raw scans. The first scan has the stone's own. */
+export function inRawFrame(place, scan, apart = 3) {
+  return tilted(place, 77 * scan, 131 * scan).map((value, axis) => value + apart * scan * [1, -0.4, 0.3][axis]);
+}
+
+/** Four overlapping views of the stone, each in a frame of its own and of its own shade of grey. */
+export function rawScans(apart) {
+  return sphere(4).map((toward, scan) => {
+    const faces = (place) => place.reduce((sum, value, axis) => sum + value * toward[axis], 0) > -0.25;
+    const points = stone(5000 + 100 * scan).filter(faces);
+    const rows = points.map((place) => inRawFrame(place, scan, apart));
+    return { ...plyFile(`view-${scan + 1}.ply`, rows, { color: Array(3).fill(100 + 30 * scan) }), points: rows.length };
+  });
+}
+
+/**
+ * Two scans of a plain box of 1.2 by 0.8 by 0.5 that overlap at a corner, and would fit as well at others. Three dots
+ * on the front tell. The second scan is turned and moved away.
+ */
+export function boxHalves() {
+  const dots = { red: [-0.05, -0.4, 0.15], green: [0.5, -0.4, 0.15], blue: [0.3, -0.4, -0.1] };
+  const turn = ([x, y, z]) => [0.96 * x - 0.28 * y + 4, 0.28 * x + 0.96 * y - 2, z + 1];
+  const [upper, right] = [boxPoints(0.03).filter(([, , z]) => z > -0.2), boxPoints(0.032).filter(([x]) => x > -0.2)];
+  return [painted("upper.ply", upper, dots, 0.05, (place) => place), painted("right.ply", right, dots, 0.05, turn)];
 }
 
 export const GARDEN = { statue: 3000, bush: 1200 };

@@ -1,34 +1,30 @@
 // Cutting and joining clouds.
 
-import type { Cloud, Viewpoint } from "hermesh";
+import type { Cloud, CoordinateSystem, Scan } from "hermesh";
 import { type Box, triple, ZERO } from "./box.ts";
-import { picked } from "./scatter.ts";
+import { countUnder, picked } from "./scatter.ts";
 
-/** How many of the ascending `values` are under `limit`. */
-function countUnder(values: Uint32Array, limit: number): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (values[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+/** A scan's points in a cloud, and its place among all the scans that were read. */
+export type Run = Scan & { part: number };
+export type PartedCloud = Omit<Cloud, "scans"> & { scans: Run[] };
 
 /** The points that `keeps` accepts, in their order and with all that is known about them. */
-export function subset(cloud: Cloud, keeps: (point: number) => boolean): Cloud {
+export function subset<Kind extends Cloud>(cloud: Kind, keeps: (point: number) => boolean): Kind {
   const all = new Uint32Array(cloud.positions.length / 3);
   let count = 0;
   for (let point = 0; point < all.length; point++) if (keeps(point)) all[count++] = point;
   const kept = all.subarray(0, count);
+  const shortened = <Each extends { start: number; end: number }>(runs: Each[] | undefined): Each[] | undefined =>
+    runs
+      ?.map((run) => ({ ...run, start: countUnder(kept, run.start), end: countUnder(kept, run.end) }))
+      .filter(({ start, end }) => start < end);
   return {
     ...cloud,
     positions: picked(cloud.positions, kept),
     normals: cloud.normals && picked(cloud.normals, kept),
     colors: cloud.colors && picked(cloud.colors, kept),
-    viewpoints: cloud.viewpoints
-      ?.map(({ start, end, position }) => ({ start: countUnder(kept, start), end: countUnder(kept, end), position }))
-      .filter(({ start, end }) => start < end),
+    viewpoints: shortened(cloud.viewpoints),
+    scans: shortened(cloud.scans),
   };
 }
 
@@ -45,30 +41,36 @@ export function cropped(cloud: Cloud, { min, max }: Box): Cloud {
 /** Stands in for the colours of a cloud that has none, beside one that has. */
 const NEUTRAL_GREY = 180;
 
-/** Both clouds, about the first one's origin. A normal that one of them lacks is zero, which counts as missing. */
-export function joined(first: Cloud, second: Cloud): Cloud {
-  const shift = triple((axis) => (second.origin ?? ZERO)[axis] - (first.origin ?? ZERO)[axis]);
-  const seam = first.positions.length;
-  const length = seam + second.positions.length;
-  const both = <T extends Float32Array | Uint8Array>(target: T, a?: T, b?: T): T => {
-    if (a) target.set(a);
-    if (b) target.set(b, seam);
-    return target;
+/** Whether coordinates in the two can be mixed as they stand. */
+export function systemsAgree(one: CoordinateSystem, other: CoordinateSystem): boolean {
+  const areCoded = one.epsg !== undefined && other.epsg !== undefined;
+  return (areCoded ? one.epsg === other.epsg : one.name === other.name) && one.unit === other.unit;
+}
+
+/** All the clouds, about the first one's origin. A normal that one of them lacks is zero, which counts as missing. */
+export function joined(clouds: Cloud[]): Cloud {
+  const length = clouds.reduce((sum, { positions }) => sum + positions.length, 0);
+  const systems = clouds.flatMap(({ coordinateSystem }) => coordinateSystem ?? []);
+  const all: Cloud = {
+    origin: clouds[0].origin,
+    coordinateSystem: systems.every((system) => systemsAgree(systems[0], system)) ? systems[0] : undefined,
+    up: clouds.find(({ up }) => up)?.up,
+    positions: new Float32Array(length),
+    normals: clouds.some(({ normals }) => normals) ? new Float32Array(length) : undefined,
+    colors: clouds.some(({ colors }) => colors) ? new Uint8Array(length).fill(NEUTRAL_GREY) : undefined,
+    viewpoints: [],
   };
-  const moved = second.positions.map((value, at) => value + shift[at % 3]);
-  const later = ({ start, end, position }: Viewpoint): Viewpoint => ({
-    start: start + seam / 3,
-    end: end + seam / 3,
-    position: triple((axis) => position[axis] + shift[axis]),
-  });
-  return {
-    origin: first.origin,
-    coordinateSystem: first.coordinateSystem,
-    up: first.up ?? second.up,
-    positions: both<Float32Array>(new Float32Array(length), first.positions, moved),
-    normals: (first.normals ?? second.normals) && both(new Float32Array(length), first.normals, second.normals),
-    colors:
-      (first.colors ?? second.colors) && both(new Uint8Array(length).fill(NEUTRAL_GREY), first.colors, second.colors),
-    viewpoints: [...(first.viewpoints ?? []), ...(second.viewpoints ?? []).map(later)],
-  };
+  let seam = 0;
+  for (const { origin = ZERO, positions, normals, colors, viewpoints = [] } of clouds) {
+    const shift = triple((axis) => origin[axis] - (all.origin ?? ZERO)[axis]);
+    for (let at = 0; at < positions.length; at++) all.positions[seam + at] = positions[at] + shift[at % 3];
+    if (normals) all.normals?.set(normals, seam);
+    if (colors) all.colors?.set(colors, seam);
+    for (const { start, end, position } of viewpoints) {
+      const moved = triple((axis) => position[axis] + shift[axis]);
+      all.viewpoints?.push({ start: start + seam / 3, end: end + seam / 3, position: moved });
+    }
+    seam += positions.length;
+  }
+  return all;
 }

@@ -1,6 +1,6 @@
 // Which points lie in a lasso. It is filled into a stencil once, so a point costs the same however long the lasso is.
 
-import { has, include, type Mask, widened } from "./masks.ts";
+import { extended, has, include, type Mask, narrowed, type Span, widened } from "./masks.ts";
 
 export type Vec2 = [number, number];
 
@@ -81,4 +81,16 @@ export function divided(
     include(side.erased, point);
   }
   return { inside, outside };
+}
+
+/** As `divided`, for positions that are some spans of all the points, which the masks count. */
+export function dividedAmong(
+  positions: Float32Array,
+  spans: Span[],
+  erased: Mask,
+  stencil: Stencil,
+): Record<"inside" | "outside", Side> {
+  const { inside, outside } = divided(positions, narrowed(erased, spans), stencil);
+  const amongAll = (side: Side): Side => ({ ...side, erased: extended(erased, spans, side.erased) });
+  return { inside: amongAll(inside), outside: amongAll(outside) };
 }

@@ -10,7 +10,7 @@ export interface PointSample {
   colors?: Uint8Array;
 }
 
-type Numbers = Float32Array | Uint8Array;
+type Numbers = Float32Array | Uint8Array | Uint32Array;
 
 function blankLike<T extends Numbers>(model: T, length: number): T {
   return new (model.constructor as new (length: number) => T)(length);
@@ -53,4 +53,15 @@ export function samplePoints(cloud: Pick<Cloud, "positions" | "colors">, limit: 
 /** The value below which `share` of the ascending `values` lie. */
 export function quantile(values: Float32Array, share: number): number {
   return values[Math.round(share * (values.length - 1))] ?? 0;
+}
+
+/** How many of the ascending `values` are under `limit`. */
+export function countUnder(values: Numbers, limit: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

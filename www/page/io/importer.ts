@@ -1,10 +1,12 @@
 // The two ways in for files: the picker, and a drop anywhere on the page.
 
 import { signal } from "@preact/signals";
-import { add, openFiles } from "../jobs/session.ts";
+import { addFiles } from "../jobs/adding.ts";
+import { chooseReference } from "../jobs/inspection.ts";
+import { openFiles } from "../jobs/opening.ts";
 
-/** Whether files replace the scan on screen, or join it. */
-export type Intent = "open" | "add";
+/** Whether files replace the scan on screen, join it as they lie or aligned, or are a mesh to hold it against. */
+export type Intent = "open" | "add" | "align" | "compare";
 
 /** What a drop would do, while files are dragged over the page. */
 export const dragging = signal<Intent | undefined>(undefined);
@@ -14,16 +16,19 @@ let pickingFor: Intent | undefined;
 
 function take(files: File[], intent: Intent): void {
   if (files.length === 0) return;
-  if (intent === "add") void add({ files });
-  else openFiles(files);
+  if (intent === "open") openFiles(files);
+  else if (intent === "compare") chooseReference(files[0]);
+  else addFiles(files, { align: intent === "align" });
 }
 
 function intentAt({ target }: DragEvent): Intent {
-  return target instanceof Element && target.closest("[data-intent=add]") ? "add" : "open";
+  const zone = target instanceof Element ? target.closest("[data-intent]") : null;
+  return (zone?.getAttribute("data-intent") ?? "open") as Intent;
 }
 
 export function pickFiles(intent: Intent): void {
   pickingFor = intent;
+  if (picker) picker.multiple = intent !== "compare";
   picker?.click();
 }
 

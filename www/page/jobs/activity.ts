@@ -1,4 +1,4 @@
-// The one main job that may be under way: reading, reconstructing or adding a scan.
+// The one main job that may be under way: reading, aligning, reconstructing or adding a scan.
 
 import { computed, effect, signal } from "@preact/signals";
 import { type Progress, type Runtime, type Stage, start } from "hermesh";
@@ -65,6 +65,15 @@ export function end(): void {
   activity.value = undefined;
 }
 
+/** Names the next part of a job, and gives the function that shows how much of that part is done. */
+export function showPart(label: string, signal: AbortSignal): (fraction: number) => void {
+  const show = (fraction: number): void => {
+    if (!signal.aborted) activity.value = { label, fraction };
+  };
+  show(0);
+  return show;
+}
+
 export function showStage({ stage, fraction }: Progress): void {
   const [label, from, to] = STAGES[stage];
   const squeeze = optionsThatAre("slow").some((name) => settings.peek()[name]) ? BEFORE_FINISHING : 1;
@@ -72,7 +81,8 @@ export function showStage({ stage, fraction }: Progress): void {
   activity.value = { label, fraction: start + (end - start) * fraction };
 }
 
-async function idle(): Promise<void> {
+/** Waits until no main job is under way. */
+export async function idle(): Promise<void> {
   while (busy.peek()) {
     let stop = (): void => {};
     await new Promise<void>((resolve) => {

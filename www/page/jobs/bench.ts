@@ -1,6 +1,6 @@
 // A scan, with the package's open model of it, which reuses what a change of settings leaves alone.
 
-import { type Mesh, Model, type Options, type ReconstructOptions, type Update } from "hermesh";
+import { type Cloud, type Mesh, Model, type Options, type ReconstructOptions, type Update } from "hermesh";
 import type { Scan } from "./scan.ts";
 
 type Watching = Pick<ReconstructOptions, "signal" | "onProgress" | "onPreview">;
@@ -30,12 +30,12 @@ export class Bench {
   }
 
   /** Adds `further` to the model, which passes to a bench for `whole`: both scans together. */
-  async add(further: Scan, whole: Scan, watching: Watching): Promise<{ bench: Bench; mesh: Mesh; update: Update }> {
+  async add(further: Cloud, whole: Scan, watching: Watching): Promise<{ bench: Bench; mesh: Mesh; update: Update }> {
     const model = await this.model(watching);
     const bench = new Bench(whole);
     bench.options = this.options;
     Bench.open = { bench, model, hasSurface: true };
-    const update = await model.addPoints(further.cloud, watching);
+    const update = await model.addPoints(further, watching);
     return { bench, update, mesh: await model.mesh(watching) };
   }
 

@@ -1,15 +1,15 @@
 // The file that will be downloaded.
 
 import { computed, signal } from "@preact/signals";
-import { type Mesh, type MeshFormat, writeCenters, writeCloud, writeMesh } from "hermesh";
+import { type CloudFormat, type Mesh, type MeshFormat, writeCenters, writeCloud, writeMesh } from "hermesh";
 import { save, stemOf } from "../io/save.ts";
 import { derived } from "../state/derived.ts";
 import { announce, announceError } from "../state/notices.ts";
 import { setting, settings } from "../state/settings.ts";
 import { withLabels } from "../ui/labels.ts";
 import { betweenJobs } from "./activity.ts";
-import { effectiveCrop, pointsWithin } from "./scan.ts";
-import { result, scan } from "./session.ts";
+import { effectiveCrop, pointsWithin, type Scan } from "./scan.ts";
+import { caughtUp, result, scan } from "./session.ts";
 
 /** A mesh with more triangles, and no finish that took longer anyway, is written only when it is downloaded. */
 const WRITTEN_AHEAD = 500_000;
@@ -54,42 +54,59 @@ export const fileSize = computed(() => {
   return { bytes: mesh.report.triangles * (plain + (mesh.colors ? color : 0)), isGuess: true };
 });
 
-/** The name of the file that is being written. */
-export const saving = signal<string | undefined>(undefined);
+/** Whether a file is being written, or waits for the job under way. */
+export const saving = signal(false);
 
-async function saveAs(suffix: string, write: () => Promise<Blob & { warnings?: string[] }>): Promise<void> {
-  const source = scan.peek()?.source;
-  if (!source || saving.peek()) return;
-  const name = `${source.sample ?? stemOf(source.files?.[0].name ?? "")}-${suffix}`;
-  saving.value = name;
+/** The end of a file's name, and what writes it. */
+type Saved = [suffix: string, write: () => Promise<Blob & { warnings?: string[] }>];
+
+/** Saves what `choose` finds once the screen has caught up with the controls, and nothing if it never does. */
+async function saveAs(choose: (current: Scan) => Saved | undefined): Promise<void> {
+  if (saving.peek()) return;
+  saving.value = true;
+  let name = "The file";
   try {
-    const file = await write();
+    const current = (await caughtUp()) ? scan.peek() : undefined;
+    const chosen = current && choose(current);
+    if (!chosen) return;
+    const [first] = current.order.inputs;
+    name = `${first.sample ?? stemOf(first.name)}-${chosen[0]}`;
+    const file = await chosen[1]();
     save(file, name);
     if (file.warnings?.length)
       announce({ tone: "warning", text: `${name} is saved.`, advice: withLabels(file.warnings.join(" ")) });
   } catch (error) {
     announceError(error, `${name} could not be written`);
   } finally {
-    saving.value = undefined;
+    saving.value = false;
   }
 }
 
-export async function downloadMesh(): Promise<void> {
-  const [mesh, chosen] = [result.peek()?.mesh, format.peek()];
-  if (mesh) await saveAs(`mesh.${EXTENSIONS[chosen] ?? chosen}`, async () => written.peek() ?? writeMesh(mesh, chosen));
+export function downloadMesh(): Promise<void> {
+  return saveAs(() => {
+    const [mesh, chosen] = [result.peek()?.mesh, format.peek()];
+    return mesh && [`mesh.${EXTENSIONS[chosen] ?? chosen}`, async () => written.peek() ?? writeMesh(mesh, chosen)];
+  });
 }
 
-/** Saves the points that the lasso and the crop box have left, in the scan's own coordinates. */
-export async function downloadPoints(): Promise<void> {
-  const current = scan.peek();
-  if (!current) return;
-  const crop = effectiveCrop(current, settings.peek().crop);
-  await saveAs("points.ply", async () =>
-    writeCloud(await pointsWithin(current, crop, new AbortController().signal), "ply"),
-  );
+/** Saves the points that the lasso and the crop box have left, in the coordinates that the scans share. */
+export function downloadPoints(kind: CloudFormat): Promise<void> {
+  return saveAs((current) => {
+    const points = pointsWithin(current, effectiveCrop(current, settings.peek().crop), new AbortController().signal);
+    return [`points.${kind}`, async () => writeCloud(await points, kind)];
+  });
 }
 
-export async function downloadCenters(): Promise<void> {
-  const bench = result.peek()?.bench;
-  if (bench) await saveAs("centres.ply", async () => writeCenters(await (await bench.model({})).centers()));
+export function downloadPoses(): Promise<void> {
+  return saveAs(({ parts }) => {
+    const text = JSON.stringify({ scans: parts.flatMap(({ fit }) => fit ?? []) }, undefined, 2);
+    return ["poses.json", async () => new Blob([text, "\n"], { type: "application/json" })];
+  });
+}
+
+export function downloadCenters(): Promise<void> {
+  return saveAs(() => {
+    const bench = result.peek()?.bench;
+    return bench && ["centres.ply", async () => writeCenters(await (await bench.model({})).centers())];
+  });
 }

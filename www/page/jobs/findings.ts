@@ -7,6 +7,7 @@ import { type Rectangle, sliceGrid } from "../geometry/slice.ts";
 import { derived } from "../state/derived.ts";
 import { announceError } from "../state/notices.ts";
 import { setting } from "../state/settings.ts";
+import { tool } from "../state/steps.ts";
 import { betweenJobs } from "./activity.ts";
 import { inWorker } from "./in-worker.ts";
 import { effectiveCrop, pointsWithin } from "./scan.ts";
@@ -52,7 +53,8 @@ const section = setting("section");
 
 /** The section plane, across the whole scan. */
 export const plane = computed((): Rectangle | undefined => {
-  if (!section.value || !scan.value) return undefined;
+  // The views in which pairs are picked have other coordinates, and would be cut too.
+  if (!section.value || !scan.value || tool.value === "pairs") return undefined;
   const { axis, position } = section.value;
   const { bounds, limits } = scan.value;
   const level = bounds.min[axis] + position * sizeOf(bounds)[axis];

@@ -1,34 +1,40 @@
-// A scan as the page holds it, and how one is loaded from files, addresses or a generator.
+// The points on screen, and how they are made from an order: read, arranged and edited.
 
-import { type Cloud, guessUp, type LoadedCloud, type Report, readCloud, type Up, type Vec3 } from "hermesh";
+import { type Cloud, guessUp, type Report, type Up, type Vec3 } from "hermesh";
 import { type Box, contains, diagonalOf, padded, shifted, triple, ZERO } from "../geometry/box.ts";
 import { bulkOf } from "../geometry/bulk.ts";
-import type { Mask } from "../geometry/masks.ts";
+import type { PartedCloud } from "../geometry/clouds.ts";
+import type { Mask, Span } from "../geometry/masks.ts";
 import { type PointSample, samplePoints } from "../geometry/scatter.ts";
-import { fetchFile } from "../io/fetch-file.ts";
-import { SAMPLES } from "../samples/catalog.ts";
-import type { Settings } from "../state/address.ts";
-import { PageError } from "../state/notices.ts";
+import type { Erasure } from "../state/history.ts";
+import { nameOf } from "../state/inputs.ts";
+import { arrangesAlike, numberingOf, type Order, readsAlike } from "../state/order.ts";
 import { coordinate } from "../ui/words.ts";
-import { activity } from "./activity.ts";
+import { type Account, accountOf } from "./accounts.ts";
+import { arrange, type Part } from "./arranging.ts";
 import { inWorker } from "./in-worker.ts";
+import { pointsOf, type Reading, readInputs } from "./reading.ts";
 
-/** Where points come from and how to read them. With `files`, `url` only records where those were fetched. */
-export interface Source extends Pick<Settings, "url" | "sample" | "columns" | "maxPoints" | "classes"> {
-  files?: File[];
+/** What does not change when points are erased. */
+interface Arranged extends Account {
+  name: string;
+  readings: Reading[];
+  parts: Part[];
+  /** The parts whose points are in `unedited`, in their order. */
+  members: Part[];
+  /** Why aligning left scans out. */
+  unplaced: string[];
+  unedited: PartedCloud;
+  /** A quick guess at the up axis, for the camera until there is a mesh. */
+  up: Up;
 }
 
-export interface Scan extends Partial<Pick<LoadedCloud, "dropped" | "format" | "classes">> {
-  name: string;
-  /** That of the first scan, when others were added to it. */
-  source: Source;
-  /** The names of the scans that were added. */
-  added: string[];
-  /** The points that are meshed: those of `unedited` that are not `erased`. */
-  cloud: Cloud;
-  unedited: Cloud;
-  erased?: Mask;
-  /** The report of the last mesh before points were erased or added. */
+export interface Scan extends Arranged {
+  /** What it was made from. */
+  order: Order;
+  /** The points that are meshed: those of `unedited` that are not erased. */
+  cloud: PartedCloud;
+  /** The report of the last mesh before the points changed. */
   earlier?: Report;
   /** What the view draws of an edited cloud, which the edit prepares. */
   drawn?: PointSample;
@@ -36,107 +42,48 @@ export interface Scan extends Partial<Pick<LoadedCloud, "dropped" | "format" | "
   points: number;
   /** A small sample, which is ready at once. */
   glimpse: PointSample;
-  /** A quick guess at the up axis, for the camera until there is a mesh. */
-  up: Up;
   /** Around the points, without far strays. */
   bounds: Box;
   /** `bounds` with a margin: the range of the crop box and the section plane. */
   limits: Box;
-  /** What the readers assumed. */
-  warnings: string[];
 }
 
 /** Few enough to sort on the page's thread within a frame. */
-const GLIMPSE_POINTS = 20_000;
+export const GLIMPSE_POINTS = 20_000;
 
-function placed(cloud: Cloud, name: string, up: Up): Omit<Scan, "source" | "added" | "warnings"> {
-  const origin = cloud.origin ?? ZERO;
+async function arranged(order: Order, readings: Reading[], signal: AbortSignal): Promise<Arranged> {
+  const { parts, members, cloud, warnings } = await arrange(readings, order, signal);
+  const name = nameOf(order.inputs);
+  const unedited = { ...cloud, name };
+  const account = accountOf([...new Set(parts.filter(({ removed }) => !removed).map(({ reading }) => reading))]);
+  const up = await guessUp(unedited, { signal });
+  return { ...account, name, readings, parts, members, unplaced: warnings, unedited, up };
+}
+
+/** The erased points, unless they were chosen among others than those of `order`. */
+export function maskFor(order: Order, erased: Erasure | undefined): Mask | undefined {
+  return erased?.numbering === numberingOf(order) ? erased.mask : undefined;
+}
+
+/** Where the points of `unedited` lie among all that were read, which is how a mask counts them. */
+export function spansOf({ members }: Pick<Scan, "members">): Span[] {
+  return members.map(({ first, points }) => ({ first, points }));
+}
+
+/** Takes over from `last` whatever the order leaves as it was. */
+export async function assemble(order: Order, last: Scan | undefined, signal: AbortSignal): Promise<Scan> {
+  const readings =
+    last && readsAlike(last.order, order) ? last.readings : await readInputs(order.inputs, order, signal);
+  const whole = last && arrangesAlike(last.order, order) ? last : await arranged(order, readings, signal);
+  const mask = maskFor(order, order.erased);
+  const { cloud, drawn } = mask
+    ? await inWorker(signal, "withoutErased", whole.unedited, spansOf(whole), mask)
+    : { cloud: whole.unedited, drawn: undefined };
   const glimpse = samplePoints(cloud, GLIMPSE_POINTS);
   const bounds = bulkOf(glimpse.positions);
   const limits = padded(bounds, diagonalOf(bounds) / 50 || 1);
-  const named = { ...cloud, name };
-  return {
-    name,
-    cloud: named,
-    unedited: named,
-    origin,
-    points: cloud.positions.length / 3,
-    glimpse,
-    up,
-    bounds,
-    limits,
-  };
-}
-
-export function nameOf({ files, sample, url }: Source): string {
-  if (files) return files.length > 1 ? `${files.length} files` : files[0].name;
-  return sample ? SAMPLES[sample].name : (url?.join(", ") ?? "");
-}
-
-/** The same for the same points, and seldom for others. */
-export function identityOf({ files, sample }: Source): string {
-  return JSON.stringify(sample ?? files?.map(({ name, size }) => [name, size]));
-}
-
-/** Fills in `source.files` from its addresses, so that reading it again fetches nothing. */
-export async function loadScan(source: Source, signal: AbortSignal): Promise<Scan> {
-  if (source.sample) {
-    const cloud = await inWorker(signal, "generate", source.sample);
-    return { ...placed(cloud, nameOf(source), await guessUp(cloud, { signal })), source, added: [], warnings: [] };
-  }
-  if (!source.files) {
-    const files: File[] = [];
-    for (const url of source.url ?? []) {
-      activity.value = { label: `Fetching ${url}` };
-      files.push(await fetchFile(url, signal, advance));
-    }
-    source.files = files;
-  }
-  activity.value = { label: `Reading ${nameOf(source)}` };
-  const options = { columns: source.columns, maxPoints: source.maxPoints, classes: source.classes };
-  const cloud = await readCloud(source.files, { ...options, signal, onProgress: (at) => advance(at.fraction) });
-  const { dropped, format, classes, warnings } = cloud;
-  const up = await guessUp(cloud, { signal });
-  return { ...placed(cloud, cloud.name, up), source, added: [], dropped, format, classes, warnings };
-}
-
-function advance(fraction: number): void {
-  const now = activity.peek();
-  if (now) activity.value = { ...now, fraction };
-}
-
-export async function joinScans(first: Scan, second: Scan, signal: AbortSignal): Promise<Scan> {
-  const planes = [first, second].map(({ cloud }) => cloud.coordinateSystem?.planeOrigin?.join());
-  if (planes[0] && planes[1] && planes[0] !== planes[1]) {
-    const cause = `${second.name}: its degrees were put on another local plane than those of ${first.name}`;
-    throw new PageError(cause, "Open the files together, and they share one.");
-  }
-  const sum = (reason: keyof LoadedCloud["dropped"]): number =>
-    (first.dropped?.[reason] ?? 0) + (second.dropped?.[reason] ?? 0);
-  const both = placed(await inWorker(signal, "joined", first.cloud, second.cloud), first.name, first.up);
-  return {
-    ...both,
-    unedited: first.erased ? await inWorker(signal, "joined", first.unedited, second.cloud) : both.cloud,
-    erased: first.erased,
-    source: first.source,
-    added: [...first.added, second.name],
-    dropped: {
-      notFinite: sum("notFinite"),
-      invalid: sum("invalid"),
-      transparent: sum("transparent"),
-      noise: sum("noise"),
-      otherClass: sum("otherClass"),
-      thinned: sum("thinned"),
-    },
-    warnings: [...first.warnings, ...second.warnings.map((warning) => `${second.name}: ${warning}`)],
-  };
-}
-
-/** The scan with other points erased, or with none. */
-export async function editedScan(scan: Scan, erased: Mask | undefined, signal: AbortSignal): Promise<Scan> {
-  const { unedited, name, up } = scan;
-  const { cloud, drawn } = erased ? await inWorker(signal, "without", unedited, erased) : { cloud: unedited };
-  return { ...scan, ...placed(cloud, name, up), unedited, erased, drawn };
+  const [origin, points] = [cloud.origin ?? ZERO, pointsOf(cloud)];
+  return { ...whole, order, cloud, drawn, origin, points, glimpse, bounds, limits };
 }
 
 /** A place about the scan's origin in world coordinates, rounded far below a pixel to keep the address short. */

@@ -1,26 +1,22 @@
-// What is on screen, and the jobs that change it. A job that fails or is cancelled leaves the last result, and the
-// settings that made it.
+// Keeps what is on screen in step with what the controls ask for. The controls only change the order and the settings.
+// One job at a time works toward those, and if it fails or is cancelled, they return to what made the screen.
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import type { Mesh, Options, Update } from "hermesh";
 import type { Settings } from "../state/address.ts";
 import { pause } from "../state/derived.ts";
+import { correct } from "../state/history.ts";
+import { inputs, nameOf } from "../state/inputs.ts";
 import { type Sizing, scaleOfDownload, sizingOf } from "../state/lengths.ts";
-import { announceError, dismiss } from "../state/notices.ts";
-import {
-  automatic,
-  carriedOver,
-  change,
-  madeFor,
-  SHAPING_NAMES,
-  type Shaping,
-  settings,
-  shapingOf,
-} from "../state/settings.ts";
-import { begin, busy, end, showStage } from "./activity.ts";
+import { announce, announceError, dismiss } from "../state/notices.ts";
+import { addsTo, arrangesAlike, isSameOrder, ORDER_NAMES, type Order, order } from "../state/order.ts";
+import { change, SHAPING_NAMES, type Shaping, settings, shapingOf, valuesIn } from "../state/settings.ts";
+import { begin, busy, end, idle, showStage } from "./activity.ts";
+import { beforeAdding, furtherPoints, makeRoomFor } from "./adding.ts";
 import { Bench } from "./bench.ts";
 import { offersFor } from "./offers.ts";
-import { effectiveCrop, identityOf, joinScans, loadScan, nameOf, type Scan, type Source } from "./scan.ts";
+import { NoSuchClasses } from "./reading.ts";
+import { assemble, effectiveCrop, type Scan } from "./scan.ts";
 
 export interface Result {
   bench: Bench;
@@ -29,6 +25,14 @@ export interface Result {
   shaping: Shaping;
   /** What the last added scan changed, if that is how the mesh came about. */
   update?: Update;
+}
+
+/** A state of the screen, with the controls as they were for it. */
+interface Standing {
+  order: Order;
+  settings: Settings;
+  scan?: Scan;
+  result?: Result;
 }
 
 /** A dragged slider's next step comes sooner than this. A new crop box sorts the points again, so it waits longer. */
@@ -45,12 +49,12 @@ export const cancelled = signal(false);
 /** What the last mesh's lengths mean. That can change without a new mesh, as when another format is chosen. */
 export const sizing = signal<Sizing>({});
 
-/** What to go back to, while a new scan has no result. */
-let fallback: { result: Result; settings: Settings } | undefined;
+/** What a failure or a cancel goes back to. */
+let standing: Standing = { order: order.peek(), settings: settings.peek() };
+/** What the last job set out for. It has no recipe until its points are ready, and then takes the latest. */
+let pursued: { order: Order; recipe?: string } = { order: order.peek(), recipe: "" };
+let setbacks = 0;
 let bench: Bench | undefined;
-let loading = false;
-/** The `recipe` that was last run. */
-let attempted = "";
 
 function optionsFor(meshed: Scan, all: Settings): Options {
   const { crop, unit, scale, ...options } = shapingOf(all);
@@ -59,175 +63,160 @@ function optionsFor(meshed: Scan, all: Settings): Options {
 }
 
 /** Everything about the settings that would change the mesh. */
-const recipe = computed(() => (scan.value ? JSON.stringify(optionsFor(scan.value, settings.value)) : ""));
-
-/** The settings that `shown` stands for. */
-function settingsOf(shown: Result): Settings {
-  return { ...automatic(SHAPING_NAMES), ...shown.shaping, ...sizing.peek() };
+function recipeOf(meshed: Scan | undefined, all: Settings): string {
+  return meshed ? JSON.stringify(optionsFor(meshed, all)) : "";
 }
 
-function start(label: string, job: "mesh" | "load" | "edit"): AbortSignal {
-  loading = job !== "mesh";
-  editing.value = job === "edit";
-  cancelled.value = false;
-  // A warning about the address stays for the scan that the address opens.
-  dismiss(({ tone }) => tone === "error" || result.peek() !== undefined);
-  return begin(label);
+const recipe = computed(() => recipeOf(scan.value, settings.value));
+
+/** The last mesh, if the present settings would make it of its own points. */
+function currentResult(): Result | undefined {
+  const isCurrent = recipeOf(standing.scan, standing.settings) === recipeOf(standing.scan, settings.peek());
+  return isCurrent ? standing.result : undefined;
 }
 
-/** Ends the job, with `outcome` on screen. Unless it `isNew`, the settings return to those that made it. */
-function settle(outcome: Result | undefined, isNew = false): void {
+/** Ends the job, with these on screen for the present controls. */
+function settle(points: Scan | undefined, outcome: Result | undefined): void {
   batch(() => {
-    if (outcome) {
-      if (isNew) sizing.value = sizingOf(settings.peek());
-      else change(settingsOf(outcome));
-      scan.value = outcome.bench.scan;
-      bench = outcome.bench;
-    }
+    standing = { order: points?.order ?? order.peek(), settings: settings.peek(), scan: points, result: outcome };
+    scan.value = points;
     result.value = outcome;
     preview.value = undefined;
-    fallback = undefined;
-    loading = false;
     editing.value = false;
-    attempted = recipe.peek();
+    if (outcome) {
+      bench = outcome.bench;
+      sizing.value = sizingOf(settings.peek());
+    }
+    pursued = { order: standing.order, recipe: recipe.peek() };
     end();
   });
 }
 
+/** How the scan is viewed stays as it is, and so do the mesh's settings where there is no mesh to return to. */
 function giveUp(): void {
+  const { order: former, settings: all } = standing;
+  const names = [...ORDER_NAMES, ...(standing.result ? [...SHAPING_NAMES, "format" as const] : [])];
   batch(() => {
-    if (fallback) settings.value = fallback.settings;
-    settle(fallback?.result ?? result.peek());
+    if (former.inputs[0] === inputs.peek()[0]) change(valuesIn(all, names));
+    else settings.value = all;
+    inputs.value = former.inputs;
+    correct(editing.peek() ? { erased: former.erased } : { pairs: former.pairs });
+    settle(standing.scan, standing.result);
   });
 }
 
 export function cancel(): void {
+  setbacks++;
   giveUp();
   cancelled.value = true;
 }
 
-/** Meshes the scan with the present settings. */
-export async function rebuild(): Promise<void> {
-  const current = scan.peek();
-  if (!current) return;
-  const signal = start("Starting", "mesh");
-  const [box, options] = [settings.peek().crop, optionsFor(current, settings.peek())];
-  const isFirst = result.peek() === undefined && !current.erased;
-  attempted = recipe.peek();
-  try {
-    if (bench?.scan === current)
-      await pause(box === result.peek()?.shaping.crop ? SETTLE_MS.slider : SETTLE_MS.crop, signal);
-    const used = bench?.scan === current ? bench : new Bench(current);
-    bench = used;
-    const showPreview = (coarse: Mesh): void => {
-      preview.value = coarse;
-    };
-    const onPreview = isFirst && !preview.peek() ? showPreview : undefined;
-    const mesh = await used.reconstruct(options, { signal, onProgress: showStage, onPreview });
-    if (!signal.aborted) settle({ bench: used, mesh, shaping: shapingOf(settings.peek()) }, true);
-  } catch (error) {
-    if (signal.aborted) return;
-    giveUp();
-    announceError(error, current.name, isFirst ? offersFor(error, current.source, open, current.points) : {});
-  }
+/** Waits until the screen shows what the controls ask for. Says no if that failed or was cancelled. */
+export async function caughtUp(): Promise<boolean> {
+  const before = setbacks;
+  await idle();
+  return setbacks === before;
 }
 
-/** Puts a scan on screen and meshes it. The last result is kept in case that fails. */
-function replaceScan(next: Scan, nextSettings: Settings): void {
-  const last = result.peek();
-  if (last) fallback = { result: last, settings: settings.peek() };
+/** Puts changed points on screen. Erased ones stay even if their mesh is given up, since they are a person's work. */
+function show(next: Scan): void {
+  const last = scan.peek();
+  const isSameOpening = last?.order.inputs[0] === next.order.inputs[0];
+  // Changed points keep the up and the unit of the last mesh, until they have their own.
+  next.earlier = isSameOpening ? (result.peek()?.mesh.report ?? last.earlier) : undefined;
   batch(() => {
+    if (last && addsTo(last.order, next.order)) makeRoomFor(last, next);
+    if (editing.peek() || !standing.result) standing = { order: next.order, settings: settings.peek(), scan: next };
     scan.value = next;
     result.value = undefined;
     preview.value = undefined;
-    settings.value = nextSettings;
-    void rebuild();
+    editing.value = false;
   });
 }
 
-/**
- * Puts the scan's edited points on screen and meshes them. They stay even if that is cancelled or fails, since they
- * are a person's work, and Undo takes them back.
- */
-export async function revise(edit: (signal: AbortSignal) => Promise<Scan>): Promise<void> {
-  const signal = start("Editing the points", "edit");
-  try {
-    const next = await edit(signal);
-    signal.throwIfAborted();
-    batch(() => {
-      replaceScan(succeeding(next), settings.peek());
-      fallback = undefined;
-    });
-  } catch (error) {
-    if (signal.aborted) return;
-    giveUp();
-    announceError(error, "The points could not be edited");
+/** Recomputes only what an added scan reaches, and says whether that could be done. */
+async function grow(next: Scan, signal: AbortSignal): Promise<boolean> {
+  const last = currentResult();
+  const further = last && last === result.peek() && (await furtherPoints(last, next, signal));
+  signal.throwIfAborted();
+  if (!further || last !== currentResult()) return false;
+  pursued.recipe = recipe.peek();
+  const added = await last.bench.add(further, next, { signal, onProgress: showStage });
+  signal.throwIfAborted();
+  settle(next, { ...added, shaping: last.shaping });
+  return true;
+}
+
+async function mesh(current: Scan, signal: AbortSignal): Promise<void> {
+  const [box, options] = [settings.peek().crop, optionsFor(current, settings.peek())];
+  pursued.recipe = recipe.peek();
+  if (bench?.scan === current) {
+    await pause(box === result.peek()?.shaping.crop ? SETTLE_MS.slider : SETTLE_MS.crop, signal);
   }
+  const used = bench?.scan === current ? bench : new Bench(current);
+  bench = used;
+  const showPreview = (coarse: Mesh): void => {
+    preview.value = coarse;
+  };
+  const onPreview = result.peek() || preview.peek() || current.drawn ? undefined : showPreview;
+  const made = await used.reconstruct(options, { signal, onProgress: showStage, onPreview });
+  signal.throwIfAborted();
+  settle(current, { bench: used, mesh: made, shaping: shapingOf(settings.peek()) });
 }
 
-/** Lets changed points keep the up and the unit of the last mesh, until they have their own. */
-function succeeding(next: Scan): Scan {
-  return { ...next, earlier: result.peek()?.mesh.report ?? scan.peek()?.earlier };
-}
-
-/** Whether the present settings are meant for `source`: it is the first scan of a link, or the one they were made for. */
-function suits(source: Source): boolean {
-  const shown = scan.peek()?.source;
-  if (shown) return source.files !== undefined && source.files === shown.files && source.columns === shown.columns;
-  return madeFor.peek() === undefined || madeFor.peek() === identityOf(source);
-}
-
-export async function open(source: Source): Promise<void> {
-  const signal = start(`Opening ${nameOf(source)}`, "load");
-  try {
-    const next = await loadScan(source, signal);
-    signal.throwIfAborted();
-    const { url, sample, columns, maxPoints, classes } = source;
-    const kept = suits(source) ? settings.peek() : carriedOver(settings.peek());
-    replaceScan(next, { ...kept, url, sample, columns, maxPoints, classes });
-  } catch (error) {
-    if (signal.aborted) return;
-    giveUp();
-    announceError(error, nameOf(source), offersFor(error, source, open));
+function fail(error: unknown, wanted: Order): void {
+  const [all, points, name] = [settings.peek(), scan.peek(), nameOf(wanted.inputs)];
+  if (error instanceof NoSuchClasses) {
+    change({ classes: undefined });
+    const text = `The choice of classes (${wanted.classes?.join(", ")}) does not suit ${name}, which has no such points.`;
+    announce({ tone: "warning", text, advice: "All but noise are used instead." });
+    return;
   }
+  const isOfPoints = !editing.peek() && !(result.peek() && points && isSameOrder(points.order, wanted));
+  const earlier = beforeAdding(wanted.inputs);
+  setbacks++;
+  // A scan that was added just before this one is still wanted.
+  if (earlier && earlier !== standing.order.inputs && wanted.inputs !== standing.order.inputs) inputs.value = earlier;
+  else giveUp();
+  const read = points && isSameOrder(points.order, wanted) ? points : undefined;
+  announceError(error, name, isOfPoints ? offersFor(error, wanted.inputs, all, read) : {});
 }
 
-export function openFiles(files: File[]): void {
-  const { columns, maxPoints, classes } = suits({ files }) ? settings.peek() : ({} as Settings);
-  void open({ files, columns, maxPoints, classes });
-}
-
-/** Adds a further scan to the one on screen, recomputing only what it reaches where the method allows. */
-export async function add(source: Source): Promise<void> {
-  const base = scan.peek();
-  if (!base) return open(source);
-  const signal = start(`Opening ${nameOf(source)}`, "load");
+/** Works toward what the controls ask for, in place of the job under way. */
+export async function pursue(): Promise<void> {
+  const [wanted, shown] = [order.peek(), scan.peek()];
+  cancelled.value = false;
+  if (standing.scan && isSameOrder(standing.order, wanted) && currentResult()) {
+    return settle(standing.scan, standing.result);
+  }
+  const ready = shown && isSameOrder(shown.order, wanted) ? shown : undefined;
+  const isErasing = !ready && shown !== undefined && arrangesAlike(shown.order, wanted);
+  pursued = { order: wanted };
+  editing.value = isErasing;
+  // A warning about the address stays for the scan that the address opens.
+  dismiss(({ tone }) => tone === "error" || result.peek() !== undefined);
+  const signal = begin(ready ? "Starting" : isErasing ? "Editing the points" : `Opening ${nameOf(wanted.inputs)}`);
   try {
-    const further = await loadScan(Object.assign(source, { classes: base.source.classes }), signal);
-    const whole = await joinScans(base, further, signal);
-    const last = result.peek();
-    const isCurrent = last && JSON.stringify(optionsFor(base, settingsOf(last))) === recipe.peek();
-    if (!isCurrent || last.shaping.method === "exact") {
-      return replaceScan(succeeding(whole), settings.peek());
+    const next = ready ?? (await assemble(wanted, shown, signal));
+    if (!ready) {
+      if (await grow(next, signal)) return;
+      signal.throwIfAborted();
+      show(next);
     }
-    const added = await last.bench.add(further, whole, { signal, onProgress: showStage });
-    if (!signal.aborted) settle({ ...added, shaping: last.shaping });
+    await mesh(next, signal);
   } catch (error) {
-    if (signal.aborted) return;
-    giveUp();
-    announceError(error, nameOf(source), offersFor(error, source, add));
+    if (!signal.aborted) fail(error, wanted);
   }
 }
 
-export function rerunOnChange(): void {
+export function followControls(): void {
   effect(() => {
-    if (scan.value) madeFor.value = identityOf(scan.value.source);
-  });
-  effect(() => {
-    if (recipe.value !== attempted && !loading) untracked(() => void rebuild());
-  });
-  effect(() => {
-    const all = settings.value;
-    if (result.value && !busy.value && recipe.value === attempted) sizing.value = sizingOf(all);
+    const [wanted, asked, all] = [order.value, recipe.value, settings.value];
+    const isMet = isSameOrder(wanted, pursued.order) && asked === (pursued.recipe ?? asked);
+    if (!isMet && wanted.inputs.length > 0) untracked(() => void pursue());
+    else if (!busy.peek()) {
+      standing.settings = all;
+      if (result.peek()) sizing.value = sizingOf(all);
+    }
   });
 }

@@ -1,33 +1,41 @@
 // The page's own heavy loops. Each runs in a worker: see `inWorker`.
 
 import type { Cloud } from "hermesh";
-import { cropped, joined } from "../geometry/clouds.ts";
+import { cropped, joined, type PartedCloud } from "../geometry/clouds.ts";
 import { deviationOf } from "../geometry/deviation.ts";
 import { edgesOf } from "../geometry/edges.ts";
 import { allInFrame } from "../geometry/frame.ts";
 import { reliefOf } from "../geometry/heights.ts";
-import { divided } from "../geometry/lasso.ts";
-import { without } from "../geometry/masks.ts";
+import { dividedAmong } from "../geometry/lasso.ts";
+import { type Mask, narrowed, type Span, within, without } from "../geometry/masks.ts";
 import { ringsOf } from "../geometry/rings.ts";
 import { roughen } from "../geometry/rough.ts";
 import { samplePoints } from "../geometry/scatter.ts";
 import { slicePicture } from "../geometry/slice.ts";
+import { tinted } from "../geometry/tinting.ts";
 import { gear } from "../samples/gear.ts";
 import { knot } from "../samples/knot.ts";
+import { scans } from "../samples/scans.ts";
 import { urchin } from "../samples/urchin.ts";
 import { valley } from "../samples/valley.ts";
 import type { SampleName } from "../state/address.ts";
 
 /** A sample says which way it was made to stand, as some formats do. */
-function generate(name: SampleName): Cloud {
-  return { ...{ urchin, gear, knot, valley }[name](), up: name === "gear" || name === "valley" ? "z" : "y" };
+function generate(name: SampleName): Cloud[] {
+  const up = name === "gear" || name === "valley" ? "z" : "y";
+  return [{ urchin, gear, knot, valley, scans }[name]()].flat().map((cloud) => ({ ...cloud, up }));
+}
+
+/** `erased` counts all the points that were read, of which the cloud holds the spans. */
+function withoutErased(cloud: PartedCloud, spans: Span[], erased: Mask): ReturnType<typeof without<PartedCloud>> {
+  return without(cloud, narrowed(erased, spans));
 }
 
 const TASKS = {
   allInFrame,
   cropped,
   deviationOf,
-  divided,
+  dividedAmong,
   edgesOf,
   generate,
   joined,
@@ -36,7 +44,9 @@ const TASKS = {
   roughen,
   samplePoints,
   slicePicture,
-  without,
+  tinted,
+  within,
+  withoutErased,
 };
 
 export type Tasks = typeof TASKS;

@@ -3,6 +3,7 @@
 import type { SampleName } from "../state/address.ts";
 import gear from "./pictures/gear.webp";
 import knot from "./pictures/knot.webp";
+import scans from "./pictures/scans.webp";
 import urchin from "./pictures/urchin.webp";
 import valley from "./pictures/valley.webp";
 
@@ -18,4 +19,5 @@ export const SAMPLES: Record<SampleName, Sample> = {
   gear: { name: "Gear", shows: "Creases stay sharp", picture: gear },
   knot: { name: "Noisy knot", shows: "Noise and strays go", picture: knot },
   valley: { name: "Valley", shows: "An open scene stays open", picture: valley },
+  scans: { name: "Raw scans", shows: "Eight views to align", picture: scans },
 };

@@ -2,20 +2,21 @@
 // but never renamed or given another meaning. Those that the package also has keep the package's names.
 
 import type { Vec3 } from "hermesh";
-import { type Codec, classList, flag, numberIn, oneOf, parsePlace, section, text } from "./codecs.ts";
+import { type Codec, flag, length, numberIn, oneOf, parsePlace, section, text, wholeNumbers } from "./codecs.ts";
 import { UNIT_NAMES } from "./lengths.ts";
 import { OPTION_CODECS, optionsThatAre } from "./options.ts";
 
 const { up, ...options } = OPTION_CODECS;
 
 const CODECS = {
-  sample: oneOf("urchin", "gear", "knot", "valley"),
+  sample: oneOf("urchin", "gear", "knot", "valley", "scans"),
   columns: text,
   maxPoints: numberIn(1, 2 ** 32 - 1, true),
-  classes: classList,
+  classes: wholeNumbers(0, 255),
+  without: wholeNumbers(1, 2 ** 32 - 1),
   ...options,
   unit: oneOf(...UNIT_NAMES),
-  view: oneOf("points", "mesh", "both", "centers"),
+  view: oneOf("points", "mesh", "both", "centers", "scans"),
   shading: oneOf("colors", "clay", "wireframe"),
   up,
   distance: flag,
@@ -23,6 +24,8 @@ const CODECS = {
   madeUp: flag,
   seeThrough: flag,
   section,
+  fit: flag,
+  tolerance: length,
   format: oneOf("ply", "ply-ascii", "obj", "stl", "glb", "3mf"),
 };
 

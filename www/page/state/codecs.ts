@@ -72,10 +72,12 @@ export const section: Codec<Section> = {
   write: ({ axis, position }) => `${AXIS_NAMES[axis].toLowerCase()},${position}`,
 };
 
-export const classList: Codec<number[]> = {
-  read(value) {
-    const classes = value.split(",").map(numberIn(0, 255, true).read);
-    return classes.every((number) => number !== undefined) ? classes : undefined;
-  },
-  write: (classes) => classes.join(","),
-};
+export function wholeNumbers(low: number, high: number): Codec<number[]> {
+  return {
+    read(value) {
+      const numbers = value.split(",").map(numberIn(low, high, true).read);
+      return numbers.every((number) => number !== undefined) ? numbers : undefined;
+    },
+    write: (numbers) => numbers.join(","),
+  };
+}

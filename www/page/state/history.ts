@@ -1,19 +1,35 @@
 // What the tools have marked on the scan, and the one history of those marks and of the mesh's settings.
 
 import { batch, computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
-import type { Vec3 } from "hermesh";
+import type { Pair, Vec3 } from "hermesh";
 import type { Lasso } from "../geometry/lasso.ts";
 import type { Mask } from "../geometry/masks.ts";
-import type { Source } from "../jobs/scan.ts";
-import { scan } from "../jobs/session.ts";
 import type { Settings } from "./address.ts";
+import { opening } from "./inputs.ts";
 import { LABELS, type OptionName } from "./options.ts";
 import { change, settings } from "./settings.ts";
 import { type Tool, takeTool } from "./steps.ts";
 
-/** Places are relative to the scan's origin. */
+export interface Erasure {
+  /** It counts all the points that were read, also those of scans that are left out. */
+  mask: Mask;
+  /** That of the order whose points these are. */
+  numbering: string;
+}
+
+/** The spots that were picked to place one scan by hand, in world coordinates as the files give them. */
+export interface Spots {
+  scan: number;
+  own: Vec3[];
+  others: Pick<Pair, "onto" | "to">[];
+}
+
+/** Places are relative to the scan's origin, but for those of spots and pairs. */
 export interface Marks {
-  erased?: Mask;
+  erased?: Erasure;
+  spots?: Spots;
+  /** What scans are placed by. */
+  pairs?: Pair[];
   lasso?: Lasso;
   /** The ends of a distance. */
   ends?: Vec3[];
@@ -24,6 +40,9 @@ export interface Marks {
   /** The height that a heap is measured against, in the scan's world coordinates. */
   level?: number;
 }
+
+/** Clears the marks that lie about the scan's origin, for an edit that moves the points. */
+export const NO_PLACES: Marks = { lasso: undefined, ends: undefined, footing: undefined, corners: undefined };
 
 interface Edit {
   /** Goes on from "Undo". */
@@ -47,11 +66,11 @@ const MOST_ENTRIES = 200;
 const DRAG_MS = 700;
 
 /** Each scan has its own, so that one that comes back because its successor failed has lost nothing. */
-const desks = new WeakMap<Source, Signal<Desk>>();
-const NO_SCAN: Source = {};
+const desks = new WeakMap<object, Signal<Desk>>();
+const NO_SCAN = {};
 
 const desk = computed(() => {
-  const source = scan.value?.source ?? NO_SCAN;
+  const source = opening.value ?? NO_SCAN;
   const own = desks.get(source) ?? signal<Desk>({ marks: {}, past: [], future: [] });
   desks.set(source, own);
   return own;

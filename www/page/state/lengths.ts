@@ -30,6 +30,12 @@ export function unitOfSize({ format }: Sizing): UnitName {
   return (format && FORMAT_UNITS[format]) ?? "mm";
 }
 
+/** The `size` that gives the same length in another format. */
+export function sizeFor(format: Sizing["format"], sizing: Sizing): number | undefined {
+  const factor = METRES[unitOfSize(sizing)] / METRES[unitOfSize({ format })];
+  return sizing.size && Number((sizing.size * factor).toPrecision(12));
+}
+
 /** The download's unit, where the settings decide it and not the scan's file. */
 export function unitOfDownload(sizing: Sizing): UnitName | undefined {
   const { format, size, scale, unit } = sizing;

@@ -5,11 +5,16 @@ import { type ErrorCode, HermeshError } from "hermesh";
 import { withLabels } from "../ui/labels.ts";
 import { withFullStop } from "../ui/words.ts";
 
-export interface Notice {
+export interface Notice extends Offers {
   tone: "error" | "warning";
   text: string;
   /** What to do next. */
   advice?: string;
+}
+
+export interface Offers {
+  /** A button that mends it. */
+  action?: { label: string; take: () => void };
   /** Offers to read the files again with at most one of these numbers of points. */
   thin?: { choices: number[]; choose: (maxPoints: number) => void };
   /** Offers to read the files again with their columns named. */
@@ -57,7 +62,7 @@ export function codeOf(error: unknown): ErrorCode | undefined {
 }
 
 /** Shows an error. One that was not foreseen is put down to `subject`, such as a file's name. */
-export function announceError(error: unknown, subject: string, offers?: Pick<Notice, "thin" | "nameColumns">): void {
+export function announceError(error: unknown, subject: string, offers?: Offers & Pick<Notice, "advice">): void {
   const code = codeOf(error);
   const cause = error instanceof Error ? error.message : String(error);
   const foreseen = code !== undefined || error instanceof PageError;

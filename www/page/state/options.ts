@@ -34,7 +34,7 @@ const OPTIONS = {
   eta: { label: "Regularisation η", step: "shape", codec: numberIn(0, 1e30), advanced: true },
   centers: { label: "Centres", step: "shape", codec: oneOf("auto", "all", "select"), advanced: true },
   normals: { label: "Normals", step: "shape", codec: oneOf("auto", "given", "estimate"), advanced: true },
-  align: { label: "Align", step: "open", codec: flag, slow: true },
+  align: { label: "Align", step: "open", codec: flag },
   viewpoint: { label: "Scanner position", step: "open" },
   up: { label: "Up direction", step: "shape", codec: oneOf("y", "z", "-y") },
   floor: { label: "Floor", step: "shape" },

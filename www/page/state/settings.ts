@@ -8,10 +8,10 @@ import { OPTION_NAMES, type OptionName, optionsThatAre } from "./options.ts";
 /** Browsers limit how often the address may change, and a slider changes faster. */
 const ADDRESS_DELAY_MS = 120;
 
-/** The settings that the mesh depends on. */
+/** The settings that make a mesh of given points. The page aligns before that, so that it can show the result. */
 export type Shaping = Pick<Settings, ShapingName>;
-type ShapingName = OptionName | "unit";
-export const SHAPING_NAMES: ShapingName[] = [...OPTION_NAMES, "unit"];
+type ShapingName = Exclude<OptionName, "align"> | "unit";
+export const SHAPING_NAMES: ShapingName[] = [...OPTION_NAMES.filter((name) => name !== "align"), "unit"];
 
 const opening = readQuery(location.search);
 
@@ -28,7 +28,7 @@ export function setting<Name extends keyof Settings>(name: Name): ReadonlySignal
   return computed(() => settings.value[name]);
 }
 
-function only(names: ShapingName[], all: Settings): Shaping {
+function only(names: (keyof Settings)[], all: Settings): Settings {
   return Object.fromEntries(names.filter((name) => all[name] !== undefined).map((name) => [name, all[name]]));
 }
 
@@ -36,9 +36,34 @@ export function shapingOf(all: Settings): Shaping {
   return only(SHAPING_NAMES, all);
 }
 
-/** The changes that make some options automatic. */
-export function automatic(names: ShapingName[]): Shaping {
-  return Object.fromEntries(names.map((name) => [name, undefined]));
+/** The changes that give some settings the values that they have in `all`. */
+export function valuesIn(all: Settings, names: readonly (keyof Settings)[]): Settings {
+  return Object.fromEntries(names.map((name) => [name, all[name]]));
+}
+
+/** The changes that make some settings automatic. */
+export function automatic(names: readonly (keyof Settings)[]): Settings {
+  return valuesIn({}, names);
+}
+
+/** These hold places, lengths or contents of one scan's files, and mean nothing for another. */
+const OF_ONE_SCAN = [
+  "columns",
+  "maxPoints",
+  "classes",
+  "without",
+  "crop",
+  "viewpoint",
+  "floor",
+  "cellSize",
+  "support",
+  "maxError",
+  "thickness",
+  "tolerance",
+] as const;
+
+export function forAnyScan(all: Settings): Settings {
+  return { ...all, ...automatic(OF_ONE_SCAN), closeHoles: all.closeHoles === "all" ? "all" : undefined };
 }
 
 /** The preferences that suit any scan. Everything else returns to automatic when another scan is opened. */
@@ -47,7 +72,7 @@ export function carriedOver(all: Settings): Settings {
   // A budget that goes with a texture was chosen for the web, and any other for the last scan.
   const maxTriangles = texture ? all.maxTriangles : undefined;
   const lasting = only(optionsThatAre("lasting"), { ...all, ...withoutTrueSize(all) });
-  return { view, shading, format, outline, madeUp, maxTriangles, ...lasting };
+  return { view: view === "scans" ? undefined : view, shading, format, outline, madeUp, maxTriangles, ...lasting };
 }
 
 /**

@@ -5,13 +5,18 @@ import type { Vec3 } from "hermesh";
 import { facingOf } from "../geometry/facing.ts";
 import { UP_VECTORS } from "../geometry/frame.ts";
 import { deviation } from "../jobs/findings.ts";
+import { inspection } from "../jobs/inspection.ts";
 import { preview, result, scan } from "../jobs/session.ts";
 import { lastReport, shownMesh } from "../jobs/shown.ts";
+import { hasSeveralScans } from "./parts.ts";
 import { settings } from "./settings.ts";
 import { pointsForLasso } from "./steps.ts";
 import { unitsPerScanUnit } from "./units.ts";
 
-export const view = computed(() => (pointsForLasso.value ? "points" : (settings.value.view ?? "mesh")));
+export const view = computed(() => {
+  const chosen = pointsForLasso.value ? "points" : (settings.value.view ?? "mesh");
+  return chosen === "scans" && !hasSeveralScans.value ? "points" : chosen;
+});
 export const outlined = computed(() => settings.value.outline === true);
 export const tinted = computed(() => settings.value.madeUp === true);
 
@@ -31,12 +36,20 @@ export const facing = computed(() => {
 });
 
 /** From outside, a room is all back faces. */
-export const seeThrough = computed(() => settings.value.seeThrough ?? facing.value?.enclosing ?? false);
+export const seeThrough = computed(() => {
+  const isRoom = facing.value !== undefined && (shownMesh.value ?? preview.value)?.report.subject === "room";
+  return settings.value.seeThrough ?? (isRoom || facing.value?.enclosing === true);
+});
 
 export const shading = computed(() => {
   const chosen = settings.value.shading ?? "colors";
   return chosen === "colors" && !scan.value?.cloud.colors ? "clay" : chosen;
 });
+
+/** The distances that colour the points: those to a reference, or else those to the mesh. */
+export const colorMap = computed(() =>
+  view.value === "centers" || view.value === "scans" ? undefined : (inspection.value ?? deviation.value),
+);
 
 /** The distances at the ends of the colour map. The top is a round figure, somewhat above nearly all of them. */
 export const distanceRange = computed((): [number, number] => {

@@ -2,20 +2,19 @@
 
 import { computed, effect, signal, untracked } from "@preact/signals";
 import { type Sight, stencilOf, type Vec2 } from "../geometry/lasso.ts";
-import type { Mask } from "../geometry/masks.ts";
 import { failed } from "../jobs/findings.ts";
 import { inWorker } from "../jobs/in-worker.ts";
-import { editedScan } from "../jobs/scan.ts";
-import { revise, scan } from "../jobs/session.ts";
+import { maskFor, spansOf } from "../jobs/scan.ts";
+import { scan } from "../jobs/session.ts";
 import { derived } from "../state/derived.ts";
-import { act, correct, mark } from "../state/history.ts";
+import { act, mark } from "../state/history.ts";
+import { numberingOf } from "../state/order.ts";
 import { tool } from "../state/steps.ts";
 
 export type Verdict = "erase" | "keep";
 
 export const lasso = mark("lasso");
 const erased = mark("erased");
-const unedited = computed(() => scan.value?.unedited);
 
 /** Whether a drag draws the lasso, or turns the view as it does elsewhere. */
 export const dragDraws = signal(true);
@@ -29,8 +28,13 @@ export const stencil = computed(() =>
 );
 
 export const sides = derived(() => {
-  const [shape, cloud, gone] = [stencil.value, unedited.value, erased.value ?? new Uint8Array()];
-  return shape && cloud && ((abort) => inWorker(abort, "divided", cloud.positions, gone, shape));
+  const [shape, current] = [stencil.value, scan.value];
+  if (!shape || !current) return undefined;
+  const gone = maskFor(current.order, erased.value) ?? new Uint8Array();
+  return async (abort) => ({
+    numbering: numberingOf(current.order),
+    ...(await inWorker(abort, "dividedAmong", current.unedited.positions, spansOf(current), gone, shape)),
+  });
 }, failed("The points in the lasso could not be found"));
 
 /** Whether the camera has stayed where the lasso was drawn from. */
@@ -53,32 +57,15 @@ export function judge(verdict: Verdict): void {
   if (stencil.peek()) waiting.value = verdict;
 }
 
-function carryOut(verdict: Verdict, { inside, outside }: NonNullable<typeof sides.value>): void {
+function carryOut(verdict: Verdict, { inside, outside, numbering }: NonNullable<typeof sides.value>): void {
   const [going, staying] = verdict === "erase" ? [inside, outside] : [outside, inside];
   if (inside.points === 0) refusal.value = "The lasso holds no points. Draw it around some.";
   else if (staying.points === 0) refusal.value = "That would erase every point. Draw around fewer.";
   else if (going.points === 0) refusal.value = "The lasso holds every point already.";
   else {
-    const marks = { erased: going.erased, lasso: undefined };
+    const marks = { erased: { mask: going.erased, numbering }, lasso: undefined };
     act({ label: "erasing points", marks }, ({ sketch }) => sketch === "lasso");
   }
-}
-
-/** Keeps the scan's points in step with the history's mask. */
-function followMask(): void {
-  let underWay: { mask?: Mask } | undefined;
-  effect(() => {
-    const [mask, current] = [erased.value, scan.value];
-    if (!current || mask === (underWay ? underWay.mask : current.erased)) return;
-    const job = { mask };
-    underWay = job;
-    untracked(() => revise((abort) => editedScan(current, mask, abort))).then(() => {
-      if (underWay !== job) return;
-      underWay = undefined;
-      // After a job that was overtaken or failed, the mask returns to the points on screen.
-      correct({ erased: scan.peek()?.erased });
-    });
-  });
 }
 
 export function followLasso(): void {
@@ -93,5 +80,4 @@ export function followLasso(): void {
     waiting.value = undefined;
     untracked(() => carryOut(verdict, found));
   });
-  followMask();
 }

@@ -10,9 +10,10 @@ import { goTo, type Tool, tool } from "../state/steps.ts";
 import { addEnd, ends } from "./distance.ts";
 import { addFooting, footing } from "./floor.ts";
 import { followLasso } from "./lasso.ts";
+import { followPairs } from "./pairs.ts";
 import { addCorner, corners } from "./volume.ts";
 
-const SKETCHES = { lasso: "lasso", distance: "ends", floor: "footing", volume: "corners" } as const;
+const SKETCHES = { lasso: "lasso", distance: "ends", floor: "footing", volume: "corners", pairs: "spots" } as const;
 const TAKERS: Partial<Record<Tool, (place: Vec3) => void>> = { distance: addEnd, floor: addFooting, volume: addCorner };
 
 /** Whether the last click met nothing. */
@@ -41,13 +42,14 @@ export function clearSketch(): void {
 }
 
 export function followTools(): void {
-  const source = computed(() => scan.value?.source);
+  const first = computed(() => scan.value?.order.inputs[0]);
   effect(() => {
-    if (source.value) untracked(() => goTo("open"));
+    if (first.value) untracked(() => goTo("open"));
   });
   effect(() => {
     void tool.value;
     missed.value = false;
   });
   followLasso();
+  followPairs();
 }

@@ -1,6 +1,6 @@
 // The page's frame.
 
-import { FolderOpen, Plus, Redo2, Undo2 } from "lucide-preact";
+import { Combine, Diff, FolderOpen, Plus, Redo2, Undo2 } from "lucide-preact";
 import type { VNode } from "preact";
 import icon from "../icon.svg";
 import { dragging, pickFiles } from "../io/importer.ts";
@@ -41,7 +41,7 @@ function HistoryButton({ name, keys, icon, edit, onClick }: HistoryButtonProps):
 
 function Bar(): VNode {
   const current = scan.value;
-  const name = current && [current.name, ...current.added].join(" + ");
+  const name = current?.name;
   return (
     <header class="bar">
       <h1 class="brand">
@@ -72,20 +72,23 @@ function Bar(): VNode {
   );
 }
 
+const ZONES = [
+  ["open", FolderOpen, "Drop to open"],
+  ["add", Plus, "Drop to add to this scan"],
+  ["align", Combine, "Drop to align with this scan"],
+  ["compare", Diff, "Drop a reference mesh to compare"],
+] as const;
+
 function DropZones(): VNode | null {
   if (!dragging.value) return null;
   return (
     <div class="drop-zones">
-      <div class={dragging.value === "open" ? "over" : ""}>
-        <FolderOpen />
-        Drop to open
-      </div>
-      {scan.value && (
-        <div class={dragging.value === "add" ? "over" : ""} data-intent="add">
-          <Plus />
-          Drop to add to this scan
+      {ZONES.slice(0, scan.value ? undefined : 1).map(([intent, Icon, words]) => (
+        <div key={intent} class={dragging.value === intent ? "over" : ""} data-intent={intent}>
+          <Icon />
+          {words}
         </div>
-      )}
+      ))}
     </div>
   );
 }

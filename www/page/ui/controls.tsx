@@ -14,6 +14,11 @@ interface Control<T> {
   onChange: (value: T) => void;
 }
 
+/** False for the second click of a double click. */
+export function isFirstClick({ detail }: MouseEvent): boolean {
+  return detail < 2;
+}
+
 /** Shows its children while it is on. */
 export function Switch(props: Control<boolean> & { disabled?: boolean; children?: ComponentChildren }): VNode {
   return (
@@ -39,6 +44,8 @@ interface SegmentsProps<T extends string> extends Omit<Control<T>, "value"> {
   choices: Choices<T>;
   /** The value is marked as a guess, and a click on it confirms it. */
   isGuess?: boolean;
+  /** A click on the value chooses it again. */
+  repeats?: boolean;
   class?: string;
 }
 
@@ -57,7 +64,7 @@ export function Segments<T extends string>(props: SegmentsProps<T>): VNode {
               name={name}
               checked={checked}
               onChange={choose}
-              onClick={isGuess ? choose : undefined}
+              onClick={isGuess || (checked && props.repeats) ? choose : undefined}
             />
             <span>
               {label}

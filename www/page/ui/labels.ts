@@ -7,11 +7,21 @@ const ADVANCED = optionsThatAre("advanced");
 /** The options of `measure`. */
 const MEASURING = { "`ground`": "“Heap volume”", "`outline`": "outline", "`base`": "“A level”" };
 
+/** Options of reading and aligning, as the package's sentences have them. */
+const PHRASES = {
+  "the columns option": "“Name the columns”",
+  "`columns`": "“Name the columns”",
+  " while loading, with maxPoints": " while loading",
+  "thin them with maxPoints": "thin them while loading",
+  "`classes`": "“Points to use”",
+  "`pairs`": "“Place by hand”",
+};
+
 function renamed(words: string): string {
   return OPTION_NAMES.reduce(
     (text, name) =>
       text.replaceAll(`\`${name}\``, `“${LABELS[name]}”${ADVANCED.includes(name) ? " under Advanced" : ""}`),
-    Object.entries(MEASURING).reduce((text, [name, label]) => text.replaceAll(name, label), words),
+    Object.entries({ ...MEASURING, ...PHRASES }).reduce((text, [name, label]) => text.replaceAll(name, label), words),
   );
 }
 

@@ -13,7 +13,7 @@ import { TextField } from "./controls.tsx";
 const DIGITS = { shown: 4, kept: 6 };
 
 export function LengthField(props: {
-  name: "thickness" | "maxError" | "cellSize" | "support";
+  name: "thickness" | "maxError" | "cellSize" | "support" | "tolerance";
   placeholder?: string;
 }): VNode {
   const [{ name }, unit, scale] = [props, unitName.value, unitsPerScanUnit.value];
@@ -21,15 +21,16 @@ export function LengthField(props: {
   const shown = length && scale !== 1 ? Number((length * scale).toPrecision(DIGITS.shown)) : length;
   const parse = (text: string): number | undefined =>
     parseSetting(name, ((parseLengthIn(unit, text) ?? 0) / scale).toPrecision(DIGITS.kept));
+  const label = name === "tolerance" ? "Tolerance" : LABELS[name];
   return (
     <TextField
-      label={unit ? `${LABELS[name]}, ${unit}` : LABELS[name]}
+      label={unit ? `${label}, ${unit}` : label}
       inputMode="decimal"
       text={shown?.toString()}
       placeholder={props.placeholder}
       parse={parse}
       expects={unit ? "a length above 0" : "a length above 0, without a unit"}
-      onChange={(value) => adjust({ [name]: value })}
+      onChange={(value) => adjust({ [name]: value }, label)}
     />
   );
 }

@@ -4,7 +4,7 @@ import type { Runtime } from "hermesh";
 import type { ComponentChildren, VNode } from "preact";
 import { activity, runtime } from "../jobs/activity.ts";
 import { saving } from "../jobs/export.ts";
-import { cancel, cancelled, editing, preview, rebuild, result, scan } from "../jobs/session.ts";
+import { cancel, cancelled, editing, preview, pursue, result, scan } from "../jobs/session.ts";
 import { CautionsLink } from "./panel/cautions.tsx";
 import { count, counted, duration } from "./words.ts";
 
@@ -54,9 +54,9 @@ export function StatusBar(): VNode {
     <div class="status-bar">
       {(working || saving.value) && <progress aria-label="Progress" value={activity.value?.fraction ?? 0} />}
       <p role="status">{statusText()}</p>
-      {saving.value && <span class="hint">Writing the file…</span>}
+      {saving.value && <span class="hint">{working ? "The download follows" : "Writing the file…"}</span>}
       {(working || (scan.value && !result.value)) && !editing.value && (
-        <button type="button" class="link" onClick={working ? cancel : rebuild}>
+        <button type="button" class="link" onClick={working ? cancel : pursue}>
           {working ? "Cancel" : "Try again"}
         </button>
       )}

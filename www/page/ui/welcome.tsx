@@ -3,9 +3,10 @@
 import { FolderOpen, ShieldCheck } from "lucide-preact";
 import type { VNode } from "preact";
 import { pickFiles } from "../io/importer.ts";
-import { open } from "../jobs/session.ts";
+import { openSample } from "../jobs/opening.ts";
 import { SAMPLES } from "../samples/catalog.ts";
 import type { SampleName } from "../state/address.ts";
+import { LinkSettings } from "./link-settings.tsx";
 
 export function Welcome(): VNode {
   return (
@@ -25,9 +26,10 @@ export function Welcome(): VNode {
             Choose files
           </button>
           <p class="hint">
-            PLY, LAS, LAZ, E57, PTX, PCD, XYZ, CSV, splats and more. Several files merge into one cloud.
+            PLY, LAS, LAZ, E57, PTX, PCD, XYZ, CSV, splats and more. Several scans are merged, and can be aligned.
           </p>
         </div>
+        <LinkSettings />
         <p class="privacy">
           <ShieldCheck />
           Your files never leave this device. All the work is done in this tab.
@@ -37,7 +39,7 @@ export function Welcome(): VNode {
         <h3>No scan at hand? Try a generated sample.</h3>
         <div class="samples">
           {Object.entries(SAMPLES).map(([sample, { name, shows, picture }]) => (
-            <button key={sample} type="button" onClick={() => open({ sample: sample as SampleName })}>
+            <button key={sample} type="button" onClick={() => openSample(sample as SampleName)}>
               <img src={picture} alt="" width={400} height={270} draggable={false} />
               <strong>{name}</strong>
               <span class="hint">{shows}</span>

@@ -46,3 +46,10 @@ export function bytes(size: number): string {
   const [unit, name] = size >= 1e6 ? [1e6, "MB"] : [1e3, "kB"];
   return `${(size / unit).toLocaleString("en-US", { maximumSignificantDigits: size / unit < 100 ? 2 : 3 })} ${name}`;
 }
+
+/** A share from 0 to 1. It reads 0% and 100% only if it is. */
+export function percent(share: number, decimals = 0): string {
+  const step = 10 ** -decimals;
+  const value = share > 0 && share < 1 ? Math.min(Math.max(100 * share, step), 100 - step) : 100 * share;
+  return `${Number(value.toFixed(decimals))}%`;
+}

@@ -3,13 +3,12 @@
 import { effect } from "@preact/signals";
 import { padded } from "../geometry/box.ts";
 import { plane, planeFocus } from "../jobs/findings.ts";
-import { scan } from "../jobs/session.ts";
 import { locateCamera } from "../state/viewing.ts";
 import { stencil } from "../tools/lasso.ts";
-import { drawnHeap } from "../tools/volume.ts";
 import { currentLayers, shadeByDepth } from "./contents.ts";
+import { gamma } from "./exposure.ts";
 import { followScan } from "./framing.ts";
-import { exposeFor, showStencil } from "./shared.ts";
+import { shared, showStencil } from "./shared.ts";
 import type { Viewer } from "./viewer.ts";
 
 /** The section is sampled again once the camera has been still for this long. */
@@ -30,8 +29,10 @@ function followPlane(viewer: Viewer): void {
 }
 
 export function connect(viewer: Viewer): void {
-  // The colours of heights must match their legend.
-  effect(() => exposeFor(drawnHeap.value ? undefined : scan.value?.glimpse.colors));
+  effect(() => {
+    shared.gamma.value = gamma.value;
+    viewer.painter.invalidate();
+  });
   effect(() => {
     showStencil(stencil.value);
     viewer.painter.invalidate();

@@ -4,13 +4,16 @@ import { computed } from "@preact/signals";
 import { diagonalOf, shifted } from "../geometry/box.ts";
 import { scaleOf } from "../geometry/placement.ts";
 import { MAX_DRAWN_POINTS, picked } from "../geometry/scatter.ts";
-import { centers, deviation, failed, measures, plane, slice } from "../jobs/findings.ts";
+import { centers, failed, measures, plane, slice } from "../jobs/findings.ts";
 import { inWorker } from "../jobs/in-worker.ts";
+import { deviationRange, inspection, tolerance } from "../jobs/inspection.ts";
 import { preview, result, scan } from "../jobs/session.ts";
 import { shownMesh } from "../jobs/shown.ts";
 import { derived } from "../state/derived.ts";
+import { hidden, tintOf } from "../state/parts.ts";
 import { setting } from "../state/settings.ts";
-import { distanceRange, outlined, seeThrough, shading, tinted, view } from "../state/viewing.ts";
+import { isLassoing } from "../state/steps.ts";
+import { colorMap, distanceRange, outlined, seeThrough, shading, tinted, view } from "../state/viewing.ts";
 import { drawnHeap } from "../tools/volume.ts";
 import { Atlas } from "./atlas.ts";
 import { groundLayer } from "./layers/ground.ts";
@@ -56,6 +59,24 @@ const points = computed(() => {
   return current && pointLayersOf(current.drawn ?? all ?? current.glimpse, current.points);
 });
 
+/** The points of the scans that are not hidden, each in its scan's colour. A lasso reaches them all, so it shows all. */
+export const byScan = derived(
+  () => {
+    const [current, unseen] = [scan.value, isLassoing.value ? [] : hidden.value];
+    if (view.value !== "scans" || !current) return undefined;
+    const { positions, scans } = current.cloud;
+    const tints = current.parts.map(({ index }) => (unseen.includes(index) ? undefined : tintOf(index)));
+    return async (abort) => ({ of: current, ...(await inWorker(abort, "tinted", { positions, scans }, tints)) });
+  },
+  onError,
+  { linger: true },
+);
+
+const scanPoints = computed(() => {
+  const sample = byScan.value;
+  return sample && sample.of === scan.value ? pointLayersOf(sample, sample.total) : undefined;
+});
+
 export const drawnMesh = computed(() => {
   const heap = drawnHeap.value;
   return heap ? { ...heap.mesh, colors: heap.colors, texture: undefined } : (shownMesh.value ?? preview.value);
@@ -87,7 +108,7 @@ const outlines = computed(() => {
   return outlineLayers(picked(measures.value.mesh.positions, measures.value.boundaryEdges), 2 * spacing.value);
 });
 
-const distancePoints = computed(() => deviation.value && pointLayersOf(deviation.value, deviation.value.points));
+const distancePoints = computed(() => colorMap.value && pointLayersOf(colorMap.value, colorMap.value.points));
 
 const centerLayers = computed(() => {
   if (!centers.value) return undefined;
@@ -119,20 +140,24 @@ const ground = computed(() => {
   return groundLayer(ground, mesh.report.vertical, Math.sqrt(area) / scaleOf(mesh.report) / GROUND_SQUARES);
 });
 
-export const pointsAlone = computed(() => view.value === "points" || !surface.value);
+export const pointsAlone = computed(() => view.value === "points" || view.value === "scans" || !surface.value);
 /** Where points make up the visible surface, only their depths can give it form. */
 export const shadeByDepth = computed(() => pointsAlone.value || distancePoints.value !== undefined);
 
 function pointLayers(): Layer[] {
   const alone = pointsAlone.value;
   const style = { spacing: spacing.value, width: alone ? 1.7 : 0.55, lift: alone ? 0 : 1.5, crop: localCrop.value };
-  const mapped = view.value !== "centers" && distancePoints.value;
+  if (scanPoints.value) return scanPoints.value.map((layer) => layer.styled({ ...style, colored: true }));
+  const mapped = distancePoints.value;
+  const scale = inspection.value
+    ? { range: deviationRange.value, tolerance: tolerance.value }
+    : { range: distanceRange.value };
   const showsCloud = !mapped && (alone || view.value === "both");
   // Under a crop box the points outside it show in grey, whatever the view.
   const wanted = showsCloud || localCrop.value !== undefined;
   const colored = alone && shading.value === "colors";
   return [
-    ...(mapped || []).map((layer) => layer.styled({ ...style, width: 1.7, range: distanceRange.value })),
+    ...(mapped || []).map((layer) => layer.styled({ ...style, width: 1.7, ...scale })),
     ...((wanted && points.value) || []).map((layer) => layer.styled({ ...style, colored, croppedOnly: !showsCloud })),
   ];
 }

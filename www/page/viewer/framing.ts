@@ -9,7 +9,7 @@ import { scattered } from "../geometry/scatter.ts";
 import type { Scan } from "../jobs/scan.ts";
 import { result, scan } from "../jobs/session.ts";
 import { shownMesh } from "../jobs/shown.ts";
-import { tool } from "../state/steps.ts";
+import { isLassoing } from "../state/steps.ts";
 import { facing, vertical } from "../state/viewing.ts";
 import { localCrop } from "./contents.ts";
 import type { Rig } from "./rig.ts";
@@ -31,7 +31,11 @@ const isolated = computed(() => {
   return mesh && scattered(mesh.positions, 3, SAMPLE);
 });
 
-const isLassoing = computed(() => tool.value === "lasso");
+/** Aligning, or leaving out the first scan, puts the points somewhere else. */
+function liesAlike(one: Scan, other: Scan): boolean {
+  const layout = ({ origin, members }: Scan): string => String([origin, members[0].fit !== undefined]);
+  return one.order.inputs[0] === other.order.inputs[0] && layout(one) === layout(other);
+}
 
 /** What the camera was last set for. */
 interface Framed {
@@ -46,15 +50,15 @@ interface Framed {
  * A scan that comes back, because its successor failed, gets its camera back. Nothing moves under a lasso.
  */
 export function followScan(rig: Rig): void {
-  const bookmarks = new WeakMap<Scan["source"], () => void>();
+  const bookmarks = new WeakMap<Scan, () => void>();
   let last: Framed | undefined;
   effect(() => {
     const [current, found, crop, mean] = [scan.value, vertical.value, localCrop.value, facing.value?.mean];
     const [object, holdsStill] = [isolated.value, isLassoing.value];
     if (!current) return;
     untracked(() => {
-      const before = last?.scan.source === current.source ? last : undefined;
-      if (last && !before) bookmarks.set(last.scan.source, rig.bookmark());
+      const before = last && liesAlike(last.scan, current) ? last : undefined;
+      if (last && !before) bookmarks.set(last.scan, rig.bookmark());
       const turn = before ? degreesBetween(before.up, found) : 180;
       const up = before && turn < TURN_DEGREES.same ? before.up : found;
       const now = { scan: current, up, faces: before?.faces ?? mean, isAlone: object !== undefined };
@@ -65,7 +69,7 @@ export function followScan(rig: Rig): void {
       const knowsMore = (Object.keys(now) as (keyof Framed)[]).some((part) => before?.[part] !== now[part]);
       if (turn > TURN_DEGREES.afresh || (knowsMore && rig.untouched)) rig.home(up, now.faces);
       else if (up !== before?.up) rig.level(up);
-      if (!before) bookmarks.get(current.source)?.();
+      if (!before) bookmarks.get(current)?.();
       last = now;
     });
   });

@@ -145,6 +145,8 @@ export class Painter {
   }
 
   private draw(frame: WebGLRenderTarget, clear: boolean, present: boolean): void {
+    // Views of different sizes share the uniform.
+    shared.viewport.value.set(frame.width, frame.height);
     this.renderer.setRenderTarget(frame);
     if (clear) {
       // The last layer may have left depth writes off, which would keep the old depths.

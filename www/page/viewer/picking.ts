@@ -5,6 +5,12 @@ import { type Ray, Vector3 } from "three";
 import { levelFrame } from "../geometry/frame.ts";
 import { shared } from "./shared.ts";
 
+export interface Picked {
+  /** Its index among the positions. */
+  point: number;
+  place: Vec3;
+}
+
 function isCutAway({ x, y, z }: Vector3): boolean {
   const cut = shared.cut.value;
   return cut.x * x + cut.y * y + cut.z * z + cut.w > 0;
@@ -48,15 +54,15 @@ function hitOn(ray: Ray, positions: Float32Array, corners: Uint32Array, seeThrou
 }
 
 /** Of the points in a cone of this `slope` about the ray, gives the foremost surface's one that is nearest the ray. */
-export function pickAmongPoints(ray: Ray, positions: Float32Array, slope: number): Vec3 | undefined {
-  const within: { place: Vector3; off: number; depth: number }[] = [];
+export function pickAmongPoints(ray: Ray, positions: Float32Array, slope: number): Picked | undefined {
+  const within: (Picked & { off: number; depth: number })[] = [];
   alongRay(ray, positions, (point, u, v, depth) => {
     if (!(depth > 0 && u * u + v * v < (slope * depth) ** 2)) return;
     const place = new Vector3().fromArray(positions, 3 * point);
-    if (!isCutAway(place)) within.push({ place, off: Math.hypot(u, v), depth });
+    if (!isCutAway(place)) within.push({ point, place: place.toArray(), off: Math.hypot(u, v), depth });
   });
   const foremost = within.reduce((least, { depth }) => Math.min(least, depth), Number.POSITIVE_INFINITY);
   // A surface that is seen at a slant crosses the cone over a few times its width.
   const front = within.filter(({ depth }) => depth < foremost * (1 + 6 * slope));
-  return front.sort((a, b) => a.off - b.off)[0]?.place.toArray();
+  return front.sort((a, b) => a.off - b.off)[0];
 }

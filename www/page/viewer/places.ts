@@ -7,20 +7,25 @@ import { dot } from "../geometry/frame.ts";
 import type { Vec2 } from "../geometry/lasso.ts";
 import { scan } from "../jobs/session.ts";
 import { seeThrough, vertical } from "../state/viewing.ts";
-import { drawnMesh, pointsAlone, spacing } from "./contents.ts";
-import { pickAmongPoints, pickOnMesh } from "./picking.ts";
+import { byScan, drawnMesh, pointsAlone, spacing } from "./contents.ts";
+import { type Picked, pickAmongPoints, pickOnMesh } from "./picking.ts";
 import type { Viewer } from "./viewer.ts";
 
 /** A click among points reaches this far, or one spacing if that is further. */
 const REACH_PIXELS = 5;
 
+/** The point that shows at a pixel, among some that lie `apart` from each other. */
+export function pointAt(viewer: Viewer, pixel: Vec2, positions: Float32Array, apart: number): Picked | undefined {
+  const ray = viewer.rayThrough(pixel);
+  const reach = ray.direction.angleTo(viewer.rayThrough([pixel[0] + REACH_PIXELS, pixel[1]]).direction);
+  return pickAmongPoints(ray, positions, Math.max(reach, apart / ray.origin.distanceTo(viewer.rig.target)));
+}
+
 /** The place that shows at a pixel: on the mesh, or among the points if they are alone. */
 export function placeAt(viewer: Viewer, pixel: Vec2): Vec3 | undefined {
-  const [ray, mesh, cloud] = [viewer.rayThrough(pixel), drawnMesh.peek(), scan.peek()?.cloud];
-  if (mesh && !pointsAlone.peek()) return pickOnMesh(ray, mesh, seeThrough.peek());
-  const reach = ray.direction.angleTo(viewer.rayThrough([pixel[0] + REACH_PIXELS, pixel[1]]).direction);
-  const slope = Math.max(reach, spacing.peek() / ray.origin.distanceTo(viewer.rig.target));
-  return cloud && pickAmongPoints(ray, cloud.positions, slope);
+  const [mesh, points] = [drawnMesh.peek(), byScan.peek() ?? scan.peek()?.cloud];
+  if (mesh && !pointsAlone.peek()) return pickOnMesh(viewer.rayThrough(pixel), mesh, seeThrough.peek());
+  return points && pointAt(viewer, pixel, points.positions, spacing.peek())?.place;
 }
 
 /** Where a pixel's line of sight meets the level plane at a world `height`, if it does so near the scan. */

@@ -162,6 +162,10 @@ export class Rig {
     this.untouched = untouched;
   }
 
+  close(): void {
+    this.controls.dispose();
+  }
+
   resize(aspect: number): void {
     this.camera.aspect = aspect;
     if (this.fitted) this.fit();

@@ -32,15 +32,6 @@ export function showStencil(stencil: Stencil | undefined): void {
   shared.toStencil.value.fromArray(rows).transpose();
 }
 
-/** Colours whose mean is darker than this are brightened toward it, or the shape could not be made out. */
-const DARKEST_MEAN = 0.25;
-const LEAST_GAMMA = 0.65;
-
-export function exposeFor(colors: Uint8Array | undefined): void {
-  const mean = colors ? colors.reduce((sum, value) => sum + value, 0) / colors.length / 255 : 1;
-  shared.gamma.value = mean < DARKEST_MEAN ? Math.max(Math.log(DARKEST_MEAN) / Math.log(mean), LEAST_GAMMA) : 1;
-}
-
 const VERTEX_PRELUDE = `
   uniform vec4 cut;
   uniform vec2 viewport;

@@ -22,6 +22,8 @@ export class Viewer {
   /** Whether the browser has taken the WebGL context away. */
   readonly lost = signal(false);
   readonly canvas: HTMLCanvasElement;
+  private readonly renderer: WebGLRenderer;
+  private readonly sizeWatcher = new ResizeObserver(() => this.resize());
   private cut?: Cut;
 
   /** Gives nothing where the browser has no WebGL2. */
@@ -33,13 +35,14 @@ export class Viewer {
 
   private constructor(canvas: HTMLCanvasElement, renderer: WebGLRenderer) {
     this.canvas = canvas;
+    this.renderer = renderer;
     renderer.setClearColor(0, 0);
     this.rig = new Rig(canvas, () => {
       this.setCut(this.cut);
       this.moves.value = this.moves.peek() + 1;
     });
     this.painter = new Painter(renderer, this.rig.camera);
-    new ResizeObserver(() => this.resize()).observe(canvas);
+    this.sizeWatcher.observe(canvas);
     // three.js asks for the context back, and uploads everything again from the arrays that it keeps.
     canvas.addEventListener("webglcontextlost", () => {
       this.lost.value = true;
@@ -49,6 +52,15 @@ export class Viewer {
       renderer.setClearColor(0, 0);
       this.painter.restart();
     });
+  }
+
+  /** Gives the context back, since a browser grants only a few. */
+  close(): void {
+    this.sizeWatcher.disconnect();
+    this.rig.close();
+    this.painter.setLayers([]);
+    this.renderer.dispose();
+    this.renderer.forceContextLoss();
   }
 
   /** Cuts away whichever side of the plane the camera is on, so that the section always shows. */

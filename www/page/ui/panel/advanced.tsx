@@ -11,7 +11,7 @@ import { withDecimalPoint } from "../../state/lengths.ts";
 import { LABELS } from "../../state/options.ts";
 import { settings } from "../../state/settings.ts";
 import { scanLength, unitsPerScanUnit } from "../../state/units.ts";
-import { Disclosure, Facts, SelectField, TextField } from "../controls.tsx";
+import { Disclosure, Facts, isFirstClick, SelectField, TextField } from "../controls.tsx";
 import { LengthField } from "../length-field.tsx";
 import { amount, count, duration } from "../words.ts";
 
@@ -105,7 +105,12 @@ export function Advanced(): VNode {
       ))}
       <p class="hint">An empty field is automatic, and shows what was chosen.</p>
       {report && <Chosen report={report} />}
-      <button type="button" class="button" disabled={!report || busy.value} onClick={downloadCenters}>
+      <button
+        type="button"
+        class="button"
+        disabled={!report || busy.value}
+        onClick={(event) => isFirstClick(event) && downloadCenters()}
+      >
         Save centres and radii as PLY
       </button>
     </Disclosure>

@@ -6,6 +6,7 @@ import { createRef, type VNode } from "preact";
 import { result, scan } from "../../jobs/session.ts";
 import { adjust } from "../../state/history.ts";
 import { OPTION_NAMES, OPTION_STEPS, type OptionName } from "../../state/options.ts";
+import { setAligned } from "../../state/parts.ts";
 import { settings } from "../../state/settings.ts";
 import { STEPS, step, takeTool } from "../../state/steps.ts";
 import { locateCamera } from "../../state/viewing.ts";
@@ -18,8 +19,11 @@ import { visit } from "./tabs.tsx";
 
 /** As the package words them. */
 const meshWarnings = computed(() => [...new Set(result.value?.mesh.report.warnings)]);
-/** The mesh's warnings, then the readers'. */
-const warnings = computed(() => [...new Set([...meshWarnings.value.map(withLabels), ...(scan.value?.warnings ?? [])])]);
+/** The mesh's warnings, then the aligner's and the readers'. */
+const warnings = computed(() => {
+  const { unplaced = [], warnings = [] } = scan.value ?? {};
+  return [...new Set([...meshWarnings.value.map(withLabels), ...unplaced, ...warnings])];
+});
 const cautions = createRef<HTMLElement>();
 
 /** What a warning that names an option offers: the mend itself where it is plain, or else the way to its control. */
@@ -27,6 +31,13 @@ function offerFor(name: OptionName): [label: string, take: () => void][] {
   const [home, { isolate, upright }] = [OPTION_STEPS[name], settings.value];
   if (locateCamera.value && (name === "floor" || (name === "up" && upright))) {
     return [["Pick the floor", () => takeTool("floor")]];
+  }
+  if (name === "align") {
+    const start = (): void => {
+      setAligned(true);
+      visit("open");
+    };
+    return settings.value.align ? [] : [["Align the scans", start]];
   }
   if (name === "isolate") {
     const toggle = (): void => {

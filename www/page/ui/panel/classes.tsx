@@ -1,7 +1,9 @@
 // Chooses among the classes of a LAS file's points.
 
 import type { VNode } from "preact";
-import { open, scan } from "../../jobs/session.ts";
+import { scan } from "../../jobs/session.ts";
+import { adjust } from "../../state/history.ts";
+import { settings } from "../../state/settings.ts";
 import { Disclosure, Segments, Switch } from "../controls.tsx";
 import { count } from "../words.ts";
 
@@ -13,17 +15,16 @@ const CHOICES = [
   ["ground", "Ground only"],
 ] as const;
 
-/** For a scan that stands alone. Reading it again would lose scans that were added to it. */
 export function Classes(): VNode | null {
   const current = scan.value;
-  if (!current?.classes || current.classes.length < 2 || current.added.length > 0) return null;
-  const { source, classes } = current;
+  if (!current || current.classes.length < 2) return null;
+  const [{ classes }, asked] = [current, settings.value.classes];
   const present = classes.map((each) => each.class);
-  const chosen = present.filter((number) => source.classes?.includes(number) ?? !NOISE.includes(number));
-  const choose = (numbers?: number[]): void => void open({ ...source, classes: numbers });
+  const chosen = present.filter((number) => asked?.includes(number) ?? !NOISE.includes(number));
+  const choose = (numbers?: number[]): void => adjust({ classes: numbers }, TITLE);
   const toggle = (number: number, on: boolean): void =>
     choose(present.filter((other) => (other === number ? on : chosen.includes(other))));
-  const preset = !source.classes ? "all" : chosen.join() === String(GROUND) ? "ground" : "other";
+  const preset = !asked ? "all" : chosen.join() === String(GROUND) ? "ground" : "other";
   return (
     <section class="question">
       <h2 class="heading">{TITLE}</h2>
@@ -35,7 +36,7 @@ export function Classes(): VNode | null {
           onChange={(choice) => choose(choice === "ground" ? [GROUND] : undefined)}
         />
       )}
-      {current.erased && <p class="hint">A change reads the file again, which brings the erased points back.</p>}
+      {current.drawn && <p class="hint">Erased points stay erased only for this choice of classes.</p>}
       <Disclosure title="Classes" open={!present.includes(GROUND)}>
         {classes.map(({ class: number, name, points }) => (
           <Switch

@@ -1,13 +1,15 @@
 // The ways to leave out what is not wanted.
 
 import type { VNode } from "preact";
-import { downloadPoints, saving } from "../../jobs/export.ts";
+import { downloadPoints } from "../../jobs/export.ts";
+import { pointsOf } from "../../jobs/reading.ts";
 import { scan } from "../../jobs/session.ts";
 import { lastReport } from "../../jobs/shown.ts";
 import { act, adjust, drag } from "../../state/history.ts";
 import { LABELS } from "../../state/options.ts";
 import { settings } from "../../state/settings.ts";
 import { Switch } from "../controls.tsx";
+import { SaveButton } from "../save-button.tsx";
 import { Slider } from "../sliders.tsx";
 import { ToolButton } from "../tools/card.tsx";
 import { amount, counted } from "../words.ts";
@@ -41,14 +43,15 @@ function Pieces(): VNode {
 
 function Erased(): VNode | null {
   const current = scan.value;
-  if (!current?.erased) return null;
+  const erased = current ? pointsOf(current.unedited) - current.points : 0;
+  if (erased === 0) return null;
   const restore = (): void => {
     act({ label: "bringing points back", marks: { erased: undefined } });
     visit("clean");
   };
   return (
     <p class="aside">
-      {counted(current.unedited.positions.length / 3 - current.points, "point")} erased
+      {counted(erased, "point")} erased
       <button type="button" class="link" onClick={restore}>
         Bring them back
       </button>
@@ -73,9 +76,12 @@ export function Clean(): VNode {
         <Pieces />
       </section>
       <section class="question">
-        <button type="button" class="button" disabled={saving.value !== undefined} onClick={downloadPoints}>
-          Save the points as PLY
-        </button>
+        <div class="buttons">
+          <SaveButton save={() => downloadPoints("ply")}>Save the points as PLY</SaveButton>
+          <SaveButton save={() => downloadPoints("laz")}>
+            <span class="unseen">Save the points </span>as LAZ
+          </SaveButton>
+        </div>
         <p class="hint">Those that the lasso and the crop box leave.</p>
       </section>
     </>

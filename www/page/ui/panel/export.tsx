@@ -1,5 +1,6 @@
 // The download, with its dimensions and its size.
 
+import type { Vec3 } from "hermesh";
 import { Download } from "lucide-preact";
 import { createRef, type VNode } from "preact";
 import { busy } from "../../jobs/activity.ts";
@@ -9,10 +10,10 @@ import { result } from "../../jobs/session.ts";
 import { lastReport } from "../../jobs/shown.ts";
 import type { Settings } from "../../state/address.ts";
 import { adjust } from "../../state/history.ts";
-import { purpose } from "../../state/purpose.ts";
+import { chooseFormat, purpose } from "../../state/purpose.ts";
 import { settings } from "../../state/settings.ts";
 import { unitWord } from "../../state/units.ts";
-import { Select } from "../controls.tsx";
+import { isFirstClick, Select } from "../controls.tsx";
 import { bytes, dimensions } from "../words.ts";
 
 const FORMATS = [
@@ -65,6 +66,20 @@ function IsolateOffer(): VNode | null {
   );
 }
 
+/** An upright mesh is written with Y up in GLB and OBJ. */
+function inFileOrder([x, y, z]: Vec3, format: Settings["format"]): Vec3 {
+  return result.value?.mesh.upright && (format === "glb" || format === "obj") ? [x, z, y] : [x, y, z];
+}
+
+/** A field that was refused shows what the file would not have, so it gets the keyboard in place of a download. */
+function download(event: MouseEvent): void {
+  const refused = [...document.querySelectorAll<HTMLElement>(".field [aria-invalid=true]")].find(
+    (it) => it.offsetParent,
+  );
+  if (refused) refused.focus();
+  else if (isFirstClick(event)) void downloadMesh();
+}
+
 export function Export(): VNode {
   const [format, size] = [settings.value.format ?? "ply", fileSize.value];
   return (
@@ -74,13 +89,13 @@ export function Export(): VNode {
       {extent.value && (
         <p class="sizes">
           <span title="Dimensions">
-            {dimensions(extent.value)} {unitWord.value}
+            {dimensions(inFileOrder(extent.value, format))} {unitWord.value}
           </span>
           <span title="File size">{size ? `${size.isGuess ? "about " : ""}${bytes(size.bytes)}` : "…"}</span>
         </p>
       )}
-      <Select label="Format" choices={FORMATS} value={format} onChange={(format) => adjust({ format }, "Format")} />
-      <button type="button" class="button primary" disabled={!result.value || busy.value} onClick={downloadMesh}>
+      <Select label="Format" choices={FORMATS} value={format} onChange={chooseFormat} />
+      <button type="button" class="button primary" disabled={!result.value && !busy.value} onClick={download}>
         <Download />
         Download
       </button>

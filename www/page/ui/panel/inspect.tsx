@@ -11,6 +11,7 @@ import { isLand } from "../../jobs/shown.ts";
 import { LABELS } from "../../state/options.ts";
 import { purpose } from "../../state/purpose.ts";
 import { change, settings } from "../../state/settings.ts";
+import { panelEnlarged } from "../../state/steps.ts";
 import { figure, scanLength } from "../../state/units.ts";
 import { outlined, seeThrough, tinted, vertical } from "../../state/viewing.ts";
 import { Facts, Segments, Switch } from "../controls.tsx";
@@ -18,6 +19,7 @@ import { withLabels } from "../labels.ts";
 import { Slider } from "../sliders.tsx";
 import { ToolButton } from "../tools/card.tsx";
 import { coordinate, count, counted } from "../words.ts";
+import { Reference } from "./reference.tsx";
 
 const AXIS_CHOICES = AXIS_NAMES.map((name) => [name, name] as const);
 const ACROSS = { min: 0, max: 1, step: 0.005 };
@@ -97,12 +99,12 @@ function SectionPlane(): VNode {
   const first = { axis: (Math.abs(vertical.value[2]) > Math.SQRT1_2 ? 1 : 2) as Axis, position: 0.5 };
   const { axis, position } = section ?? first;
   const level = (plane.value?.min[axis] ?? 0) + (current?.origin[axis] ?? 0);
+  const toggle = (on: boolean): void => {
+    change({ section: on ? first : undefined });
+    if (on) panelEnlarged.value = false;
+  };
   return (
-    <Switch
-      label="Section through the field"
-      value={section !== undefined}
-      onChange={(on) => change({ section: on ? first : undefined })}
-    >
+    <Switch label="Section through the field" value={section !== undefined} onChange={toggle}>
       <p class="hint">
         The surface is where the field is zero. Far from every point there is no field, and so no surface.
       </p>
@@ -134,6 +136,7 @@ export function Inspect(): VNode {
         <ToolButton tool="volume" />
         <ToolButton tool="distance" />
       </section>
+      <Reference />
       <section>
         <h2 class="heading">Show in the view</h2>
         <Distance />

@@ -3,8 +3,9 @@
 import { ArrowRight } from "lucide-preact";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { act } from "../../state/history.ts";
-import { automatic, SHAPING_NAMES, settings, shapingOf } from "../../state/settings.ts";
+import { adjust } from "../../state/history.ts";
+import { reset } from "../../state/purpose.ts";
+import { settings, shapingOf } from "../../state/settings.ts";
 import { STEP_NAMES, STEPS, type Step, step, tool } from "../../state/steps.ts";
 import { ToolCard } from "../tools/card.tsx";
 import { Account } from "./account.tsx";
@@ -18,6 +19,7 @@ import { Inspect } from "./inspect.tsx";
 import { Placing } from "./placing.tsx";
 import { Purpose } from "./purpose.tsx";
 import { ScanFacts } from "./scan-facts.tsx";
+import { Scans } from "./scans.tsx";
 import { Subject } from "./subject.tsx";
 import { Surface } from "./surface.tsx";
 import { Tabs, visit } from "./tabs.tsx";
@@ -31,6 +33,7 @@ function During({ own, children }: { own: Step; children: VNode }): VNode | null
 const CONTENTS: Record<Step, VNode> = {
   open: (
     <>
+      <Scans />
       <Subject />
       <During own="open">
         <Purpose />
@@ -68,14 +71,20 @@ const CONTENTS: Record<Step, VNode> = {
 
 function Onward(): VNode {
   const next = STEP_NAMES.at(STEP_NAMES.indexOf(step.value) + 1);
-  const reset = (): void => {
-    act({ label: "“Reset all”", settings: automatic(SHAPING_NAMES) });
+  const isReset = JSON.stringify(shapingOf(settings.value)) === JSON.stringify(shapingOf(reset.value));
+  const resetAll = (): void => {
+    adjust(reset.peek(), "Reset all");
     visit(step.peek());
   };
   return (
     <div class="onward">
-      {Object.keys(shapingOf(settings.value)).length > 0 && (
-        <button type="button" class="link" title="Return the settings of every step to automatic" onClick={reset}>
+      {!isReset && (
+        <button
+          type="button"
+          class="link"
+          title="Return the settings of every step to automatic. The purpose and its size stay"
+          onClick={resetAll}
+        >
           Reset all
         </button>
       )}

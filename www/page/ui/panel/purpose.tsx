@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { scaleOfDownload } from "../../state/lengths.ts";
-import { choosePurpose, type Purpose as Kind, PURPOSE_NAMES, purpose } from "../../state/purpose.ts";
+import { choosePurpose, type Purpose as Kind, metPurpose, PURPOSE_NAMES, purpose } from "../../state/purpose.ts";
 import { settings } from "../../state/settings.ts";
 import { Segments } from "../controls.tsx";
 import { SizeField } from "./finish.tsx";
@@ -16,14 +16,18 @@ const HINTS = {
   web: "Few triangles, with the detail in a texture.",
 };
 
+function hint(): string {
+  const met = metPurpose.value;
+  if (!met) return "The finish is your own. Choose one of these to set it anew.";
+  return met === "exact" && scaleOfDownload(settings.value) ? "The full mesh, at its true size." : HINTS[met];
+}
+
 export function Purpose(): VNode {
-  const { upright, size } = settings.value;
-  const isMoved = purpose.value === "exact" && (upright || size || scaleOfDownload(settings.value));
   return (
     <section class="question purpose">
       <h2 class="heading">{QUESTION}</h2>
-      <Segments label={QUESTION} choices={CHOICES} value={purpose.value} onChange={choosePurpose} />
-      <p class="hint">{isMoved ? `The full mesh, ${upright ? "stood upright" : "scaled"}.` : HINTS[purpose.value]}</p>
+      <Segments label={QUESTION} choices={CHOICES} value={metPurpose.value} repeats onChange={choosePurpose} />
+      <p class="hint">{hint()}</p>
       {purpose.value === "print" && <SizeField />}
       {purpose.value === "web" && <BudgetField />}
     </section>

@@ -1,14 +1,17 @@
 // What is known about the scan itself, and what can be added to that.
 
-import { LayoutGrid, Plus } from "lucide-preact";
+import { Combine, LayoutGrid, Plus } from "lucide-preact";
 import type { VNode } from "preact";
 import { sizeOf, triple } from "../../geometry/box.ts";
 import { pickFiles } from "../../io/importer.ts";
+import { nameOfSystem } from "../../jobs/accounts.ts";
+import { waiting } from "../../jobs/opening.ts";
 import type { Scan } from "../../jobs/scan.ts";
-import { open, scan } from "../../jobs/session.ts";
-import { adjust } from "../../state/history.ts";
+import { scan } from "../../jobs/session.ts";
+import { writeQuery } from "../../state/address.ts";
+import { act, adjust, NO_PLACES } from "../../state/history.ts";
 import { UNIT_NAMES, type UnitName } from "../../state/lengths.ts";
-import { settings } from "../../state/settings.ts";
+import { forAnyScan, settings } from "../../state/settings.ts";
 import { unitsPerScanUnit, unitWord } from "../../state/units.ts";
 import { ColumnsForm } from "../columns-form.tsx";
 import { Facts, SelectField } from "../controls.tsx";
@@ -19,18 +22,23 @@ const UNITS = [["none", "Not known"] as const, ...UNIT_NAMES.map((name) => [name
 
 function systemOf({ cloud: { coordinateSystem } }: Scan): [string, string][] {
   if (!coordinateSystem) return [];
-  const { name, epsg, unit } = coordinateSystem;
-  const code = epsg === undefined || name.includes(`EPSG:${epsg}`) ? "" : ` (EPSG:${epsg})`;
   return [
-    ["Coordinate system", name + code],
-    ["Unit", unit ?? "not stated"],
+    ["Coordinate system", nameOfSystem(coordinateSystem)],
+    ["Unit", coordinateSystem.unit ?? "not stated"],
   ];
 }
 
-/** For a text table that stands alone. Reading it again would lose scans that were added to it. */
-export function Columns({ scan: { source, format, added } }: { scan: Scan }): VNode | null {
-  if ((format !== "text" && format !== "mixed") || added.length > 0) return null;
-  return <ColumnsForm key={source} columns={source.columns} onSubmit={(columns) => open({ ...source, columns })} />;
+/** Other columns are other coordinates, so places and lengths in the old ones go. */
+function nameColumns(columns: string): void {
+  const { maxPoints, classes, without } = settings.peek();
+  const marks = { ...NO_PLACES, pairs: undefined, spots: undefined };
+  const changes = { ...forAnyScan(settings.peek()), maxPoints, classes, without, columns };
+  act({ label: "“Name the columns”", marks, settings: changes });
+}
+
+export function Columns({ scan }: { scan: Scan }): VNode | null {
+  const { columns } = settings.value;
+  return scan.hasTable ? <ColumnsForm key={columns} columns={columns} onSubmit={nameColumns} /> : null;
 }
 
 /** For a scan whose unit neither its file nor a true length gives. */
@@ -63,13 +71,27 @@ export function ScanFacts(): VNode | null {
           <Plus />
           Add scan
         </button>
-        {current.source.sample && (
-          <a class="button" href={location.pathname} title="Back to the samples">
+        {!settings.value.align && (
+          <button
+            type="button"
+            class="button"
+            title="Add a scan that lies in a frame of its own"
+            onClick={() => pickFiles("align")}
+          >
+            <Combine />
+            Add and align
+          </button>
+        )}
+      </div>
+      {current.order.inputs[0].sample && (
+        <div class="buttons">
+          <a class="button" href={location.pathname + writeQuery("", waiting.value ?? {})} title="Back to the samples">
             <LayoutGrid />
             Samples
           </a>
-        )}
-      </div>
+        </div>
+      )}
+      {waiting.value && <p class="hint">The link's settings are kept for the first file that you open.</p>}
     </section>
   );
 }

@@ -1,6 +1,6 @@
 // The buttons that open the tools, and the card that an open one gets in the panel.
 
-import { ArrowDownToLine, Lasso, Mountain, Ruler } from "lucide-preact";
+import { ArrowDownToLine, Lasso, LocateFixed, Mountain, Ruler } from "lucide-preact";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { type Tool, takeTool, tool } from "../../state/steps.ts";
@@ -9,7 +9,8 @@ import { clearSketch, hasSketch } from "../../tools/sketch.ts";
 import { DistanceCard } from "./distance.tsx";
 import { FloorCard } from "./floor.tsx";
 import { LassoCard } from "./lasso.tsx";
-import { focusView, LASSO_KEYS, TOOL_KEYS } from "./parts.tsx";
+import { PairsCard } from "./pairs.tsx";
+import { focusView, LASSO_KEYS, PAIR_KEYS, TOOL_KEYS } from "./parts.tsx";
 import { VolumeCard } from "./volume.tsx";
 
 const TOOLS = {
@@ -17,6 +18,7 @@ const TOOLS = {
   distance: { title: "Distance", hint: "Between two places", Icon: Ruler, Card: DistanceCard },
   floor: { title: "Pick the floor", hint: "A flat face, or three places", Icon: ArrowDownToLine, Card: FloorCard },
   volume: { title: "Heap volume", hint: "Heaps and pits, against the ground", Icon: Mountain, Card: VolumeCard },
+  pairs: { title: "Place by hand", hint: "By three pairs of spots", Icon: LocateFixed, Card: PairsCard },
 };
 
 /** Without a view, only the volume of the whole mesh can be had. */
@@ -70,7 +72,7 @@ export function ToolCard(): VNode | null {
       </div>
       <Card />
       <p class="hint keys">
-        {TOOL_KEYS} {tool.value === "lasso" && LASSO_KEYS}
+        {TOOL_KEYS} {tool.value === "lasso" && LASSO_KEYS} {tool.value === "pairs" && PAIR_KEYS}
       </p>
     </div>
   );

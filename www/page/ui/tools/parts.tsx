@@ -8,8 +8,10 @@ export const TOOL_KEYS =
 
 export const LASSO_KEYS = "Delete erases, and Shift with Delete keeps.";
 
+export const PAIR_KEYS = "Tab goes on to the other view, and Shift with Tab back.";
+
 export function focusView(): void {
-  document.querySelector("canvas")?.focus();
+  document.querySelector<HTMLElement>("canvas:not([hidden])")?.focus();
 }
 
 /** What to do next, or why the last try came to nothing. Screen readers say it as it changes. */

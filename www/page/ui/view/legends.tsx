@@ -1,11 +1,13 @@
 // What the view's colours mean.
 
 import type { VNode } from "preact";
-import { centers, deviation, slice } from "../../jobs/findings.ts";
+import { centers, slice } from "../../jobs/findings.ts";
+import { deviationRange, inspection, tolerance } from "../../jobs/inspection.ts";
 import { unitName, unitsPerScanUnit } from "../../state/units.ts";
-import { distanceRange, view } from "../../state/viewing.ts";
+import { colorMap, distanceRange } from "../../state/viewing.ts";
 import { drawnHeap } from "../../tools/volume.ts";
-import { MAGNITUDE_RAMP, SIGNED_RAMP } from "../../viewer/palette.ts";
+import { gamma } from "../../viewer/exposure.ts";
+import { DEVIATION, MAGNITUDE_RAMP, SIGNED_RAMP } from "../../viewer/palette.ts";
 import { amount } from "../words.ts";
 
 function Legend(props: { title: string; ramp: string[]; ticks: string[] }): VNode {
@@ -25,8 +27,14 @@ function Legend(props: { title: string; ramp: string[]; ticks: string[] }): VNod
   );
 }
 
+/** The stops of a gradient whose middle `share` is within the tolerance. */
+function deviationRamp(share: number): string[] {
+  const [{ inside, within, outside }, from, to] = [DEVIATION, `${50 - 50 * share}%`, `${50 + 50 * share}%`];
+  return [inside[1], `${inside[0]} ${from}`, `${within} ${from} ${to}`, `${outside[0]} ${to}`, outside[1]];
+}
+
 export function Legends(): VNode {
-  const [, top] = distanceRange.value;
+  const [[, top], [, far]] = [distanceRange.value, deviationRange.value];
   const [limit, height] = [slice.value?.limit, drawnHeap.value?.limit];
   const length = (value: number): string => amount(value * unitsPerScanUnit.value);
   return (
@@ -34,7 +42,15 @@ export function Legends(): VNode {
       {height !== undefined && (
         <Legend title="Height" ramp={SIGNED_RAMP} ticks={[`${amount(height)} below`, "0", `${amount(height)} above`]} />
       )}
-      {deviation.value && view.value !== "centers" && (
+      {gamma.value < 1 && <p class="legend note">Dark colours are brightened here, not in the download</p>}
+      {colorMap.value && inspection.value && (
+        <Legend
+          title="Deviation"
+          ramp={deviationRamp(tolerance.value / far)}
+          ticks={[`−${length(far)} inside`, `±${length(tolerance.value)}`, `${length(far)} outside`]}
+        />
+      )}
+      {colorMap.value && !inspection.value && (
         <Legend title="Distance to the mesh" ramp={MAGNITUDE_RAMP} ticks={["0", length(top / 2), `≥ ${length(top)}`]} />
       )}
       {centers.value && <Legend title="Support radius" ramp={MAGNITUDE_RAMP} ticks={centers.value.range.map(length)} />}

@@ -54,6 +54,16 @@ function place(viewer: Viewer, tool: Tool, pixel: Vec2): void {
   else takePlace(placeAt(viewer, pixel));
 }
 
+export function Crosshair({ pixel }: { pixel: Vec2 | undefined }): VNode {
+  const [x, y] = pixel ?? ["50%", "50%"];
+  return (
+    <svg class="crosshair" x={x} y={y} aria-hidden="true">
+      <path class="halo" d="M-14 0h10M4 0h10M0-14v10M0 4v10" />
+      <path d="M-14 0h10M4 0h10M0-14v10M0 4v10" />
+    </svg>
+  );
+}
+
 export function Sketch({ viewer, tool }: { viewer: Viewer; tool: Tool }): VNode {
   const [crosshair, trail] = [useSignal<Vec2>(), useSignal<Vec2[]>([])];
   const draws = tool === "lasso" && dragDraws.value;
@@ -76,14 +86,10 @@ export function Sketch({ viewer, tool }: { viewer: Viewer; tool: Tool }): VNode 
       viewer.rig.setDragTurns(true);
     };
   }, [tool, draws]);
-  const [x, y] = crosshair.value ?? ["50%", "50%"];
   return (
     <svg class="sketch" aria-hidden="true">
       {trail.value.length > 0 ? <Shape pixels={trail.value} dotted={false} /> : <Marks viewer={viewer} tool={tool} />}
-      <svg class="crosshair" x={x} y={y} aria-hidden="true">
-        <path class="halo" d="M-14 0h10M4 0h10M0-14v10M0 4v10" />
-        <path d="M-14 0h10M4 0h10M0-14v10M0 4v10" />
-      </svg>
+      <Crosshair pixel={crosshair.value} />
     </svg>
   );
 }

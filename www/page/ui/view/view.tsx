@@ -4,6 +4,7 @@ import { Scan } from "lucide-preact";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { scan } from "../../jobs/session.ts";
+import { hasSeveralScans } from "../../state/parts.ts";
 import { change } from "../../state/settings.ts";
 import { pointsForLasso, tool } from "../../state/steps.ts";
 import { shading, view } from "../../state/viewing.ts";
@@ -13,6 +14,7 @@ import { Segments } from "../controls.tsx";
 import { TOOL_KEYS } from "../tools/parts.tsx";
 import { CropHandles } from "./crop-handles.tsx";
 import { Legends } from "./legends.tsx";
+import { PairViews } from "./pair-views.tsx";
 import { Sketch } from "./sketch.tsx";
 
 const VIEWS = [
@@ -20,6 +22,7 @@ const VIEWS = [
   ["mesh", "Mesh"],
   ["both", "Both"],
   ["centers", "Centres"],
+  ["scans", "Scans"],
 ] as const;
 const SHADINGS = [
   ["colors", "Colours"],
@@ -38,7 +41,13 @@ function Toolbar({ viewer }: { viewer: Viewer }): VNode {
   const shadings = SHADINGS.slice(scan.value?.cloud.colors ? 0 : 1);
   return (
     <div class="overlay">
-      <Segments class="show" label="Show" choices={VIEWS} value={view.value} onChange={show} />
+      <Segments
+        class="show"
+        label="Show"
+        choices={VIEWS.slice(0, hasSeveralScans.value ? undefined : -1)}
+        value={view.value}
+        onChange={show}
+      />
       <Segments
         class="shading"
         label="Shading"
@@ -92,10 +101,12 @@ export function View(): VNode {
       </div>
     );
   }
+  const isPairing = tool.value === "pairs";
   return (
     <div class="view" tabIndex={-1}>
       <canvas
         ref={canvas}
+        hidden={isPairing}
         tabIndex={0}
         role={tool.value && "application"}
         aria-label={`3D view. ${tool.value ? TOOL_KEYS : KEYS}`}
@@ -103,8 +114,13 @@ export function View(): VNode {
       {viewer?.lost.value && (
         <Message title="The browser has paused the 3D view">It comes back by itself. Your mesh is safe.</Message>
       )}
-      {viewer && (tool.value ? <Sketch viewer={viewer} tool={tool.value} /> : <CropHandles viewer={viewer} />)}
-      {viewer && <Toolbar viewer={viewer} />}
+      {isPairing && <PairViews />}
+      {viewer && !isPairing && (
+        <>
+          {tool.value ? <Sketch viewer={viewer} tool={tool.value} /> : <CropHandles viewer={viewer} />}
+          <Toolbar viewer={viewer} />
+        </>
+      )}
     </div>
   );
 }

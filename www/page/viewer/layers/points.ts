@@ -1,7 +1,7 @@
 // Points as discs about one spacing wide. They come in scattered order, so a draft is a prefix, drawn larger.
 
 import type { Box } from "../../geometry/box.ts";
-import { CROPPED_POINT, glslColor, glslRamp, MAGNITUDE_RAMP, OUTLINE, PLAIN_POINT } from "../palette.ts";
+import { CROPPED_POINT, DEVIATION, glslColor, glslRamp, MAGNITUDE_RAMP, OUTLINE, PLAIN_POINT } from "../palette.ts";
 import { layerMaterial } from "../shared.ts";
 import { type Arrays, Layer } from "./layer.ts";
 
@@ -15,6 +15,8 @@ export interface PointStyle {
   colored?: boolean;
   /** Colours the points by their values, from the first to the second. */
   range?: [number, number];
+  /** Makes the values signed. Those within it are green, and the others deepen up to the top of `range`. */
+  tolerance?: number;
   /** Points outside it are greyed. With `croppedOnly`, those inside it are not drawn. */
   crop?: Box;
   croppedOnly?: boolean;
@@ -25,7 +27,7 @@ const EVERYWHERE: Box = { min: [-HUGE, -HUGE, -HUGE], max: [HUGE, HUGE, HUGE] };
 
 const material = layerMaterial({
   uniforms: Object.fromEntries(
-    ["size", "growth", "lift", "colored", "range", "cropMin", "cropMax", "croppedOnly"].map((name) => [
+    ["size", "growth", "lift", "colored", "range", "tolerance", "cropMin", "cropMax", "croppedOnly"].map((name) => [
       name,
       { value: 0 },
     ]),
@@ -33,16 +35,23 @@ const material = layerMaterial({
   vertexShader: `
     attribute vec3 tint;
     attribute float value;
-    uniform float size, growth, lift;
+    uniform float size, growth, lift, tolerance;
     uniform bool colored, croppedOnly;
     uniform vec2 range;
     uniform vec3 cropMin, cropMax;
     varying vec3 vColor;
     varying float vRound;
     ${glslRamp(MAGNITUDE_RAMP)}
+    ${glslRamp(DEVIATION.inside, "inside")}
+    ${glslRamp(DEVIATION.outside, "outside")}
+    vec3 deviating() {
+      float beyond = (abs(value) - tolerance) / (range.y - tolerance);
+      return beyond <= 0.0 ? ${glslColor(DEVIATION.within)} : value < 0.0 ? inside(beyond) : outside(beyond);
+    }
     void main() {
       bool cropped = any(lessThan(position, cropMin)) || any(greaterThan(position, cropMax));
       vColor = cropped ? ${glslColor(CROPPED_POINT)}
+        : tolerance > 0.0 ? deviating()
         : range.y > range.x ? ramp((value - range.x) / (range.y - range.x))
         : colored ? exposed(tint) : ${glslColor(PLAIN_POINT)};
       vColor = mix(vColor, ${glslColor(OUTLINE)}, lassoed());
@@ -95,12 +104,13 @@ class PointLayer extends Layer {
     this.share = share;
   }
 
-  styled({ spacing, width, lift, colored, range, crop = EVERYWHERE, croppedOnly }: PointStyle): this {
+  styled({ spacing, width, lift, colored, range, tolerance, crop = EVERYWHERE, croppedOnly }: PointStyle): this {
     this.uniforms = {
       size: spacing * width,
       lift: spacing * lift,
       colored: colored === true && this.object.geometry.hasAttribute("tint"),
       range: range ?? [0, 0],
+      tolerance: tolerance ?? 0,
       cropMin: crop.min,
       cropMax: crop.max,
       croppedOnly: croppedOnly === true,
