@@ -67,6 +67,10 @@ test("purposes, sizes and Download keep their word", async (t) => {
     await ui.page.waitForURL(/maxTriangles=20000&maxError=/);
     assert.ok((await ui.triangles()) > 400);
     assert.match(await ui.fact("Added error, at most"), /^0\.(1|0\d+) mm$/);
+    await ui.control("Hollow").check();
+    await ui.type("Wall thickness, mm", "0.0001");
+    await ui.alert.getByText(/“Wall thickness” must be at least/).waitFor();
+    assert.match(await ui.alert.textContent(), /in the scan's units, and one of those is 50\d mm/);
   });
 
   await t.test("a lit purpose can be pressed, and neither that nor another nor Reset all loses the size", async () => {
@@ -159,7 +163,7 @@ test(`after random presses, cancels and adds, the download is that of a fresh ru
   const controls = ({ page }) =>
     page.locator(".panel :is(input, select)").evaluateAll((all) => all.map((it) => `${it.checked} ${it.value}`));
   const done = [];
-  for (let round = 0; round < 3; round++) {
+  for (const view of ["Points", "Both", "Mesh"]) {
     for (let turn = 0; turn < 6; turn++) {
       const added = files.length < 4 && random() < 0.25 ? [site(files.length)] : [];
       const steps = [oneOf(presses), ...added, oneOf(presses)].slice(0, random() < 0.5 ? 2 : 3);
@@ -175,9 +179,9 @@ test(`after random presses, cancels and adds, the download is that of a fresh ru
     const { buffer } = await ui.download();
     const isGrown = (await ui.status.textContent()).includes("added");
     const listed = await ui.page.locator(".scans bdi").allTextContents();
-    await ui.page.waitForURL(/format=ply/);
-    // The address follows the controls after a pause.
-    await ui.page.waitForTimeout(200);
+    // The address follows the controls after a pause, and this shows that it has.
+    await ui.choose(view);
+    await ui.page.waitForURL(new RegExp(`view=${view}`, "i"));
 
     await fresh.page.goto("about:blank");
     await fresh.page.goto(new URL(new URL(ui.page.url()).search, ui.page.url()).href);
@@ -187,7 +191,5 @@ test(`after random presses, cancels and adds, the download is that of a fresh ru
     // A mesh that only grew keeps its first tuning, and says so.
     if (isGrown) assertNear(parsePly(buffer).triangles.length / parsePly(again).triangles.length, 1, 0.1);
     else assert.ok(buffer.equals(again), done.join(", "));
-    await ui.control("Format").selectOption("obj");
-    await ui.page.waitForURL(/format=obj/);
   }
 });

@@ -95,7 +95,7 @@ test("a setting that cannot work is explained, and goes back to the mesh on scre
   await ui.page.getByText("Enter a length above 0").waitFor();
   await width.fill("0,000001");
   await width.press("Enter");
-  await ui.alert.filter({ hasText: /ball\.ply: .*cell/i }).waitFor();
+  await ui.alert.filter({ hasText: /ball\.ply: “Voxel width w” under Advanced/ }).waitFor();
   assert.equal(await ui.triangles(), count);
   assert.equal(await width.inputValue(), "");
 });

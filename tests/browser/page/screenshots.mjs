@@ -1,12 +1,14 @@
-// Retakes the pictures of the samples (`samples`), or those in the docs (`docs`), from the built site.
+// Retakes the pictures of the samples (`samples`), or those in the docs (`docs`), from the built site. Further
+// arguments name the only ones to take.
 
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { launchChromium, ROOT, SITE } from "../support/browser.mjs";
 import { serve } from "../support/server.mjs";
+import { plyFile, textFile } from "./clouds.mjs";
 import { Driver } from "./driver.mjs";
 import { middles, mouse } from "./hands.mjs";
-import { yard } from "./scenes.mjs";
+import { boxHalves, seeded, stone, yard } from "./scenes.mjs";
 
 const DESKTOP = { viewport: { width: 1360, height: 860 } };
 const PHONE = { viewport: { width: 390, height: 780 }, deviceScaleFactor: 1.5, hasTouch: true, isMobile: true };
@@ -35,11 +37,36 @@ async function outlineHeap(ui) {
   await ui.fact("Above");
 }
 
+async function pickPairs(ui) {
+  await ui.open(boxHalves());
+  await ui.button(/^Place by hand/).click();
+  for (const side of ["own", "others"]) {
+    const pane = ui.within(`.pane.${side} canvas[role=application]`);
+    await mouse.place(pane, ...(await middles(pane, "red", "green", "blue")));
+  }
+}
+
+async function inspectStone(ui) {
+  await ui.open(plyFile("drawing.ply", stone(40_000)));
+  const reference = textFile("drawing.ply", (await ui.download()).buffer);
+  const random = seeded(1);
+  const flaw = ([x, y, z], toX, toY) => (z > 0 ? Math.exp(-((x - toX) ** 2 + (y - toY) ** 2) / 0.05) : 0);
+  const lift = (toward) => 0.03 * flaw(toward, 0.6, 0.4) - 0.03 * flaw(toward, -0.2, 0.1) + 0.003 * (random() - 0.5);
+  await ui.open(plyFile("casting.ply", stone(150_000, lift)));
+  await ui.step("Shape");
+  await ui.control("Up direction").selectOption("y");
+  await ui.drop([reference], ui.page.getByText("Drop a reference"));
+  await ui.fact("Within tolerance");
+}
+
 /** Each picture's name, its address, its browser, and what is done and waited for before it is taken. */
 const PICTURES = [
   ["page-empty", "", DESKTOP, ({ page }) => page.getByText("threads").waitFor()],
   ["page", "?sample=urchin&unit=mm", DESKTOP, showing("Open", "Watertight")],
   ["page-lasso", "?sample=urchin&unit=mm&detail=0.5", DESKTOP, lassoSpines],
+  ["page-scans", "?sample=scans&align=1&unit=mm&view=scans", DESKTOP, showing("Open", "piece")],
+  ["page-pairs", "?align=1&up=z", DESKTOP, pickPairs],
+  ["page-deviation", "?detail=0.5", DESKTOP, inspectStone],
   ["page-heap", "?up=y&unit=m", DESKTOP, outlineHeap],
   ["page-distance", "?sample=knot&distance=1", DARK, showing("Check", "in scan units")],
   ["page-section", "?sample=gear&section=y,0.5&supportScale=2", DESKTOP, showing("Check", "in scan units")],
@@ -66,7 +93,7 @@ async function withPage(query, options, prepare, take) {
   const ui = new Driver(page);
   if (query.includes("sample")) await ui.triangles();
   await prepare(ui);
-  if (query) await ui.drawn();
+  if (query) await ui.within("canvas:visible >> nth=-1").drawn();
   await take(ui);
   await page.close();
 }
@@ -81,10 +108,12 @@ function thumbnail(canvas) {
   return small.toDataURL("image/webp", 0.85).split(",")[1];
 }
 
+const isWanted = (name) => process.argv.length <= 3 || process.argv.slice(3).includes(name);
+
 if (process.argv[2] === "samples") {
-  for (const sample of ["urchin", "gear", "knot", "valley"]) {
+  for (const sample of ["urchin", "gear", "knot", "valley", "scans"].filter(isWanted)) {
     await withPage(
-      `?sample=${sample}`,
+      `?sample=${sample}${sample === "scans" ? "&align=1&view=scans" : ""}`,
       { viewport: { width: 1100, height: 690 } },
       showing("Open", "piece"),
       async ({ canvas }) => {
@@ -98,7 +127,7 @@ if (process.argv[2] === "samples") {
   }
 } else {
   await mkdir(join(ROOT, "docs/images"), { recursive: true });
-  for (const [name, ...how] of PICTURES) {
+  for (const [name, ...how] of PICTURES.filter(([name]) => isWanted(name))) {
     await withPage(...how, ({ page }) => page.screenshot({ path: join(ROOT, `docs/images/${name}.png`) }));
   }
 }

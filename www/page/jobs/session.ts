@@ -3,14 +3,16 @@
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import type { Mesh, Options, Update } from "hermesh";
+import { scaleOf } from "../geometry/placement.ts";
 import type { Settings } from "../state/address.ts";
 import { pause } from "../state/derived.ts";
 import { correct } from "../state/history.ts";
 import { inputs, nameOf } from "../state/inputs.ts";
-import { type Sizing, scaleOfDownload, sizingOf } from "../state/lengths.ts";
+import { type Sizing, scaleOfDownload, sizingOf, unitOfDownload } from "../state/lengths.ts";
 import { announce, announceError, dismiss } from "../state/notices.ts";
 import { addsTo, arrangesAlike, isSameOrder, ORDER_NAMES, type Order, order } from "../state/order.ts";
 import { change, SHAPING_NAMES, type Shaping, settings, shapingOf, valuesIn } from "../state/settings.ts";
+import { amount, inScanUnits } from "../ui/words.ts";
 import { begin, busy, end, idle, showStage } from "./activity.ts";
 import { beforeAdding, furtherPoints, makeRoomFor } from "./adding.ts";
 import { Bench } from "./bench.ts";
@@ -141,8 +143,13 @@ async function grow(next: Scan, signal: AbortSignal): Promise<boolean> {
   signal.throwIfAborted();
   if (!further || last !== currentResult()) return false;
   pursued.recipe = recipe.peek();
-  const added = await last.bench.add(further, next, { signal, onProgress: showStage });
+  // Points that the open model refuses, as when they lie far off, may still suit a new one.
+  const added = await last.bench.add(further, next, { signal, onProgress: showStage }).catch(() => undefined);
   signal.throwIfAborted();
+  if (!added) {
+    pursued.recipe = undefined;
+    return false;
+  }
   settle(next, { ...added, shaping: last.shaping });
   return true;
 }
@@ -164,6 +171,13 @@ async function mesh(current: Scan, signal: AbortSignal): Promise<void> {
   settle(current, { bench: used, mesh: made, shaping: shapingOf(settings.peek()) });
 }
 
+/** The package words its refusals in the scan's unit, which the last mesh may not have. */
+function unitsIn(error: unknown): string | undefined {
+  const report = result.peek()?.mesh.report;
+  const scale = report && /\d/.test(String(error)) ? scaleOf(report) : 1;
+  return scale === 1 ? undefined : inScanUnits(`${amount(scale)} ${unitOfDownload(sizing.peek()) ?? "units"}`);
+}
+
 function fail(error: unknown, wanted: Order): void {
   const [all, points, name] = [settings.peek(), scan.peek(), nameOf(wanted.inputs)];
   if (error instanceof NoSuchClasses) {
@@ -179,7 +193,7 @@ function fail(error: unknown, wanted: Order): void {
   if (earlier && earlier !== standing.order.inputs && wanted.inputs !== standing.order.inputs) inputs.value = earlier;
   else giveUp();
   const read = points && isSameOrder(points.order, wanted) ? points : undefined;
-  announceError(error, name, isOfPoints ? offersFor(error, wanted.inputs, all, read) : {});
+  announceError(error, name, isOfPoints ? offersFor(error, wanted.inputs, all, read) : { units: unitsIn(error) });
 }
 
 /** Works toward what the controls ask for, in place of the job under way. */

@@ -18,6 +18,6 @@ export const SAMPLES: Record<SampleName, Sample> = {
   urchin: { name: "Sea urchin", shows: "Fine detail, in colour", picture: urchin },
   gear: { name: "Gear", shows: "Creases stay sharp", picture: gear },
   knot: { name: "Noisy knot", shows: "Noise and strays go", picture: knot },
-  valley: { name: "Valley", shows: "An open scene stays open", picture: valley },
+  valley: { name: "Valley", shows: "Open land stays open", picture: valley },
   scans: { name: "Raw scans", shows: "Eight views to align", picture: scans },
 };

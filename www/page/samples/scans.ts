@@ -12,7 +12,7 @@ type Ball = [x: number, y: number, z: number, radius: number];
 const REACH = 50;
 const MIDDLE: Vec3 = [0, 16, 0];
 const EYE_DISTANCE = 300;
-const RAYS_ACROSS = 210;
+const RAYS_ACROSS = 220;
 const NOISE = 0.03;
 /** A scanner gets no return from surface that is turned further away than this cosine. */
 const GRAZING = 0.25;
@@ -58,11 +58,22 @@ const LIMBS: Ball[] = [
   ...limb([27, 1, 26, 2.2], [18, 1, 30, 2.2], 3),
 ];
 
+/** The tracing reads these millions of times, so they are kept in one array. */
+function packed(balls: Ball[]): Float64Array {
+  return Float64Array.from(balls.flat());
+}
+
 /** The distance to balls that flow into each other over about `blend`. It is negative inside. */
-function distanceTo(balls: Ball[], [x, y, z]: Vec3, blend: number, start = Number.POSITIVE_INFINITY): number {
+function distanceTo(balls: Float64Array, place: Vec3, blend: number, start = Number.POSITIVE_INFINITY): number {
   let nearest = start;
-  for (const ball of balls) {
-    const distance = Math.sqrt((x - ball[0]) ** 2 + (y - ball[1]) ** 2 + (z - ball[2]) ** 2) - ball[3];
+  for (let at = 0; at < balls.length; at += 4) {
+    const x = place[0] - balls[at];
+    const y = place[1] - balls[at + 1];
+    const z = place[2] - balls[at + 2];
+    const square = x * x + y * y + z * z;
+    const reach = nearest + blend + balls[at + 3];
+    if (square > reach * reach) continue;
+    const distance = Math.sqrt(square) - balls[at + 3];
     const overlap = Math.max(blend - Math.abs(distance - nearest), 0);
     nearest = Math.min(distance, nearest) - (overlap * overlap) / (4 * blend);
   }
@@ -70,7 +81,7 @@ function distanceTo(balls: Ball[], [x, y, z]: Vec3, blend: number, start = Numbe
 }
 
 function along(from: Vec3, direction: Vec3, distance: number): Vec3 {
-  return triple((axis) => from[axis] + distance * direction[axis]);
+  return [from[0] + distance * direction[0], from[1] + distance * direction[1], from[2] + distance * direction[2]];
 }
 
 function unit(vector: Vec3): Vec3 {
@@ -92,22 +103,24 @@ function trace(field: (place: Vec3) => number, from: Vec3, direction: Vec3): Vec
 export function scans(): Cloud[] {
   const random = seededRandom(19_940_724);
   const anyDirection = (): Vec3 => unit(triple(() => random() - 0.5));
-  const trunk = (place: Vec3): number => distanceTo(TRUNK, place, 3);
-  const warts = Array.from({ length: 70 }, anyDirection).flatMap((inward): Ball[] => {
-    const [place, radius] = [trace(trunk, along(MIDDLE, inward, -REACH), inward), 1.8 + 2 * random()];
-    return place && place[2] < 14 ? [[...along(place, inward, 0.4 * radius), radius]] : [];
-  });
-  const bumps = [...warts, ...EYES];
+  const [core, limbs, eyes] = [TRUNK, LIMBS, EYES].map(packed);
+  const trunk = (place: Vec3): number => distanceTo(core, place, 3);
+  const warts = Array.from({ length: 90 }, (_, at): Ball[] => {
+    const [inward, [x, y, z]] = [anyDirection(), TRUNK[at % 2]];
+    const [place, radius] = [trace(trunk, along([x, y, z], inward, -REACH), inward), 1.6 + 1.8 * random()];
+    return place && place[2] < 14 && inward[1] < 0.2 ? [[...along(place, inward, 0.4 * radius), radius]] : [];
+  }).flat();
+  const [spots, bumps] = [warts, [...warts, ...EYES]].map(packed);
   const toad = (place: Vec3): number => {
     const toTrunk = trunk(place);
-    const body = distanceTo(LIMBS, place, 2.5, toTrunk);
+    const body = distanceTo(limbs, place, 2.5, toTrunk);
     // No bump stands further than this off the trunk.
     return toTrunk > 9 ? Math.min(body, toTrunk - 7) : distanceTo(bumps, place, 1, body);
   };
   const colorAt = (place: Vec3, normal: Vec3): Vec3 => {
     const skin = mix(SKIN, BELLY, ease(0.1, -0.6, normal[1]));
-    const warty = mix(skin, WART, ease(0.6, 0.1, distanceTo(warts, place, 0.01)));
-    return mix(warty, EYE, ease(0.3, 0.1, distanceTo(EYES, place, 0.01)));
+    const warty = mix(skin, WART, ease(0.6, 0.1, distanceTo(spots, place, 0.01)));
+    return mix(warty, EYE, ease(0.3, 0.1, distanceTo(eyes, place, 0.01)));
   };
 
   return STATIONS.map(([bearing, elevation], station) => {

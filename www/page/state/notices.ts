@@ -2,7 +2,7 @@
 
 import { signal } from "@preact/signals";
 import { type ErrorCode, HermeshError } from "hermesh";
-import { withLabels } from "../ui/labels.ts";
+import { refusalWithLabels } from "../ui/labels.ts";
 import { withFullStop } from "../ui/words.ts";
 
 export interface Notice extends Offers {
@@ -10,6 +10,8 @@ export interface Notice extends Offers {
   text: string;
   /** What to do next. */
   advice?: string;
+  /** What the lengths in the text are in, where that is not the page's unit. */
+  units?: string;
 }
 
 export interface Offers {
@@ -62,14 +64,18 @@ export function codeOf(error: unknown): ErrorCode | undefined {
 }
 
 /** Shows an error. One that was not foreseen is put down to `subject`, such as a file's name. */
-export function announceError(error: unknown, subject: string, offers?: Offers & Pick<Notice, "advice">): void {
+export function announceError(
+  error: unknown,
+  subject: string,
+  offers?: Offers & Pick<Notice, "advice" | "units">,
+): void {
   const code = codeOf(error);
   const cause = error instanceof Error ? error.message : String(error);
   const foreseen = code !== undefined || error instanceof PageError;
   const name = cause.startsWith(subject) ? subject : "";
   announce({
     tone: "error",
-    text: withFullStop(foreseen ? name + withLabels(cause.slice(name.length)) : `${subject}: ${cause}`),
+    text: withFullStop(foreseen ? name + refusalWithLabels(cause.slice(name.length)) : `${subject}: ${cause}`),
     advice: error instanceof PageError ? error.advice : ADVICE[code ?? "crashed"],
     ...offers,
   });

@@ -32,3 +32,9 @@ function renamed(words: string): string {
 export function withLabels(sentence: string): string {
   return sentence.replace(/"[^"]*"|[^"]+/g, (part) => (part.startsWith('"') ? part : renamed(part)));
 }
+
+/** As `withLabels`, for an error's message. One that refuses an option starts with its name, without backticks. */
+export function refusalWithLabels(message: string): string {
+  const refused = new RegExp(`^(: )?(${[...OPTION_NAMES, "columns"].join("|")}) `);
+  return withLabels(message.replace(refused, "$1`$2` "));
+}

@@ -7,13 +7,14 @@ import { ColumnsForm } from "./columns-form.tsx";
 import { count } from "./words.ts";
 
 function NoticeCard({ notice }: { notice: Notice }): VNode {
-  const { tone, text, advice, action, thin, nameColumns } = notice;
+  const { tone, text, advice, units, action, thin, nameColumns } = notice;
   return (
     <div class={`notice ${tone}`} role="alert">
       {tone === "error" ? <CircleAlert /> : <TriangleAlert />}
       <div>
         <p class="cause">{text}</p>
         {advice && <p class="advice">{advice}</p>}
+        {units && <p class="advice">{units}</p>}
         {action && (
           <div class="choices">
             <button type="button" class="button" onClick={action.take}>

@@ -53,3 +53,8 @@ export function percent(share: number, decimals = 0): string {
   const value = share > 0 && share < 1 ? Math.min(Math.max(100 * share, step), 100 - step) : 100 * share;
   return `${Number(value.toFixed(decimals))}%`;
 }
+
+/** Goes under the package's sentences. `unit` is the scan's unit, as a length in the page's. */
+export function inScanUnits(unit: string): string {
+  return `Lengths here are in the scan's units, and one of those is ${unit}.`;
+}

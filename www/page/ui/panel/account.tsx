@@ -6,7 +6,7 @@ import { result, scan } from "../../jobs/session.ts";
 import { scanLength, unitsPerScanUnit } from "../../state/units.ts";
 import { Disclosure, Facts, Sentences } from "../controls.tsx";
 import { withLabels } from "../labels.ts";
-import { count } from "../words.ts";
+import { count, inScanUnits } from "../words.ts";
 
 type Reason = Exclude<keyof Report["dropped"], "stray"> | keyof Report["strays"] | keyof LoadedCloud["dropped"];
 
@@ -39,7 +39,7 @@ export function Account(): VNode | null {
   return (
     <Disclosure title="What Hermesh decided">
       {report && <Sentences lines={report.decisions.map(withLabels)} />}
-      {unitsPerScanUnit.value !== 1 && <p class="hint">One unit in these sentences is {scanLength(1)}.</p>}
+      {unitsPerScanUnit.value !== 1 && <p class="hint">{inScanUnits(scanLength(1))}</p>}
       <Facts rows={leftOut(current.dropped, report?.dropped, report?.strays)} />
     </Disclosure>
   );

@@ -9,10 +9,11 @@ import { OPTION_NAMES, OPTION_STEPS, type OptionName } from "../../state/options
 import { setAligned } from "../../state/parts.ts";
 import { settings } from "../../state/settings.ts";
 import { STEPS, step, takeTool } from "../../state/steps.ts";
+import { scanLength, unitsPerScanUnit } from "../../state/units.ts";
 import { locateCamera } from "../../state/viewing.ts";
 import { Sentences } from "../controls.tsx";
 import { withLabels } from "../labels.ts";
-import { counted } from "../words.ts";
+import { counted, inScanUnits } from "../words.ts";
 import { Columns } from "./scan-facts.tsx";
 import { SubjectOffers } from "./subject.tsx";
 import { visit } from "./tabs.tsx";
@@ -85,6 +86,7 @@ export function CautionsLink(): VNode | null {
 export function Cautions(): VNode | null {
   const [current, lines] = [scan.value, warnings.value];
   if (!current || lines.length === 0) return null;
+  const hasLengths = unitsPerScanUnit.value !== 1 && meshWarnings.value.some((warning) => /\d/.test(warning));
   return (
     <section class="cautions" ref={cautions} tabIndex={-1}>
       <h2>
@@ -92,6 +94,7 @@ export function Cautions(): VNode | null {
         Worth knowing
       </h2>
       <Sentences lines={lines} below={(index) => <Offers warning={meshWarnings.value[index] ?? ""} />} />
+      {hasLengths && <p class="hint">{inScanUnits(scanLength(1))}</p>}
       {current.warnings.length > 0 && <Columns scan={current} />}
     </section>
   );

@@ -1,12 +1,15 @@
 // Two views side by side, each with a camera of its own: the scan that is placed by hand, and the placed ones.
 
 import { useSignal } from "@preact/signals";
+import type { Vec3 } from "hermesh";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { diagonalOf, padded } from "../../geometry/box.ts";
+import { Vector3 } from "three";
+import { centerOf, diagonalOf, padded } from "../../geometry/box.ts";
 import { bulkOf } from "../../geometry/bulk.ts";
 import type { Vec2 } from "../../geometry/lasso.ts";
 import type { Tinted } from "../../geometry/tinting.ts";
+import type { Part } from "../../jobs/arranging.ts";
 import { GLIMPSE_POINTS } from "../../jobs/scan.ts";
 import { vertical } from "../../state/viewing.ts";
 import { addSpot, loose, placesOn, type Side, sidePoints } from "../../tools/pairs.ts";
@@ -18,17 +21,22 @@ import { Viewer } from "../../viewer/viewer.ts";
 import { TOOL_KEYS } from "../tools/parts.tsx";
 import { Crosshair } from "./sketch.tsx";
 
-/** Frames and draws the points, and gives about how far apart they lie. */
-function present(viewer: Viewer, { positions, colors, total }: Tinted): number {
+/** Draws the points, seen from the side of `eye` if that is known, and gives about how far apart they lie. */
+function present(viewer: Viewer, { positions, colors, total }: Tinted, eye: Vec3 | undefined): number {
   const glimpse = positions.subarray(0, 3 * GLIMPSE_POINTS);
   const bounds = bulkOf(glimpse);
   const spacing = diagonalOf(bounds) / Math.sqrt(total);
   const style = { spacing, width: 1.4, lift: 0, colored: true };
   viewer.rig.setSubject({ bounds, points: glimpse, steepness: 0.36 }, padded(bounds, diagonalOf(bounds)));
   viewer.rig.home(vertical.peek());
+  if (eye) viewer.rig.fit(new Vector3(...eye).sub(new Vector3(...centerOf(bounds))));
   viewer.painter.screen.shadeByDepth = true;
   viewer.painter.setLayers(pointLayersOf({ positions, colors }, total).map((layer) => layer.styled(style)));
   return spacing;
+}
+
+function scannerOf(part: Part | undefined): Vec3 | undefined {
+  return part?.reading.viewpoints?.find(({ start, end }) => start <= part.start && part.start < end)?.position;
 }
 
 function Spots({ viewer, side }: { viewer: Viewer; side: Side }): VNode {
@@ -62,7 +70,7 @@ function Pane({ side, title }: { side: Side; title: string }): VNode {
   }, []);
   useLayoutEffect(() => {
     if (!viewer || !points) return;
-    const spacing = present(viewer, points);
+    const spacing = present(viewer, points, side === "own" ? scannerOf(loose.peek()) : undefined);
     const onPlace = (pixel: Vec2): void => {
       const picked = pointAt(viewer, pixel, points.positions, spacing);
       missed.value = !picked;
