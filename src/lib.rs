@@ -56,7 +56,7 @@ mod vocabulary;
 #[doc(hidden)]
 pub mod wasm;
 
-pub use align::{AlignOptions, Alignment, Pair, align};
+pub use align::{AlignOptions, Alignment, Pair};
 pub use analysis::{
     CompareOptions, Comparison, Distances, Geometry, Ground, MeasureOptions, Measures, Verification, compare,
     compare_with, distances, measure, measure_watched, measure_with, verify,
@@ -65,7 +65,7 @@ pub use centers::Centers;
 pub use mesh::{Mesh, Texture};
 #[doc(hidden)]
 pub use pipeline::reconstruct_scans;
-pub use pipeline::{Model, Reconstruction, Update, reconstruct};
+pub use pipeline::{Model, Reconstruction, Update, align, reconstruct};
 pub use prepare::guess_up;
 pub use vocabulary::cloud::{Cloud, Scan, Viewpoint};
 pub use vocabulary::coordinates::CoordinateSystem;

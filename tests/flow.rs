@@ -8,7 +8,7 @@ use std::path::Path;
 #[rustfmt::skip]
 const ORDER: &[&str] = &[
     "tools", "vocabulary",
-    "index", "align", "prepare", "field", "centers", "mesh", "contour", "finish", // stages
+    "index", "prepare", "align", "field", "centers", "mesh", "contour", "finish", // stages
     "io", "pipeline", "tiles", "analysis", "wasm",
 ];
 

@@ -1,10 +1,52 @@
-//! Brings scans into one frame.
+//! Brings scans into one frame, from wherever they lie. docs/aligning.md gives the reasons.
+//!
+//! ```text
+//! sample, view   one voxel for all → each scan as discs (surfels), with the eye that saw it
+//! given          scans that lie close are slid together (fit)
+//! search         describe → matching → consensus, and planes → hints → a trial of whole groups
+//! hand           pairs of points that a person picked
+//! joint          all the poses, refined together
+//! ```
 
+mod account;
+mod algebra;
+mod check;
+mod consensus;
+mod describe;
+mod equations;
+mod eye;
+mod fit;
+mod given;
+mod groups;
+mod hand;
+mod hints;
+mod joint;
+mod matching;
+mod merging;
+mod onto;
 mod options;
+mod placing;
+mod planes;
+mod sample;
+mod search;
+mod sight;
+mod surfels;
+mod trial;
+mod view;
 
+pub(crate) use check::misalignment;
+pub(crate) use onto::fit_onto;
 pub use options::{AlignOptions, Pair};
 
-use crate::{Cloud, Monitor, Result, ScanFit};
+use self::placing::{Outcome, place};
+use self::sample::{MOST_POINTS, Sample};
+use crate::vocabulary::progress::Progress;
+use crate::{Cloud, Error, ErrorCode, Result, Scan, ScanFit};
+
+/// Each scan takes a megabyte or two.
+const MOST_SCANS: usize = 500;
+/// The points that are looked at in all the scans together.
+const MOST_IN_ALL: usize = 10_000_000;
 
 /// Scans in one frame.
 #[derive(Clone, Debug)]
@@ -18,23 +60,57 @@ pub struct Alignment {
     pub warnings: Vec<String>,
 }
 
-/// Brings all the scans of `clouds` into the frame of the first scan of the largest group that fits together.
-/// `monitor` hears of it as [`Stage::Index`](crate::Stage).
-pub fn align(clouds: &[Cloud], options: &AlignOptions, monitor: &dyn Monitor) -> Result<Alignment> {
-    let _ = (options, monitor);
-    let mut cloud = Cloud::default();
-    clouds.iter().for_each(|it| cloud.append_scans(it));
-    let pose = glam::DMat4::IDENTITY.to_cols_array();
-    let scans = cloud
-        .each_scan()
-        .iter()
-        .map(|it| ScanFit { name: it.name.clone(), placed: true, overlap: 0.0, residual: 0.0, pose })
-        .collect();
-    Ok(Alignment { cloud, scans, warnings: Vec::new() })
+/// All the scans of `clouds`, in the frame of the first scan of the largest group that fits together.
+pub(crate) fn together(clouds: &[Cloud], pairs: &[Pair], progress: Progress) -> Result<Alignment> {
+    let scans = scans_of(clouds)?;
+    options::check(pairs, scans.len())?;
+    let samples = sampled(&scans, progress.part(0.0, 0.02))?;
+    let mut outcomes = place(&samples, pairs, None, progress.part(0.02, 0.98))?;
+    // With nothing to fit it to, the first scan that has points is in its place.
+    let first = outcomes.iter().position(|it| matches!(it, Outcome::Placed(_)));
+    let first = first.or(samples.iter().position(|it| !it.points.is_empty()));
+    let first = first.ok_or_else(|| Error::new(ErrorCode::Empty, "the scans have no usable points"))?;
+    if !matches!(outcomes[first], Outcome::Placed(_)) {
+        outcomes[first] = Outcome::Placed(placing::Place::UNMOVED);
+    }
+    let mut alignment = concluded(&scans, &outcomes, scans[first].0)?;
+    let is_coarse = |at: &usize| samples[*at].has_lost_digits(scans[*at].0);
+    let coarse = Vec::from_iter((0..scans.len()).filter(is_coarse).map(|at| alignment.scans[at].name.clone()));
+    alignment.warnings.extend((!coarse.is_empty()).then(|| {
+        format!("Scans lay so far from the others that merging them into one cloud rounded their points: {}. Align them as separate clouds.", account::listed(&coarse))
+    }));
+    Ok(alignment)
 }
 
-/// A warning if the cloud's scans are out of line, or lie each in a frame of its own. A sample serves too.
-pub(crate) fn misalignment(cloud: &Cloud, progress: crate::vocabulary::progress::Progress) -> Result<Option<String>> {
-    let _ = (cloud, progress);
-    Ok(None)
+/// The scans of `added` alone, in the frame of `fixed`. The cloud is empty if none was placed.
+pub(crate) fn added_to(fixed: &Cloud, added: &Cloud, progress: Progress) -> Result<Alignment> {
+    let whole = (fixed, Scan::new(0..fixed.positions.len(), ""));
+    let scans = Vec::from_iter([whole].into_iter().chain(scans_of(std::slice::from_ref(added))?));
+    let outcomes = place(&sampled(&scans, progress.part(0.0, 0.02))?, &[], Some(0), progress.part(0.02, 1.0))?;
+    concluded(&scans[1..], &outcomes[1..], fixed)
+}
+
+fn scans_of(clouds: &[Cloud]) -> Result<Vec<(&Cloud, Scan)>> {
+    clouds.iter().try_for_each(Cloud::check)?;
+    let scans =
+        clouds.iter().flat_map(|cloud| cloud.each_scan().into_owned().into_iter().map(move |scan| (cloud, scan)));
+    match Vec::from_iter(scans) {
+        scans if scans.len() <= MOST_SCANS => Ok(scans),
+        scans => {
+            let cause = format!("align takes at most {MOST_SCANS} scans at once, not {}", scans.len());
+            Err(Error::new(ErrorCode::InvalidOption, cause))
+        }
+    }
+}
+
+fn sampled(scans: &[(&Cloud, Scan)], progress: Progress) -> Result<Vec<Sample>> {
+    let most = MOST_POINTS.min(MOST_IN_ALL / scans.len().max(1));
+    progress.map(scans.iter().collect(), |(cloud, scan)| Sample::of(cloud, scan.points.clone(), most))
+}
+
+fn concluded(scans: &[(&Cloud, Scan)], outcomes: &[Outcome], frame: &Cloud) -> Result<Alignment> {
+    let fit = |at: usize| account::fit_of(account::name_of(&scans[at].1, at), outcomes[at]);
+    let fits = Vec::from_iter((0..scans.len()).map(fit));
+    let (cloud, warnings) = (merging::merged(scans, &fits, frame)?, account::warnings(&fits, outcomes));
+    Ok(Alignment { cloud, scans: fits, warnings })
 }

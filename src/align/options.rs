@@ -2,6 +2,8 @@
 
 use serde::Deserialize;
 
+use crate::{Error, ErrorCode, Result};
+
 /// How to align. Start from `AlignOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -34,4 +36,20 @@ impl Pair {
     pub fn new(scan: usize, from: [f64; 3], onto: usize, to: [f64; 3]) -> Self {
         Self { scan, from, onto, to }
     }
+}
+
+/// Refuses pairs that cannot be of these many scans.
+pub(super) fn check(pairs: &[Pair], scans: usize) -> Result<()> {
+    for Pair { scan, from, onto, to } in pairs {
+        let cause = match () {
+            () if *scan.max(onto) >= scans => {
+                format!("pairs name scan {}, but the {scans} scans count from 0", scan.max(onto))
+            }
+            () if scan == onto => format!("pairs must each name two scans, not scan {scan} twice"),
+            () if !from.iter().chain(to).all(|value| value.is_finite()) => "pairs must have finite places".into(),
+            () => continue,
+        };
+        return Err(Error::new(ErrorCode::InvalidOption, cause));
+    }
+    Ok(())
 }

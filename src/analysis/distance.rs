@@ -238,6 +238,13 @@ fn at_points(points: &[[f32; 3]], distance: Distance, monitor: &dyn Monitor) -> 
     Ok(each)
 }
 
+/// A point of a sequence that fills a triangle evenly.
+pub(super) fn within([a, b, c]: [DVec3; 3], step: usize) -> DVec3 {
+    let [u, v] = R2.map(|stride| (0.5 + stride * step as f64).fract());
+    let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
+    a + (b - a) * u + (c - a) * v
+}
+
 fn over_surface(mesh: &Mesh, at_vertices: &[f32], distance: Distance, monitor: &dyn Monitor) -> Result<Sums> {
     let total: f64 = mesh.triangles.iter().map(|&triangle| area(corners(&mesh.positions, triangle))).sum();
     let over_triangle = |index: usize, triangle: [u32; 3]| {
@@ -245,11 +252,8 @@ fn over_surface(mesh: &Mesh, at_vertices: &[f32], distance: Distance, monitor: &
         let size = area([a, b, c]);
         let count = (size / total * SURFACE_SAMPLES).ceil();
         // Each triangle starts elsewhere in the sequence: one fixed place, such as the centroid, would bias the mean.
-        let samples = (index..index + count as usize).map(|step| {
-            let [u, v] = R2.map(|stride| (0.5 + stride * step as f64).fract());
-            let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
-            Sums::of(distance(a + (b - a) * u + (c - a) * v), size / count)
-        });
+        let samples =
+            (index..index + count as usize).map(|step| Sums::of(distance(within([a, b, c], step)), size / count));
         let vertices = triangle.map(|vertex| Sums::of(at_vertices[vertex as usize].into(), 0.0));
         samples.chain(vertices).fold(Sums::default(), Sums::plus)
     };

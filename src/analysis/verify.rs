@@ -14,7 +14,7 @@ use crate::centers::exact::{System, Vector, largest};
 use crate::centers::published::row_sum_bound;
 use crate::field::Layer;
 use crate::index::Ball;
-use crate::pipeline::{Job, Prepared, Surface};
+use crate::pipeline::{Job, Prepared, Surface, as_one};
 use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Method, Monitor, Options, Result, Stage};
 
@@ -55,7 +55,8 @@ pub fn verify(cloud: Cloud, options: &Options, monitor: &dyn Monitor) -> Result<
     options.validate()?;
     let options = Options { method: Method::Paper, cell_size: None, ..options.clone() };
     Job::run(&options, monitor, |job| {
-        let prepared = Prepared::new(Cow::Owned(cloud), &options, job)?;
+        let (cloud, account) = as_one(vec![cloud], &options, job)?;
+        let prepared = Prepared::new(Cow::Owned(cloud), account, &options, job)?;
         let Surface { field, tuning, .. } = Surface::plan(&prepared, &options, job)?;
         drop(prepared);
         job.stage(Stage::Centers, |progress| against_exact(&field.layers()[0], &tuning, progress))

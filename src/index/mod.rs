@@ -5,6 +5,7 @@
 //! against the leaf's own points, one in each vector lane. Each point is a [`Ball`].
 
 mod arrange;
+mod closest;
 mod cuts;
 mod gather;
 mod indexed;

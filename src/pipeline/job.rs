@@ -34,6 +34,8 @@ pub(crate) struct Job<'a> {
     seconds: Seconds,
     /// The part of those outside the parallel loops.
     serial: Seconds,
+    /// How much of the first stage's progress is spent.
+    spent: f32,
 }
 
 impl<'a> Job<'a> {
@@ -44,8 +46,15 @@ impl<'a> Job<'a> {
         work: impl FnOnce(&mut Self) -> Result<T> + Send,
     ) -> Result<T> {
         options.validate()?;
-        let work =
-            || work(&mut Self { monitor, started: now(), seconds: Seconds::default(), serial: Seconds::default() });
+        let work = || {
+            work(&mut Self {
+                monitor,
+                started: now(),
+                seconds: Seconds::default(),
+                serial: Seconds::default(),
+                spent: 0.0,
+            })
+        };
         // In WebAssembly the host owns the one pool.
         #[cfg(not(target_arch = "wasm32"))]
         if let Some(threads) = options.threads {
@@ -63,7 +72,8 @@ impl<'a> Job<'a> {
         stage: Stage,
         work: impl FnOnce(Progress) -> Result<T> + Send,
     ) -> Result<T> {
-        let (progress, started) = (Progress::new(self.monitor, stage), now());
+        let spent = if stage == Stage::Index { self.spent } else { 0.0 };
+        let (progress, started) = (Progress::new(self.monitor, stage).part(spent, 1.0), now());
         let (result, parallel) = in_pool(|| work(progress));
         let elapsed = now() - started;
         for (seconds, added) in [(&mut self.seconds, elapsed), (&mut self.serial, (elapsed - parallel).max(0.0))] {
@@ -77,6 +87,17 @@ impl<'a> Job<'a> {
             } += added;
             seconds.total += added;
         }
+        result
+    }
+
+    /// Runs work that counts as the start of the first stage, with this `share` of its progress.
+    pub(super) fn before_index<T: Send>(
+        &mut self,
+        share: f32,
+        work: impl FnOnce(Progress) -> Result<T> + Send,
+    ) -> Result<T> {
+        let result = self.stage(Stage::Index, |progress| work(progress.part(0.0, share)));
+        self.spent += share * (1.0 - self.spent);
         result
     }
 

@@ -17,9 +17,11 @@ pub(crate) mod standing;
 
 use std::borrow::Cow;
 
-pub use aligning::reconstruct_scans;
+pub use aligning::{align, reconstruct_scans};
 pub use model::{Model, Update};
 
+use self::aligning::Account;
+pub(crate) use self::aligning::as_one;
 pub(crate) use self::job::Job;
 pub(crate) use self::stages::{Prepared, Surface};
 use crate::{Cloud, Mesh, Monitor, Options, Report, Result};
@@ -40,19 +42,22 @@ pub struct Reconstruction {
 ///
 /// If an option is out of range, the cloud spans no surface, the job would not fit in memory, or it is cancelled.
 pub fn reconstruct(cloud: Cloud, options: &Options, monitor: &dyn Monitor) -> Result<Reconstruction> {
-    Job::run(options, monitor, |job| {
-        let (prepared, paint) = if options.texture.is_some() && cloud.colors.is_some() {
-            (Prepared::new(Cow::Borrowed(&cloud), options, job)?, Some(Cloud { normals: None, ..cloud }))
-        } else {
-            (Prepared::new(Cow::Owned(cloud), options, job)?, None)
-        };
-        let mut surface = Surface::plan(&prepared, options, job)?;
-        drop(prepared);
-        surface.contour(job)?;
-        let Surface { field, blocks, recipe, .. } = surface;
-        drop(field);
-        let draft = recipe.weld(&blocks, job)?;
-        drop(blocks);
-        Ok(recipe.place(recipe.finish(draft, paint.as_ref().as_slice(), job)?, job))
-    })
+    reconstruct_scans(vec![cloud], options, monitor)
+}
+
+/// The stages after aligning, which has left its `account`.
+fn mesh_once(cloud: Cloud, account: Account, options: &Options, job: &mut Job) -> Result<Reconstruction> {
+    let (prepared, paint) = if options.texture.is_some() && cloud.colors.is_some() {
+        (Prepared::new(Cow::Borrowed(&cloud), account, options, job)?, Some(Cloud { normals: None, ..cloud }))
+    } else {
+        (Prepared::new(Cow::Owned(cloud), account, options, job)?, None)
+    };
+    let mut surface = Surface::plan(&prepared, options, job)?;
+    drop(prepared);
+    surface.contour(job)?;
+    let Surface { field, blocks, recipe, .. } = surface;
+    drop(field);
+    let draft = recipe.weld(&blocks, job)?;
+    drop(blocks);
+    Ok(recipe.place(recipe.finish(draft, paint.as_ref().as_slice(), job)?, job))
 }

@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
+use super::aligning::{Account, aligned, aligned_to};
 use super::{Job, Prepared, Reconstruction, Surface, budget, findings, stages};
 use crate::index::{Ball, Search};
 use crate::prepare::Policy;
 use crate::tools::geometry::Bounds;
 use crate::tools::parallel::positions_where;
 use crate::tools::threads::for_each_task;
-use crate::{Centers, Cloud, Error, ErrorCode, Method, Monitor, Options, Result, Stage, centers};
+use crate::{Centers, Cloud, Error, ErrorCode, Method, Monitor, Options, Result, Stage, centers, io};
 
 /// Points in one task of [`Model::field_at`].
 const SAMPLES_PER_TASK: usize = 4096;
@@ -21,6 +22,9 @@ pub struct Model {
     cloud: Cloud,
     /// Not yet part of `cloud` or `prepared`, but part of `surface`.
     added: Vec<Cloud>,
+    /// Under `align`: the placed scans of `cloud`, with their account, and those of each of `added`.
+    aligned: Option<(Cloud, Account)>,
+    moved: Vec<Cloud>,
     prepared: Option<Prepared>,
     surface: Option<Surface>,
     /// The last result of `surface` before it was placed, if it was costly to finish.
@@ -45,11 +49,19 @@ pub struct Update {
 impl Model {
     /// Takes the cloud, and does no work yet.
     pub fn new(cloud: Cloud) -> Self {
-        Self { cloud, added: Vec::new(), prepared: None, surface: None, finished: None }
+        Self {
+            cloud,
+            added: Vec::new(),
+            aligned: None,
+            moved: Vec::new(),
+            prepared: None,
+            surface: None,
+            finished: None,
+        }
     }
 
     /// Meshes all the points so far, like [`reconstruct`](crate::reconstruct). The index and the normals are reused
-    /// unless points were added, or an option changed that they depend on: `normals`, `viewpoint`, `up`, `subject`,
+    /// unless points were added, or an option changed that they depend on: `align`, `normals`, `viewpoint`, `up`, `subject`,
     /// `crop`, `method` to or from `Auto`, and on a noisy cloud `centers` or a `support_scale` below the automatic one.
     /// The surface is reused too if only these changed: `floor`, `isolate`, `min_piece`, `solid`, `thickness`,
     /// `max_triangles`, `max_error`, `texture`, `upright`, `size` and `scale`.
@@ -63,9 +75,11 @@ impl Model {
                 return self.finish(job);
             }
             self.finished = None;
-            if !self.added.is_empty() {
-                self.prepared = None;
-                self.added.drain(..).for_each(|cloud| self.cloud.append_scans(&cloud));
+            if !self.added.is_empty() || options.align != self.aligned.is_some() {
+                let added = std::mem::take(&mut self.added);
+                added.iter().for_each(|cloud| self.cloud.append_scans(cloud));
+                (self.prepared, self.aligned, self.moved) = (None, None, Vec::new());
+                self.aligned = options.align.then(|| aligned(std::slice::from_ref(&self.cloud), job)).transpose()?;
             }
             let prepared = match self
                 .prepared
@@ -73,7 +87,10 @@ impl Model {
                 .filter(|prepared| prepared.policy.agrees_with(&Policy::of(options), prepared.findings.scatter))
             {
                 Some(prepared) => prepared,
-                None => Prepared::new(Cow::Borrowed(&self.cloud), options, job)?,
+                None => {
+                    let account = self.aligned.as_ref().map(|it| it.1.clone()).unwrap_or_default();
+                    Prepared::new(Cow::Borrowed(self.clouds()[0]), account, options, job)?
+                }
             };
             let mut surface = Surface::plan(self.prepared.insert(prepared), options, job)?;
             surface.contour(job)?;
@@ -92,12 +109,20 @@ impl Model {
 
     fn unplaced(&self, job: &mut Job) -> Result<Reconstruction> {
         let Surface { blocks, recipe, .. } = self.surface.as_ref().ok_or_else(not_built)?;
-        let clouds: Vec<&Cloud> = [&self.cloud].into_iter().chain(&self.added).collect();
-        self.finished.clone().map_or_else(|| recipe.finish(recipe.weld(blocks, job)?, &clouds, job), Ok)
+        self.finished.clone().map_or_else(|| recipe.finish(recipe.weld(blocks, job)?, &self.clouds(), job), Ok)
+    }
+
+    /// The points of the surface, where they lie in it.
+    fn clouds(&self) -> Vec<&Cloud> {
+        match &self.aligned {
+            Some((cloud, _)) => [cloud].into_iter().chain(&self.moved).collect(),
+            None => [&self.cloud].into_iter().chain(&self.added).collect(),
+        }
     }
 
     /// Adds a cloud, of any origin, to the last reconstruction, and recomputes only the blocks that it reaches.
     /// Cells may only get finer, and the tuning and the existing centres stay frozen until the next [`Self::reconstruct`].
+    /// Under `align` the cloud is first moved onto the others, and it is an error if it finds no sure place.
     /// Call [`Self::mesh`] for the result.
     pub fn add_points(&mut self, cloud: Cloud, monitor: &dyn Monitor) -> Result<Update> {
         let surface = self.surface.as_mut().ok_or_else(not_built)?;
@@ -114,10 +139,24 @@ impl Model {
             Cow::Borrowed(_) => cloud,
         };
         budget::admit(self.added.iter().chain([&self.cloud, &cloud]).map(|cloud| cloud.positions.len()).sum())?;
-        let within = options.crop.map(|crop| cloud.cropped(&crop)).transpose()?;
-        let within = within.as_ref().unwrap_or(&cloud);
+        let onto = |(fixed, _): &(Cloud, _)| {
+            let fixed = if self.moved.is_empty() {
+                Cow::Borrowed(fixed)
+            } else {
+                Cow::Owned(io::merge([fixed].into_iter().chain(&self.moved).cloned().collect()))
+            };
+            Job::run(options, monitor, |job| aligned_to(&fixed, &cloud, job))
+        };
+        let moved = self.aligned.as_ref().map(onto).transpose()?;
+        let placed = moved.as_ref().map_or(&cloud, |it| &it.0);
+        let within = options.crop.map(|crop| placed.cropped(&crop)).transpose()?;
+        let within = within.as_ref().unwrap_or(placed);
         let update = Job::run(options, monitor, |job| add_layer(surface, within, options, job))?;
-        surface.recipe.report.dropped.cropped += cloud.positions.len() - within.positions.len();
+        surface.recipe.report.dropped.cropped += placed.positions.len() - within.positions.len();
+        if let Some((moved, account)) = moved {
+            account.tell(&mut surface.recipe.report);
+            self.moved.push(moved);
+        }
         self.finished = None;
         self.added.push(cloud);
         Ok(update)

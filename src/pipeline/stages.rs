@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use glam::Vec3;
 
+use super::aligning::Account;
 use super::budget::{self, Sampling};
 use super::explain::{self, Facts};
 use super::findings::{Figures, Findings};
@@ -11,6 +12,7 @@ use super::job::Runner;
 use super::recipe::Recipe;
 use super::sizing::Sizing;
 use super::{Job, doubts};
+use crate::align::misalignment;
 use crate::centers::{self, Request, Tuning};
 use crate::contour::Blocks;
 use crate::field::{Field, Levels};
@@ -58,6 +60,7 @@ pub(crate) struct Prepared {
     pub(super) apart: Option<f64>,
     /// Some points, each with the place that it was seen from, where that is known.
     sights: Vec<[Vec3; 2]>,
+    account: Account,
 }
 
 /// Lines of sight that are kept, which is about one for each cell's face of a made-up surface.
@@ -78,7 +81,10 @@ fn sights(cloud: &Cloud, options: &Options, frame: Frame) -> Vec<[Vec3; 2]> {
 
 impl Prepared {
     /// An owned cloud is freed once it is sorted.
-    pub(crate) fn new(cloud: Cow<Cloud>, options: &Options, job: &mut Job) -> Result<Self> {
+    pub(crate) fn new(cloud: Cow<Cloud>, mut account: Account, options: &Options, job: &mut Job) -> Result<Self> {
+        if !options.align {
+            account.warnings.extend(job.before_index(0.0, |progress| misalignment(&cloud, progress))?);
+        }
         let (mut policy, count) = (Policy::of(options), cloud.positions.len());
         let cloud = match &options.crop {
             Some(crop) => {
@@ -92,13 +98,13 @@ impl Prepared {
         let (apart, cropped) = (prepare::far_apart(&cloud), count - cloud.positions.len());
         let (origin, system, frame) = (cloud.origin, cloud.coordinate_system.clone(), Frame::of(&cloud)?);
         let mut sights = sights(&cloud, options, frame);
-        let Settled { mut points, findings, survey } =
-            settle(cloud, frame, &policy, None, job).map_err(|error| doubts::diagnosed(error, apart))?;
+        let Settled { mut points, findings, survey } = settle(cloud, frame, &policy, None, job)
+            .map_err(|error| account.explain(doubts::diagnosed(error, apart)))?;
         points.dropped.cropped = cropped;
         let axis = findings.axis(survey.axis());
         // A viewpoint that the surface does not bear out was passed over.
         sights.retain(|_| findings.sides.facing == Facing::Scanner);
-        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, axis, apart, sights })
+        Ok(Self { policy: Policy::of(options), origin, system, frame, points, findings, axis, apart, sights, account })
     }
 }
 
@@ -150,7 +156,7 @@ impl Surface {
             support_scale: tuning.support_scale,
             eta: tuning.eta,
         };
-        let recipe = Recipe {
+        let mut recipe = Recipe {
             origin,
             frame,
             axis,
@@ -163,6 +169,7 @@ impl Surface {
             sights: prepared.sights.clone(),
             report: explain::report(facts, options),
         };
+        prepared.account.tell(&mut recipe.report);
         Ok(Self { field, tuning, blocks: Blocks::new(levels), sizing, recipe })
     }
 

@@ -14,7 +14,7 @@ pub(super) const DISC: f32 = 0.6;
 /// A disc whose plane passes within this share of its radius of a ray's start is of the surface that the ray leaves.
 const OWN_SURFACE: f32 = 0.2;
 
-pub(super) struct Discs<'a> {
+pub(crate) struct Discs<'a> {
     tree: Tree,
     /// Centres and radii.
     balls: Vec<Vec4>,
@@ -23,7 +23,7 @@ pub(super) struct Discs<'a> {
 
 impl<'a> Discs<'a> {
     /// The balls are in the order of `tree`. One of no radius stops nothing.
-    pub(super) fn new(tree: &Tree, balls: Vec<Vec4>, facets: &'a [Facet]) -> Self {
+    pub(crate) fn new(tree: &Tree, balls: Vec<Vec4>, facets: &'a [Facet]) -> Self {
         Self { tree: tree.refitted(&balls, Extent::Balls), balls, facets }
     }
 
@@ -33,7 +33,7 @@ impl<'a> Discs<'a> {
     }
 
     /// The distance and index of the first disc within `reach` along a unit direction.
-    pub(super) fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(f32, usize)> {
+    pub(crate) fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(f32, usize)> {
         let [from, along] = [origin, direction].map(|vector| Triple::<f32x4>::splat(vector.as_ref()));
         self.tree.cast(origin, direction, reach, &|leaf| {
             let (mut padded, mut distances) = ((None, None), [f32x4::ZERO; LEAF / 4]);

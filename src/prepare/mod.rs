@@ -28,6 +28,7 @@ mod survey;
 #[cfg(test)]
 mod testing;
 
+pub(crate) use discs::Discs;
 pub(crate) use frame::{Frame, far_apart};
 pub(crate) use normals::settle_normals;
 pub(crate) use orient::{Facing, Gist, Guide, Sides};
@@ -36,9 +37,9 @@ pub(crate) use policy::Policy;
 pub(crate) use scale::Scatter;
 pub(crate) use sort::sort;
 pub(crate) use spacing::measure_spacing;
-pub(crate) use subject::Doubt;
 pub use subject::up::guess_up;
 pub(crate) use subject::up::{Axis, Basis};
+pub(crate) use subject::{Doubt, Eye, Spot};
 pub(crate) use survey::{Stance, Survey, survey};
 
 use crate::{Error, ErrorCode};

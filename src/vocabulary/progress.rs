@@ -10,7 +10,7 @@ use crate::{Error, ErrorCode, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Sorting the points, and dropping repeats.
+    /// Aligning the scans or checking that they are in line, sorting the points, and dropping repeats.
     Index,
     /// Measuring spacing and noise, and dropping strays.
     Survey,

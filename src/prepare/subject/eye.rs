@@ -30,24 +30,23 @@ const ROUGHNESS: f32 = 1.0;
 
 /// A place on the surface.
 #[derive(Clone, Copy)]
-struct Spot {
-    place: Vec3,
-    normal: Vec3,
+pub(crate) struct Spot {
+    pub(crate) place: Vec3,
+    pub(crate) normal: Vec3,
     /// The logarithm of the area that each point stands for there.
-    log_area: f32,
+    pub(crate) log_area: f32,
 }
 
 /// A place from which the points may have been seen.
 #[derive(Clone, Copy)]
-pub(in crate::prepare) struct Eye {
-    pub(in crate::prepare) place: Vec3,
+pub(crate) struct Eye {
+    pub(crate) place: Vec3,
     /// The share of the variance of the spots' `log_area` that their ranges from here explain.
     pub(in crate::prepare) explains: f32,
 }
 
 impl Eye {
-    /// The place that explains the spacing best. A single scan often keeps its scanner at the world's `zero`, so that
-    /// is taken if it does nearly as well.
+    /// [`Self::explaining`] the spacing of some points.
     pub(in crate::prepare) fn find(points: &Points, pyramid: &Pyramid, sites: &Sites, zero: Vec3) -> Self {
         let (chosen, _) = by_weight(
             Vec::from_iter((0..sites.len()).map(|site| (site, sites.balls[site].radius().powi(2), 1.0))),
@@ -58,25 +57,7 @@ impl Eye {
             let ball = pyramid.ball(points, place, radius);
             Spot { place, normal: ball.plane().normal, log_area: (radius * radius / ball.weight).ln() }
         });
-        let middle = spots.iter().map(|spot| spot.place).sum::<Vec3>() / spots.len() as f32;
-        let size = spots.iter().map(|spot| spot.place.distance(middle)).sum::<f32>() / spots.len() as f32;
-        let starts = tabulate_in_runs(STARTS, 16, |at| {
-            let (spot, side) = (spots[at * spots.len() / STARTS], [0.3, -0.3, 1.5, -1.5][at % 4]);
-            Self::at(spot.place + direction_from(spot.normal, at) * side * size, &spots)
-        });
-        let better = |best: Self, other: Self| if other.explains > best.explains { other } else { best };
-        let at_zero = Self::at(zero, &spots);
-        let (mut best, mut step) = (starts.into_iter().fold(at_zero, better), size / 4.0);
-        for _ in 0..STARTS / 2 {
-            let from = best.place;
-            let around = Vec3::AXES.into_iter().flat_map(|axis| [from + axis * step, from - axis * step]);
-            best = around.map(|place| Self::at(place, &spots)).fold(best, better);
-            step *= if best.place == from { 0.5 } else { 1.2 };
-            if step < size / 200.0 {
-                break;
-            }
-        }
-        let best = if at_zero.explains > 0.9 * best.explains { at_zero } else { best };
+        let best = Self::explaining(&spots, zero);
         // A surface that was sampled on a polar grid thins out from its pole, but no scanner stands on what it sees.
         let range = spots.iter().map(|spot| spot.place.distance(best.place)).fold(f32::MAX, f32::min);
         let near = pyramid.ball(points, best.place, range);
@@ -84,12 +65,37 @@ impl Eye {
         if is_many && plane.mean.dot(plane.normal).abs().max(plane.spread[0]) < GRAZING * plane.spread[1] {
             return Self { explains: 0.0, ..best };
         }
+        best
+    }
+
+    /// The place that explains the spacing best. A single scan often keeps its scanner at the world's `zero`, so that
+    /// is taken if it does nearly as well.
+    pub(crate) fn explaining(spots: &[Spot], zero: Vec3) -> Self {
+        let middle = spots.iter().map(|spot| spot.place).sum::<Vec3>() / spots.len() as f32;
+        let size = spots.iter().map(|spot| spot.place.distance(middle)).sum::<f32>() / spots.len() as f32;
+        let starts = tabulate_in_runs(STARTS, 16, |at| {
+            let (spot, side) = (spots[at * spots.len() / STARTS], [0.3, -0.3, 1.5, -1.5][at % 4]);
+            Self::at(spot.place + direction_from(spot.normal, at) * side * size, spots)
+        });
+        let better = |best: Self, other: Self| if other.explains > best.explains { other } else { best };
+        let at_zero = Self::at(zero, spots);
+        let (mut best, mut step) = (starts.into_iter().fold(at_zero, better), size / 4.0);
+        for _ in 0..STARTS / 2 {
+            let from = best.place;
+            let around = Vec3::AXES.into_iter().flat_map(|axis| [from + axis * step, from - axis * step]);
+            best = around.map(|place| Self::at(place, spots)).fold(best, better);
+            step *= if best.place == from { 0.5 } else { 1.2 };
+            if step < size / 200.0 {
+                break;
+            }
+        }
+        let best = if at_zero.explains > 0.9 * best.explains { at_zero } else { best };
         // From afar, only the slant varies, and that is the same from the other side.
-        let afar = Self::at(middle + (best.place - middle).normalize_or_zero() * 1e3 * size, &spots);
+        let afar = Self::at(middle + (best.place - middle).normalize_or_zero() * 1e3 * size, spots);
         Self { explains: (best.explains - afar.explains) / (1.0 - afar.explains), ..best }
     }
 
-    pub(in crate::prepare) fn is_likely(self) -> bool {
+    pub(crate) fn is_likely(self) -> bool {
         self.explains > LIKELY
     }
 

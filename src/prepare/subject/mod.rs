@@ -14,7 +14,8 @@ pub(super) mod up;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::eye::{Eye, MOST_HIDDEN};
+pub(super) use self::eye::MOST_HIDDEN;
+pub(crate) use self::eye::{Eye, Spot};
 use self::focus::Focus;
 use self::signs::Signs;
 pub(super) use self::signs::{LEVEL, Scene};
