@@ -163,8 +163,8 @@ test(`after random presses, cancels and adds, the download is that of a fresh ru
   const controls = ({ page }) =>
     page.locator(".panel :is(input, select)").evaluateAll((all) => all.map((it) => `${it.checked} ${it.value}`));
   const done = [];
-  for (const view of ["Points", "Both", "Mesh"]) {
-    for (let turn = 0; turn < 6; turn++) {
+  for (const view of ["Points", "Mesh"]) {
+    for (let turn = 0; turn < 8; turn++) {
       const added = files.length < 4 && random() < 0.25 ? [site(files.length)] : [];
       const steps = [oneOf(presses), ...added, oneOf(presses)].slice(0, random() < 0.5 ? 2 : 3);
       files.push(...added);

@@ -151,6 +151,7 @@ test("past the browser's limit the page offers to thin, and then reads the file"
     [header, block, repeats],
   );
   assert.match(await ui.alert.textContent(), /huge\.ply: /);
+  assert.doesNotMatch(await ui.alert.textContent(), /maxPoints/);
   await ui.button("Thin to 1 million").click();
   assert.ok((await ui.triangles()) > 1000);
   assertNear(numberIn(await ui.fact("Points thinned out")), 31_000_000, 10_000);

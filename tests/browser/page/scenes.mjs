@@ -118,10 +118,13 @@ export function rawScans(apart) {
  * Two scans of a plain box of 1.2 by 0.8 by 0.5 that overlap at a corner, and would fit as well at others. Three dots
  * on the front tell. The second scan is turned and moved away.
  */
-export function boxHalves() {
+export function boxHalves(step = 0.03) {
   const dots = { red: [-0.05, -0.4, 0.15], green: [0.5, -0.4, 0.15], blue: [0.3, -0.4, -0.1] };
   const turn = ([x, y, z]) => [0.96 * x - 0.28 * y + 4, 0.28 * x + 0.96 * y - 2, z + 1];
-  const [upper, right] = [boxPoints(0.03).filter(([, , z]) => z > -0.2), boxPoints(0.032).filter(([x]) => x > -0.2)];
+  const [upper, right] = [
+    boxPoints(step).filter(([, , z]) => z > -0.2),
+    boxPoints(1.07 * step).filter(([x]) => x > -0.2),
+  ];
   return [painted("upper.ply", upper, dots, 0.05, (place) => place), painted("right.ply", right, dots, 0.05, turn)];
 }
 

@@ -38,7 +38,7 @@ async function outlineHeap(ui) {
 }
 
 async function pickPairs(ui) {
-  await ui.open(boxHalves());
+  await ui.open(boxHalves(0.008));
   await ui.button(/^Place by hand/).click();
   for (const side of ["own", "others"]) {
     const pane = ui.within(`.pane.${side} canvas[role=application]`);
@@ -51,7 +51,8 @@ async function inspectStone(ui) {
   const reference = textFile("drawing.ply", (await ui.download()).buffer);
   const random = seeded(1);
   const flaw = ([x, y, z], toX, toY) => (z > 0 ? Math.exp(-((x - toX) ** 2 + (y - toY) ** 2) / 0.05) : 0);
-  const lift = (toward) => 0.03 * flaw(toward, 0.6, 0.4) - 0.03 * flaw(toward, -0.2, 0.1) + 0.003 * (random() - 0.5);
+  const lift = (toward) =>
+    0.03 * flaw(toward, 0.6, 0.4) - 0.03 * flaw(toward, -0.2, 0.1) + 0.006 * (random() + random() - 1);
   await ui.open(plyFile("casting.ply", stone(150_000, lift)));
   await ui.step("Shape");
   await ui.control("Up direction").selectOption("y");

@@ -41,10 +41,11 @@ export function cropped(cloud: Cloud, { min, max }: Box): Cloud {
 /** Stands in for the colours of a cloud that has none, beside one that has. */
 const NEUTRAL_GREY = 180;
 
-/** Whether coordinates in the two can be mixed as they stand. */
+/** Whether coordinates in the two can be mixed as they stand. Names count only where nothing else tells them apart. */
 export function systemsAgree(one: CoordinateSystem, other: CoordinateSystem): boolean {
-  const areCoded = one.epsg !== undefined && other.epsg !== undefined;
-  return (areCoded ? one.epsg === other.epsg : one.name === other.name) && one.unit === other.unit;
+  const codes = new Set([one.epsg, other.epsg].filter((code) => code !== undefined));
+  const isSame = codes.size > 0 || one.planeOrigin ? codes.size < 2 : one.name === other.name;
+  return isSame && one.unit === other.unit && String(one.planeOrigin) === String(other.planeOrigin);
 }
 
 /** All the clouds, about the first one's origin. A normal that one of them lacks is zero, which counts as missing. */

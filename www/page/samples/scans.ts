@@ -27,12 +27,14 @@ const STATIONS = [
   [0.02, -0.75],
   [0.52, -0.8],
 ];
-const [SKIN, BELLY, WART, EYE]: Vec3[] = [
+const [SKIN, BELLY, WART, EYE, PUPIL]: Vec3[] = [
   [112, 146, 72],
   [232, 218, 160],
   [176, 122, 62],
   [226, 170, 48],
+  [34, 30, 26],
 ];
+const GAZE: Vec3 = [0.24, 0.2, 0.95];
 
 /** `count` balls from one to another. */
 function limb(from: Ball, to: Ball, count: number): Ball[] {
@@ -120,7 +122,8 @@ export function scans(): Cloud[] {
   const colorAt = (place: Vec3, normal: Vec3): Vec3 => {
     const skin = mix(SKIN, BELLY, ease(0.1, -0.6, normal[1]));
     const warty = mix(skin, WART, ease(0.6, 0.1, distanceTo(spots, place, 0.01)));
-    return mix(warty, EYE, ease(0.3, 0.1, distanceTo(eyes, place, 0.01)));
+    const eye = mix(EYE, PUPIL, ease(0.8, 0.86, dot(normal, GAZE)));
+    return mix(warty, eye, ease(0.3, 0.1, distanceTo(eyes, place, 0.01)));
   };
 
   return STATIONS.map(([bearing, elevation], station) => {

@@ -14,6 +14,7 @@ import { derived } from "../state/derived.ts";
 import { act, mark, NO_PLACES, type Spots } from "../state/history.ts";
 import { tintOf } from "../state/parts.ts";
 import { takeTool, tool } from "../state/steps.ts";
+import { CLAY, channelsOf } from "../viewer/palette.ts";
 
 /** The scan that is being placed, or the placed ones. */
 export type Side = "own" | "others";
@@ -52,7 +53,9 @@ export function placeByHand({ index }: Part): void {
 export const sidePoints = derived((): ((abort: AbortSignal) => Promise<Record<Side, Tinted>>) | undefined => {
   const [current, part] = [scan.value, loose.value];
   if (!current || !part) return undefined;
-  const tints = (own: boolean) => current.parts.map((it) => ((it === part) === own ? tintOf(it.index) : undefined));
+  // In their own tints, overlapping scans would be a speckle that hides the shape.
+  const tints = (own: boolean) =>
+    current.parts.map((it) => ((it === part) !== own ? undefined : own ? tintOf(it.index) : channelsOf(CLAY)));
   return async (abort) => {
     const clouds = [(await cloudsOf([part], abort))[0], current.cloud];
     const [own, others] = await Promise.all(

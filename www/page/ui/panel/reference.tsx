@@ -77,7 +77,8 @@ function Findings(): VNode {
           ["Too far inside", percent(inside, 1)],
           ["Too far outside", percent(outside, 1)],
           ["Root mean square", scanLength(found.rms)],
-          ["Extremes", `${signed(found.lowest)} to ${signed(found.highest)}`],
+          ["Lowest", signed(found.lowest)],
+          ["Highest", signed(found.highest)],
         ]}
       />
     </>

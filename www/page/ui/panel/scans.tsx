@@ -92,7 +92,7 @@ function Row({ part, current }: { part: Part; current: Scan }): VNode {
 
 function summaryOf({ parts, members }: Scan): string {
   const aligned = parts.filter(({ fit }) => fit).length;
-  if (aligned === 0) return isOutOfLine.value ? "They are out of line." : "They lie where their files put them.";
+  if (aligned === 0) return isOutOfLine.value ? "They are out of line." : "Align them if they do not fit together.";
   return members.length === aligned
     ? `All ${aligned} are placed.`
     : `${members.length} of ${aligned} placed. The mesh lacks the rest.`;
