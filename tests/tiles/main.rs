@@ -20,6 +20,7 @@ mod shapes;
 #[path = "../scanning/solids.rs"]
 mod solids;
 
+mod aligning;
 mod finishing;
 mod folder;
 mod inputs;
