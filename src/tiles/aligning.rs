@@ -10,10 +10,16 @@ use super::room::{Room, size_text};
 use super::step::Step;
 use super::store::Writer;
 use super::{Tiling, clash_of_systems};
-use crate::align::misalignment;
+use crate::align::{misalignment, together};
 use crate::io::{self, localized};
 use crate::vocabulary::progress::Progress;
-use crate::{AlignOptions, Alignment, Cloud, Error, ErrorCode, Result, Scan, ScanFit, Up, Viewpoint};
+use crate::{Alignment, Cloud, Error, ErrorCode, Result, Scan, ScanFit, Up, Viewpoint};
+
+/// The aligner's limit, which tiles tell before they read anything.
+const MOST_SCANS: usize = 500;
+/// [`misalignment`] looks at no more than this many scans, and points of each.
+const CHECKED_SCANS: usize = 32;
+const CHECKED_POINTS: usize = 12_000;
 
 /// The head of the step's file.
 #[derive(Default, Deserialize, Serialize)]
@@ -39,41 +45,64 @@ impl Tiling {
     pub(super) fn aligned(&self) -> Result<Aligned> {
         self.folder.reader(Step::Align, 0)?.head()
     }
+
+    /// Adds the likely cause to a failure to find any surface.
+    pub(super) fn explained(&self, error: Error) -> Error {
+        let aligned = (error.code() == ErrorCode::NoSurface).then(|| self.aligned().ok()).flatten();
+        match aligned.as_ref().and_then(|aligned| aligned.warnings.first()) {
+            Some(warning) => Error::new(error.code(), format!("{error}. {}", warning.trim_end_matches('.'))),
+            None => error,
+        }
+    }
 }
 
 /// Refuses to align more scans than fit.
 pub(super) fn admit(scans: usize, room: Room, memory: u64) -> Result<()> {
     let (most, memory) = (room.scans(), size_text(memory as f64));
+    if scans > MOST_SCANS {
+        let cause = format!("align takes at most {MOST_SCANS} scans at once, not {scans}");
+        return Err(Error::new(ErrorCode::InvalidOption, cause));
+    }
     let cause = format!("{scans} scans cannot be aligned in {memory}, which has room for {most}: raise `memory`");
     if scans > most { Err(Error::new(ErrorCode::TooLarge, cause)) } else { Ok(()) }
 }
 
 pub(super) fn align(tiling: &Tiling, file: &mut Writer, progress: Progress) -> Result<()> {
-    let (request, room, (inputs, mut slices)) = (&tiling.request, tiling.room, Inputs::as_read(tiling)?);
-    let systems = Vec::from_iter((0..request.inputs.len()).map(|input| inputs.system_of(input)));
-    let mut warnings = Vec::from_iter(clash_of_systems(&request.inputs, &systems, request.options.align));
+    let (request, (inputs, mut slices)) = (&tiling.request, Inputs::as_read(tiling)?);
     slices.sort_by_key(Slice::scan_key);
-    let mut scans: Vec<&[Slice]> = slices.chunk_by(|a, b| a.scan_key() == b.scan_key()).collect();
-    if request.options.align {
-        admit(scans.len(), room, request.memory)?;
-    } else if scans.len() < 2 {
-        return file.value(&Aligned { warnings, ..Aligned::default() });
-    }
-    // A warning is no reason to refuse a job, so it may rest on the first scans alone.
-    scans.truncate(room.scans());
-    let wanted = room.points_per_scan(scans.len());
-    let draw = |scan: &&[Slice]| progress.reached(0.0).and_then(|()| sample(tiling, &inputs, scan, wanted));
+    let scans: Vec<&[Slice]> = slices.chunk_by(|a, b| a.scan_key() == b.scan_key()).collect();
+    let mut aligned = match scans.len() {
+        _ if request.options.align => poses(tiling, &inputs, &scans, progress)?,
+        ..2 => Aligned::default(),
+        _ => Aligned { warnings: Vec::from_iter(check(tiling, &inputs, &scans, progress)?), ..Aligned::default() },
+    };
+    let systems = Vec::from_iter((0..request.inputs.len()).map(|input| inputs.system_of(input)));
+    aligned.warnings.splice(..0, clash_of_systems(&request.inputs, &systems, request.options.align));
+    file.value(&aligned)
+}
+
+fn poses(tiling: &Tiling, inputs: &Inputs, scans: &[&[Slice]], progress: Progress) -> Result<Aligned> {
+    admit(scans.len(), tiling.room, tiling.request.memory)?;
+    let wanted = tiling.room.points_per_scan(scans.len());
+    let draw = |scan: &&[Slice]| progress.reached(0.0).and_then(|()| sample(tiling, inputs, scan, wanted));
     let samples = scans.iter().map(draw).collect::<Result<Vec<Cloud>>>()?;
-    if !request.options.align {
-        warnings.extend(misalignment(&io::merge(samples), progress)?);
-        return file.value(&Aligned { warnings, ..Aligned::default() });
-    }
-    let options = AlignOptions { threads: None, ..request.aligning.clone().unwrap_or_default() };
+    let pairs = tiling.request.aligning.as_ref().map_or(&[][..], |aligning| &aligning.pairs);
     let keys = scans.iter().map(|scan| scan[0].scan_key()).collect();
-    let Alignment { cloud, scans, warnings: left_out } = crate::align(&samples, &options, progress.monitor())?;
-    warnings.extend(left_out);
-    let system = cloud.coordinate_system.map(|system| system.to_json());
-    file.value(&Aligned { scans, warnings, keys, system, up: cloud.up })
+    let Alignment { cloud, scans, warnings } = together(&samples, pairs, progress)?;
+    Ok(Aligned { scans, warnings, keys, system: cloud.coordinate_system.map(|system| system.to_json()), up: cloud.up })
+}
+
+/// The warning about scans that are out of line. It is no reason to refuse a job, so it looks at those that fit.
+fn check(tiling: &Tiling, inputs: &Inputs, scans: &[&[Slice]], progress: Progress) -> Result<Option<String>> {
+    let seen = &scans[..scans.len().min(tiling.room.scans()).min(CHECKED_SCANS)];
+    let wanted = tiling.room.points_per_scan(seen.len()).min(CHECKED_POINTS);
+    let draw = |scan: &&[Slice]| progress.reached(0.0).and_then(|()| sample(tiling, inputs, scan, wanted));
+    let mut cloud = io::merge(seen.iter().map(draw).collect::<Result<_>>()?);
+    // A scan that touches none of these may touch one of the others. The check allows for that only among so many.
+    if seen.len() < scans.len() {
+        cloud.scans.resize(CHECKED_SCANS + 1, Scan::new(cloud.positions.len()..cloud.positions.len(), ""));
+    }
+    misalignment(&Cloud { coordinate_system: inputs.system(), ..cloud }, progress)
 }
 
 /// Some of a scan's points at random, about an origin of its own, with its name and its scanner.

@@ -168,7 +168,8 @@ impl Tiling {
         };
         self.on_threads(monitor, |job| job.stage(Stage::Index, work)).or_else(|error| {
             // An input that was replaced is likely to seem malformed.
-            self.folder.check_inputs(if step.reads_inputs() { &self.request.inputs } else { &[] }).and(Err(error))
+            self.folder.check_inputs(if step.reads_inputs() { &self.request.inputs } else { &[] })?;
+            Err(self.explained(error))
         })
     }
 

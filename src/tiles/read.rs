@@ -212,7 +212,9 @@ impl Inputs {
         if let Some(lack) = &facts.lack {
             return Err(Error::new(ErrorCode::Empty, lack).in_file(&tiling.request.inputs[input].display().to_string()));
         }
-        let (&Spilled { conversion, up, .. }, has_several_scans) = (facts, facts.scanners.len() > 1);
+        // A share may know nothing of the scans that come after it.
+        let (&Spilled { conversion, up, .. }, has_several_scans) =
+            (facts, heads.iter().any(|it| it.0.scanners.len() > 1));
         self.meanings.push(Meaning { conversion, system: facts.system.clone(), up, has_several_scans });
         self.warnings.extend(facts.warnings.iter().map(|warning| (input, warning.clone())));
         self.dropped = heads.iter().fold(self.dropped, |sum, head| sum.plus(head.0.dropped));

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import hermesh
 import hermesh.distributed
+import numpy as np
 import psutil
 import pytest
 from conftest import MIDDLE, ball, command_line, save
@@ -59,6 +60,28 @@ def test_without_a_client_it_listens_on_loopback_alone_and_an_interrupted_job_go
     draft_of(Path("mesh.ply"), hermesh.distributed._Job({"output": "mesh.ply"}, Path()).mark).touch()
     hermesh.distributed.reconstruct(scans, "mesh.ply", memory=32 << 20, progress=lambda *step: heard.append(step))
     assert heard[0][0] == "Tracing the surface" and heard[-1] == ("Writing", 1.0)
+    assert_done()
+
+
+def test_a_job_that_is_stopped_after_aligning_goes_on_to_the_command_lines_bytes():
+    rng, directions = np.random.default_rng(1), ball(30_000)
+    lumps = np.exp(-rng.uniform(8, 50, 60) * ((directions[:, None] - ball(60)) ** 2).sum(2))
+    stone = directions * (1 + lumps @ rng.uniform(-0.1, 0.2, 60))[:, None]
+    first, second = stone[::2], stone[1::2]
+    paths = [
+        save("north.ply", first[first[:, 2] > -0.4]),
+        save("south.ply", second[second[:, 0] > -0.4][:, [1, 2, 0]] + MIDDLE),
+    ]
+    command_line("reconstruct", *paths, "-o", "expected.ply", "--memory", "32M", "--align")
+
+    def interrupt(label, _):
+        if label == "Finding normals":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        hermesh.distributed.reconstruct(paths, "mesh.ply", memory="32M", align=True, progress=interrupt)
+    report = hermesh.distributed.reconstruct(paths, "mesh.ply", memory="32M", align=True)
+    assert [(scan["name"], scan["placed"]) for scan in report["scans"]] == [("north.ply", True), ("south.ply", True)]
     assert_done()
 
 

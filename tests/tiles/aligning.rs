@@ -65,7 +65,10 @@ fn assert_placed(report: &Value, poses: [DAffine3; 3]) {
         let scan = &report["scans"][at];
         let found = DMat4::from_cols_array(&serde_json::from_value(scan["pose"].clone()).unwrap());
         let off = |place: DVec3| found.transform_point3(poses[at].transform_point3(place)).distance(place);
-        assert!(scan["name"] == name && scan["placed"] == true && DVec3::AXES.map(off).iter().all(|&it| it < 2e-3), "{scan}");
+        assert!(
+            scan["name"] == name && scan["placed"] == true && DVec3::AXES.map(off).iter().all(|&it| it < 2e-3),
+            "{scan}"
+        );
     }
 }
 
@@ -89,7 +92,8 @@ fn align_gives_the_poses_and_the_merged_cloud_on_disk_as_in_memory() {
     let near = [0, 2, 2].map(|at| poses()[at]);
     for (poses, place) in [(near, ""), (poses(), "--memory 32M")] {
         let folder = scans(poses);
-        let (status, told) = folder.shell(&format!("hermesh align scan.ply two.ptx -o all.ply --report a.json {place}"));
+        let (status, told) =
+            folder.shell(&format!("hermesh align scan.ply two.ptx -o all.ply --report a.json {place}"));
         assert_eq!(status, 0, "{told}");
         assert_placed(&serde_json::from_slice(&folder.bytes("a.json")).unwrap(), poses);
         let file = File::open(folder.path("all.ply")).unwrap();
@@ -103,7 +107,46 @@ fn align_gives_the_poses_and_the_merged_cloud_on_disk_as_in_memory() {
 fn without_align_only_scans_that_are_out_of_line_get_a_warning() {
     let askew = DAffine3::from_rotation_x(0.05);
     for (pose, is_warned) in [(DAffine3::IDENTITY, false), (askew, true)] {
-        let report = scans([DAffine3::IDENTITY, pose, DAffine3::IDENTITY]).tile("scan.ply two.ptx -o a.ply --detail 0.3");
-        assert!(report["told"].as_str().unwrap().contains("--align") == is_warned && report["scans"].is_null(), "{report}");
+        let report =
+            scans([DAffine3::IDENTITY, pose, DAffine3::IDENTITY]).tile("scan.ply two.ptx -o a.ply --detail 0.3");
+        assert!(
+            report["told"].as_str().unwrap().contains("--align") == is_warned && report["scans"].is_null(),
+            "{report}"
+        );
     }
+}
+
+#[test]
+fn scans_that_are_joined_only_by_those_that_do_not_fit_in_memory_get_no_warning() {
+    let folder = Folder::of(&Cloud::new(vec![[0.0; 3]]));
+    let patch = |at: u32| {
+        let row = |index: u32| format!("{} {} 0\n", 36 * at + index % 40, index / 40);
+        fs::write(folder.path(&format!("{at}.xyz")), (0..1600).map(row).collect::<String>()).unwrap();
+        format!("{at}.xyz ")
+    };
+    let report = folder.tile(&format!("{}-o a.ply", [0, 1, 2, 3, 4, 6, 5].map(patch).concat()));
+    assert!(!report["told"].as_str().unwrap().contains("--align"), "{report}");
+}
+
+#[test]
+fn pairs_place_a_scan_that_would_find_no_place_and_centres_can_be_exported() {
+    let row = |at: u32, height: f64| format!("{} {} {height}\n", f64::from(at % 50) / 50.0, f64::from(at / 50) / 50.0);
+    let folder = scans([0, 2, 2].map(|at| poses()[at]));
+    for (name, height) in [("low.xyz", 0.0), ("high.xyz", 7.0)] {
+        fs::write(folder.path(name), (0..2500).map(|at| row(at, height)).collect::<String>()).unwrap();
+    }
+    let report = |words: &str| {
+        let (status, told) = folder.shell(&format!("hermesh {words} --report a.json"));
+        assert_eq!(status, 0, "{told}");
+        serde_json::from_slice::<Value>(&folder.bytes("a.json")).unwrap()
+    };
+    assert_eq!(report("align low.xyz high.xyz")["scans"][1]["placed"], false);
+    let pairs = "--pair 2:0,0,7=1:0.3,0,0 --pair 2:0.5,0,7=1:0.8,0,0 --pair 2:0,0.5,7=1:0.3,0.5,0";
+    for place in ["", "--memory 32M"] {
+        let scan = report(&format!("align low.xyz high.xyz {pairs} {place}"))["scans"][1].take();
+        let shift = DVec3::from([12, 13, 14].map(|at| scan["pose"][at].as_f64().unwrap()));
+        assert!(scan["placed"] == true && shift.abs_diff_eq(DVec3::new(0.3, 0.0, -7.0), 0.02), "{scan}");
+    }
+    let meshed = report("reconstruct scan.ply two.ptx -o a.ply --align --detail 0.3 --export-centers centres.ply");
+    assert_placed(&meshed, [0, 2, 2].map(|at| poses()[at]));
 }

@@ -62,10 +62,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         tiles::own_the_heap();
     }
     outputs.iter().try_for_each(|path| Pending::check(path))?;
-    match memory {
+    let outcome = match memory {
         Some(memory) => on_disk(arguments, options, output, memory),
-        None => deliver(arguments, in_memory(arguments, &options, output)?),
-    }
+        None => in_memory(arguments, &options, output).and_then(|found| deliver(arguments, found)),
+    };
+    // The library counts scans from 0. Every other fault of a pair was found when it was parsed.
+    outcome.map_err(|failure| match arguments.pair.iter().map(|pair| pair.scan.max(pair.onto)).max() {
+        Some(last) if failure.message().starts_with("--pair ") => {
+            Failure::Usage(format!("--pair names scan {}, but the inputs have fewer scans", last + 1))
+        }
+        _ => failure,
+    })
 }
 
 fn on_disk(

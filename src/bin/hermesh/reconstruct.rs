@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use hermesh::io::{self, Format};
 use hermesh::tiles::{self, Request};
-use hermesh::{Centers, Cloud, Method, Model, Options, Reconstruction, Report};
+use hermesh::{AlignOptions, Alignment, Centers, Cloud, Method, Model, Options, Reconstruction, Report};
 use serde_json::{Value, json};
 
 use crate::failure::{self, Failure, Result};
@@ -177,8 +177,20 @@ fn build(
     if !with_centers {
         return Ok((hermesh::reconstruct_scans(clouds, options, &progress)?, None));
     }
-    let mut model = Model::new(io::merge(clouds));
-    Ok((model.reconstruct(options, &progress)?, Some(model.centers()?)))
+    if !options.align {
+        let mut model = Model::new(io::merge(clouds));
+        return Ok((model.reconstruct(options, &progress)?, Some(model.centers()?)));
+    }
+    // A model takes one cloud, in which scans that lie far apart would lose digits.
+    let (mut aligning, mut options) = (AlignOptions::default(), options.clone());
+    (aligning.threads, options.align) = (options.threads, false);
+    let Alignment { mut cloud, scans, warnings, .. } = hermesh::align(&clouds, &aligning, &progress)?;
+    drop((clouds, progress));
+    cloud.scans.clear();
+    let (mut made, centers) = build(vec![cloud], &options, true)?;
+    made.report.scans = scans;
+    made.report.warnings.splice(..0, warnings);
+    Ok((made, centers))
 }
 
 /// The reconstruction's report, with what reading dropped and the warnings of every step.
