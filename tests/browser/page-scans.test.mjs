@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { assertAccessible } from "./page/access.mjs";
-import { hills, parsePly, plyFile, textFile } from "./page/clouds.mjs";
+import { hills, parsePly, plyFile, sphere, textFile } from "./page/clouds.mjs";
 import { finger, keys, middles, mouse } from "./page/hands.mjs";
 import { boxHalves, inRawFrame, offStone, rawScans, stone } from "./page/scenes.mjs";
 import { assertNear, numberIn, PHONE, recordStatuses, visit } from "./page/visit.mjs";
@@ -199,4 +199,8 @@ test("a scan is held against a reference, and shows its dent and its bump", asyn
   assert.equal(await ui.fact("Too far inside"), "100%");
   await ui.button("Remove the reference").click();
   await ui.pictureWhere(({ clay, covered }) => clay > 0.9 * covered);
+
+  await ui.open(plyFile("ball.ply", sphere(1000)));
+  await ui.drop([textFile("ball.ply", (await ui.download()).buffer)], ui.page.getByText("Drop a reference"));
+  await ui.page.getByText("The scan fits the reference in several places").waitFor();
 });

@@ -70,6 +70,11 @@ function scaled({ positions, indices, origin = ZERO }: Triangles, factor: number
   return { positions: moved, indices, origin: triple((axis) => origin[axis] * factor) };
 }
 
+/** The package speaks of the two shapes that it was given. */
+function withShapesNamed(warning: string): string {
+  return withLabels(warning.replaceAll("first shape", "scan").replace(/\bsecond( shape)?\b/g, "reference"));
+}
+
 function sizeWarnings(current: Scan, mesh: Triangles): string[] {
   const ratio = Math.hypot(...extentOf(mesh.positions)) / diagonalOf(current.bounds);
   if (ratio < UNLIKE_SIZE && ratio > 1 / UNLIKE_SIZE) return [];
@@ -87,7 +92,7 @@ export const inspection = derived(() => {
     const { forward, warnings = [] } = await betweenJobs(abort, (signal) => compare(cloud, target, { align, signal }));
     const { signed, each, rms } = forward;
     if (!signed) throw new Error("the distances to it have no signs");
-    const doubts = [...sizeWarnings(current, target), ...warnings.map(withLabels)];
+    const doubts = [...sizeWarnings(current, target), ...warnings.map(withShapesNamed)];
     const [lowest, highest] = [Math.min, Math.max].map((pick) => signed.reduce((a, b) => pick(a, b), signed[0]));
     const figures = { rms, lowest, highest, points: each.length, warnings: doubts };
     return { ...figures, ...(await inWorker(abort, "deviationOf", cloud.positions, signed)) };

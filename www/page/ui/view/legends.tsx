@@ -47,7 +47,7 @@ export function Legends(): VNode {
         <Legend
           title="Deviation"
           ramp={deviationRamp(tolerance.value / far)}
-          ticks={[`−${length(far)} inside`, `±${length(tolerance.value)}`, `${length(far)} outside`]}
+          ticks={[`−${length(far)} inside`, "0", `${length(far)} outside`]}
         />
       )}
       {colorMap.value && !inspection.value && (
