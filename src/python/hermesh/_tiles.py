@@ -55,7 +55,7 @@ def run_rounds(tiling: _native.Tiling, run: Runner, progress: Progress | None) -
 def full_report(account: str, inputs: Sequence[AnyPath]) -> Report:
     """With what reading dropped and assumed, and with the inputs called as the caller has them."""
     found = parsed(account)
-    names = dict(zip(found["inputs"], map(os.fspath, inputs), strict=True))
+    names: dict[str, str] = {path: os.fspath(given) for path, given in zip(found["inputs"], inputs, strict=True)}
     paths = re.compile("|".join(map(re.escape, sorted(names, key=len, reverse=True))))
 
     def named(text: str) -> str:
