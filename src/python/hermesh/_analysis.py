@@ -10,7 +10,7 @@ from . import _native
 from ._names import sentence
 from ._report import parsed
 from ._requests import as_json, plain
-from ._shapes import Cloud, Mesh, cloud_fields, mesh_fields
+from ._shapes import Cloud, Mesh, cloud_fields, cloud_of, mesh_fields
 
 
 @dataclass(eq=False, frozen=True)
@@ -93,7 +93,7 @@ def measure(
 def _fields(shape: Mesh | Cloud | ArrayLike) -> dict[str, Any]:
     if isinstance(shape, Mesh):
         return mesh_fields(shape)
-    return cloud_fields(shape if isinstance(shape, Cloud) else Cloud(np.asarray(shape)))
+    return cloud_fields(cloud_of(shape))
 
 
 def compare(a: Mesh | Cloud | ArrayLike, b: Mesh | Cloud | ArrayLike, *, align: bool = False) -> Comparison:

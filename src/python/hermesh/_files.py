@@ -10,7 +10,7 @@ from ._names import sentence
 from ._options import AnyPath
 from ._report import parsed
 from ._requests import as_json, format_of, plain
-from ._shapes import Cloud, Mesh, as_cloud, cloud_fields, mesh_fields
+from ._shapes import Cloud, Mesh, as_cloud, cloud_fields, cloud_of, mesh_fields
 
 
 def read_cloud(
@@ -28,7 +28,7 @@ def read_cloud(
 
 def write_cloud(cloud: Cloud, path: AnyPath) -> list[str]:
     """Writes .ply or .laz, whole or not at all. Returns warnings."""
-    target, fields = Path(path), cloud_fields(cloud)
+    target, fields = Path(path), cloud_fields(cloud_of(cloud))
     if (format := target.suffix.lower()[1:]) not in ("ply", "laz"):
         raise InvalidOptionError(f"{target}: the name must end in .ply or .laz")
     warnings = write_whole(target, lambda draft: (_native.write_cloud(fields, draft, target, as_json(format)), []))

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._files import read_cloud
+from ._foreign import is_cloud
 from ._options import AnyPath
-from ._shapes import Cloud, cloud_fields
+from ._shapes import Cloud, cloud_fields, cloud_of
 
 Input: TypeAlias = Cloud | AnyPath | ArrayLike
 #: A cloud, or the name of a file that is yet to be read.
@@ -24,13 +24,13 @@ def listed(inputs: Input | Sequence[Input]) -> list[Source]:
 
 
 def _is_whole(item: object) -> bool:
-    return isinstance(item, Cloud | str | os.PathLike) or isinstance(item, np.ndarray) and item.ndim == 2
+    return isinstance(item, Cloud | str | os.PathLike) or is_cloud(item)
 
 
 def _source(item: object) -> Source:
     if isinstance(item, str | os.PathLike):
         return os.fsdecode(item)
-    return item if isinstance(item, Cloud) else Cloud(cast(Any, item))
+    return cloud_of(item)
 
 
 def loaded(sources: Sequence[Source]) -> tuple[list[dict[str, Any]], list[str]]:

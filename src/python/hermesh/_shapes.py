@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._errors import MalformedError
+from ._foreign import as_array, parts
 from ._options import Up
 from ._report import Report, parsed
 from ._requests import as_json, plain
@@ -90,11 +91,15 @@ class Mesh:
     made_up: NDArray[np.bool_] | None = field(default=None, repr=False, kw_only=True)
 
 
-def _numbers(values: ArrayLike, name: str, count: int | None = None) -> NDArray[Any]:
+def _array(values: ArrayLike, name: str) -> NDArray[Any]:
     try:
-        array = np.asarray(values)
-    except ValueError as error:
+        return as_array(values, name)
+    except (TypeError, ValueError) as error:
         raise MalformedError(f"{name} must be an (n, 3) array of numbers: {error}") from None
+
+
+def _numbers(values: ArrayLike, name: str, count: int | None = None) -> NDArray[Any]:
+    array = _array(values, name)
     if array.ndim != 2 or array.shape[1] != 3 or array.dtype.kind not in "fiu":
         raise MalformedError(f"{name} must be an (n, 3) array of numbers, not {array.shape} of {array.dtype}")
     if count not in (None, len(array)):
@@ -102,14 +107,19 @@ def _numbers(values: ArrayLike, name: str, count: int | None = None) -> NDArray[
     return array
 
 
+def _given(values: ArrayLike | None, name: str, count: int) -> NDArray[Any] | None:
+    """Open3D has an empty array where a cloud has no normals or no colours."""
+    array = None if values is None else _array(values, name)
+    return None if array is None or array.size == 0 else _numbers(array, name, count)
+
+
 def _packed(array: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
     with np.errstate(over="ignore"):
         return np.require(array, dtype, ["C", "A"])
 
 
-def _colors(values: ArrayLike, count: int) -> NDArray[np.uint8]:
+def _colors(array: NDArray[Any]) -> NDArray[np.uint8]:
     """From 0 to 1 as Open3D has them, to 255, or to 65535 as LAS does."""
-    array = _numbers(values, "colors", count)
     if array.dtype != np.uint8:
         array, is_float = np.nan_to_num(array, posinf=0), array.dtype.kind == "f"
         top = array.max(initial=0)
@@ -119,12 +129,17 @@ def _colors(values: ArrayLike, count: int) -> NDArray[np.uint8]:
 
 
 def _common(shape: Cloud | Mesh, count: int) -> dict[str, Any]:
+    normals, colors = _given(shape.normals, "normals", count), _given(shape.colors, "colors", count)
     return {
         "origin": shape._origin,
-        "normals": None if shape.normals is None else _packed(_numbers(shape.normals, "normals", count), np.float32),
-        "colors": None if shape.colors is None else _colors(shape.colors, count),
+        "normals": None if normals is None else _packed(normals, np.float32),
+        "colors": None if colors is None else _colors(colors),
         "coordinate_system": as_json(shape.coordinate_system and plain(shape.coordinate_system)),
     }
+
+
+def cloud_of(item: object) -> Cloud:
+    return item if isinstance(item, Cloud) else Cloud(*parts(item))
 
 
 def cloud_fields(cloud: Cloud) -> dict[str, Any]:
