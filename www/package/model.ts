@@ -13,6 +13,18 @@ interface Twin {
   current: boolean;
 }
 
+/** Frees the twins of models that were collected without `close`. As a job, it lets the engine retire afterwards. */
+const abandoned = new FinalizationRegistry<Twin>((twin) => {
+  if (twin.engine.alive) enqueue({}, async () => free(twin)).catch(() => {});
+});
+
+/** An engine that was replaced refuses the call, and has nothing left to free. */
+function free(twin: Twin): void {
+  abandoned.unregister(twin);
+  twin.engine.openModels--;
+  twin.engine.call("closeModel", twin.id).catch(() => {});
+}
+
 /**
  * A reconstruction that stays open. A call that fails or is aborted leaves it as it was.
  *
@@ -61,7 +73,7 @@ export class Model {
         return update;
       } catch (error) {
         // An abort can overtake an update that succeeded, and the twin would then hold points that the model lacks.
-        if (job.aborted) this.#forget(job.engine);
+        if (job.aborted) this.#forget();
         throw error;
       }
     });
@@ -88,10 +100,13 @@ export class Model {
     });
   }
 
-  /** Frees the model's memory once the calls made so far have ended. Later calls are errors. */
+  /**
+   * Frees the model's memory once the calls made so far have ended. Later calls are errors. A model that is dropped
+   * without this is freed only when it is garbage-collected.
+   */
   close(): void {
     this.#closed = true;
-    const release = async ({ engine }: Job): Promise<void> => this.#forget(engine);
+    const release = async (): Promise<void> => this.#forget();
     enqueue({}, release)
       .catch(() => {})
       .then(() => this.#clouds.splice(0));
@@ -120,7 +135,7 @@ export class Model {
         await job.watch("addPoints", twin.id);
       }
     } catch (error) {
-      if (added.length > 0) this.#forget(job.engine);
+      if (added.length > 0) this.#forget();
       throw error;
     }
     twin.current = true;
@@ -128,18 +143,16 @@ export class Model {
   }
 
   async #open(job: Job, clouds: Cloud[]): Promise<Twin> {
-    this.#forget(job.engine);
+    this.#forget();
     for (const cloud of clouds) await send(job, cloud);
     this.#twin = { engine: job.engine, id: await job.engine.call("openModel"), current: false };
     job.engine.openModels++;
+    abandoned.register(this, this.#twin, this.#twin);
     return this.#twin;
   }
 
-  #forget(engine: Engine): void {
-    if (this.#twin?.engine === engine) {
-      engine.openModels--;
-      engine.call("closeModel", this.#twin.id).catch(() => {});
-    }
+  #forget(): void {
+    if (this.#twin) free(this.#twin);
     this.#twin = undefined;
   }
 }

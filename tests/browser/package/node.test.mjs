@@ -2,6 +2,10 @@
 
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
+import { setTimeout as pause } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { Worker } from "node:worker_threads";
 import { PACKAGE } from "../support/browser.mjs";
 import { fingerprint, offSphere, plyOf, sphere } from "../support/clouds.mjs";
 
@@ -198,6 +202,24 @@ describe("Model", () => {
     assert.equal(fingerprint(again), fingerprint(await reconstruct(cloud, { detail: 0.7, supportScale: 1.5 })));
     model.close();
     await assert.rejects(model.mesh(), /closed/);
+  });
+
+  test("a model that is dropped unclosed is freed once, and one that is kept is not", async (t) => {
+    setFlagsFromString("--expose-gc");
+    const [collect, posted] = [runInNewContext("gc"), t.mock.method(Worker.prototype, "postMessage")];
+    const freed = () => posted.mock.calls.filter((call) => call.arguments[0].name === "closeModel").length;
+    const use = async (model) => (await model.reconstruct()) && model;
+    const kept = await use(new Model(sphere(1000)));
+    await use(new Model(sphere(1000))).then((model) => model.close());
+    await use(new Model(sphere(1000))).then(() => {});
+    // The mock's records hold stack traces, which may keep a model alive.
+    const before = freed();
+    posted.mock.resetCalls();
+    for (let round = 0; round < 200 && (round < 3 || freed() === 0); round++) await pause(10, collect());
+    await hermesh.start();
+    assert.deepEqual([before, freed()], [1, 1]);
+    assert.equal((await kept.mesh()).report.points, 1000);
+    kept.close();
   });
 
   test("added points close the sphere, and outlast a failure and a restart of the workers", async () => {
