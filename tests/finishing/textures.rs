@@ -150,6 +150,20 @@ fn obj_names_its_material_and_images_and_other_formats_say_what_they_lose() {
 }
 
 #[test]
+fn objs_of_different_names_share_no_file_and_each_gives_blender_its_normal_map() {
+    let (mesh, long) = (textured(Shape::Sphere.sample(1000), 200, 64), "ü".repeat(124));
+    let mut names = std::collections::BTreeSet::new();
+    for stem in ["a b", "a_b", "a#b", "a  b", "-a", "_-a", "_a", &format!("{long}1"), &format!("{long}2")] {
+        let files = write_obj(&mesh, stem, Vec::new()).unwrap();
+        let [(image, _), (library, material)] = &files[..] else { panic!("{} files", files.len()) };
+        assert!(String::from_utf8_lossy(material).contains(&format!("\nmap_Bump -bm 1 {image}\nnorm {image}\n")));
+        assert!(image.len() < 256 && !image.contains([' ', '#']) && !image.starts_with('-'));
+        assert!(names.insert(image.clone()) && names.insert(library.clone()), "{stem}");
+    }
+    assert!(names.contains("a_b.mtl"));
+}
+
+#[test]
 fn an_atlas_too_small_for_its_patches_is_refused_with_the_remedy() {
     let ball = Shape::Sphere.sample(300);
     let balls = (0..64_u8).flat_map(|at| {

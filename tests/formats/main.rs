@@ -11,6 +11,7 @@ mod las;
 mod las_meaning;
 mod laz_writer;
 mod meshes;
+mod packages;
 mod pcd;
 mod ply;
 mod refusals;

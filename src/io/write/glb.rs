@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::UNPAINTED;
 use super::output::Output;
 use super::portions::Portions;
 use crate::io::fault::too_large;
@@ -149,7 +150,10 @@ impl Primitive<'_, '_> {
             ),
             format!(r#""nodes":[{{"mesh":0,"translation":{}}}]"#, list(mesh.origin)),
             format!(r#""meshes":[{{"primitives":[{{"attributes":{{{attributes}}},"indices":0,"material":0}}]}}]"#),
-            format!(r#""materials":[{}],"buffers":[{{"byteLength":{offset}}}]"#, material(images.len())),
+            format!(
+                r#""materials":[{}],"buffers":[{{"byteLength":{offset}}}]"#,
+                material(images.len(), mesh.colors.is_some())
+            ),
             format!(r#""bufferViews":[{}],"accessors":[{}]"#, views.join(","), accessors.join(",")),
         ];
         if !images.is_empty() {
@@ -161,9 +165,13 @@ impl Primitive<'_, '_> {
 }
 
 /// Without a material of its own a mesh is shown as metal, and an open scan vanishes from behind.
-fn material(images: usize) -> String {
+fn material(images: usize, has_colors: bool) -> String {
     let normal = if images > 0 { r#","normalTexture":{"index":0}"# } else { "" };
-    let color = if images > 1 { r#","baseColorTexture":{"index":1}"# } else { "" };
+    let color = match (images > 1, has_colors) {
+        (true, _) => r#","baseColorTexture":{"index":1}"#.to_owned(),
+        (false, true) => String::new(),
+        (false, false) => format!(r#","baseColorFactor":[{UNPAINTED},{UNPAINTED},{UNPAINTED},1]"#),
+    };
     format!(
         r#"{{"pbrMetallicRoughness":{{"metallicFactor":0,"roughnessFactor":0.8{color}}},"doubleSided":true{normal}}}"#
     )

@@ -1,5 +1,6 @@
 //! Writes meshes and clouds, in world coordinates wherever the format can hold them.
 
+mod closure;
 mod digits;
 mod glb;
 mod grid;
@@ -23,6 +24,9 @@ use crate::{Centers, Cloud, Mesh, Result};
 use output::Output;
 pub(crate) use portions::{Portion, Portions};
 
+/// The linear grey of a mesh without colours. White would burn out under a viewer's lights, and hide the shape.
+const UNPAINTED: f32 = 0.5;
+
 /// A format for meshes. In JavaScript: `ply`, `ply-ascii`, `obj`, `obj-zip`, `stl`, `glb` and `3mf`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -40,7 +44,7 @@ pub enum Format {
     Glb,
     /// A ZIP archive of `mesh.obj` and, for a textured mesh, its material and images.
     ObjZip,
-    /// 3MF in millimetres, with colours.
+    /// 3MF in millimetres, with colours. Its build item moves it into the positive octant.
     #[serde(rename = "3mf")]
     ThreeMf,
 }

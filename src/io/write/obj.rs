@@ -4,25 +4,42 @@ use std::io::Write;
 
 use glam::Vec3;
 
+use super::UNPAINTED;
 use super::output::Output;
 use super::portions::{Portion, Portions};
 use super::zip::Archive;
 use crate::Result;
 use crate::mesh::wedges;
 
+/// File systems take names of 255 bytes, and the side files' endings need some of those.
+const LONGEST_STEM: usize = 230;
+
+/// Readers split names at blanks, and take some marks for comments or options. A stem that had to change gets a
+/// checksum after a mark that no other keeps, so that two meshes do not share their side files.
+fn plain_stem(stem: &str) -> String {
+    let is_plain = |at: usize, letter: char| letter.is_alphanumeric() || letter == '.' || letter == '-' && at > 0;
+    let letters = stem.char_indices().take_while(|&(at, _)| at < LONGEST_STEM);
+    let plain: String = letters.map(|(at, letter)| if is_plain(at, letter) { letter } else { '_' }).collect();
+    if plain == stem { plain } else { format!("{plain}~{:08x}", rawzip::crc32(stem.as_bytes())) }
+}
+
 /// Returns the files that a textured mesh needs beside it.
 pub fn write_with_material(mesh: &Portions, stem: &str, sink: &mut dyn Write) -> Result<Vec<(String, Vec<u8>)>> {
-    // Readers split names at blanks, and take some marks for comments or options.
-    let stem = stem.replace(|letter: char| !letter.is_alphanumeric() && !"-.".contains(letter), "_");
-    let stem = if stem.starts_with('-') { format!("_{stem}") } else { stem };
+    let stem = plain_stem(stem);
     let (mut output, library) = (Output::new(sink), format!("{stem}.mtl"));
     write(mesh, Some(&library), &mut output)?;
     output.finish()?;
     let Some(texture) = &mesh.model.texture else { return Ok(Vec::new()) };
-    let (mut material, mut files) = ("newmtl scan\nKd 1 1 1\nKs 0 0 0\nillum 1\n".to_owned(), Vec::new());
-    for (key, kind, image) in [("map_Kd", "color", texture.color.as_ref()), ("norm", "normal", Some(&texture.normal))] {
+    let grey = if texture.color.is_some() || mesh.model.colors.is_some() { 1.0 } else { UNPAINTED };
+    let (mut material, mut files) = (format!("newmtl scan\nKd {grey} {grey} {grey}\nKs 0 0 0\nillum 1\n"), Vec::new());
+    // Blender takes a normal map and its strength from `map_Bump`, and other readers take the map from `norm`.
+    let maps: [(&[&str], _, _); 2] = [
+        (&["map_Kd"], "color", texture.color.as_ref()),
+        (&["map_Bump -bm 1", "norm"], "normal", Some(&texture.normal)),
+    ];
+    for (keys, kind, image) in maps {
         if let Some(image) = image {
-            material += &format!("{key} {stem}-{kind}.jpg\n");
+            material.extend(keys.iter().map(|key| format!("{key} {stem}-{kind}.jpg\n")));
             files.push((format!("{stem}-{kind}.jpg"), image.clone()));
         }
     }

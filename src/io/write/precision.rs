@@ -34,8 +34,8 @@ fn keeps_detail(mesh: &Mesh) -> bool {
 }
 
 /// The warning of a format that left the mesh's origin out.
-pub fn moved(format: &str, mesh: &Mesh) -> String {
-    let [x, y, z] = mesh.origin;
+pub fn moved(format: &str, offset: [f64; 3]) -> String {
+    let [x, y, z] = offset.map(|part| part + 0.0);
     let cause = "cannot hold coordinates this large without losing detail, so the mesh was moved";
     format!("{format} {cause}. Add the offset ({x}, {y}, {z}) to put it back.")
 }

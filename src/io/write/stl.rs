@@ -14,7 +14,7 @@ use crate::io::stl::{OFFSET_TITLE, TITLE_BYTES};
 pub fn write(portions: &Portions, output: &mut Output<'_>) -> Result<Option<String>> {
     let count = u32::try_from(portions.triangles).map_err(|_| too_large("the mesh has too many triangles for STL"))?;
     let (mesh, in_place) = (portions.model, floats_suffice(portions)?);
-    let [x, y, z] = mesh.origin;
+    let [x, y, z] = mesh.origin.map(|part| part + 0.0);
     let offset = Some(format!("{OFFSET_TITLE}{x} {y} {z}")).filter(|title| !in_place && title.len() <= TITLE_BYTES);
     let mut title = offset.unwrap_or_else(|| "Made by Hermesh".to_owned()).into_bytes();
     title.resize(TITLE_BYTES, b' ');
@@ -33,5 +33,5 @@ pub fn write(portions: &Portions, output: &mut Output<'_>) -> Result<Option<Stri
             output.end_row()
         })
     })?;
-    Ok((!in_place).then(|| moved("STL", mesh)))
+    Ok((!in_place).then(|| moved("STL", mesh.origin)))
 }

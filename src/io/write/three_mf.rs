@@ -1,7 +1,12 @@
 //! Writes 3MF: one object in millimetres, with a colour group of the materials extension for its vertices' colours.
+//!
+//! The format wants a build in the positive octant. The build item moves it there, so the vertices lose no digit.
 
 use std::io::Write;
 
+use glam::DVec3;
+
+use super::closure::is_closed;
 use super::output::Output;
 use super::portions::{Portion, Portions};
 use super::precision::{floats_suffice, moved};
@@ -18,31 +23,58 @@ const RELATIONSHIPS: &str = r#"<Relationships xmlns="http://schemas.openxmlforma
 <Relationship Id="model" Target="/3D/3dmodel.model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
 </Relationships>"#;
 const OPENING: &str = r#"<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02" xmlns:m="http://schemas.microsoft.com/3dmanufacturing/material/2015/02">
-<metadata name="Application">Hermesh</metadata>
-<resources>"#;
-const CLOSING: &str = "\n</triangles></mesh></object></resources>\n<build><item objectid=\"2\"/></build></model>\n";
+<metadata name="Application">Hermesh</metadata>"#;
 /// Few printers make anything smaller, in millimetres. A scan in metres of anything that fits a room is.
 const PRINTABLE: f32 = 5.0;
+
+/// How the mesh stands in the file.
+struct Build {
+    /// What is added to the positions to give the vertices.
+    origin: [f64; 3],
+    /// What the build item adds to those.
+    shift: [f64; 3],
+    /// From there back to world coordinates.
+    offset: [f64; 3],
+    is_closed: bool,
+}
+
+impl Build {
+    /// `low` is the positions' least corner. Unless floats hold it `in_place`, the mesh's origin is left out.
+    fn of(portions: &Portions, low: DVec3, in_place: bool) -> Result<Self> {
+        let world = DVec3::from(portions.model.origin);
+        let origin = if in_place { world } else { DVec3::ZERO };
+        // In the digits that the lowest vertex is written with, so that it comes to zero in doubles as in floats.
+        let written = |least: f64| (least as f32).to_string().parse().unwrap_or(least);
+        let shift = (-(origin + low).map(written)).max(DVec3::ZERO);
+        // A whole number keeps the warning's offset short.
+        let shift = if in_place { shift } else { shift.ceil() } + 0.0;
+        let offset = (world - origin - shift + 0.0).into();
+        Ok(Self { origin: origin.into(), shift: shift.into(), offset, is_closed: is_closed(portions)? })
+    }
+}
 
 /// Returns warnings.
 pub fn write(portions: &Portions, sink: &mut dyn Write) -> Result<Vec<String>> {
     if portions.triangles == 0 {
         return Err(Error::new(ErrorCode::Empty, "the mesh has no triangles, and 3MF needs some"));
     }
-    let (mesh, in_place) = (portions.model, floats_suffice(portions)?);
+    let (bounds, in_place) = (portions.bounds()?, floats_suffice(portions)?);
+    let build = Build::of(portions, bounds.low.as_dvec3(), in_place)?;
     let mut archive = Archive::new(sink);
     for (name, text) in [("[Content_Types].xml", CONTENT_TYPES), ("_rels/.rels", RELATIONSHIPS)] {
         archive.add(name, [DECLARATION, text].concat().as_bytes())?;
     }
-    let origin = if in_place { mesh.origin } else { [0.0; 3] };
-    archive.add_with("3D/3dmodel.model", &mut |file| model(portions, origin, Output::new(file)))?;
+    archive.add_with("3D/3dmodel.model", &mut |file| model(portions, &build, Output::new(file)))?;
     archive.finish()?;
 
-    let mut warnings = Vec::from_iter((!in_place).then(|| moved("3MF", mesh)));
-    let longest = portions.bounds()?.size().max_element();
+    let mut warnings = Vec::from_iter((!in_place).then(|| moved("3MF", build.offset)));
+    let longest = bounds.size().max_element();
     if longest < PRINTABLE {
         warnings
             .push(format!("3MF is in millimetres, so the mesh is only {longest:.2} mm long. Set `size` to scale it."));
+    }
+    if !build.is_closed {
+        warnings.push("The mesh is not closed, so the 3MF holds a surface, which slicers may refuse. To print it, set `solid` or a `thickness`.".into());
     }
     Ok(warnings)
 }
@@ -72,9 +104,15 @@ impl Palette {
     }
 }
 
-fn model(portions: &Portions, origin: [f64; 3], mut output: Output<'_>) -> Result<()> {
+fn model(portions: &Portions, build: &Build, mut output: Output<'_>) -> Result<()> {
+    let &Build { origin, shift, offset: offset @ [x, y, z], is_closed } = build;
     output.text(DECLARATION);
     output.text(OPENING);
+    if offset != [0.0; 3] {
+        let words = format!("Add the offset ({x}, {y}, {z}) to the placed mesh to put it back.");
+        output.text(&format!("\n<metadata name=\"Description\">{words}</metadata>"));
+    }
+    output.text("\n<resources>");
     let palette = portions.model.colors.as_ref().map(|_| Palette::of(portions)).transpose()?;
     if let Some(Palette(words)) = &palette {
         output.text("\n<m:colorgroup id=\"1\">");
@@ -85,7 +123,8 @@ fn model(portions: &Portions, origin: [f64; 3], mut output: Output<'_>) -> Resul
         output.text("\n</m:colorgroup>");
     }
     let colored = if palette.is_none() { "" } else { " pid=\"1\" pindex=\"0\"" };
-    output.text(&format!("\n<object id=\"2\" type=\"model\"{colored}><mesh><vertices>"));
+    let kind = if is_closed { "model" } else { "surface" };
+    output.text(&format!("\n<object id=\"2\" type=\"{kind}\"{colored}><mesh><vertices>"));
     portions.each(&mut |Portion { mesh, own, .. }| {
         mesh.positions[..*own].iter().try_for_each(|position| {
             for (axis, before) in ["\n<vertex x=\"", "\" y=\"", "\" z=\""].into_iter().enumerate() {
@@ -114,6 +153,8 @@ fn model(portions: &Portions, origin: [f64; 3], mut output: Output<'_>) -> Resul
         }
         Ok(())
     })?;
-    output.text(CLOSING);
+    let [x, y, z] = shift;
+    output.text("\n</triangles></mesh></object></resources>\n<build>");
+    output.text(&format!("<item objectid=\"2\" transform=\"1 0 0 0 1 0 0 0 1 {x} {y} {z}\"/></build></model>\n"));
     output.finish()
 }

@@ -23,8 +23,9 @@ test("lib3mf reads a solid in millimetres, with its colours", async () => {
   );
 });
 
-test("a mesh in metres on a map gets a word about each", async () => {
+test("an open mesh in metres on a map gets a word about each", async () => {
   const file = await writeMesh(await reconstruct({ positions, origin: [5e5, 4e6, 0] }), "3mf");
-  assert.match(file.warnings.join(), /offset \(500000, 4000000, 0\).*only 2\.00 mm/);
-  assert.equal((await read3mf(new Uint8Array(await file.arrayBuffer()))).isSolid, false);
+  assert.match(file.warnings.join(), /offset \(49999[89], 399999[89], -1\).*only 2\.00 mm.*not closed/);
+  const { isValid, isSolid, warnings } = await read3mf(new Uint8Array(await file.arrayBuffer()));
+  assert.deepEqual([isValid, isSolid, warnings], [true, false, 0]);
 });

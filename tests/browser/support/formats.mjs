@@ -31,6 +31,7 @@ export async function read3mf(bytes) {
   return {
     warnings: reader.GetWarningCount(),
     isInMillimetres: model.GetUnit() === lib3mf.eModelUnit.MilliMeter,
+    isValid: object.IsValid(),
     isSolid: object.IsManifoldAndOriented(),
     positions: triples(object.GetVertexCount(), (at) => three(object.GetVertex(at), "Coordinates")),
     indices: triples(object.GetTriangleCount(), (at) => three(object.GetTriangle(at), "Indices")),
