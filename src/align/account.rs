@@ -24,8 +24,8 @@ pub(super) fn listed(names: &[String]) -> String {
 pub(super) fn fit_of(name: String, outcome: Outcome) -> ScanFit {
     match outcome {
         Outcome::Placed(place) => {
-            let pose = DMat4::from(place.pose).to_cols_array();
-            ScanFit { name, placed: true, overlap: place.overlap, residual: place.residual, pose }
+            let pose = DMat4::from(place.pose).to_cols_array().map(|entry| entry + 0.0);
+            ScanFit { name, placed: true, overlap: place.overlap + 0.0, residual: place.residual + 0.0, pose }
         }
         _ => ScanFit { name, pose: DMat4::IDENTITY.to_cols_array(), ..ScanFit::default() },
     }

@@ -104,7 +104,7 @@ fn both_ways(a: Geometry, b: Geometry, options: &CompareOptions, monitor: &dyn M
     Ok(Comparison {
         forward: one_way(a, pose, b, monitor)?,
         backward: one_way(b, pose.inverse(), a, monitor)?,
-        pose: options.align.then(|| DMat4::from(pose).to_cols_array()),
+        pose: options.align.then(|| DMat4::from(pose).to_cols_array().map(|entry| entry + 0.0)),
         warnings,
     })
 }
@@ -206,7 +206,7 @@ fn one_way(from: Geometry, pose: DAffine3, to: Geometry, monitor: &dyn Monitor) 
         Geometry::Cloud(_) => (at_points(points, &distance, monitor)?, None),
         Geometry::Mesh(mesh) => {
             let sides = Sides::new(mesh, &tree);
-            let signed = at_points(points, &|point| sides.distance(moved(point)), monitor)?;
+            let signed = at_points(points, &|point| sides.distance(moved(point)) + 0.0, monitor)?;
             (signed.iter().map(|distance| distance.abs()).collect(), Some(signed))
         }
     };

@@ -95,8 +95,9 @@ pub fn measure_with(mesh: &Mesh, options: &MeasureOptions, monitor: &dyn Monitor
         ));
     }
     Ok(Measures {
-        area: parts.each.iter().map(|part| part.area).sum(),
-        volume: (watertight && crossing.is_empty() && agree()).then_some(volume),
+        // A sum of nothing is −0, and adding zero turns that into 0.
+        area: parts.each.iter().map(|part| part.area).sum::<f64>() + 0.0,
+        volume: (watertight && crossing.is_empty() && agree()).then_some(volume + 0.0),
         watertight,
         crossings: crossing.len(),
         holes,
@@ -104,7 +105,7 @@ pub fn measure_with(mesh: &Mesh, options: &MeasureOptions, monitor: &dyn Monitor
         floating: (0..parts.each.len())
             .filter(|&part| !stance.0[part] && (!watertight || faces_out(part as u32)))
             .count(),
-        footprint: stance.1,
+        footprint: stance.1 + 0.0,
         boundary_edges,
         ground,
         warnings,

@@ -1,6 +1,7 @@
 //! What is done to a clean mesh for its purpose: it is cut free, made solid, simplified, textured and placed.
 
 mod close;
+mod need;
 mod place;
 mod samples;
 mod settle;
@@ -9,11 +10,12 @@ mod stance;
 mod texture;
 
 pub(crate) use self::close::{Closed, OVERHANGING, Scene};
+pub(crate) use self::need::Need;
 pub(crate) use self::place::{Placement, place};
 pub(crate) use self::simplify::{Goal, Simplified, simplify};
 pub(crate) use self::stance::{Isolated, Known, Pool, Stance};
 pub(crate) use self::texture::Paint;
-use crate::mesh::{Draft, Parts};
+use crate::mesh::{Condition, Draft, Parts};
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::progress::Progress;
 use crate::{CloseHoles, Options, Result, Subject, Texture};
@@ -33,11 +35,15 @@ pub(crate) struct Finishing<'a> {
     /// What is left of the option, in the mesh's frame.
     pub(crate) max_error: Option<f32>,
     pub(crate) colored: bool,
+    /// What cleaning found.
+    pub(crate) condition: Condition,
 }
 
 #[derive(Default)]
 pub(crate) struct Finished {
     pub(crate) closed: Closed,
+    /// That of the scanned surface, once pieces have gone and holes are closed.
+    pub(crate) condition: Condition,
     /// The share of the area.
     pub(crate) made_up: f32,
     /// The triangles before simplifying, and the mean and the largest distance that it added.
@@ -94,7 +100,8 @@ impl Finishing<'_> {
     pub(crate) fn run(&self, draft: &mut Draft, paint: Option<Paint>, progress: Progress) -> Result<Finished> {
         let [solid, simplify, texture] = weights(self.options, self.scene.subject);
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));
-        let mut finished = Finished { closed: self.close(draft, progress.part(0.0, marks[0]))?, ..Finished::default() };
+        let (closed, condition) = self.close(draft, progress.part(0.0, marks[0]))?;
+        let mut finished = Finished { closed, condition, ..Finished::default() };
         if self.options.close_holes.is_some() || is_solid(self.options) {
             finished.made_up = close::made_up(draft);
         }
@@ -115,8 +122,8 @@ impl Finishing<'_> {
     }
 
     /// Closes what cleaning left open, adds the wall, and chooses the pieces.
-    fn close(&self, draft: &mut Draft, progress: Progress) -> Result<Closed> {
-        let Self { options, scene, .. } = *self;
+    fn close(&self, draft: &mut Draft, progress: Progress) -> Result<(Closed, Condition)> {
+        let Self { options, scene, mut condition, .. } = *self;
         let share = options.min_piece.unwrap_or(if is_solid(options) { SCRAP } else { 0.0 });
         let (first, second) = (progress.part(0.0, 0.3), progress.part(0.3, 1.0));
         let progress = if self.thickness.is_some() { first } else { progress };
@@ -130,11 +137,15 @@ impl Finishing<'_> {
             if share > 0.0 {
                 closed.small = drop_small_parts(draft, share);
             }
+            if condition.is_exact && (closed.small > 0 || options.close_holes.is_some()) {
+                condition = draft.condition_since(condition);
+            }
         }
         if let Some(thickness) = self.thickness {
             scene.add_wall(draft, thickness, second)?;
+            condition.is_exact = false;
         }
-        Ok(closed)
+        Ok((closed, condition))
     }
 }
 

@@ -58,7 +58,9 @@ impl Placement {
         let origin = turn * DVec3::from(mesh.origin);
         let (anchor, origin) = if upright { (origin + foot, DVec3::ZERO) } else { (DVec3::ZERO, origin * scale) };
         (mesh.origin, mesh.upright, mesh.coordinate_system) = (origin.into(), upright, None);
-        (DMat4::from_translation(-anchor * scale) * DMat4::from_mat3(turn * scale)).to_cols_array()
+        let matrix = DMat4::from_translation(-anchor * scale) * DMat4::from_mat3(turn * scale);
+        // Adding zero turns −0 into 0.
+        matrix.to_cols_array().map(|entry| entry + 0.0)
     }
 }
 

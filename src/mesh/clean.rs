@@ -35,6 +35,9 @@ pub(crate) struct Condition {
     /// Their length and the mesh's area, both in supports.
     pub(crate) rim: f32,
     pub(crate) area: f32,
+    /// The openings are those of the mesh that the caller gets. Tiles count some on pieces that go.
+    #[serde(skip)]
+    pub(crate) is_exact: bool,
 }
 
 /// One tile's share of a mesh that was cleaned with its surroundings.
@@ -76,7 +79,7 @@ impl Draft {
         let withdrawn = mended.withdrawn.iter().flat_map(|patch| patch.triangles.clone());
         self.drop_triangles(&withdrawn.map(|at| at as u32).collect::<Vec<_>>());
         self.keep_vertices(&kept);
-        progress.reached(1.0).map(|()| (Condition { scraps, area: evidence, ..condition }, rim))
+        progress.reached(1.0).map(|()| (Condition { scraps, area: evidence, is_exact: true, ..condition }, rim))
     }
 
     /// Cleans all, but leaves only the triangles and the patches whose least welded vertex `is_own`, as a manifold
@@ -138,9 +141,21 @@ impl Draft {
     /// The count and the length of the open loops, as far as they and their vertices pass a test.
     fn openings(&self, mended: &Mended, counts: &dyn Fn(&[u32]) -> bool) -> Condition {
         let rings = || mended.open_loops();
-        let vertices = rings().flatten().filter(|&&at| counts(&[at])).map(|&at| &self.vertices[at as usize]);
-        let rim = vertices.map(|vertex| vertex.cell() / vertex.support().max(vertex.cell())).sum();
+        let rim = self.length_along(rings().flatten().filter(|&&at| counts(&[at])));
         Condition { openings: rings().filter(|ring| counts(ring)).count(), rim, ..Condition::default() }
+    }
+
+    /// In supports.
+    fn length_along<'a>(&self, boundary: impl Iterator<Item = &'a u32>) -> f32 {
+        let vertices = boundary.map(|&at| &self.vertices[at as usize]);
+        vertices.map(|vertex| vertex.cell() / vertex.support().max(vertex.cell())).sum()
+    }
+
+    /// That of a clean mesh which has lost pieces or holes since it was in the condition `before`.
+    pub(crate) fn condition_since(&mut self, before: Condition) -> Condition {
+        let loops = Rim::of(self).loops;
+        let area = pieces::pieces(self).1.values().map(|piece| piece.evidence).sum();
+        Condition { openings: loops.len(), rim: self.length_along(loops.iter().flatten()), area, ..before }
     }
 
     /// Closes a clean mesh's holes up to a diameter.

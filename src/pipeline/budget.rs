@@ -6,6 +6,7 @@ use super::explain::rounded;
 use super::sizing::{self, Sizing, natural_cell};
 use crate::centers::{Request, Supports};
 use crate::field::{Lattice, Layer, Levels};
+use crate::finish::Need;
 use crate::index::Ball;
 use crate::prepare::{Frame, Points, Policy, Scatter};
 use crate::tools::geometry::Bounds;
@@ -28,6 +29,8 @@ const BYTES_PER_POINT: f64 = 150.0;
 const BYTES_PER_KEPT_POINT: f64 = 105.0;
 /// The peak for a triangle: its block, the draft, the cleaning and the result.
 const BYTES_PER_TRIANGLE: f64 = 100.0;
+/// The unit of a [`Scene`](crate::finish::Scene)'s room.
+const BYTES_PER_CLOSED_TRIANGLE: f64 = 560.0;
 /// Kernel evaluations in the largest job: a few minutes on one core.
 const MAX_WORK: f64 = 2e11;
 /// Evaluations for each point beyond which an unasked cell size gives way. An even cloud takes about 130.
@@ -68,6 +71,29 @@ pub(super) fn admit(count: usize) -> Result<()> {
     Err(Error::new(
         ErrorCode::TooManyPoints,
         format!("{count} points do not fit in memory; thin them to {most} or fewer"),
+    ))
+}
+
+/// The memory that is left for finishing while this many points are held.
+fn left_beside(points: usize) -> f64 {
+    (memory() - BYTES_PER_KEPT_POINT * points as f64).max(0.0)
+}
+
+/// The triangles whose memory the lattices of a solid or a wall may take, beside this many points.
+pub(super) fn room_to_close(points: usize) -> f32 {
+    (left_beside(points) / BYTES_PER_CLOSED_TRIANGLE) as f32
+}
+
+/// Refuses to finish a mesh of `triangles`, beside this many points, if a step would run out of memory.
+pub(super) fn admit_finishing(need: Option<Need>, triangles: usize, points: usize) -> Result<()> {
+    let left = left_beside(points);
+    let Some(Need { bytes, option, remedy }) = need.filter(|need| need.bytes > left) else { return Ok(()) };
+    let [bytes, left] = [bytes, left].map(|bytes| rounded(bytes / 1e6));
+    Err(Error::new(
+        ErrorCode::TooLarge,
+        format!(
+            "`{option}` would take about {bytes} MB of memory for a mesh of {triangles} triangles, and there are {left} MB: {remedy}"
+        ),
     ))
 }
 

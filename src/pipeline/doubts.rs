@@ -105,12 +105,12 @@ fn poor_fit(Signs { scatter, off, .. }: Signs, options: &Options) -> Option<Stri
     (off > MANY_OFF).then(|| format!("The mesh follows its points poorly, with {percent}% of them off it. {cause}."))
 }
 
-/// `remedy` is that of [`remedy_for_tatters`].
-pub(super) fn of_mesh(condition: Condition, remedy: &str) -> Option<String> {
-    let Condition { scraps, openings, rim, area } = condition;
-    let is_tattered = rim > RAGGED * area.max(1.0) && openings + scraps > MANY_OPENINGS;
-    is_tattered
-        .then(|| format!("The mesh is in tatters, with {openings} open edges around its pieces and holes. {remedy}."))
+/// It has lost `small` pieces beside its scraps. `remedy` is that of [`remedy_for_tatters`].
+pub(super) fn of_mesh(condition: Condition, small: usize, remedy: &str) -> Option<String> {
+    let Condition { scraps, openings, rim, area, is_exact } = condition;
+    let is_tattered = rim > RAGGED * area.max(1.0) && openings + scraps + small > MANY_OPENINGS;
+    let count = if is_exact && openings > 1 { format!(", with {openings} openings") } else { String::new() };
+    is_tattered.then(|| format!("The mesh is in tatters{count}. {remedy}."))
 }
 
 pub(crate) fn remedy_for_tatters(scatter: Scatter, options: &Options) -> &'static str {

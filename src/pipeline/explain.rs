@@ -11,7 +11,8 @@ use crate::{AddedError, CoordinateSystem, Dropped, Method, NormalSource, Options
 pub(crate) fn rounded(value: f64) -> String {
     let short = format!("{value:.2e}");
     match short.parse::<f64>() {
-        Ok(value) if value == 0.0 || (1e-5..1e9).contains(&value) => value.to_string(),
+        Ok(0.0) => "0".into(),
+        Ok(value) if (1e-5..1e9).contains(&value) => value.to_string(),
         _ => short,
     }
 }
@@ -72,7 +73,7 @@ pub(crate) fn add_pieces(report: &mut Report, condition: Condition, small: usize
     report.scraps += condition.scraps + small;
     report.decisions.extend(scraps(condition.scraps).into_iter().chain(small_pieces(small)));
     let is_closed = is_watertight(options);
-    report.warnings.extend(doubts::of_mesh(condition, remedy).filter(|_| !is_closed));
+    report.warnings.extend(doubts::of_mesh(condition, small, remedy).filter(|_| !is_closed));
 }
 
 fn small_pieces(count: usize) -> Option<String> {

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::explain::rounded;
-use super::{Job, Reconstruction, closing, doubts, explain, standing};
+use super::{Job, Reconstruction, budget, closing, doubts, explain, standing};
 use crate::contour::Blocks;
 use crate::finish::{Finished, Finishing, Isolated, Known, Paint, Pool, Scene, Stance, place};
 use crate::mesh::{Cleaning, Condition, Draft, Edge, Rim, Vertex};
@@ -51,7 +51,7 @@ pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colore
 
 impl Recipe {
     /// For a mesh with this `up`, that may have been `isolated`.
-    fn finishing(&self, up: Vec3, isolated: Option<Isolated>) -> Finishing<'_> {
+    fn finishing(&self, up: Vec3, isolated: Option<Isolated>, condition: Condition) -> Finishing<'_> {
         let subject = if isolated.is_some() { Subject::Object } else { self.report.subject };
         let spent = self.report.added_error.map_or(0.0, |by_tiles| by_tiles.max);
         let max_error = self.options.max_error.map(|length| self.frame.length_in(length - spent));
@@ -72,6 +72,7 @@ impl Recipe {
             gap: self.diameter().filter(|&width| width > 0.0 && subject == Subject::Land),
             max_error,
             colored: self.colored,
+            condition,
         }
     }
 
@@ -92,9 +93,15 @@ impl Recipe {
         let (start, mut report) = (Finishing::start(&self.options, self.report.subject), self.report.clone());
         let mesh = job.stage(Stage::Clean, |progress| {
             let (condition, mut stance, isolated) = self.clean(&mut draft, progress.part(WELDING * start, start))?;
-            let finishing = self.finishing(stance.up, isolated);
+            let mut finishing = self.finishing(stance.up, isolated, condition);
             let point = |at: usize| self.colored_point(clouds, at);
             let count = clouds.iter().map(|cloud| cloud.positions.len()).sum();
+            // Tiles have their own memory, and have held the mesh against it.
+            if self.widening.is_some() {
+                let need = finishing.need(&draft, if self.colored { count } else { 0 });
+                budget::admit_finishing(need, draft.triangles.len(), count)?;
+                finishing.scene.room = budget::room_to_close(count);
+            }
             let paint = self.colored.then_some(Paint { count, point: &point });
             let finished = finishing.run(&mut draft, paint, progress.part(start, 1.0))?;
             stance.rest_on(finished.closed.base);
@@ -103,7 +110,7 @@ impl Recipe {
                 standing::explain_isolated(&mut report, isolated);
             }
             (report.vertices, report.triangles) = (draft.vertices.len(), draft.triangles.len());
-            explain::add_pieces(&mut report, condition, finished.closed.small, &self.options, self.remedy);
+            explain::add_pieces(&mut report, finished.condition, finished.closed.small, &self.options, self.remedy);
             closing::explain(&mut report, finished.closed, finished.made_up, finishing.scene.subject, &self.options);
             self.explain(&finished, &mut report);
             let (texture, coordinate_system) = (finished.texture, report.coordinate_system.clone());

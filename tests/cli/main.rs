@@ -288,6 +288,39 @@ fn a_refusal_ends_with_1_names_the_file_and_leaves_the_folder_as_it_was() {
 }
 
 #[test]
+fn no_figure_is_a_negative_zero() {
+    let folder = Folder::new();
+    folder.write("dot.xyz", "-1e-12 -0 0\n1 1 1\n");
+    folder.write("fin.obj", "v 0 0 0\nv 1 0 1\nv 0 1 1\nf 1 2 3\n");
+    let calls = [
+        "reconstruct south.csv north.csv -o ball.ply --solid --upright --up y --report r.json",
+        "measure ball.ply --json",
+        "measure fin.obj",
+        "measure fin.obj --base=-0 --json",
+        "compare fin.obj fin.obj --json --each",
+        "info dot.xyz",
+    ];
+    let said = calls.map(|call| folder.succeed(call).stdout).concat() + str::from_utf8(&folder.read("r.json")).unwrap();
+    let mut figures = said.split(|letter: char| !letter.is_ascii_digit() && !"-.e".contains(letter));
+    assert_eq!(figures.find(|it| it.starts_with('-') && it.trim_end_matches('.').parse() == Ok(0.0)), None, "{said}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn finishing_that_would_not_fit_in_memory_is_refused() {
+    let folder = Folder::new();
+    let steps = [("--cell-size 0.028 --max-error 1e-6", "--max-error"), ("--texture 8192", "--texture")];
+    for (flags, named) in steps {
+        let call = format!("ulimit -v 100000; \"$0\" reconstruct south.csv north.csv -o a.glb --threads 1 {flags}");
+        let mut shell = Command::new("sh");
+        let output = shell.args(["-c", &call, env!("CARGO_BIN_EXE_hermesh")]).current_dir(&folder.0).output().unwrap();
+        let told = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(1) && told.contains(named) && told.contains("memory"), "{told}");
+        assert_eq!(folder.names(), ["north.csv", "south.csv"]);
+    }
+}
+
+#[test]
 fn a_finished_mesh_comes_with_its_files_and_a_report_of_what_it_cost() {
     let folder = Folder::new();
     let flags = "--solid --max-triangles 400 --max-error 1e-4 --texture 128 --upright --size 50 --min-piece 1 --crop -1e9,-1e9,-1,1e9,1e9,9";

@@ -1,6 +1,6 @@
 //! A doubtful mesh says so, and a good one does not.
 
-use hermesh::{CenterChoice, Options, Report};
+use hermesh::{CenterChoice, Model, Options, Report};
 
 use crate::judge::{run, topology};
 use crate::measures::*;
@@ -26,11 +26,17 @@ fn a_good_scan_of_an_object_gets_no_warning() {
 #[test]
 fn a_mesh_in_tatters_gets_a_warning() {
     // Supports that are narrower than the noise is thick cannot join the points.
-    let result = run(pebble_scan(Flaws::noise(0.03)).cloud(), |options| {
-        (options.support, options.cell_size, options.centers) = (Some(0.02), Some(0.01), CenterChoice::All);
+    let (mut model, mut options) = (Model::new(pebble_scan(Flaws::noise(0.03)).cloud()), Options::default());
+    (options.support, options.cell_size, options.centers) = (Some(0.02), Some(0.01), CenterChoice::All);
+    let [all, left] = [None, Some(0.2)].map(|min_piece| {
+        options.min_piece = min_piece;
+        let result = model.reconstruct(&options, &()).unwrap();
+        let openings = topology(&result.mesh).boundary_loops;
+        assert_warns(&result.report, &format!("{TATTERS}, with {openings} openings"), true);
+        openings
     });
-    assert_above("the count of openings", topology(&result.mesh).boundary_loops as f32, 100.0);
-    assert_warns(&result.report, TATTERS, true);
+    assert_above("the count of openings", all as f32, 100.0);
+    assert!(left < all);
 }
 
 #[test]

@@ -32,7 +32,7 @@ impl Account<'_> {
     pub(super) fn basis(&self) -> String {
         let Self { options, land, volumes, .. } = self;
         let mut basis = match self.reference {
-            Reference::Level(_) => format!("The level Z = {}", options.base.unwrap_or_default()),
+            Reference::Level(_) => format!("The level Z = {}", options.base.unwrap_or_default() + 0.0),
             Reference::Ground(fit) => {
                 let from = if options.outline.is_some() { "the outline" } else { "the outer edge" };
                 let degrees = fit.slope.atan().to_degrees().round() as u32;

@@ -101,8 +101,8 @@ impl<'a> Request<'a> {
         let account =
             Account { options, land: &land, surface: &surface, reference: &reference, volumes: &volumes, outlined };
         let ground = Ground {
-            above: volumes.above * surface.width.powi(3),
-            below: volumes.below * surface.width.powi(3),
+            above: volumes.above * surface.width.powi(3) + 0.0,
+            below: volumes.below * surface.width.powi(3) + 0.0,
             area: volumes.area * surface.width.powi(2),
             basis: account.basis(),
             heights: self.heights(mesh, &land, &surface, &reference),

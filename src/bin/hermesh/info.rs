@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 impl Summary {
     fn of(Loaded { cloud, format, dropped, classes, warnings, .. }: Loaded) -> Self {
         let count = cloud.positions.len() as f64;
-        let world = |position: DVec3| (DVec3::from(cloud.origin) + position).to_array();
+        let world = |position: DVec3| (DVec3::from(cloud.origin) + position + 0.0).to_array();
         let (mut min, mut max, mut sum) = (Vec3::MAX, Vec3::MIN, DVec3::ZERO);
         for position in cloud.positions.iter().map(|&position| Vec3::from(position)) {
             (min, max, sum) = (min.min(position), max.max(position), sum + position.as_dvec3());
@@ -76,7 +76,11 @@ impl Summary {
         let size = DVec3::from(self.max) - DVec3::from(self.min);
         // Six digits of the cloud's own size, whatever its units.
         let decimals = if size == DVec3::ZERO { 6 } else { (6.0 - size.max_element().log10()).max(0.0) as usize };
-        let triple = |[x, y, z]: [f64; 3]| format!("{x:.decimals$}  {y:.decimals$}  {z:.decimals$}");
+        let figure = |value: f64| {
+            let text = format!("{value:.decimals$}");
+            if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+        };
+        let triple = |values: [f64; 3]| values.map(figure).join("  ");
         let dropped = self.dropped.to_string();
         let mut rows = vec![
             ("format", self.format.to_owned()),

@@ -16,7 +16,8 @@ export function counted(value: number, one: string, many = `${one}s`): string {
 /** A measured quantity, to three digits. */
 export function amount(value: number): string {
   const size = Math.abs(value);
-  if (size === 0 || (size >= 1e-5 && size < 1e9)) return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+  if (size === 0) return "0";
+  if (size >= 1e-5 && size < 1e9) return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
   const [digits, exponent] = value.toExponential(1).split("e");
   const raised = exponent
     .replace("+", "")
@@ -27,7 +28,7 @@ export function amount(value: number): string {
 
 /** A coordinate, with the digits that tell places apart in a scan of size `span`. */
 export function coordinate(value: number, span: number): string {
-  return value.toFixed(Math.min(20, Math.max(0, 3 - Math.floor(Math.log10(span || 1)))));
+  return value.toFixed(Math.min(20, Math.max(0, 3 - Math.floor(Math.log10(span || 1))))).replace(/^-(?=[0.]+$)/, "");
 }
 
 export function dimensions(size: Vec3): string {
