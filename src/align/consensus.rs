@@ -19,7 +19,7 @@ const SLACK: f32 = 1.2;
 /// Cosines between normals and lines differ by up to this.
 const BEND: f32 = 0.25;
 /// Matches within this many voxels of each other have much the same neighbours, so they agree whether true or not.
-const APART: f32 = 4.0;
+const APART: f32 = 6.0;
 /// Matches that a motion is grown from.
 const SEEDS: usize = 48;
 const FEWEST: usize = 4;

@@ -17,8 +17,9 @@ use crate::tools::simd::Triple;
 use crate::tools::sorting::{float_key, sort_by_key};
 use crate::tools::statistics::spread;
 
-/// In voxels.
-const RADIUS: f32 = 7.0;
+/// The radii of a description, in voxels. The first finds more where scans overlap only at their rims, and the second
+/// where they are noisy.
+pub(super) const RADII: [f32; 2] = [5.0, 8.0];
 const SHELLS: usize = 3;
 /// The sums of a shell: its weight, six real products, and seven complex ones.
 const SUMS: usize = 21;
@@ -34,12 +35,12 @@ type Figures = [f32; FIGURES];
 pub(super) type Description = [i16; KEPT];
 
 /// The discs of a surface that have most shape, with their figures.
-pub(super) fn keypoints(surface: &Surfels) -> Vec<(Surfel, Figures)> {
+pub(super) fn keypoints(surface: &Surfels, radius: f32) -> Vec<(Surfel, Figures)> {
     let (mut search, mut near, mut found) = (Search::default(), Vec::new(), Vec::new());
     for leaf in (1..surface.tree.starts().len()).map(|leaf| surface.tree.leaf(leaf - 1)) {
         let bounds = Bounds::of_centers(&surface.balls[leaf.clone()]);
         near.clear();
-        near.extend(search.gather(&surface.tree, &surface.balls, bounds, RADIUS).chunks(4).map(|four| {
+        near.extend(search.gather(&surface.tree, &surface.balls, bounds, radius).chunks(4).map(|four| {
             let lanes = |value: &dyn Fn(&Surfel) -> Vec3A, absent: f32| {
                 let lane = |at: usize| four.get(at).map(|&at| value(&surface.all[at as usize]).extend(0.0));
                 let [x, y, z, _] =
@@ -48,7 +49,7 @@ pub(super) fn keypoints(surface: &Surfels) -> Vec<(Surfel, Figures)> {
             };
             [lanes(&|it| it.place, 1e9), lanes(&|it| it.normal, 0.0)]
         }));
-        found.extend(surface.all[leaf].iter().filter_map(|surfel| Some((*surfel, figures(surfel, &near)?))));
+        found.extend(surface.all[leaf].iter().filter_map(|surfel| Some((*surfel, figures(surfel, &near, radius)?))));
     }
     let mut order = Vec::from_iter(found.iter().map(|it| it.1.iter().map(|it| it * it).sum::<f32>()).enumerate());
     sort_by_key(&mut order, |it| !float_key(it.1.into()));
@@ -57,7 +58,7 @@ pub(super) fn keypoints(surface: &Surfels) -> Vec<(Surfel, Figures)> {
 }
 
 /// There are none for a disc with few neighbours. `near` has places and normals, four at a time.
-fn figures(surfel: &Surfel, near: &[[Triple<f32x4>; 2]]) -> Option<Figures> {
+fn figures(surfel: &Surfel, near: &[[Triple<f32x4>; 2]], radius: f32) -> Option<Figures> {
     let (u, v) = surfel.normal.any_orthonormal_pair();
     let [place, u, v, w] = [surfel.place, u, v, surfel.normal].map(|vector| Triple::<f32x4>::splat(&vector.into()));
     let times = |a: [f32x4; 2], b: [f32x4; 2]| [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
@@ -65,7 +66,7 @@ fn figures(surfel: &Surfel, near: &[[Triple<f32x4>; 2]]) -> Option<Figures> {
     for &[other, normal] in near {
         let offset = other.minus(place);
         let square = offset.dot(offset);
-        let is_near = square.simd_lt(f32x4::splat(RADIUS * RADIUS)) & square.simd_gt(f32x4::splat(0.01));
+        let is_near = square.simd_lt(f32x4::splat(radius * radius)) & square.simd_gt(f32x4::splat(0.01));
         if is_near.to_bitmask() == 0 {
             continue;
         }
@@ -83,14 +84,14 @@ fn figures(surfel: &Surfel, near: &[[Triple<f32x4>; 2]]) -> Option<Figures> {
             e * z[0], e * z[1], tilt[0], tilt[1], steep * z[0], steep * z[1],
             e * z2[0], e * z2[1], tilt_z[0], tilt_z[1], lean[0], lean[1], tilt_z2[0], tilt_z2[1],
         ];
-        let level = distance * ((SHELLS + 1) as f32 / RADIUS);
+        let level = distance * ((SHELLS + 1) as f32 / radius);
         for (shell, sums) in sums.iter_mut().enumerate() {
             let weight = (f32x4::ONE - (level - (shell + 1) as f32).abs()).fast_max(f32x4::ZERO) & is_near;
             sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += weight * product);
         }
     }
     let sums = sums.map(|sums| sums.map(|sum| sum.to_array().iter().sum::<f32>()));
-    if sums.iter().any(|sums| sums[0] < 2.0) || surfel.radius == 0.0 {
+    if sums.iter().any(|sums| sums[0] < 1.0) || surfel.radius == 0.0 {
         return None;
     }
     let means = sums.map(|sums| sums.map(|sum| sum / sums[0]));

@@ -108,6 +108,7 @@ impl Fit {
             for surfel in spread(own.all.len(), own.all.len().div_ceil(STRIDE)).map(|at| &own.all[at]) {
                 let surfel = surfel.moved(&fit.motion, fit.is_flipped);
                 let Some(contact) = other.contact(&surfel, REACH) else { continue };
+                agreement.met += STRIDE as f32;
                 let are_flat = surfel.is_flat && contact.other.is_flat && contact.other.is_inner;
                 let is_off =
                     (surfel.place - contact.other.place).dot(contact.other.normal).abs().min(contact.height.abs())
@@ -178,6 +179,8 @@ pub(super) struct Agreement {
     pub(super) tight: f32,
     /// Those that lie near the other but not on it, as where two surfaces cross or drift apart.
     pub(super) loose: f32,
+    /// All that lie near the other, with those that say nothing.
+    pub(super) met: f32,
     /// The share of the smaller surface that is tight.
     pub(super) overlap: f32,
     /// See [`Equations::hold`].

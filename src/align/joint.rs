@@ -15,8 +15,10 @@ use crate::tools::bits::mix;
 use crate::tools::statistics::{median, spread};
 use crate::vocabulary::progress::Progress;
 
-/// Contacts of one scan, and of one disc.
-const CONTACTS: usize = 5000;
+/// A scan gets this many contacts for each voxel of scatter, which they must average out, within these limits.
+const CONTACTS: f32 = 70_000.0;
+const CONTACT_LIMITS: [f32; 2] = [3000.0, 12_000.0];
+/// The most contacts of one disc.
 const PER_DISC: usize = 3;
 /// Discs that show whether a scan meets another at all.
 const PROBES: usize = 128;
@@ -64,9 +66,10 @@ pub(super) struct Joint<'a> {
 }
 
 impl<'a> Joint<'a> {
-    /// Finds where the members lie over each other.
-    pub(super) fn new(views: &'a Views, members: &[Member], progress: Progress) -> Result<Self> {
-        let found = progress.map((0..members.len()).collect(), |own| links_of(views, members, own))?;
+    /// Finds where the members lie over each other. `scatter` is their usual height over each other.
+    pub(super) fn new(views: &'a Views, members: &[Member], scatter: f32, progress: Progress) -> Result<Self> {
+        let wanted = (CONTACTS * scatter).clamp(CONTACT_LIMITS[0], CONTACT_LIMITS[1]) as usize;
+        let found = progress.map((0..members.len()).collect(), |own| links_of(views, members, own, wanted))?;
         let covered = found.iter().map(|it| it.1).collect();
         Ok(Self { views, links: found.into_iter().flat_map(|it| it.0).collect(), covered })
     }
@@ -190,7 +193,7 @@ pub(super) struct MemberFit {
 }
 
 /// A member's links, and the share of its surface that lies on others.
-fn links_of(views: &Views, members: &[Member], own: usize) -> (Vec<Link>, f32) {
+fn links_of(views: &Views, members: &[Member], own: usize, wanted: usize) -> (Vec<Link>, f32) {
     let (from, view) = (members[own], &views[members[own].scan]);
     let partners = (0..members.len()).filter(|&other| other != own).filter_map(|other| {
         let (onto, coarse) = (members[other], &view.coarse.all);
@@ -221,7 +224,7 @@ fn links_of(views: &Views, members: &[Member], own: usize) -> (Vec<Link>, f32) {
         }
         let area = surfel.radius * surfel.radius;
         (contacts, looked, covered) = (contacts + found, looked + area, covered + area * f32::from(is_covered));
-        if contacts >= CONTACTS {
+        if contacts >= wanted {
             break;
         }
     }

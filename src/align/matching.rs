@@ -27,10 +27,11 @@ pub(super) struct Features {
 }
 
 impl Features {
-    pub(super) fn of(views: &Views, progress: Progress) -> Result<Vec<Self>> {
+    pub(super) fn of(views: &Views, radius: f32, progress: Progress) -> Result<Vec<Self>> {
         let scans = views.all.iter().collect();
-        let found =
-            progress.part(0.0, 0.8).map(scans, |view| view.iter().flat_map(|it| keypoints(&it.coarse)).collect())?;
+        let found = progress
+            .part(0.0, 0.8)
+            .map(scans, |view| view.iter().flat_map(|it| keypoints(&it.coarse, radius)).collect())?;
         let components = Components::of(&found);
         let mut all = progress.part(0.8, 0.9).map(
             found.into_iter().zip(&views.all).collect(),

@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
+use super::describe::RADII;
 use super::equations::{Equations, motion_of};
 use super::fit::is_same;
 use super::groups::Groups;
@@ -46,10 +47,10 @@ pub(crate) fn fit_onto(
     if views.usable().len() < 2 {
         return Ok((DAffine3::IDENTITY, Some(UNMOVED)));
     }
-    let (mut groups, features) = (Groups::new(&views), Features::of(&views, progress)?);
-    let [forth, back] = [[1, 0], [0, 1]].map(|scans| hints(&views, &features, scans));
-    let starts = forth.iter().map(|hint| hint.motion).chain(back.iter().map(|hint| hint.motion.inverse()));
-    let starts = [views.as_given(1, 0)].into_iter().chain(starts).collect();
+    let (mut groups, mut starts) = (Groups::new(&views), vec![views.as_given(1, 0)]);
+    for radius in RADII {
+        starts.extend(hints(&views, &Features::of(&views, radius, progress)?, [1, 0]).iter().map(|hint| hint.motion));
+    }
     let mut trials = Vec::from_iter(
         progress
             .map(starts, |motion| groups.try_at([1, 0], motion))?

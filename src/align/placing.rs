@@ -64,17 +64,10 @@ pub(super) fn place(
     let mut loose = join_close(&mut groups, &met, Trust::FromOtherEyes, progress.part(0.18, 0.2))?;
     let given_joins = groups.taken.len();
 
-    let (mut search, mut waiting) = (None, by_hand);
-    let mut share = progress.part(0.3, 0.8);
+    let (mut search, mut waiting, mut share) = (Search::default(), by_hand, progress.part(0.2, 0.8));
     loop {
-        if groups.count() > waiting.len() + 1 {
-            let search = match &mut search {
-                Some(search) => search,
-                none => none.insert(Search::new(&groups, progress.part(0.2, 0.3))?),
-            };
-            search.run(&mut groups, &waiting, share)?;
-            share = progress.part(0.8, 0.8);
-        }
+        search.run(&mut groups, &waiting, share)?;
+        share = share.part(1.0, 1.0);
         // A scan that was placed by hand may be the link that others lacked.
         let before = waiting.len();
         waiting.retain(|&scan| !join_by_hand(&mut groups, scan, pairs));
@@ -89,7 +82,7 @@ pub(super) fn place(
         () if views.all[scan].is_none() => Outcome::Shapeless,
         () if waiting.contains(&scan) => Outcome::Mispaired,
         () if groups.members(groups.of[scan]).count() > 1 => Outcome::Apart,
-        () if search.as_ref().is_some_and(|search| search.is_in_doubt(groups.of[scan])) => Outcome::InDoubt,
+        () if search.is_in_doubt(groups.of[scan]) => Outcome::InDoubt,
         () => Outcome::Unmatched,
     };
     let mut outcomes = Vec::from_iter((0..samples.len()).map(outcome));
@@ -122,12 +115,12 @@ pub(super) fn refined(
     let member =
         |scan| Member { scan, pose: rigid(first).inverse() * rigid(scan), is_flipped: groups.places[scan].is_flipped };
     let mut members = Vec::from_iter(groups.members(group).map(member));
-    let joint = Joint::new(views, &members, progress.part(0.0, 0.15))?;
+    let heights = median(groups.taken.iter().map(|trial| trial.agreement.height));
+    let joint = Joint::new(views, &members, heights, progress.part(0.0, 0.15))?;
     let loose =
         loose.iter().map(Vec::as_slice).filter(|scans| groups.of[scans[0]] == group && joint.is_loose(&members, scans));
     let loose = Vec::from_iter(loose);
     // Where the sides are guessed, a gap in a loop looks like a thin wall, which must not be closed.
-    let heights = median(groups.taken.iter().map(|trial| trial.agreement.height));
     let has_sides = members.iter().all(|member| views[member.scan].has_sides);
     let scale = if has_sides { GAP } else { GAP.min(heights.max(0.01)) };
     joint.refine(&mut members, scale, &loose, progress.part(0.15, 0.9))?;

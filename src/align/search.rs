@@ -7,69 +7,78 @@
 use glam::Affine3A;
 use rustc_hash::FxHashMap;
 
+use super::describe::RADII;
 use super::fit::is_same;
 use super::groups::Groups;
 use super::hints::{Hint, hints};
 use super::matching::Features;
 use super::trial::{Demand, Trial, Verdict};
+use super::view::Views;
 use crate::Result;
 use crate::tools::sorting::{float_key, sort_by_key};
 use crate::vocabulary::progress::Progress;
 
 /// Pairs that each group gets in the first round. It doubles in each round after.
 const FIRST_PAIRS: usize = 2;
-/// A scan is matched with at most this many others.
-const MOST_PAIRS: usize = 24;
+/// A scan is matched with at most this many others, at each radius.
+const MOST_PAIRS: usize = 20;
 /// Motions that are tried for a pair of groups.
 const MOTIONS: usize = 6;
 
+#[derive(Default)]
 pub(super) struct Search {
-    features: Vec<Features>,
-    /// The pairs that are yet to be matched, the likeliest first.
-    untried: Vec<[usize; 2]>,
-    matched: Vec<usize>,
+    /// One for each of the [`RADII`] that was needed so far.
+    levels: Vec<Level>,
     /// The strongest first.
     hints: Vec<Hint>,
     /// The fits of the first group on the second, for as long as neither changes or gets a new hint.
     trials: FxHashMap<[usize; 2], Vec<Trial>>,
 }
 
-impl Search {
-    pub(super) fn new(groups: &Groups, progress: Progress) -> Result<Self> {
-        let (features, scans) = (Features::of(groups.views, progress)?, groups.views.usable());
-        let pairs = scans.iter().flat_map(|&a| scans.iter().take_while(move |&&b| b < a).map(move |&b| [a, b]));
-        let mut untried = Vec::from_iter(pairs);
-        sort_by_key(&mut untried, |&[a, b]| !float_key(features[a].likeness(&features[b]).into()));
-        Ok(Self {
-            matched: vec![0; features.len()],
-            features,
-            untried,
-            hints: Vec::new(),
-            trials: FxHashMap::default(),
-        })
-    }
+/// The scans as they are described at one radius.
+struct Level {
+    features: Vec<Features>,
+    /// The pairs that are yet to be matched, the likeliest first.
+    untried: Vec<[usize; 2]>,
+    /// How many others each scan was matched with.
+    matched: Vec<usize>,
+}
 
+impl Search {
     /// Joins all that it can, but for the scans that are `set_aside`.
     pub(super) fn run(&mut self, groups: &mut Groups, set_aside: &[usize], progress: Progress) -> Result<()> {
-        let (mut each, mut left) = (FIRST_PAIRS, 1.0);
+        // How long this takes is not known beforehand, so each step gets a share of what is left.
+        let mut done = 0.0;
+        let mut next_share = || {
+            let start = done;
+            done += 0.35 * (1.0 - done);
+            progress.part(start, done)
+        };
         self.trials.clear();
-        loop {
-            let (pairs, round) =
-                (self.next_pairs(groups, set_aside, each), progress.part(1.0 - left, 1.0 - left / 2.0));
-            if pairs.is_empty() {
+        for (level, radius) in RADII.into_iter().enumerate() {
+            if groups.count() <= set_aside.len() + 1 {
                 break;
             }
-            let found = round.part(0.0, 0.7).map(pairs, |scans| hints(groups.views, &self.features, scans))?;
-            for hint in found.into_iter().flatten() {
-                self.trials.remove(&ordered(groups, &hint));
-                self.hints.push(hint);
+            if level == self.levels.len() {
+                self.levels.push(Level::of(groups.views, radius, next_share())?);
             }
-            sort_by_key(&mut self.hints, |hint| !float_key(hint.merit.into()));
-            while self.join_one(groups, Demand::Strong, round.part(0.7, 0.7))? {}
-            (each, left) = (each * 2, left / 2.0);
+            let mut each = FIRST_PAIRS;
+            while let pairs @ [_, ..] = &self.levels[level].next_pairs(groups, set_aside, each)[..] {
+                let (share, features) = (next_share(), &self.levels[level].features);
+                let found = share.map(pairs.to_vec(), |scans| hints(groups.views, features, scans))?;
+                for hint in found.into_iter().flatten() {
+                    self.trials.remove(&ordered(groups, &hint));
+                    self.hints.push(hint);
+                }
+                sort_by_key(&mut self.hints, |hint| !float_key(hint.merit.into()));
+                while self.join_one(groups, Demand::Strong, share.part(1.0, 1.0))? {}
+                each *= 2;
+            }
+            let share = next_share().part(1.0, 1.0);
+            while self.join_one(groups, Demand::Strong, share)? || self.join_one(groups, Demand::Firm, share)? {}
         }
         // A file's normals may all point the wrong way, so at last they are not heeded.
-        let last = progress.part(1.0 - left, 1.0 - left);
+        let last = progress.part(1.0, 1.0);
         while self.join_one(groups, Demand::Strong, last)?
             || self.join_one(groups, Demand::Firm, last)?
             || self.join_one(groups, Demand::Usual(&groups.taken.clone()), last)?
@@ -82,23 +91,6 @@ impl Search {
     pub(super) fn is_in_doubt(&self, group: usize) -> bool {
         let is_doubt = |trials: &[Trial]| matches!(Verdict::of(trials, Demand::Firm), Verdict::InDoubt);
         self.trials.iter().any(|(both, trials)| both.contains(&group) && is_doubt(trials))
-    }
-
-    /// Takes out the likeliest pairs, so that each group has `each` of them if it can.
-    fn next_pairs(&mut self, groups: &Groups, set_aside: &[usize], each: usize) -> Vec<[usize; 2]> {
-        let (mut taken, matched) = (vec![0; groups.of.len()], &mut self.matched);
-        let is_next = |scans: &mut [usize; 2]| {
-            let both = scans.map(|scan| groups.of[scan]);
-            let is_wanted = both[0] != both[1]
-                && scans.iter().all(|scan| !set_aside.contains(scan) && matched[*scan] < MOST_PAIRS)
-                && both.iter().any(|&group| taken[group] < each);
-            if is_wanted {
-                both.into_iter().for_each(|group| taken[group] += 1);
-                scans.iter().for_each(|&scan| matched[scan] += 1);
-            }
-            is_wanted
-        };
-        self.untried.extract_if(.., is_next).collect()
     }
 
     /// Joins the first pair of groups that has a sure fit to the `demand`, if there is one.
@@ -145,6 +137,33 @@ impl Search {
             }
         }
         Ok(trials)
+    }
+}
+
+impl Level {
+    fn of(views: &Views, radius: f32, progress: Progress) -> Result<Self> {
+        let (features, scans) = (Features::of(views, radius, progress)?, views.usable());
+        let pairs = scans.iter().flat_map(|&a| scans.iter().take_while(move |&&b| b < a).map(move |&b| [a, b]));
+        let mut untried = Vec::from_iter(pairs);
+        sort_by_key(&mut untried, |&[a, b]| !float_key(features[a].likeness(&features[b]).into()));
+        Ok(Self { matched: vec![0; features.len()], features, untried })
+    }
+
+    /// Takes out the likeliest pairs, so that each group has `each` of them if it can.
+    fn next_pairs(&mut self, groups: &Groups, set_aside: &[usize], each: usize) -> Vec<[usize; 2]> {
+        let (mut taken, matched) = (vec![0; groups.of.len()], &mut self.matched);
+        let is_next = |scans: &mut [usize; 2]| {
+            let both = scans.map(|scan| groups.of[scan]);
+            let is_wanted = both[0] != both[1]
+                && scans.iter().all(|scan| !set_aside.contains(scan) && matched[*scan] < MOST_PAIRS)
+                && both.iter().any(|&group| taken[group] < each);
+            if is_wanted {
+                both.into_iter().for_each(|group| taken[group] += 1);
+                scans.iter().for_each(|&scan| matched[scan] += 1);
+            }
+            is_wanted
+        };
+        self.untried.extract_if(.., is_next).collect()
     }
 }
 

@@ -8,7 +8,7 @@ use super::fit::{Agreement, Fit};
 use super::planes::Plainness;
 use super::sight::{Sight, hidden};
 use super::surfels::Surfels;
-use crate::tools::statistics::median;
+use crate::tools::statistics::quantile;
 
 /// A fit of this [merit](Trial::merit) is taken at once.
 const STRONG: f32 = 2.0;
@@ -33,6 +33,8 @@ const CHANGED: [f32; 2] = [0.12, 3.0];
 const PROMISE: f32 = 0.003;
 /// The mean height of a good scanner's true fit in voxels, and that under which the discs themselves are too coarse.
 const FINE: [f32; 2] = [0.05, 0.015];
+/// In foliage and rubble nothing is flat enough to be at fault, and up to this share of the discs agree by chance.
+const BY_CHANCE: f32 = 0.45;
 /// The share at fault that says nothing.
 const USUAL_FAULT: f32 = 0.005;
 
@@ -62,14 +64,12 @@ impl Trial {
 
     pub(super) fn of(fit: Fit, surfaces: [&Surfels; 2], has_sides: [bool; 2], sights: &[Sight]) -> Self {
         let (trial, count) = (Self::at_a_glance(fit, surfaces), |side: f32| hidden(fit, surfaces, sights, side));
-        let hidden = match has_sides {
-            _ if !trial.is_plausible() => 0.0,
-            [_, true] => count(1.0),
-            [true, _] => count(if fit.is_flipped { -1.0 } else { 1.0 }),
-            _ => match count(1.0) {
-                outward if outward > CHANCE => outward.min(count(-1.0)),
-                outward => outward,
-            },
+        // Seen from afar, a scan's front may as well be its back.
+        let hidden = match trial.is_plausible().then(|| count(1.0)).unwrap_or(0.0) {
+            outward if outward > CHANCE && sights.iter().any(|it| matches!(it, Sight::Along(_))) => {
+                outward.min(count(-1.0))
+            }
+            outward => outward,
         };
         let trial = Self { hidden, is_inside_out: fit.is_flipped && has_sides == [true; 2], ..trial };
         match trial.is_plausible() && trial.firmness() > SLIGHT {
@@ -80,8 +80,8 @@ impl Trial {
 
     /// The share that is at fault, where the surfaces meet.
     pub(super) fn fault(&self) -> f32 {
-        let faults = self.agreement.loose + self.hidden;
-        (faults + 1.0) / (self.agreement.tight + faults + 1.0)
+        let (Agreement { tight, met, .. }, faults) = (self.agreement, self.agreement.loose + self.hidden);
+        if tight > BY_CHANCE * met { faults / (tight + faults) } else { 1.0 }
     }
 
     /// Whether it is worth a closer look.
@@ -156,7 +156,7 @@ impl Demand<'_> {
             Self::Strong | Self::AnySide => trial.merit() > STRONG,
             Self::Firm => trial.firmness() > FIRM,
             Self::Usual(taken) => {
-                let usual = |of: fn(&Trial) -> f32| median(taken.iter().map(of));
+                let usual = |of: fn(&Trial) -> f32| quantile(&mut Vec::from_iter(taken.iter().map(of)), 0.75);
                 let is_usual = match taken.iter().any(|it| it.firmness() > FIRM) {
                     true => {
                         trial.fault() < AS_USUAL * usual(Trial::fault) + 4.0 * USUAL_FAULT

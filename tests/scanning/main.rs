@@ -14,6 +14,7 @@ mod scanner;
 mod scenes;
 mod solids;
 
+mod aligning;
 mod detail;
 mod evidence;
 mod invention;
