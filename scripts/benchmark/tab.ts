@@ -1,6 +1,7 @@
 // The measurements that run in the browser's tab. Times are in seconds, from typed arrays in to mesh out.
 
 import {
+  align,
   type Cloud,
   type Mesh,
   Model,
@@ -22,6 +23,8 @@ export interface Task {
   scan?: string;
   /** Or a file in any format. */
   file?: string;
+  /** Or several, to align. */
+  files?: string[];
   finishes?: Options[];
 }
 
@@ -71,6 +74,16 @@ export async function time(task: Task): Promise<Timing & { first: number; memory
   const [first] = await timed(() => reconstruct(cloud, task.options));
   const timing = await best(task.runs, () => reconstruct(cloud, task.options));
   return { ...timing, first, memoryBytes: (await start()).memoryBytes };
+}
+
+/** The best time to read the files and align them. */
+export async function aligning({ files = [], runs }: Task): Promise<number> {
+  const blobs = await Promise.all(files.map(async (file) => (await fetch(`/${file}`)).blob()));
+  const work = async (): Promise<unknown> => align(await Promise.all(blobs.map((blob) => readCloud(blob))));
+  await work();
+  let least = Infinity;
+  for (let run = 0; run < runs; run++) least = Math.min(least, (await timed(work))[0]);
+  return least;
 }
 
 export async function update(task: Task): Promise<Record<"rebuild" | "added" | "fetched" | "changed", number>> {

@@ -7,13 +7,14 @@ use super::fit::{ALONG, Fit, REACH};
 use super::given::meeting;
 use super::groups::Groups;
 use super::sample::Sample;
+use super::scans_of;
 use super::view::Views;
 use crate::tools::sets::Sets;
 use crate::tools::statistics::{quantile, spread};
 use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Result};
 
-/// The scans that are looked at, and the points of each. This runs before every mesh of several scans.
+/// The last scans, which are looked at, and the points of each. This runs before every mesh of several scans.
 const SCANS: usize = 32;
 const POINTS: usize = 12_000;
 const PROBES: usize = 400;
@@ -22,8 +23,6 @@ const TRIES: usize = 3;
 /// Scans are out of line if they lie this many spacings apart, and sliding brings them this much nearer.
 const VISIBLE: f32 = 0.4;
 const NEARER: f32 = 0.5;
-/// Coordinates beyond this are a map's, which all the scans share.
-const ON_A_MAP: f64 = 50_000.0;
 
 /// How two scans lie as they were given.
 #[derive(PartialEq)]
@@ -38,13 +37,19 @@ enum Lie {
 
 /// A warning if the cloud's scans are out of line, or lie each in a frame of its own. A sample serves too.
 pub(crate) fn misalignment(cloud: &Cloud, progress: Progress) -> Result<Option<String>> {
-    let scans = cloud.each_scan();
-    if scans.len() < 2 {
+    misalignment_among(&[cloud], progress)
+}
+
+/// The same for the scans of several clouds.
+pub(crate) fn misalignment_among(clouds: &[&Cloud], progress: Progress) -> Result<Option<String>> {
+    let all = scans_of(clouds.iter().copied())?;
+    if all.len() < 2 {
         return Ok(None);
     }
-    cloud.check()?;
-    let (chosen, progress) = (scans.iter().take(SCANS).collect(), progress.part(0.0, 0.0));
-    let samples = progress.map(chosen, |scan| Sample::of(cloud, scan.points.clone(), POINTS))?;
+    let (skipped, progress) = (all.len().saturating_sub(SCANS), progress.part(0.0, 0.0));
+    let scans = &all[skipped..];
+    let samples =
+        progress.map(scans.iter().collect(), |(cloud, scan)| Sample::of(cloud, scan.points.clone(), POINTS))?;
     let views = Views::of(&samples, progress)?;
     let (usable, groups, in_line) = (views.usable(), Groups::new(&views), Sets::new(samples.len()));
     let are_in_line = |[a, b]: [usize; 2]| in_line.root(a as u32) == in_line.root(b as u32);
@@ -65,13 +70,13 @@ pub(crate) fn misalignment(cloud: &Cloud, progress: Progress) -> Result<Option<S
     // The two sides of a thin wall look out of line, until scans of its edge tie them together.
     found.retain(|it| !are_in_line(it.0));
     let names = |test: &dyn Fn(usize) -> bool| {
-        let names = usable.iter().filter(|&&scan| test(scan)).map(|&scan| name_of(&scans[scan], scan));
+        let names = usable.iter().filter(|&&scan| test(scan)).map(|&scan| name_of(&scans[scan].1, skipped + scan));
         Some(Vec::from_iter(names)).filter(|names| !names.is_empty()).map(|names| listed(&names))
     };
     let lying = |how: Lie| names(&|scan| found.iter().any(|(pair, lie)| pair.contains(&scan) && *lie == how));
-    let is_mapped = cloud.coordinate_system.is_some() || samples.iter().all(|it| it.center.length() > ON_A_MAP);
+    let is_mapped = clouds.iter().all(|it| it.coordinate_system.is_some()) || views.are_on_a_map();
     let is_alone = |scan: usize| usable.iter().all(|&other| other == scan || !touch(&views, [scan, other]));
-    let apart = || names(&is_alone).filter(|_| !is_mapped && scans.len() <= SCANS && usable.len() > 1);
+    let apart = || names(&is_alone).filter(|_| !is_mapped && skipped == 0 && usable.len() > 1);
     Ok(match (lying(Lie::Crossed), lying(Lie::OutOfLine)) {
         (Some(names), _) if !is_mapped => Some(format!("Scans pass through each other, as they do when each has a frame of its own: {names}. `align` brings them into one.")),
         (_, Some(names)) => Some(format!("Scans overlap but are out of line, which doubles or blurs the surface: {names}. `align` fits them to each other.")),

@@ -21,8 +21,11 @@ const CLOSE: f32 = 2.0 * REACH;
 const FIRM: f32 = 5.0;
 /// Chance does not lay this share of one scan on another.
 const MUCH: f32 = 0.15;
-/// Two eyes are one within this share of a scan's size.
+/// Where only the floors of two scans agree, under this share of the discs that meet are tight.
+const MOSTLY: f32 = 0.62;
+/// Two eyes are one within this share of a scan's size, or from afar above this cosine.
 const ONE_EYE: f32 = 0.15;
+const ONE_WAY: f32 = 0.9;
 
 /// Which fits are taken.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +34,6 @@ pub(super) enum Trust {
     /// Also those that could slide, if the scans were seen from different places. Raw scans all have their scanner in
     /// one place, so their floors or their turntables coincide.
     FromOtherEyes,
-    Any,
 }
 
 /// The pairs of `scans` that meet as they were given, those that agree best first.
@@ -78,10 +80,10 @@ pub(super) fn join_close(
         let trial = fit.map(|fit| groups.weigh(both, fit));
         let smaller = scans.map(|scan| views[scan].coarse.all.len()).into_iter().min().unwrap_or(0) as f32;
         let is_taken = |trial: &Trial| match trust {
-            Trust::Firm => trial.is_clean() && trial.firmness() > FIRM,
-            _ => trial.is_fair() && trial.agreement.tight > 2.0 * MUCH * smaller,
+            Trust::Firm => trial.firmness() > FIRM,
+            Trust::FromOtherEyes => trial.agreement.tight > (2.0 * MUCH * smaller).max(MOSTLY * trial.agreement.met),
         };
-        match trial.filter(|trial| !trial.is_inside_out && is_taken(trial)) {
+        match trial.filter(|trial| !trial.is_inside_out && trial.is_clean() && is_taken(trial)) {
             Some(trial) => {
                 joined.extend((trial.firmness() < FIRM).then(|| groups.members(both[0]).collect()));
                 groups.take(both, trial);
@@ -94,11 +96,19 @@ pub(super) fn join_close(
 
 /// Whether two scans, as they were given, may have been seen from one place.
 fn have_one_eye(views: &Views, [a, b]: [usize; 2]) -> bool {
-    let (motion, all) = (views.as_given(a, b), &views[a].coarse.all);
+    let (motion, all) = (views.as_given(a, b), &views[b].coarse.all);
     let size = all.iter().map(|it| it.place.length()).sum::<f32>() / all.len() as f32;
-    match [views[a].sight.moved(&motion), views[b].sight] {
-        [Sight::To(one), Sight::To(other)] => one.distance(other) < ONE_EYE * size,
-        [Sight::Along(one), Sight::Along(other)] if one.dot(other).abs() < 0.9 => false,
+    let sights = [views[a].sight.moved(&motion), views[b].sight];
+    // Of an eye outside its scan, the direction is much surer than the range.
+    let directions = sights.map(|sight| match sight {
+        Sight::To(eye) => (eye.length() > 2.0 * size).then(|| eye.normalize()),
+        Sight::Along(axis) => Some(axis),
+        Sight::Unknown => None,
+    });
+    match (sights, directions) {
+        _ if views.are_on_a_map() => false,
+        (_, [Some(one), Some(other)]) if one.dot(other).abs() < ONE_WAY => false,
+        ([Sight::To(one), Sight::To(other)], [None, None]) => one.distance(other) < ONE_EYE * size,
         _ => motion.translation.length() < size,
     }
 }

@@ -34,7 +34,7 @@ mod surfels;
 mod trial;
 mod view;
 
-pub(crate) use check::misalignment;
+pub(crate) use check::{misalignment, misalignment_among};
 pub(crate) use onto::fit_onto;
 pub use options::{AlignOptions, Pair};
 
@@ -85,25 +85,25 @@ pub(crate) fn together(clouds: &[Cloud], pairs: &[Pair], progress: Progress) -> 
 /// The scans of `added` alone, in the frame of `fixed`. The cloud is empty if none was placed.
 pub(crate) fn added_to(fixed: &Cloud, added: &Cloud, progress: Progress) -> Result<Alignment> {
     let whole = (fixed, Scan::new(0..fixed.positions.len(), ""));
-    let scans = Vec::from_iter([whole].into_iter().chain(scans_of(std::slice::from_ref(added))?));
+    let scans = Vec::from_iter([whole].into_iter().chain(scans_of([added])?));
     let outcomes = place(&sampled(&scans, progress.part(0.0, 0.02))?, &[], Some(0), progress.part(0.02, 1.0))?;
     concluded(&scans[1..], &outcomes[1..], fixed)
 }
 
-fn scans_of(clouds: &[Cloud]) -> Result<Vec<(&Cloud, Scan)>> {
-    clouds.iter().try_for_each(Cloud::check)?;
-    let scans =
-        clouds.iter().flat_map(|cloud| cloud.each_scan().into_owned().into_iter().map(move |scan| (cloud, scan)));
-    match Vec::from_iter(scans) {
-        scans if scans.len() <= MOST_SCANS => Ok(scans),
-        scans => {
-            let cause = format!("align takes at most {MOST_SCANS} scans at once, not {}", scans.len());
-            Err(Error::new(ErrorCode::InvalidOption, cause))
-        }
+fn scans_of<'a>(clouds: impl IntoIterator<Item = &'a Cloud>) -> Result<Vec<(&'a Cloud, Scan)>> {
+    let mut scans = Vec::new();
+    for cloud in clouds {
+        cloud.check()?;
+        scans.extend(cloud.each_scan().iter().map(|scan| (cloud, scan.clone())));
     }
+    Ok(scans)
 }
 
 fn sampled(scans: &[(&Cloud, Scan)], progress: Progress) -> Result<Vec<Sample>> {
+    if scans.len() > MOST_SCANS {
+        let cause = format!("align takes at most {MOST_SCANS} scans at once, not {}", scans.len());
+        return Err(Error::new(ErrorCode::InvalidOption, cause));
+    }
     let most = MOST_POINTS.min(MOST_IN_ALL / scans.len().max(1));
     progress.map(scans.iter().collect(), |(cloud, scan)| Sample::of(cloud, scan.points.clone(), most))
 }

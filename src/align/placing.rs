@@ -61,7 +61,7 @@ pub(super) fn place(
         views.usable().into_iter().partition(|&scan| pairs.iter().any(|pair| pair.scan == scan));
     let (mut groups, met) = (Groups::new(&views), meeting(&views, &free, progress.part(0.15, 0.16))?);
     join_close(&mut groups, &met, Trust::Firm, progress.part(0.16, 0.18))?;
-    let mut loose = join_close(&mut groups, &met, Trust::FromOtherEyes, progress.part(0.18, 0.2))?;
+    let loose = join_close(&mut groups, &met, Trust::FromOtherEyes, progress.part(0.18, 0.2))?;
     let given_joins = groups.taken.len();
 
     let (mut search, mut waiting, mut share) = (Search::default(), by_hand, progress.part(0.2, 0.8));
@@ -76,7 +76,6 @@ pub(super) fn place(
         }
     }
     let has_leapt = groups.taken.len() > given_joins;
-    loose.extend(join_close(&mut groups, &met, Trust::Any, progress.part(0.8, 0.81))?);
 
     let outcome = |scan: usize| match () {
         () if views.all[scan].is_none() => Outcome::Shapeless,
@@ -91,7 +90,7 @@ pub(super) fn place(
         None => groups.largest(&waiting),
     };
     if let Some(kept) = kept {
-        for (scan, place) in refined(&groups, kept, &loose, has_leapt, progress.part(0.81, 1.0))? {
+        for (scan, place) in refined(&groups, kept, &loose, has_leapt, progress.part(0.8, 1.0))? {
             outcomes[scan] = Outcome::Placed(place);
         }
     }

@@ -11,6 +11,8 @@ use crate::vocabulary::progress::Progress;
 
 /// A scan that fills fewer voxels than this has no shape to go by.
 const FEWEST: usize = 40;
+/// Coordinates beyond this are a map's.
+const ON_A_MAP: f64 = 50_000.0;
 
 pub(super) struct View {
     /// A disc for each voxel, to find a place by.
@@ -44,6 +46,11 @@ impl Views {
     /// The numbers of the scans that have a view.
     pub(super) fn usable(&self) -> Vec<usize> {
         (0..self.all.len()).filter(|&scan| self.all[scan].is_some()).collect()
+    }
+
+    /// Whether the scans have a map's coordinates, which no scanner gives them by itself.
+    pub(super) fn are_on_a_map(&self) -> bool {
+        self.centers.iter().all(|center| center.length() > ON_A_MAP)
     }
 
     /// A place of the world in a scan's view.

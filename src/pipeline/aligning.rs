@@ -1,7 +1,7 @@
 //! Aligning by itself, and as the first step of a reconstruction.
 
 use super::{Job, Reconstruction, budget, mesh_once};
-use crate::align::{added_to, together};
+use crate::align::{added_to, misalignment_among, together};
 use crate::{AlignOptions, Alignment, Cloud, Error, ErrorCode, Monitor, Options, Report, Result, ScanFit, Stage, io};
 
 /// The share of the first stage's progress that aligning takes, where the points are then sorted too.
@@ -60,6 +60,16 @@ pub(super) fn aligned(clouds: &[Cloud], job: &mut Job) -> Result<(Cloud, Account
     budget::admit(clouds.iter().map(|cloud| cloud.positions.len()).sum())?;
     let Alignment { cloud, scans, warnings } = job.before_index(SHARE, |progress| together(clouds, &[], progress))?;
     Ok((cloud, Account { scans, warnings }))
+}
+
+/// The warning about `clouds`, of which the last was just added. A small patch would take longer to check than to add,
+/// so it waits for the next reconstruction.
+pub(super) fn after_adding(clouds: &[&Cloud], job: &mut Job) -> Result<Option<String>> {
+    let sizes = || clouds.iter().map(|cloud| cloud.positions.len());
+    if 50 * sizes().next_back().unwrap_or(0) < sizes().sum() {
+        return Ok(None);
+    }
+    job.before_index(0.0, |progress| misalignment_among(clouds, progress))
 }
 
 /// The scans of `added`, moved onto a cloud that stays. It is an error if none of them finds its place.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
-use super::aligning::{Account, aligned, aligned_to};
+use super::aligning::{Account, after_adding, aligned, aligned_to};
 use super::{Job, Prepared, Reconstruction, Surface, budget, findings, stages};
 use crate::index::{Ball, Search};
 use crate::prepare::Policy;
@@ -151,7 +151,15 @@ impl Model {
         let placed = moved.as_ref().map_or(&cloud, |it| &it.0);
         let within = options.crop.map(|crop| placed.cropped(&crop)).transpose()?;
         let within = within.as_ref().unwrap_or(placed);
-        let update = Job::run(options, monitor, |job| add_layer(surface, within, options, job))?;
+        let (warning, update) = Job::run(options, monitor, |job| {
+            let all = Vec::from_iter([&self.cloud].into_iter().chain(&self.added).chain([&cloud]));
+            Ok((if options.align { None } else { after_adding(&all, job)? }, add_layer(surface, within, options, job)?))
+        })?;
+        if let Some(warning) = warning {
+            // It speaks of all the scans, as any earlier one did.
+            surface.recipe.report.warnings.retain(|earlier| !earlier.contains("`align`"));
+            surface.recipe.report.warnings.insert(0, warning);
+        }
         surface.recipe.report.dropped.cropped += placed.positions.len() - within.positions.len();
         if let Some((moved, account)) = moved {
             account.tell(&mut surface.recipe.report);

@@ -21,7 +21,12 @@ const SPACING: f64 = 0.025;
 /// It has no symmetry.
 fn figure(at: Vec3) -> f32 {
     let body = pebble(at * Vec3::new(1.3, 1.1, 1.5)) / 1.6;
-    let limbs = rod(at, [0.2, 0.1, 0.0], [0.9, 0.5, 0.5], 0.16).min(rod(at, [0.0; 3], [-0.5, 0.3, -0.85], 0.2));
+    let limbs = rod(at, Vec3::X * 0.2, Vec3::new(0.9, 0.5, 0.5), 0.16).min(rod(
+        at,
+        Vec3::ZERO,
+        Vec3::new(-0.5, 0.3, -0.85),
+        0.2,
+    ));
     body.min(limbs).min(ball(at, [-0.4, -0.6, 0.35], 0.33)).min(block(at, [0.1, -0.7, -0.7], [0.6, -0.2, -0.1]))
 }
 
@@ -218,6 +223,19 @@ fn flat_scans_that_lie_close_are_settled_with_a_warning_and_do_not_slide() {
     assert!(found.warnings[0].contains("could slide"), "{:?}", found.warnings);
 }
 
+#[test]
+fn raw_scans_whose_floors_coincide_are_not_taken_to_be_in_line() {
+    let eyes = [[12.2, 9.2, 1.5], [14.1, 7.6, 1.5]];
+    let room = scans_of(room, eyes.map(|eye| Station::lidar(eye, [-65.0, 90.0], [220, 95], 20.0)));
+    let mut given = room.clone();
+    given.iter_mut().zip(eyes).for_each(|(cloud, eye)| cloud.origin = eye.map(|it| -f64::from(it)));
+    let found = aligned(&given);
+    assert!(placed(&found) == [true; 2] && worst_error(&found, &given, &room, 1.0) < 0.01, "{:?}", found.scans);
+
+    // Two stretches of bare ground, each under its own scanner.
+    assert_eq!(placed(&aligned(&[0.0, 0.01].map(|x| from_above(|at| at.z, x)))), [true, false]);
+}
+
 fn with_align() -> Options {
     let mut options = Options::default();
     options.align = true;
@@ -235,6 +253,12 @@ fn only_scans_that_need_aligning_get_the_warning() {
     {
         let found = warnings(all_moved(&FIGURE[..4], how, 9));
         assert!(found.len() == 1 && found[0].contains(words) && found[0].contains("scan 2"), "{found:?}");
+    }
+    let mut model = Model::new(FIGURE[0].clone());
+    model.reconstruct(&Options::default(), &()).unwrap();
+    for (added, count) in [(FIGURE[1].clone(), 0), (all_moved(&FIGURE[2..3], [0.03, 0.03, 1.0], 9).remove(0), 1)] {
+        model.add_points(added, &()).unwrap();
+        assert_eq!(model.mesh(&()).unwrap().report.warnings.iter().filter(|it| it.contains("`align`")).count(), count);
     }
     let tiles = [0.0, 2.5].map(|x| from_above(corrugated, x));
     assert_eq!([warnings(FIGURE.clone()), warnings(tiles.into())], [[""; 0]; 2]);
@@ -267,7 +291,7 @@ fn scans_that_were_each_rounded_in_their_own_frame_mesh_without_terraces() {
     let scan = |number: usize| {
         let (x, tilt) = (1.1 * number as f32, glam::Quat::from_rotation_y(0.05 * number as f32 + 0.02));
         let camera = Station::camera([x, -0.4, 6.0], [x, 0.0, 0.0], [2.0; 2], [200; 2]);
-        let rounded = |at| (tilt * at * 80.0).round() / 80.0;
+        let rounded = |at: Vec3| (tilt * at * 80.0).round() / 80.0;
         Scan::new(ground, [camera], Flaws::noise(0.001)).rounded(rounded).cloud()
     };
     let made = reconstruct(io::merge((0..4).map(scan).collect()), &with_align(), &()).unwrap();
