@@ -36,7 +36,7 @@ pub(super) fn warnings(scans: &[ScanFit], outcomes: &[Outcome]) -> Vec<String> {
     let left_out = |(scan, outcome): (&ScanFit, &Outcome)| {
         let cause = match outcome {
             Outcome::Placed(_) => return None,
-            Outcome::Shapeless => "it has too few points, or is far smaller than the other scans",
+            Outcome::Shapeless => "it has too few points, or is far smaller or larger than the other scans",
             Outcome::Unmatched => {
                 "it fits no other scan. It may show something else, have another unit, or overlap too little"
             }

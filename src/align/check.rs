@@ -15,8 +15,8 @@ use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Result};
 
 /// The last scans, which are looked at, and the points of each. This runs before every mesh of several scans.
-const SCANS: usize = 32;
-const POINTS: usize = 12_000;
+pub(crate) const CHECKED_SCANS: usize = 32;
+pub(crate) const CHECKED_POINTS: usize = 12_000;
 const PROBES: usize = 400;
 /// Pairs that are tried, for each scan.
 const TRIES: usize = 3;
@@ -35,21 +35,17 @@ enum Lie {
     Beside,
 }
 
-/// A warning if the cloud's scans are out of line, or lie each in a frame of its own. A sample serves too.
-pub(crate) fn misalignment(cloud: &Cloud, progress: Progress) -> Result<Option<String>> {
-    misalignment_among(&[cloud], progress)
-}
-
-/// The same for the scans of several clouds.
-pub(crate) fn misalignment_among(clouds: &[&Cloud], progress: Progress) -> Result<Option<String>> {
+/// A warning if the clouds' scans are out of line, or lie each in a frame of its own. Samples serve too. Unless these
+/// `are_all` the scans, one that touches none of them may touch another.
+pub(crate) fn misalignment(clouds: &[&Cloud], are_all: bool, progress: Progress) -> Result<Option<String>> {
     let all = scans_of(clouds.iter().copied())?;
     if all.len() < 2 {
         return Ok(None);
     }
-    let (skipped, progress) = (all.len().saturating_sub(SCANS), progress.part(0.0, 0.0));
+    let (skipped, progress) = (all.len().saturating_sub(CHECKED_SCANS), progress.part(0.0, 0.0));
     let scans = &all[skipped..];
     let samples =
-        progress.map(scans.iter().collect(), |(cloud, scan)| Sample::of(cloud, scan.points.clone(), POINTS))?;
+        progress.map(scans.iter().collect(), |(cloud, scan)| Sample::of(cloud, scan.points.clone(), CHECKED_POINTS))?;
     let views = Views::of(&samples, progress)?;
     let (usable, groups, in_line) = (views.usable(), Groups::new(&views), Sets::new(samples.len()));
     let are_in_line = |[a, b]: [usize; 2]| in_line.root(a as u32) == in_line.root(b as u32);
@@ -76,7 +72,7 @@ pub(crate) fn misalignment_among(clouds: &[&Cloud], progress: Progress) -> Resul
     let lying = |how: Lie| names(&|scan| found.iter().any(|(pair, lie)| pair.contains(&scan) && *lie == how));
     let is_mapped = clouds.iter().all(|it| it.coordinate_system.is_some()) || views.are_on_a_map();
     let is_alone = |scan: usize| usable.iter().all(|&other| other == scan || !touch(&views, [scan, other]));
-    let apart = || names(&is_alone).filter(|_| !is_mapped && skipped == 0 && usable.len() > 1);
+    let apart = || names(&is_alone).filter(|_| !is_mapped && are_all && skipped == 0 && usable.len() > 1);
     Ok(match (lying(Lie::Crossed), lying(Lie::OutOfLine)) {
         (Some(names), _) if !is_mapped => Some(format!("Scans pass through each other, as they do when each has a frame of its own: {names}. `align` brings them into one.")),
         (_, Some(names)) => Some(format!("Scans overlap but are out of line, which doubles or blurs the surface: {names}. `align` fits them to each other.")),

@@ -45,25 +45,9 @@ impl Fit {
     }
 
     fn moved(from: &Surfels, onto: &Surfels, motion: Affine3A, least_hold: f32) -> Option<Self> {
-        let (mut near, mut facing) = (Vec::new(), 0.0);
-        let mut stride = (from.all.len() / (4 * SLID)).max(1);
-        loop {
-            for surfel in spread(from.all.len(), from.all.len() / stride).map(|at| &from.all[at]) {
-                let moved = surfel.moved(&motion, false);
-                let Some(other) = onto.closest(moved.place, REACH) else { continue };
-                let weight =
-                    f32::from(moved.is_sided && other.is_sided) / (0.3 + moved.place.distance_squared(other.place));
-                facing += weight * moved.normal.dot(other.normal);
-                near.push(surfel);
-            }
-            if 3 * near.len() > SLID || stride == 1 {
-                break;
-            }
-            (near, facing, stride) = (Vec::new(), 0.0, (stride / 4).max(1));
-        }
-        let near = facing_all_ways(near);
+        let (near, is_flipped) = meeting(from, onto, &motion);
         let middle = near.iter().map(|it| it.place).sum::<Vec3A>() / near.len() as f32;
-        let mut fit = Self { motion, is_flipped: facing < 0.0 };
+        let mut fit = Self { motion, is_flipped };
         for step in 0..MOST_STEPS {
             let (scale, center) = (SCALES[step.min(SCALES.len() - 1)], fit.motion.transform_point3a(middle));
             let (mut equations, mut count) = (Equations::NONE, 0);
@@ -128,6 +112,28 @@ impl Fit {
             agreement.overlap = agreement.overlap.max((agreement.tight - tight_before) / own.all.len() as f32);
         }
         Agreement { hold: equations.hold(), height: agreement.height / agreement.tight.max(1.0), ..agreement }
+    }
+}
+
+/// Discs of `from` that lie near `onto`, and whether they face the other way than its own do.
+fn meeting<'a>(from: &'a Surfels, onto: &Surfels, motion: &Affine3A) -> (Vec<&'a Surfel>, bool) {
+    let mut stride = (from.all.len() / (4 * SLID)).max(1);
+    loop {
+        let (mut near, mut facing) = (Vec::new(), 0.0);
+        for surfel in spread(from.all.len(), from.all.len() / stride).map(|at| &from.all[at]) {
+            let moved = surfel.moved(motion, false);
+            let Some(other) = onto.closest(moved.place, REACH) else { continue };
+            let (offset, cosine) = (moved.place - other.place, moved.normal.dot(other.normal));
+            // A little surface that coincides outweighs the whole of a thin wall's other side.
+            if moved.is_sided && other.is_sided && cosine.abs() > ALONG && offset.length_squared() < 2.0 {
+                facing += cosine / (1.0 + (2.0 * offset.dot(other.normal) / TIGHT).powi(2)).powi(2);
+            }
+            near.push(surfel);
+        }
+        if 3 * near.len() > SLID || stride == 1 {
+            return (facing_all_ways(near), facing < 0.0);
+        }
+        stride = (stride / 4).max(1);
     }
 }
 

@@ -63,6 +63,7 @@ pub(super) struct Joint<'a> {
     links: Vec<Link>,
     /// For each member, the share of its surface that lies over others.
     covered: Vec<f32>,
+    scatter: f32,
 }
 
 impl<'a> Joint<'a> {
@@ -71,7 +72,7 @@ impl<'a> Joint<'a> {
         let wanted = (CONTACTS * scatter).clamp(CONTACT_LIMITS[0], CONTACT_LIMITS[1]) as usize;
         let found = progress.map((0..members.len()).collect(), |own| links_of(views, members, own, wanted))?;
         let covered = found.iter().map(|it| it.1).collect();
-        Ok(Self { views, links: found.into_iter().flat_map(|it| it.0).collect(), covered })
+        Ok(Self { views, links: found.into_iter().flat_map(|it| it.0).collect(), covered, scatter })
     }
 
     /// Whether these scans together could slide along the other members.
@@ -164,18 +165,19 @@ impl<'a> Joint<'a> {
         let found = progress.map(self.links.iter().collect(), |link| {
             let (mut heights, mut tight) = (Vec::new(), Vec::new());
             self.for_each_contact(link, members, REACH, |surfel, contact| {
-                heights.push(contact.height.abs());
+                heights.extend((contact.cosine > ALONG).then_some(contact.height.abs().min(FAR * self.scatter)));
                 tight.extend(is_tight(surfel, contact).then_some(contact.height));
             });
             (heights, tight)
         })?;
         let fit = |own: usize| {
             let found = || self.links.iter().zip(&found).filter(|it| it.0.members[0] == own).map(|it| it.1);
+            let heights = || found().flat_map(|it| &it.0);
             let tight = || found().flat_map(|it| &it.1);
             MemberFit {
                 overlap: self.covered[own],
                 residual: (tight().map(|height| height * height).sum::<f32>() / tight().count().max(1) as f32).sqrt(),
-                typical: median(found().flat_map(|it| it.0.iter().copied())),
+                typical: heights().sum::<f32>() / heights().count().max(1) as f32,
             }
         };
         Ok((0..members.len()).map(fit).collect())
@@ -188,7 +190,7 @@ pub(super) struct MemberFit {
     pub(super) overlap: f32,
     /// The root of the mean squared height, where the surfaces agree.
     pub(super) residual: f32,
-    /// The median height, wherever they meet.
+    /// The mean height wherever they meet, of which each counts up to a few times the scatter.
     pub(super) typical: f32,
 }
 

@@ -34,7 +34,7 @@ mod surfels;
 mod trial;
 mod view;
 
-pub(crate) use check::{misalignment, misalignment_among};
+pub(crate) use check::{CHECKED_POINTS, CHECKED_SCANS, misalignment};
 pub(crate) use onto::fit_onto;
 pub use options::{AlignOptions, Pair};
 
@@ -99,11 +99,14 @@ fn scans_of<'a>(clouds: impl IntoIterator<Item = &'a Cloud>) -> Result<Vec<(&'a 
     Ok(scans)
 }
 
+/// Refuses too many scans.
+pub(crate) fn admit(scans: usize) -> Result<()> {
+    let cause = || format!("align takes at most {MOST_SCANS} scans at once, not {scans}");
+    if scans > MOST_SCANS { Err(Error::new(ErrorCode::InvalidOption, cause())) } else { Ok(()) }
+}
+
 fn sampled(scans: &[(&Cloud, Scan)], progress: Progress) -> Result<Vec<Sample>> {
-    if scans.len() > MOST_SCANS {
-        let cause = format!("align takes at most {MOST_SCANS} scans at once, not {}", scans.len());
-        return Err(Error::new(ErrorCode::InvalidOption, cause));
-    }
+    admit(scans.len())?;
     let most = MOST_POINTS.min(MOST_IN_ALL / scans.len().max(1));
     progress.map(scans.iter().collect(), |(cloud, scan)| Sample::of(cloud, scan.points.clone(), most))
 }

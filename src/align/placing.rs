@@ -14,8 +14,8 @@ use crate::Result;
 use crate::tools::statistics::median;
 use crate::vocabulary::progress::Progress;
 
-/// Scans stay as they were given unless refining brings one of them to this share of its distance from the others.
-const WORTH_MOVING: f32 = 0.95;
+/// Scans stay as they were given unless refining brings one of them this many spacings nearer to the others, on average.
+const WORTH_MOVING: f32 = 0.008;
 
 /// The robust scale, in voxels, that closes the gap which errors leave in a loop of scans.
 const GAP: f32 = 0.6;
@@ -24,7 +24,7 @@ const GAP: f32 = 0.6;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Outcome {
     Placed(Place),
-    /// It has too few points, or is far smaller than the others.
+    /// It has too few points, or is far smaller or larger than the others.
     Shapeless,
     Unmatched,
     /// It fits in several places, or could slide.
@@ -114,14 +114,14 @@ pub(super) fn refined(
     let member =
         |scan| Member { scan, pose: rigid(first).inverse() * rigid(scan), is_flipped: groups.places[scan].is_flipped };
     let mut members = Vec::from_iter(groups.members(group).map(member));
-    let heights = median(groups.taken.iter().map(|trial| trial.agreement.height));
+    let heights = median(groups.taken.iter().map(|trial| trial.agreement.height)).max(0.01);
     let joint = Joint::new(views, &members, heights, progress.part(0.0, 0.15))?;
     let loose =
         loose.iter().map(Vec::as_slice).filter(|scans| groups.of[scans[0]] == group && joint.is_loose(&members, scans));
     let loose = Vec::from_iter(loose);
     // Where the sides are guessed, a gap in a loop looks like a thin wall, which must not be closed.
     let has_sides = members.iter().all(|member| views[member.scan].has_sides);
-    let scale = if has_sides { GAP } else { GAP.min(heights.max(0.01)) };
+    let scale = if has_sides { GAP } else { GAP.min(heights) };
     joint.refine(&mut members, scale, &loose, progress.part(0.15, 0.9))?;
     let fits = joint.fits(&members, progress.part(0.9, 0.95))?;
 
@@ -129,8 +129,8 @@ pub(super) fn refined(
     let before = (!has_leapt).then(|| joint.fits(&Vec::from_iter(given), progress.part(0.95, 1.0))).transpose()?;
     let total = |fits: &[MemberFit]| fits.iter().map(|fit| fit.typical).sum::<f32>();
     let before = before.filter(|before| {
-        total(before) <= total(&fits)
-            || before.iter().zip(&fits).all(|(old, new)| new.typical >= WORTH_MOVING * old.typical)
+        let gains = |at: usize| before[at].typical - fits[at].typical > WORTH_MOVING * views[members[at].scan].spacing;
+        total(before) <= total(&fits) || !(0..members.len()).any(gains)
     });
     let moves = before.is_none();
     let place = |(member, fit): (&Member, MemberFit)| {

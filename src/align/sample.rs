@@ -18,6 +18,8 @@ const POINTS_PER_VOXEL: f32 = 2.5;
 const COUNTED: usize = 16_000;
 /// No scan's voxel is over this many times the common one, which bounds the work on a scan much larger than the rest.
 const LARGEST: f32 = 3.0;
+/// At this many times its own voxel, a scan has too few to show a shape.
+const ALIKE: f32 = 20.0;
 
 pub(super) struct Sample {
     /// In the world.
@@ -53,7 +55,7 @@ impl Sample {
     /// Whether it lies so far from its cloud's origin that floats there are about as coarse as its points.
     pub(super) fn has_lost_digits(&self, cloud: &Cloud) -> bool {
         let step = (self.center - DVec3::from(cloud.origin)).abs().max_element() as f32 * f32::EPSILON;
-        step * (self.points.len() as f32 * self.stride).sqrt() > self.size()
+        self.size() > 0.0 && step * (self.points.len() as f32 * self.stride).sqrt() > self.size()
     }
 
     /// The typical distance from the centre.
@@ -83,10 +85,17 @@ impl Sample {
 }
 
 /// One width for all the scans, from each one's own.
-pub(super) fn common_voxel(mut own: Vec<f32>) -> f32 {
-    own.retain(|&width| width > 0.0);
-    // Of two, it is the smaller. A few strangers in another unit must not set it, so the greatest is a quantile too.
-    quantile(&mut own, 0.49).max(quantile(&mut own, 0.8) / LARGEST)
+pub(super) fn common_voxel(own: &[f32]) -> f32 {
+    // A stranger in another unit must not have a say.
+    let alike = |width: f32| Vec::from_iter(own.iter().copied().filter(|&other| is_alike(width, other)));
+    let mut most = own.iter().rev().map(|&width| alike(width)).max_by_key(Vec::len).unwrap_or_default();
+    // Of two, the middle one is the smaller.
+    quantile(&mut most, 0.49).max(quantile(&mut most, 1.0) / LARGEST)
+}
+
+/// Whether scans with these voxels could be matched.
+pub(super) fn is_alike(a: f32, b: f32) -> bool {
+    a < ALIKE * b && b < ALIKE * a
 }
 
 /// A key for the unit cube that a place is in, unless it is too far out to be anything but a stray.

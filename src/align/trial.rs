@@ -159,8 +159,9 @@ impl Demand<'_> {
                 let usual = |of: fn(&Trial) -> f32| quantile(&mut Vec::from_iter(taken.iter().map(of)), 0.75);
                 let is_usual = match taken.iter().any(|it| it.firmness() > FIRM) {
                     true => {
-                        trial.fault() < AS_USUAL * usual(Trial::fault) + 4.0 * USUAL_FAULT
-                            && trial.agreement.height < AS_USUAL * usual(|it| it.agreement.height)
+                        let height = usual(|it| it.agreement.height);
+                        let allowed = AS_USUAL * usual(Trial::fault) + (4.0 * USUAL_FAULT).max(FAULTY[1] * height);
+                        trial.fault() < allowed && trial.agreement.height < AS_USUAL * height
                     }
                     false => trial.fault() < 2.0 * USUAL_FAULT && trial.plainness == Plainness::Shaped,
                 };

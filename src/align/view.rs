@@ -3,7 +3,7 @@
 use glam::{Affine3A, DAffine3, DVec3, Vec3A};
 
 use super::eye::Seen;
-use super::sample::{Cell, Sample, averaged, common_voxel};
+use super::sample::{Cell, Sample, averaged, common_voxel, is_alike};
 use super::sight::Sight;
 use super::surfels::Surfels;
 use crate::Result;
@@ -30,15 +30,18 @@ pub(super) struct Views {
     /// In the world's units.
     pub(super) voxel: f64,
     centers: Vec<DVec3>,
-    /// A scan with too few points has none.
+    /// A scan with too few points, or of quite another size, has none.
     pub(super) all: Vec<Option<View>>,
 }
 
 impl Views {
     pub(super) fn of(samples: &[Sample], progress: Progress) -> Result<Self> {
-        let voxel = common_voxel(progress.part(0.0, 0.1).map(samples.iter().collect(), Sample::voxel)?);
+        let own = progress.part(0.0, 0.1).map(samples.iter().collect(), Sample::voxel)?;
+        let voxel = common_voxel(&own);
         let numbered = samples.iter().zip(0..).collect();
-        let all = progress.part(0.1, 1.0).map(numbered, |(sample, scan)| View::of(sample, scan, voxel))?;
+        let all = progress.part(0.1, 1.0).map(numbered, |(sample, scan): (_, u16)| {
+            if is_alike(own[usize::from(scan)], voxel) { View::of(sample, scan, voxel) } else { Ok(None) }
+        })?;
         let centers = samples.iter().map(|sample| sample.center).collect();
         Ok(Self { voxel: voxel.into(), centers, all: all.into_iter().collect::<Result<_>>()? })
     }

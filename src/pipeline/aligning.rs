@@ -1,7 +1,7 @@
 //! Aligning by itself, and as the first step of a reconstruction.
 
 use super::{Job, Reconstruction, budget, mesh_once};
-use crate::align::{added_to, misalignment_among, together};
+use crate::align::{added_to, misalignment, together};
 use crate::{AlignOptions, Alignment, Cloud, Error, ErrorCode, Monitor, Options, Report, Result, ScanFit, Stage, io};
 
 /// The share of the first stage's progress that aligning takes, where the points are then sorted too.
@@ -69,7 +69,7 @@ pub(super) fn after_adding(clouds: &[&Cloud], job: &mut Job) -> Result<Option<St
     if 50 * sizes().next_back().unwrap_or(0) < sizes().sum() {
         return Ok(None);
     }
-    job.before_index(0.0, |progress| misalignment_among(clouds, progress))
+    job.before_index(0.0, |progress| misalignment(clouds, true, progress))
 }
 
 /// The scans of `added`, moved onto a cloud that stays. It is an error if none of them finds its place.

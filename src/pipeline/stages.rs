@@ -83,7 +83,7 @@ impl Prepared {
     /// An owned cloud is freed once it is sorted.
     pub(crate) fn new(cloud: Cow<Cloud>, mut account: Account, options: &Options, job: &mut Job) -> Result<Self> {
         if !options.align {
-            account.warnings.extend(job.before_index(0.0, |progress| misalignment(&cloud, progress))?);
+            account.warnings.extend(job.before_index(0.0, |progress| misalignment(&[&cloud], true, progress))?);
         }
         let (mut policy, count) = (Policy::of(options), cloud.positions.len());
         let cloud = match &options.crop {

@@ -10,16 +10,10 @@ use super::room::{Room, size_text};
 use super::step::Step;
 use super::store::Writer;
 use super::{Tiling, clash_of_systems};
-use crate::align::{misalignment, together};
+use crate::align::{CHECKED_POINTS, CHECKED_SCANS, misalignment, together};
 use crate::io::{self, localized};
 use crate::vocabulary::progress::Progress;
 use crate::{Alignment, Cloud, Error, ErrorCode, Result, Scan, ScanFit, Up, Viewpoint};
-
-/// The aligner's limit, which tiles tell before they read anything.
-const MOST_SCANS: usize = 500;
-/// [`misalignment`] looks at no more than this many scans, and points of each.
-const CHECKED_SCANS: usize = 32;
-const CHECKED_POINTS: usize = 12_000;
 
 /// The head of the step's file.
 #[derive(Default, Deserialize, Serialize)]
@@ -59,10 +53,7 @@ impl Tiling {
 /// Refuses to align more scans than fit.
 pub(super) fn admit(scans: usize, room: Room, memory: u64) -> Result<()> {
     let (most, memory) = (room.scans(), size_text(memory as f64));
-    if scans > MOST_SCANS {
-        let cause = format!("align takes at most {MOST_SCANS} scans at once, not {scans}");
-        return Err(Error::new(ErrorCode::InvalidOption, cause));
-    }
+    crate::align::admit(scans)?;
     let cause = format!("{scans} scans cannot be aligned in {memory}, which has room for {most}: raise `memory`");
     if scans > most { Err(Error::new(ErrorCode::TooLarge, cause)) } else { Ok(()) }
 }
@@ -97,12 +88,9 @@ fn check(tiling: &Tiling, inputs: &Inputs, scans: &[&[Slice]], progress: Progres
     let seen = &scans[..scans.len().min(tiling.room.scans()).min(CHECKED_SCANS)];
     let wanted = tiling.room.points_per_scan(seen.len()).min(CHECKED_POINTS);
     let draw = |scan: &&[Slice]| progress.reached(0.0).and_then(|()| sample(tiling, inputs, scan, wanted));
-    let mut cloud = io::merge(seen.iter().map(draw).collect::<Result<_>>()?);
-    // A scan that touches none of these may touch one of the others. The check allows for that only among so many.
-    if seen.len() < scans.len() {
-        cloud.scans.resize(CHECKED_SCANS + 1, Scan::new(cloud.positions.len()..cloud.positions.len(), ""));
-    }
-    misalignment(&Cloud { coordinate_system: inputs.system(), ..cloud }, progress)
+    let cloud =
+        Cloud { coordinate_system: inputs.system(), ..io::merge(seen.iter().map(draw).collect::<Result<_>>()?) };
+    misalignment(&[&cloud], seen.len() == scans.len(), progress)
 }
 
 /// Some of a scan's points at random, about an origin of its own, with its name and its scanner.

@@ -203,11 +203,18 @@ fn close_scans_are_refined_and_scans_in_line_stay_even_on_a_thin_wall() {
         |at| block(at, [-1.0, -0.6, -0.02], [1.0, 0.6, 0.02]).min(ball(at, [0.7, 0.5, 0.0], 0.3)),
         Station::all_round(9, 2.5, 100),
     );
+    // The scanner's place tells the plate's two sides apart.
+    let seen = |(mut cloud, station): (Cloud, Station)| {
+        cloud.viewpoints = vec![Viewpoint::new(0..cloud.positions.len(), station.eye.into())];
+        cloud
+    };
+    let plate = Vec::from_iter(plate.into_iter().zip(Station::all_round(9, 2.5, 100)).map(seen));
     for truth in [&*FIGURE, &plate] {
         let found = aligned(truth);
         assert!(
             found.scans.iter().all(|scan| scan.placed && scan.pose == DMat4::IDENTITY.to_cols_array()),
-            "{:?}",
+            "{:?} {:?}",
+            found.warnings,
             found.scans
         );
     }
@@ -286,7 +293,7 @@ fn scans_that_were_each_rounded_in_their_own_frame_mesh_without_terraces() {
     fn ground(at: Vec3) -> f32 {
         let lump = |x: f32, y: f32, width: f32| 0.15 * (-at.truncate().distance_squared([x, y].into()) / width).exp();
         at.z - 0.03 * at.y
-            - (0..9).map(|it| it as f32).map(|it| lump(0.55 * it - 0.5, (it * it).sin() * 0.7, 0.03)).sum::<f32>()
+            - (0..22).map(|it| it as f32).map(|it| lump(0.23 * it - 0.8, (it * it).sin() * 0.85, 0.02)).sum::<f32>()
     }
     let scan = |number: usize| {
         let (x, tilt) = (1.1 * number as f32, glam::Quat::from_rotation_y(0.05 * number as f32 + 0.02));
@@ -295,14 +302,14 @@ fn scans_that_were_each_rounded_in_their_own_frame_mesh_without_terraces() {
         Scan::new(ground, [camera], Flaws::noise(0.001)).rounded(rounded).cloud()
     };
     let made = reconstruct(io::merge((0..4).map(scan).collect()), &with_align(), &()).unwrap();
-    assert!(made.report.scans.iter().all(|scan| scan.placed), "{:?}", made.report.scans);
+    assert!(made.report.scans.iter().all(|scan| scan.placed), "{:?}", made.report.warnings);
     assert_whole(&made.mesh, 1);
     let first_frame: Solid = |at| ground(glam::Quat::from_rotation_y(-0.02) * at);
     assert_below("the tilt", crate::measures::tilt(&made.mesh, first_frame), 5.0);
 }
 
 #[test]
-fn progress_rises_to_its_end_and_a_cancel_is_heard_at_any_point() {
+fn a_cancel_is_heard_at_any_point_of_the_progress() {
     struct Watcher(AtomicU32, f32);
     impl Monitor for Watcher {
         fn progress(&self, _: Stage, fraction: f32) {

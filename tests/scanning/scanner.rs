@@ -16,7 +16,7 @@ const FREE_PATH: f32 = 1.2;
 
 /// One place of the scanner, with its rays in rows.
 pub struct Station {
-    eye: Vec3,
+    pub eye: Vec3,
     rays: Vec<Vec3>,
     columns: usize,
     reach: f32,
