@@ -26,7 +26,8 @@ function scan(number: number, scans: number): Float32Array {
   const { positions, normals } = sample(Math.round((2 * SCAN_POINTS) / (1 - GRAZING)), number + 1);
   const seen: number[] = [];
   for (let at = 0; at < positions.length; at += 3) {
-    if (dot(normals.subarray(at), axes[2]) > GRAZING) seen.push(...axes.map((axis) => dot(positions.subarray(at), axis)));
+    if (dot(normals.subarray(at), axes[2]) > GRAZING)
+      seen.push(...axes.map((axis) => dot(positions.subarray(at), axis)));
   }
   return new Float32Array(seen);
 }

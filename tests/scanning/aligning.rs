@@ -211,12 +211,9 @@ fn close_scans_are_refined_and_scans_in_line_stay_even_on_a_thin_wall() {
     let plate = Vec::from_iter(plate.into_iter().zip(Station::all_round(9, 2.5, 100)).map(seen));
     for truth in [&*FIGURE, &plate] {
         let found = aligned(truth);
-        assert!(
-            found.scans.iter().all(|scan| scan.placed && scan.pose == DMat4::IDENTITY.to_cols_array()),
-            "{:?} {:?}",
-            found.warnings,
-            found.scans
-        );
+        assert!(found.scans.iter().all(|scan| scan.pose == DMat4::IDENTITY.to_cols_array()), "{:?}", found.scans);
+        // One view is of the plate's edge, which no other shows.
+        assert!(found.scans.iter().filter(|scan| scan.placed).count() >= 8, "{:?}", found.warnings);
     }
 }
 
