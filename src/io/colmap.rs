@@ -18,21 +18,23 @@ fn position(record: &[u8]) -> [f64; 3] {
     [8, 16, 24].map(|at| Scalar::F64.decode(&record[at..], false))
 }
 
-/// The format has no signature, but each point says where the next one starts, and all must be plausible.
+/// The format has no signature, but each point says where the next one starts, and most must be plausible.
+/// A point that the solver lost may have any place and any error.
 pub fn is_model(head: &[u8]) -> bool {
     let Some(count) = head.get(..8).map(|it| whole(it, 0)).filter(|count| (1..1 << 32).contains(count)) else {
         return false;
     };
-    let (mut at, mut seen) = (8, 0);
+    let (mut at, mut seen, mut odd) = (8, 0, 0);
     while let Some(record) = head.get(at..at + POINT_BYTES).filter(|_| seen < count) {
         let is_sized = |value: &f64| *value == 0.0 || (1e-30..1e12).contains(&value.abs());
         let (error, sightings) = (Scalar::F64.decode(&record[35..], false), whole(record, 43));
-        if !position(record).iter().all(is_sized) || !(-1.0..1e9).contains(&error) || sightings >= 1 << 20 {
+        odd += u64::from(!position(record).iter().all(is_sized) || error < -1.0 || error.is_subnormal());
+        if sightings >= 1 << 20 {
             return false;
         }
         (at, seen) = (at + POINT_BYTES + (SIGHTING_BYTES * sightings) as usize, seen + 1);
     }
-    (seen >= 4 || (seen == count && at == head.len())) && head[8..].iter().any(|&byte| byte != 0)
+    4 * odd <= seen && (seen >= 4 || (seen == count && at == head.len())) && head[8..].iter().any(|&byte| byte != 0)
 }
 
 pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {

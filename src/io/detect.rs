@@ -5,8 +5,8 @@ use std::io::SeekFrom;
 use super::collect::Collector;
 use super::fault::{too_large, unknown_format, unreadable};
 use super::number::{self, words};
-use super::stream::{Input, Source, Stash};
-use super::{ReadOptions, colmap, e57, foreign, glb, las, limits, obj, pcd, ply, ptx, splat, stl, table};
+use super::stream::{Extent, Input, Shared, Source, Stash};
+use super::{ReadOptions, colmap, e57, foreign, glb, kitti, las, limits, numpy, obj, pcd, ply, ptx, splat, stl, table};
 use crate::{Error, ErrorCode, Result};
 
 /// Bytes that the format is told from.
@@ -26,6 +26,8 @@ enum Kind {
     Colmap,
     Spz,
     Splat,
+    Npy,
+    Kitti(kitti::Sweep),
     Table,
 }
 
@@ -34,14 +36,16 @@ enum Next {
     Done(&'static str),
     E57,
     Glb,
+    Npy,
     CompressedPcd(pcd::Compressed),
     Laz(Box<las::File>),
 }
 
-/// Reads `source` into `points`, and returns the format's name.
+/// Reads `source` into `points`, and returns the format's name. A source that `is_deflated` seeks backward slowly.
 pub fn read(
     source: &mut dyn Source,
     name: &str,
+    is_deflated: bool,
     options: &ReadOptions,
     points: &mut Collector,
 ) -> Result<&'static str> {
@@ -56,12 +60,17 @@ pub fn read(
         }
         next?
     };
-    let mut inflated = if matches!(next, Next::Done(_)) { None } else { inflated(source, points)? };
+    let mut inflated = if matches!(next, Next::Done(_)) { None } else { inflated(source, is_deflated, points)? };
     let source = if let Some(stash) = &mut inflated { stash.source()? } else { source };
     match next {
         Next::Done(format) => Ok(format),
         Next::E57 => e57::read(source, points).map(|()| "e57"),
         Next::Glb => glb::read(source, points).map(|()| "glb"),
+        Next::Npy => {
+            let arrays = [("", Extent::whole(source.seek(SeekFrom::End(0)).map_err(unreadable)?))];
+            let file = Shared::new(source);
+            numpy::read(&file, &arrays, &|_| Ok(()), options.columns.as_deref(), points).map(|()| "npy")
+        }
         Next::CompressedPcd(data) => data.read(source, points).map(|()| "pcd"),
         Next::Laz(mut file) => file.read_by_table(source, points).map(|_| "laz"),
     }
@@ -69,7 +78,7 @@ pub fn read(
 
 /// Whether the reader of a file that starts so may take it in shares.
 pub fn is_divisible(head: &[u8]) -> bool {
-    matches!(identify(head, ""), Ok(Kind::Ply | Kind::Pcd | Kind::Las | Kind::E57 | Kind::Table))
+    matches!(identify(head, ""), Ok(Kind::Ply | Kind::Pcd | Kind::Las | Kind::E57 | Kind::Npy | Kind::Table))
 }
 
 struct Opened<'a> {
@@ -83,8 +92,11 @@ struct Opened<'a> {
 fn open(source: &mut dyn Source) -> Result<Opened<'_>> {
     let length = source.seek(SeekFrom::End(0)).map_err(unreadable)?;
     // Gzip ends with the length of its content.
-    let mut last = [0; 4];
+    let (mut first, mut last) = ([0; 2], [0; 4]);
     if length >= 4 {
+        source.rewind().and_then(|()| source.read_exact(&mut first)).map_err(unreadable)?;
+    }
+    if first == [0x1f, 0x8b] {
         source.seek(SeekFrom::End(-4)).and_then(|_| source.read_exact(&mut last)).map_err(unreadable)?;
     }
     source.rewind().map_err(unreadable)?;
@@ -97,12 +109,17 @@ fn open(source: &mut dyn Source) -> Result<Opened<'_>> {
     Ok(Opened { input, is_zipped, is_stl })
 }
 
-/// The content of a gzipped file, for a reader that must seek.
-fn inflated(source: &mut dyn Source, points: &Collector) -> Result<Option<Stash>> {
-    let Opened { mut input, is_zipped: true, .. } = open(source)? else { return Ok(None) };
+/// The content of a compressed file, for a reader that must seek.
+fn inflated(source: &mut dyn Source, is_deflated: bool, points: &Collector) -> Result<Option<Stash>> {
+    let Opened { mut input, is_zipped, .. } = open(source)?;
+    if !is_zipped && !is_deflated {
+        return Ok(None);
+    }
     let mut content = Stash::new(points.scratch())?;
     if input.stash(&mut content, points.scratch().map_or(limits::HELD_BYTES + 1, |_| u64::MAX))? {
-        return Err(too_large("a gzipped file of this format may inflate to 256 MiB at most; unpack it first"));
+        return Err(too_large(
+            "a gzipped or zipped file of this format may inflate to 256 MiB at most; unpack it first",
+        ));
     }
     input.check_whole().map(|()| Some(content))
 }
@@ -127,12 +144,16 @@ fn read_stream(
         Kind::Colmap => colmap::read(input, points).map(|()| "colmap"),
         Kind::Spz => splat::spz::read(input, points).map(|()| "spz"),
         Kind::Splat => splat::read(input, points).map(|()| "splat"),
+        Kind::Kitti(sweep) => kitti::read(input, sweep, points).map(|()| "kitti"),
+        Kind::Npy => return Ok(Next::Npy),
         Kind::E57 => return Ok(Next::E57),
         Kind::Glb => return Ok(Next::Glb),
         Kind::Obj => obj::read(input, points).map(|()| "obj"),
         Kind::BinaryStl => stl::read_binary(input, points).map(|()| "stl"),
         Kind::TextStl => stl::read_text(input, points).map(|()| "stl"),
-        Kind::Table => table::read(input, extension, options.columns.as_deref(), points).map(|()| "text"),
+        Kind::Table => table::read(input, extension, options.columns.as_deref(), points)
+            .map(|()| "text")
+            .map_err(|error| input.blame_quote(error)),
     };
     format.map(Next::Done)
 }
@@ -151,16 +172,20 @@ fn identify(head: &[u8], extension: &str) -> Result<Kind> {
     };
     let holds = |mark: &[u8]| memchr::memmem::find(head, mark).is_some();
     let is_text = foreign::is_text(head);
+    if let Some(sweep) = (!is_text).then(|| kitti::identify(head, extension == "bin")).flatten() {
+        return Ok(Kind::Kitti(sweep));
+    }
     Ok(match head {
         [b'L', b'A', b'S', b'F', ..] => Kind::Las,
         [b'g', b'l', b'T', b'F', ..] => Kind::Glb,
         _ if head.starts_with(b"ASTM-E57") => Kind::E57,
         [b'N', b'G', b'S', b'P', ..] => Kind::Spz,
+        _ if head.starts_with(numpy::SIGNATURE) => Kind::Npy,
+        _ if first_line == b"ply" => Kind::Ply,
         _ if !is_text && colmap::is_model(head) => Kind::Colmap,
         _ if !is_text && splat::is_splat(head, extension == "splat") => Kind::Splat,
         _ if first_line.starts_with(b"{") && (extension == "gltf" || holds(b"\"accessors\"")) => Kind::Glb,
         _ if ptx::is_ptx(&lines) => Kind::Ptx,
-        _ if first_line == b"ply" => Kind::Ply,
         _ => match foreign::by_content(head, &lines) {
             Some(cause) => return Err(unknown_format(cause)),
             None if has_line(b"format") && has_line(b"element") && has_line(b"property") => Kind::Ply,

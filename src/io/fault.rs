@@ -40,14 +40,19 @@ fn acts_on_text(character: char) -> bool {
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// A piece of a file for a message: short, between its only two quotes, and with nothing that a terminal would act on.
-pub fn quote(text: &[u8]) -> String {
-    let text = String::from_utf8_lossy(&text[..text.len().min(4 * QUOTED_CHARACTERS + 1)]);
-    let mut characters = text.chars().map(|character| match character {
+/// A character of a file that can stand between quotes in a terminal.
+pub fn harmless(character: char) -> char {
+    match character {
         '"' => '\'',
         _ if acts_on_text(character) => ' ',
         _ => character,
-    });
+    }
+}
+
+/// A piece of a file for a message: short, between its only two quotes, and with nothing that a terminal would act on.
+pub fn quote(text: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&text[..text.len().min(4 * QUOTED_CHARACTERS + 1)]);
+    let mut characters = text.chars().map(harmless);
     let shown: String = characters.by_ref().take(QUOTED_CHARACTERS).collect();
     format!("\"{shown}{}\"", if characters.next().is_some() { "…" } else { "" })
 }

@@ -23,12 +23,11 @@ const ARCHIVES: [(&[u8], &str); 7] = [
     (b"BZh", "a bzip2"),
     (b"\x1f\x8b", "a gzip"),
 ];
-const OTHERS: [(&[u8], &str); 10] = [
+const OTHERS: [(&[u8], &str); 9] = [
     (b"%PDF", "a PDF document"),
     (b"DRACO", "a Draco file"),
     (b"Kaydara FBX", "an FBX file"),
     (b"BLENDER", "a Blender file"),
-    (b"\x93NUMPY", "a NumPy array"),
     (b"\x89HDF", "an HDF5 file"),
     (b"#ROSBAG", "a ROS bag"),
     (b"# vtk ", "a VTK file"),
@@ -58,10 +57,6 @@ pub fn by_content(head: &[u8], lines: &[&[u8]]) -> Option<String> {
         "a Git LFS pointer, not the file itself; fetch that with `git lfs pull`".to_owned()
     } else if let Some(kind) = picture {
         format!("an image ({kind}), not a point cloud")
-    } else if has_at(0, b"PK") && holds(b"means_l.webp") {
-        SPLAT.to_owned()
-    } else if has_at(0, b"PK") && (holds(b"[Content_Types].xml") || holds(b"spreadsheet")) {
-        "an Office document; save its table as CSV".to_owned()
     } else if let Some(kind) = archive {
         format!("{kind} archive; unpack it first")
     } else if first.starts_with(b"<!doctype html") || first.starts_with(b"<html") {
@@ -77,6 +72,21 @@ pub fn by_content(head: &[u8], lines: &[&[u8]]) -> Option<String> {
     Some(format!("this is {what}"))
 }
 
+/// The refusal of a ZIP archive that is a format of its own, by the path of a file in it.
+pub fn by_member(path: &str) -> Option<String> {
+    let what = match path {
+        "means_l.webp" => SPLAT.to_owned(),
+        _ if path.ends_with(".model") && path.starts_with("3D/") => {
+            format!("a 3MF file, which Hermesh does not read; {EXPORT}")
+        }
+        "xl/workbook.xml" | "word/document.xml" | "content.xml" => {
+            "an Office document; save its table as CSV".to_owned()
+        }
+        _ => return None,
+    };
+    Some(format!("this is {what}"))
+}
+
 /// The refusal of binary data that start with nothing known.
 pub fn by_extension(extension: &str, head: &[u8]) -> String {
     match extension {
@@ -84,9 +94,10 @@ pub fn by_extension(extension: &str, head: &[u8]) -> String {
         _ if head.iter().all(|&byte| byte == 0) => {
             "the file starts with nothing but zeros; a copy may have failed".into()
         }
-        "ply" | "pcd" | "las" | "laz" | "e57" | "glb" | "spz" | "splat" => {
+        "ply" | "pcd" | "las" | "laz" | "e57" | "glb" | "spz" | "splat" | "npy" | "npz" | "zip" => {
             format!("the file does not start as {} files do, at byte 0", extension.to_ascii_uppercase())
         }
+        "bin" => format!("these are neither COLMAP's points nor KITTI's four floats a point; {EXPORT}"),
         _ => format!("this is binary data in no format that Hermesh reads; {EXPORT}"),
     }
 }

@@ -21,10 +21,12 @@ mod fault;
 mod fields;
 mod foreign;
 mod glb;
+mod kitti;
 mod las;
 pub(crate) mod limits;
 mod merge;
 mod number;
+mod numpy;
 mod obj;
 mod pcd;
 mod ply;
@@ -36,37 +38,44 @@ mod stream;
 mod table;
 mod wkt;
 mod write;
+mod zip;
 
 use std::fmt;
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 pub use las::Class;
-pub use merge::merge;
+#[cfg(target_arch = "wasm32")]
+pub(crate) use merge::Pile;
+pub use merge::{clash_of_systems, merge};
 pub use write::{CloudFormat, Format, write_centers, write_cloud, write_distances, write_mesh, write_obj};
 
 use crate::{Cloud, Error, ErrorCode, Mesh, Result};
 #[doc(hidden)]
 pub use collect::origin::localized;
-pub(crate) use collect::{Batch, ColorRange, Conversion, Share, Spilled, Tally};
-use collect::{Collector, Goal};
+pub(crate) use collect::{Batch, ColorRange, Conversion, Member, Share, Spilled, Tally};
+use collect::{Collector, Goal, Sink};
 pub(crate) use detect::is_divisible;
 pub(crate) use write::{Portion, Portions, stand_for, write_portions};
+use zip::{Archive, is_archive};
 
 /// How to read a cloud. Start from `ReadOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Names the columns of a text table from the left, with commas between, such as `"_,x,y,z,r,g,b,nx,ny,nz"`.
+    /// Names the columns of a text table or a NumPy array from the left, with commas between, such as `"_,x,y,z,r,g,b,nx,ny,nz"`.
     /// `_` skips a column, and so are those past the last name. Other formats ignore it.
     pub columns: Option<String>,
     /// Keeps at most this many points, picked evenly at random while reading. The pick is repeatable.
     pub max_points: Option<usize>,
     /// The LAS classes to read. Without it, all but the noise classes 7 and 18.
     pub classes: Option<Vec<u8>>,
+    /// Takes a mesh's vertices as they are, however large its faces.
+    #[serde(skip)]
+    pub vertices_only: bool,
 }
 
 impl ReadOptions {
@@ -89,7 +98,8 @@ impl ReadOptions {
 pub struct Loaded {
     /// At least one point, and all of them finite.
     pub cloud: Cloud,
-    /// `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `ptx`, `colmap`, `spz`, `splat`, `stl` or `glb`.
+    /// `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `ptx`, `colmap`, `spz`, `splat`, `stl`, `glb`, `npy`, `npz`,
+    /// `kitti` or `zip`.
     pub format: &'static str,
     /// The file's points that are not in the cloud.
     pub dropped: Skipped,
@@ -147,39 +157,57 @@ impl fmt::Display for Skipped {
     }
 }
 
-/// Reads the whole of `source` as a cloud. A mesh gives its vertices, with normals from its faces.
+/// Reads the whole of `source` as a cloud. A mesh gives its vertices, with normals from its faces, and samples of
+/// its large faces. Each cloud in a ZIP archive becomes a scan.
 ///
 /// `name` goes into error messages, and its extension helps where the content leaves the format open. `source` is
 /// read in large pieces, so it needs no buffer of its own.
 pub fn read_cloud(mut source: impl Read + Seek, name: &str, options: &ReadOptions) -> Result<Loaded> {
     options.validate()?;
-    let mut points = Collector::new(Goal::Cloud, options);
-    detect::read(&mut source, name, options, &mut points)
-        .and_then(|format| points.into_cloud(format, name))
-        .map_err(|error| error.in_file(name))
+    cloud_of(&mut source, name, options).map_err(|error| error.in_file(name))
 }
 
-/// Hands one share of a cloud to `sink`, batch by batch, holding little of it. Faces give no normals here, and
-/// `max_points` is left to the caller. What must be inflated first goes into `scratch`, if there is one.
+fn cloud_of(source: &mut dyn stream::Source, name: &str, options: &ReadOptions) -> Result<Loaded> {
+    if is_archive(source)? {
+        return Archive::open(source, name, options)?.cloud();
+    }
+    let mut points = Collector::new(Goal::Cloud, options);
+    detect::read(source, name, false, options, &mut points).and_then(|format| points.into_cloud(format, name))
+}
+
+/// Hands one share of a cloud to `sink`, batch by batch, holding little of it. Faces count only if they are
+/// sampled, and `max_points` is left to the caller. What must be inflated first goes into `scratch`, if there is one.
 pub(crate) fn read_share(
     source: &mut (impl Read + Seek),
     name: &str,
     options: &ReadOptions,
     share: Share,
     scratch: Option<&Path>,
-    sink: Box<dyn FnMut(Batch) -> Result<()>>,
+    sink: Sink,
 ) -> Result<Spilled> {
-    let mut points = Collector::spilling(options, share, scratch, sink);
-    let outcome = detect::read(source, name, options, &mut points).map_err(|error| error.in_file(name));
-    points.into_spilled(outcome, name)
+    let read = || -> Result<Spilled> {
+        if is_archive(source)? {
+            return Archive::open(source, name, options)?.spilled(scratch, sink);
+        }
+        let length = source.seek(SeekFrom::End(0)).map_err(fault::unreadable)?;
+        let points = Collector::spilling(options, share, scratch, sink);
+        collect::spill(&mut |points| detect::read(source, name, false, options, points), length, points)
+    };
+    read().map_err(|error| error.in_file(name))
 }
 
 /// Reads the triangles of a PLY, OBJ, STL or GLB file. Any cloud reads too, as a mesh without triangles.
 ///
 /// A vertex's normal is the file's, else that of its faces, else zero.
 pub fn read_mesh(mut source: impl Read + Seek, name: &str) -> Result<Mesh> {
-    let mut points = Collector::new(Goal::Mesh, &ReadOptions::default());
-    detect::read(&mut source, name, &ReadOptions::default(), &mut points)
-        .and_then(|_| points.into_mesh())
-        .map_err(|error| error.in_file(name))
+    mesh_of(&mut source, name).map_err(|error| error.in_file(name))
+}
+
+fn mesh_of(source: &mut dyn stream::Source, name: &str) -> Result<Mesh> {
+    let options = &ReadOptions::default();
+    if is_archive(source)? {
+        return Archive::open(source, name, options)?.mesh();
+    }
+    let mut points = Collector::new(Goal::Mesh, options);
+    detect::read(source, name, false, options, &mut points).and_then(|_| points.into_mesh())
 }

@@ -37,6 +37,11 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
+/// Whether a binary value has a size that a measure could have. Bytes of another type seldom do.
+pub fn is_plausible(value: f64) -> bool {
+    value == 0.0 || (1e-20..1e9).contains(&value.abs())
+}
+
 /// The type of a binary value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {

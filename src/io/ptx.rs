@@ -53,6 +53,8 @@ pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {
                 points.skip().invalid += 1;
                 continue;
             }
+            // The format's mark for a point that no photograph covers.
+            let color = if color == [0.0; 3] { NO_COLOR } else { color };
             points.expect_attributes(false, color[0].is_finite().then_some(ColorRange::Unit));
             points.push(pose.transform_point3(position.into()).into(), [0.0; 3], color)?;
         }

@@ -161,6 +161,7 @@ impl Model {
             surface.recipe.report.warnings.insert(0, warning);
         }
         surface.recipe.report.dropped.cropped += placed.positions.len() - within.positions.len();
+        surface.recipe.report.warnings.splice(..0, io::clash_of_systems([&self.cloud, &cloud], options.align));
         if let Some((moved, account)) = moved {
             account.tell(&mut surface.recipe.report);
             self.moved.push(moved);

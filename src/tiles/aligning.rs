@@ -5,13 +5,14 @@
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
+use super::Tiling;
 use super::read::{Inputs, Slice, shares_of};
 use super::room::{Room, size_text};
 use super::step::Step;
 use super::store::Writer;
-use super::{Tiling, clash_of_systems};
 use crate::align::{CHECKED_POINTS, CHECKED_SCANS, misalignment, together};
 use crate::io::{self, localized};
+use crate::vocabulary::coordinates::clash;
 use crate::vocabulary::progress::Progress;
 use crate::{Alignment, Cloud, Error, ErrorCode, Result, Scan, ScanFit, Up, Viewpoint};
 
@@ -67,8 +68,10 @@ pub(super) fn align(tiling: &Tiling, file: &mut Writer, progress: Progress) -> R
         ..2 => Aligned::default(),
         _ => Aligned { warnings: Vec::from_iter(check(tiling, &inputs, &scans, progress)?), ..Aligned::default() },
     };
-    let systems = Vec::from_iter((0..request.inputs.len()).map(|input| inputs.system_of(input)));
-    aligned.warnings.splice(..0, clash_of_systems(&request.inputs, &systems, request.options.align));
+    let systems = Vec::from_iter(
+        request.inputs.iter().enumerate().map(|(at, path)| (path.display().to_string(), inputs.system_of(at))),
+    );
+    aligned.warnings.splice(..0, clash(&systems, request.options.align));
     file.value(&aligned)
 }
 

@@ -28,7 +28,6 @@ mod step;
 mod stitch;
 mod store;
 mod surface;
-mod systems;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -43,7 +42,6 @@ use self::room::Room;
 pub use self::room::{parse_size, size_text};
 pub use self::stamp::Stamp;
 use self::step::Step;
-pub use self::systems::clash_of_systems;
 use crate::io::{Format, ReadOptions};
 use crate::pipeline::Job;
 use crate::tools::clock::now;

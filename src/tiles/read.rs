@@ -12,7 +12,7 @@ use super::aligning::{self, Aligned};
 use super::step::Step;
 use super::store::{CLOUD, Writer};
 use super::{Stamp, Tiling, folder};
-use crate::io::{Batch, ColorRange, Conversion, Share, Skipped, Spilled, Tally, localized, read_share};
+use crate::io::{Batch, ColorRange, Conversion, Member, Share, Skipped, Spilled, Tally, localized, read_share};
 use crate::tools::bits::mix;
 use crate::tools::statistics::spread;
 use crate::vocabulary::progress::{Progress, check_cancelled};
@@ -61,6 +61,8 @@ struct Meaning {
     system: Option<String>,
     up: Option<Up>,
     has_several_scans: bool,
+    /// For each scan, if it is an archive.
+    members: Vec<Member>,
 }
 
 /// The inputs together.
@@ -215,7 +217,8 @@ impl Inputs {
         // A share may know nothing of the scans that come after it.
         let (&Spilled { conversion, up, .. }, has_several_scans) =
             (facts, heads.iter().any(|it| it.0.scanners.len() > 1));
-        self.meanings.push(Meaning { conversion, system: facts.system.clone(), up, has_several_scans });
+        let (system, members) = (facts.system.clone(), facts.members.clone());
+        self.meanings.push(Meaning { conversion, system, up, has_several_scans, members });
         self.warnings.extend(facts.warnings.iter().map(|warning| (input, warning.clone())));
         self.dropped = heads.iter().fold(self.dropped, |sum, head| sum.plus(head.0.dropped));
         self.colored |= is_colored;
@@ -231,6 +234,7 @@ impl Inputs {
         }
         let mut slices: Vec<Slice> = heads.iter().flat_map(|head| head.1.clone()).collect();
         for run in slices.chunk_by_mut(|a, b| a.color_run == b.color_run) {
+            let is_colored = facts.members.get(run[0].scan).map_or(is_colored, |member| member.is_colored);
             let widest = run.iter().filter_map(|slice| slice.ranges).flatten().max().filter(|_| is_colored);
             for slice in run {
                 slice.ranges = slice.ranges.zip(widest).map(|([own, _], widest)| [own, widest]);
@@ -242,6 +246,9 @@ impl Inputs {
 
     /// What a batch's scan is called in memory.
     pub(super) fn scan_name(&self, tiling: &Tiling, slice: &Slice) -> String {
+        if let Some(member) = self.meanings[slice.input].members.get(slice.scan) {
+            return member.name.clone();
+        }
         let (file, number) = (tiling.request.inputs[slice.input].display(), slice.scan + 1);
         if self.meanings[slice.input].has_several_scans { format!("{file} (scan {number})") } else { file.to_string() }
     }
@@ -308,7 +315,9 @@ impl Inputs {
             Some((colors, [own, widest])) => own.widen(widest, colors),
             None => cloud.colors = None,
         }
-        if let Some(conversion) = self.meanings[slice.input].conversion {
+        let meaning = &self.meanings[slice.input];
+        if let Some(conversion) = meaning.members.get(slice.scan).map_or(meaning.conversion, |member| member.conversion)
+        {
             let middle = std::array::from_fn(|axis| cloud.origin[axis] + f64::from(cloud.positions[0][axis]));
             cloud.origin = conversion.apply(&mut cloud.positions, cloud.origin, middle);
         }

@@ -7,71 +7,42 @@ use wasm_bindgen::prelude::*;
 
 use super::values::{Record, invalid, parse};
 use super::{Shape, Signals};
-use crate::io::{ReadOptions, Skipped, limits};
-use crate::tools::statistics::spread;
+use crate::io::{Pile, ReadOptions, clash_of_systems};
 use crate::{Centers, Cloud, Error, ErrorCode, Mesh, Monitor, Result, Texture};
 
 /// Merges files into one cloud.
 #[wasm_bindgen]
 pub struct Reader {
     options: ReadOptions,
-    clouds: Vec<Cloud>,
-    /// The usable points of each file, before any thinning.
-    counts: Vec<u64>,
-    dropped: Skipped,
+    pile: Pile,
+    /// A warning has said that the coordinate systems differ.
+    has_clashed: bool,
 }
 
 #[wasm_bindgen]
 impl Reader {
     #[wasm_bindgen(constructor)]
     pub fn new(options: &Object) -> Result<Reader> {
-        Ok(Self { options: parse(options)?, clouds: Vec::new(), counts: Vec::new(), dropped: Skipped::default() })
+        let options: ReadOptions = parse(options)?;
+        Ok(Self { pile: Pile::new(options.max_points), options, has_clashed: false })
     }
 
     /// Reads one more file, and returns its format, classes and warnings.
     pub fn add(&mut self, name: &str, length: f64, read: Function) -> Result<JsValue> {
-        let loaded = crate::io::read_cloud(Source::new(length, read), name, &self.options)?;
-        self.dropped.not_finite += loaded.dropped.not_finite;
-        self.dropped.invalid += loaded.dropped.invalid;
-        self.dropped.transparent += loaded.dropped.transparent;
-        self.dropped.noise += loaded.dropped.noise;
-        self.dropped.other_class += loaded.dropped.other_class;
-        self.counts.push(loaded.cloud.positions.len() as u64 + loaded.dropped.thinned);
-        self.clouds.push(loaded.cloud);
-        self.share_out().map_err(|error| error.in_file(name))?;
+        let mut loaded = crate::io::read_cloud(Source::new(length, read), name, &self.options)?;
+        self.pile.add(loaded.cloud, loaded.dropped).map_err(|error| error.in_file(name))?;
+        if let Some(warning) = clash_of_systems(&self.pile.clouds, false).filter(|_| !self.has_clashed) {
+            self.has_clashed = true;
+            loaded.warnings.insert(0, warning);
+        }
         let account = Record::new().with("format", loaded.format).with("classes", Record::of(&loaded.classes));
         Ok(account.with("warnings", Record::of(&loaded.warnings)).into())
     }
 
-    pub fn finish(mut self) -> JsValue {
-        let cloud = crate::io::merge(self.clouds);
-        self.dropped.thinned = self.counts.iter().sum::<u64>() - cloud.positions.len() as u64;
-        Record::from(cloud).with("dropped", Record::of(&self.dropped)).into()
+    pub fn finish(self) -> JsValue {
+        let (cloud, dropped) = self.pile.finish();
+        Record::from(cloud).with("dropped", Record::of(&dropped)).into()
     }
-
-    /// Holds the files together to the limit. Under `max_points` each keeps the same share of its points.
-    fn share_out(&mut self) -> Result<()> {
-        let total: u64 = self.counts.iter().sum();
-        let Some(most) = self.options.max_points else {
-            let cause = format!("it brings the points to {total}, over the limit of {}", limits::POINTS);
-            let refusal = Error::new(ErrorCode::TooManyPoints, format!("{cause}; thin them with maxPoints"));
-            return if total > limits::POINTS as u64 { Err(refusal) } else { Ok(()) };
-        };
-        let (mut seen, mut allotted) = (0, 0);
-        for (cloud, count) in self.clouds.iter_mut().zip(&self.counts) {
-            seen += count;
-            thin(cloud, (seen * most as u64 / total) as usize - allotted);
-            allotted += cloud.positions.len();
-        }
-        Ok(())
-    }
-}
-
-fn thin(cloud: &mut Cloud, most: usize) {
-    if cloud.positions.len() <= most {
-        return;
-    }
-    *cloud = cloud.subset(&Vec::from_iter(spread(cloud.positions.len(), most).map(|at| at as u32)));
 }
 
 #[wasm_bindgen(js_name = readMesh)]

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use hermesh::io::{ReadOptions, read_cloud, read_mesh};
 
 use crate::support::*;
-use crate::{e57, gltf, las, pcd, ply, scans, splats};
+use crate::{archives, arrays, e57, gltf, las, pcd, ply, scans, splats};
 
 /// Each file, and whether it says how many points it holds.
 fn files() -> Vec<(Vec<u8>, bool)> {
@@ -17,7 +17,14 @@ fn files() -> Vec<(Vec<u8>, bool)> {
     counted.push(gzip(rows(&points, "xyz", " ").as_bytes()));
     let [bare, with_counts @ ..] = splats::files(&sample(40, glam::DVec3::ZERO));
     counted.extend(with_counts.into_iter().chain([scans::colmap(&points)]));
+    let table = rows(&points, "xyz", " ");
+    counted.extend([false, true].map(|is_fortran| arrays::npy(&points, "xyzrgb", "<f8", is_fortran)));
+    counted
+        .extend([false, true].map(|packed| archives::zip(&[("a/b.xyz", table.as_bytes()), ("c.txt", b"Hi")], packed)));
+    let [places, tints] = ["xyz", "rgb"].map(|letters| arrays::npy(&points, letters, "<f4", false));
+    counted.push(archives::zip(&[("points.npy", &places), ("colors.npy", &tints)], true));
     let mut others = Vec::from(FORMATS.map(|format| written(&octahedron(UTM, 1.0), format)));
+    others.push(arrays::floats(&sample(70, glam::DVec3::ZERO), "xyzp"));
     others.extend([bare, gltf::file(|_| {}), scans::ptx(&points, UTM, "xyzirgb").into()]);
     others.push(format!("Wall\nid;x;y;z;r;g;b\n{}", rows(&points, "#xyzrgb", ";")).into());
     others.push(format!("40\n{}{}", rows(&points, "xyz", " "), rows(&points, "uvw", " ")).into());
@@ -30,7 +37,10 @@ fn survive(bytes: &[u8]) -> Option<usize> {
     if let Ok(mesh) = read_mesh(Cursor::new(bytes), "a") {
         assert!(mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < mesh.positions.len()));
     }
-    let outcome = read_with("a", bytes, &ReadOptions::default());
+    // This keeps the samples of faces few.
+    let mut options = ReadOptions::default();
+    options.max_points = Some(500);
+    let outcome = read_with("a", bytes, &options);
     let cloud = outcome.inspect_err(|error| assert!(error.to_string().starts_with("a: "))).ok()?.cloud;
     let count = cloud.positions.len();
     assert!(count > 0 && cloud.positions.as_flattened().iter().all(|value| value.is_finite()));

@@ -35,6 +35,10 @@ fn scan(points: &[Point], about: &str, fields: &str, more: Vec<Vec<u8>>) -> Scan
 }
 
 fn file(scans: &[Scan]) -> Vec<u8> {
+    file_in(scans, "")
+}
+
+fn file_in(scans: &[Scan], system: &str) -> Vec<u8> {
     let physical = |logical: usize| (logical + logical / 1020 * 4) as u64;
     let (mut content, mut xml) = (vec![0; 48], String::from(r#"<e57Root xmlns:ext="urn:x"><data3D type="Vector">"#));
     for Scan { about, prototype, count, packets } in scans {
@@ -47,7 +51,7 @@ fn file(scans: &[Scan]) -> Vec<u8> {
         content.extend([1, 32 + packets.len() as u64, physical(start + 32), 0].map(u64::to_le_bytes).concat());
         content.extend(packets);
     }
-    xml += "</data3D></e57Root>";
+    xml += &format!("</data3D><coordinateMetadata>{system}</coordinateMetadata></e57Root>");
     let sizes =
         [(content.len() + xml.len()).div_ceil(1020) as u64 * 1024, physical(content.len()), xml.len() as u64, 1024];
     content[..48]
@@ -136,4 +140,14 @@ fn a_pose_is_the_scanner_only_if_the_points_bear_it_out() {
 fn endless_nesting_is_refused() {
     let deep = "<a b='/>'>".repeat(20_000);
     assert_refused("a", file(&[scan(&[], &deep, "", vec![])]), hermesh::ErrorCode::TooLarge, "nests");
+}
+
+#[test]
+fn lengths_are_metres_whatever_unit_the_system_has() {
+    let points = sample(30, UTM);
+    for system in [r#"PROJCS["a",UNIT["foot",0.3048]]"#, "EPSG:2263", "EPSG:2263+6360"] {
+        let loaded = assert_reads("a", file_in(&[scan(&points, "", "", Vec::new())], system), &points, "");
+        assert_eq!(loaded.cloud.coordinate_system.unwrap().unit.unwrap(), "metre");
+        assert!(loaded.warnings[0].contains("always in metres"));
+    }
 }

@@ -34,7 +34,7 @@ pub fn file(edit: impl FnOnce(&mut Value)) -> Vec<u8> {
 }
 
 fn positions(edit: impl FnOnce(&mut Value)) -> Vec<[f32; 3]> {
-    read("a", file(edit)).cloud.positions
+    read_vertices("a", file(edit)).cloud.positions
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn data_uris_are_read_in_text_and_in_binary_files() {
     let text = file(|_| {});
     let header = [2, 20 + text.len() as u32, text.len() as u32].map(u32::to_le_bytes).concat();
     for bytes in [[b"glTF", &header[..], b"JSON", &text].concat(), text] {
-        let cloud = read("a", bytes).cloud;
+        let cloud = read_vertices("a", bytes).cloud;
         assert_eq!((cloud.positions[1], cloud.normals.unwrap()[1]), ([1., 0., 0.], [0., 0., 1.]));
     }
 }
@@ -52,7 +52,7 @@ fn sparse_values_replace_those_of_the_view_or_zeros() {
     let sparse = json!({"count": 1, "indices": {"bufferView": 4, "componentType": 5125}, "values": {"bufferView": 1}});
     assert_eq!(positions(|it| it["accessors"][0]["sparse"] = sparse.clone())[..2], [[0., 0., 1.], [1., 0., 0.]]);
     let alone = json!({"componentType": 5126, "count": 2, "type": "VEC3", "sparse": sparse});
-    let cloud = read("a", file(|it| it["accessors"][0] = alone)).cloud;
+    let cloud = read_vertices("a", file(|it| it["accessors"][0] = alone)).cloud;
     let places: Vec<_> = cloud.positions.iter().map(|&at| world(cloud.origin, at).to_array()).collect();
     assert_eq!(places, [[0., 0., 1.], [0., 0., 0.]]);
 }
@@ -92,5 +92,35 @@ fn what_cannot_be_honoured_is_named() {
         it["meshes"][0]["primitives"][0]["attributes"]["NORMAL"] = json!(1);
         it["accessors"][1]["count"] = json!(2);
     });
-    assert!(read("a", short).warnings[0].contains("3 vertices but 2 normals"));
+    assert!(read_vertices("a", short).warnings[0].contains("3 vertices but 2 normals"));
+}
+
+#[test]
+fn splats_give_their_shortest_axes_and_their_colours_and_faint_ones_are_dropped() {
+    // Accessor 1 gives the colour's harmonics, 2 a half turn about X, 3 the sizes, and 4 the opacities 1, 0 and 0.
+    let splats = |prefix: &'static str, sizes: [f32; 3]| {
+        file(move |it| {
+            let bytes: Vec<u8> = sizes.repeat(3).iter().flat_map(|size| size.to_le_bytes()).collect();
+            let uri = format!("data:;base64,{}", base64::prelude::BASE64_STANDARD.encode(bytes));
+            it["buffers"].as_array_mut().unwrap().push(json!({"byteLength": 36, "uri": uri}));
+            it["bufferViews"][4] = json!({"buffer": 1});
+            it["accessors"][3] = json!({"bufferView": 4, "componentType": 5126, "count": 3, "type": "VEC3"});
+            let opacities = json!({"bufferView": 2, "componentType": 5126, "count": 3, "type": "SCALAR"});
+            it["accessors"].as_array_mut().unwrap().push(opacities);
+            let mut attributes = json!({"POSITION": 0});
+            for (name, accessor) in [("SH_DEGREE_0_COEF_0", 1), ("ROTATION", 2), ("SCALE", 3), ("OPACITY", 4)] {
+                attributes[format!("{prefix}{name}")] = json!(accessor);
+            }
+            let splats = json!({"mode": 0, "attributes": attributes, "extensions": {"KHR_gaussian_splatting": {}}});
+            it["meshes"][0]["primitives"] = json!([splats, {"mode": 0, "attributes": {"POSITION": 0, "COLOR_0": 1}}]);
+            it["extensionsRequired"] = json!(["KHR_gaussian_splatting"]);
+            it["nodes"][0]["rotation"] = json!([0.0, 0.0, 0.5_f64.sqrt(), 0.5_f64.sqrt()]);
+        })
+    };
+    for bytes in [splats("KHR_gaussian_splatting:", [0.01, 0.1, 0.1]), splats("_", [-5.0, -2.0, -2.0])] {
+        let hermesh::io::Loaded { cloud, dropped, .. } = read("a", bytes);
+        assert_eq!((cloud.positions.len(), dropped.transparent), (4, 2));
+        assert_eq!(cloud.colors.unwrap()[..2], [[128, 128, 199], [0, 0, 255]]);
+        assert!(cloud.normals.unwrap()[0][1].abs() > 0.999);
+    }
 }

@@ -13,7 +13,7 @@ use crate::support::*;
 const FOOT: f64 = 0.3048;
 
 /// Version 1.4, with each point's class. `records` go before the points, or else after them.
-fn file(points: &[(DVec3, u8)], format: u8, compressed: bool, records: &[(u16, Vec<u8>)], after: bool) -> Vec<u8> {
+pub fn file(points: &[(DVec3, u8)], format: u8, compressed: bool, records: &[(u16, Vec<u8>)], after: bool) -> Vec<u8> {
     let mut builder = Builder::from((1, 4));
     let format = Format { is_compressed: compressed, ..Format::new(format).unwrap() };
     builder.point_format = format;
@@ -30,13 +30,13 @@ fn file(points: &[(DVec3, u8)], format: u8, compressed: bool, records: &[(u16, V
     writer.into_inner().unwrap().into_inner()
 }
 
-fn keys(pairs: &[[u16; 2]]) -> (u16, Vec<u8>) {
+pub fn keys(pairs: &[[u16; 2]]) -> (u16, Vec<u8>) {
     let entries = pairs.iter().flat_map(|&[key, value]| [key, 0, 1, value]);
     (34735, [1, 1, 0, pairs.len() as u16].into_iter().chain(entries).flat_map(u16::to_le_bytes).collect())
 }
 
 /// A ramp of 30 by 30 points, `size` across and up.
-fn ramp(corner: DVec3, size: DVec3) -> Vec<(DVec3, u8)> {
+pub fn ramp(corner: DVec3, size: DVec3) -> Vec<(DVec3, u8)> {
     let share = |at: u32| DVec3::new((at % 30).into(), (at / 30).into(), (at % 30).into()) / 29.0;
     (0..900).map(|at| (corner + size * share(at), 2)).collect()
 }
@@ -92,6 +92,42 @@ fn heights_come_into_the_horizontal_unit_however_the_system_is_written() {
     let feet = read("a", file(&ramp(UTM, DVec3::ONE), 0, false, &[keys(&[[3076, 9003], [4099, 9003]])], false));
     assert_spans(&feet.cloud, [1.0; 3]);
     assert_eq!((feet.cloud.coordinate_system.unwrap().unit.unwrap(), feet.warnings), ("US survey foot".into(), vec![]));
+}
+
+#[test]
+fn a_code_gives_its_own_unit_and_a_third_axis_that_of_the_heights() {
+    let axes = r#"PROJCRS["a",CS[Cartesian,3],AXIS["x",east,LENGTHUNIT["foot",0.3048]],
+        AXIS["y",north,LENGTHUNIT["foot",0.3048]],AXIS["h",up,LENGTHUNIT["metre",1]]]"#;
+    let esri = r#"PROJCS["a",UNIT["Foot",0.3048],LINUNIT["Meter",1.0]]"#;
+    let cases = [
+        (keys(&[[3072, 2263], [4096, 5703]]), "US survey foot", 1.0 / FOOT),
+        (keys(&[[3072, 32664], [4099, 9001]]), "US survey foot", 1.0 / FOOT),
+        (keys(&[[3072, 2222], [4096, 5703]]), "foot", 1.0 / FOOT),
+        (keys(&[[3072, 27700], [4096, 6360]]), "metre", FOOT),
+        (keys(&[[3072, 2314]]), "0.30479726 m", 1.0),
+        ((2112, axes.into()), "foot", 1.0 / FOOT),
+        ((2112, esri.into()), "foot", 1.0 / FOOT),
+    ];
+    for (record, unit, height) in cases {
+        let cloud = read("a", file(&ramp(UTM, DVec3::ONE), 0, false, &[record], false)).cloud;
+        assert_spans(&cloud, [1.0, 1.0, height]);
+        assert_eq!(cloud.coordinate_system.unwrap().unit.unwrap(), unit);
+    }
+    let unknown = read("a", file(&ramp(UTM, DVec3::ONE), 0, false, &[keys(&[[3072, 1000], [4099, 9002]])], false));
+    assert_eq!(unknown.cloud.coordinate_system.unwrap().unit, None);
+    assert!(unknown.warnings[0].contains("EPSG:1000 is not known"), "{:?}", unknown.warnings);
+}
+
+#[test]
+fn files_in_different_systems_are_named_and_their_merge_has_none() {
+    let cloud = |name, record| read(name, file(&ramp(UTM, DVec3::ONE), 0, false, &[record], false)).cloud;
+    let esri = |name: &str| (2112, format!(r#"PROJCS["{name}",UNIT["Meter",1.0]]"#).into());
+    for (other, clashes) in [("British_National_Grid", false), ("IRENET95_Irish_Transverse_Mercator", true)] {
+        let clouds = vec![cloud("a.las", keys(&[[3072, 27700]])), cloud("b.las", esri(other))];
+        let warning = hermesh::io::clash_of_systems(&clouds, false).unwrap_or_default();
+        assert_eq!(["a.las", "EPSG:27700", "b.las", "IRENET95"].map(|it| warning.contains(it)), [clashes; 4]);
+        assert_eq!(merge(clouds).coordinate_system.is_none(), clashes);
+    }
 }
 
 /// At 60° north, a degree is 55,800 m to the east and 111,412 m to the north.

@@ -25,7 +25,7 @@ fn whatever_is_written_reads_back_in_place_with_its_normals() {
         assert_eq!((found.positions.len(), found.triangles.len()), (6, 8), "{format:?}");
         assert!(corners(&found).iter().zip(corners(&original)).all(|(a, b)| a.distance(b) < 1e-6), "{format:?}");
         assert_eq!(found.colors, original.colors.filter(|_| format != Format::Stl), "{format:?}");
-        let cloud = read("no extension", bytes).cloud;
+        let cloud = read_vertices("no extension", bytes).cloud;
         for (&position, &normal) in cloud.positions.iter().zip(cloud.normals.as_ref().unwrap()) {
             let outward = (world(cloud.origin, position) - UTM).normalize();
             assert!(world([0.0; 3], normal).normalize().distance(outward) < 1e-4, "{format:?}");
@@ -88,7 +88,7 @@ fn binary_stl_may_have_any_title() {
         bytes[..80].fill(b' ');
         bytes[..title.len()].copy_from_slice(title);
         for bytes in [&bytes, &gzip(&bytes)] {
-            assert_eq!(read("a", bytes).cloud.positions.len(), 6);
+            assert_eq!(read_vertices("a", bytes).cloud.positions.len(), 6);
         }
     }
 }

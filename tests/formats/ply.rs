@@ -151,7 +151,7 @@ fn faces_and_strips_give_normals_and_broken_ones_only_a_warning() {
     let square = "0 0 0\nnan 0 0\n1 0 0\n1 1 0\n0 1 0\n\n";
     let with = |element: &str, rows: &str| {
         let declared = format!("element {element} 1\nproperty list int int vertex_indices\n");
-        read("mesh.ply", text("x y z", &declared, &format!("{square}{rows}")))
+        read_vertices("mesh.ply", text("x y z", &declared, &format!("{square}{rows}")))
     };
     assert_eq!(with("face", "4 0 2 3 4").cloud.normals.unwrap(), [[0.0, 0.0, 1.0]; 4]);
     assert_eq!(with("tristrips", "5 0 4 2 3 -1").cloud.normals.unwrap(), [[0.0, 0.0, -1.0]; 4]);

@@ -14,7 +14,7 @@ fn a_foreign_file_is_called_what_it_is() {
         ("a.las", b"\xff\xd8\xff\xe0\0\x10JFIF", "image (JPEG)"),
         ("a.ply", b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 12\n", "Git LFS pointer"),
         ("a.ply", b"\n<!DOCTYPE html>\n<p>1 2 3", "web page"),
-        ("a.xyz", b"PK\x03\x04\0\0", "ZIP archive"),
+        ("a.xyz", b"Rar!\x1a\x07\0", "RAR archive"),
         ("a.ksplat", &[1; 64], "compressed Gaussian splat"),
         ("a.off", b"OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", "OFF file"),
         ("a.ply", &[0; 999], "nothing but zeros"),

@@ -59,3 +59,22 @@ fn pts_may_mix_scans_with_and_without_colour() {
         }
     }
 }
+
+#[test]
+fn a_colmap_point_may_have_any_error() {
+    let points = sample(30, UTM);
+    for error in [5e153, f64::INFINITY, f64::NAN] {
+        let mut bytes = colmap(&points);
+        bytes[43..51].copy_from_slice(&error.to_le_bytes());
+        assert_reads("a", bytes, &points, "c");
+    }
+}
+
+#[test]
+fn black_in_a_ptx_is_no_colour() {
+    let mut points = sample(30, UTM);
+    [0, 7].into_iter().for_each(|at| points[at].color = [0; 3]);
+    let text = ptx(&points, UTM, "xyzirgb");
+    [0, 7].into_iter().for_each(|at| points[at].color = [180; 3]);
+    assert_reads("a", text, &points, "c");
+}

@@ -170,3 +170,20 @@ fn cut_files_and_other_versions_are_refused() {
     }
     assert_refused("a", spz(&splats(&points), 9), UnknownFormat, "version 9");
 }
+
+#[test]
+fn the_rotations_of_a_splat_file_may_have_any_length() {
+    let [unit, ..] = files(&sample(200, DVec3::ZERO));
+    let mut short = unit.clone();
+    short.chunks_mut(32).flat_map(|record| &mut record[28..]).for_each(|byte| *byte = *byte / 2 + 64);
+    let wanted = read("a", unit).cloud;
+    for name in ["a.splat", "a"] {
+        let found = read(name, &short).cloud;
+        assert_eq!(found.positions, wanted.positions);
+        let pairs = found.normals.iter().flatten().zip(wanted.normals.iter().flatten());
+        assert_eq!(
+            pairs.filter(|(a, b)| world([0.0; 3], **a).distance(world([0.0; 3], **b)) < 0.1).count(),
+            found.positions.len()
+        );
+    }
+}

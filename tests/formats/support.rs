@@ -86,6 +86,14 @@ pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Loaded {
     read_with(name, bytes, &ReadOptions::default()).unwrap()
 }
 
+/// A mesh's vertices, without samples of its faces.
+#[track_caller]
+pub fn read_vertices(name: &str, bytes: impl AsRef<[u8]>) -> Loaded {
+    let mut options = ReadOptions::default();
+    options.vertices_only = true;
+    read_with(name, bytes, &options).unwrap()
+}
+
 pub fn world(origin: [f64; 3], position: [f32; 3]) -> DVec3 {
     DVec3::from(origin) + Vec3::from(position).as_dvec3()
 }

@@ -171,3 +171,12 @@ fn a_few_colours_past_the_range_darken_no_others() {
         assert!(loaded.warnings[0].ends_with("1 in all."));
     }
 }
+
+#[test]
+fn a_quoted_cell_over_the_limit_is_refused_with_that_limit() {
+    let table = |cell: String| format!("x,y,note,z\n1,2,a,3\n4,5,\"{cell}\",6\n7,8,b,9\n");
+    for cell in ["some words\n".repeat(7000), "w".repeat(70_000) + "\nmore"] {
+        assert_refused("a", table(cell), hermesh::ErrorCode::Malformed, "limit of 64 KiB");
+    }
+    assert_eq!(read("a", table("w".repeat(70_000))).cloud.positions.len(), 3);
+}

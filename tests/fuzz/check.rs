@@ -15,7 +15,12 @@ pub fn check(name: &str, bytes: &[u8]) {
         0 => options.max_points = Some(2),
         1 => options.columns = Some("_,x,y,z,r,g,b".to_owned()),
         2 | 3 => return check_mesh(name, bytes),
+        4 => options.vertices_only = true,
         _ => {}
+    }
+    // The samples of large faces would take most of the time.
+    if options.max_points.is_none() && !options.vertices_only {
+        options.max_points = Some(500);
     }
     let cloud = match read_cloud(Cursor::new(bytes), name, &options) {
         Ok(loaded) => loaded.cloud,

@@ -2,8 +2,10 @@
 
 import base64
 import gzip
+import io
 import json
 import struct
+import zipfile
 from pathlib import Path
 
 CORNERS = struct.pack("<9f", 0, 0, 0, 1, 0, 0, 0, 1, 0)
@@ -28,6 +30,7 @@ def glb() -> bytes:
         "meshes": [{"primitives": [primitive]}],
         "accessors": [{"bufferView": 0, "count": 3, "componentType": kind} for kind in (5126, 5121)],
         "bufferViews": [{"buffer": 0, "byteOffset": 0, "byteStride": 12}],
+        "buffers": [{"byteLength": 36}],
     }
     text = json.dumps(scene).encode()
     return b"glTF" + struct.pack("<3I", 2, 0, len(text)) + b"JSON" + text + b"\x24\0\0\0BIN\0" + CORNERS
@@ -77,6 +80,21 @@ def spz_4() -> bytes:
     return b"NGSP" + struct.pack("<2I4B2Q", 4, 1, 0, 12, 0, 5, 32, 0) + table + b"".join(frames)
 
 
+def npy(kind: str, shape: str, is_fortran: bool = False) -> bytes:
+    header = f"{{'descr': {kind}, 'fortran_order': {is_fortran}, 'shape': {shape}, }}\n".encode()
+    return b"\x93NUMPY\1\0" + struct.pack("<H", len(header)) + header + CORNERS * 4
+
+
+def archive(method: int, files: dict[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", method) as opened:
+        for name, data in files.items():
+            opened.writestr(name, data)
+    return content.getvalue()
+
+
+ARRAYS = {"points.npy": npy("'<f4'", "(3, 3)", True), "colors.npy": npy("'|u1'", "(3, 4)")}
+EXPORT = {"a/b.ply": ply("binary_little_endian", XYZ, CORNERS), "c.xyz.gz": gzip.compress(ROWS.encode()), "d.txt": b"1"}
 LIMITS = " ".join(f"{end}_{kind}{axis}" for kind in ("", "scale_") for end in ("min", "max") for axis in "xyz")
 PACKED = "element vertex 2\n" + properties("uint", "packed_position packed_rotation packed_scale packed_color")
 
@@ -115,10 +133,15 @@ SEEDS: dict[str, list[bytes]] = {
         struct.pack("<6f8B", 1, 2, 3, 1, 0.1, 1, 9, 9, 9, 200, 255, 128, 128, 128) * 9,
         b"NGSP" + struct.pack("<2I4B", 3, 2, 0, 12, 0, 0) + b"\x80" * 40,
         spz_4(),
+        npy("'<f4'", "(3, 12)"),
+        npy("'>f2'", "(2, 3, 6)", True),
+        npy("[('xyz', '<f4', (3,)), ('', '|V4'), ('rgb', '<f4')]", "(3,)"),
+        struct.pack("<4f", -1, 2, 3, 0.5) * 64,
         ply(
             "binary_little_endian", "element chunk 1\n" + properties("char", LIMITS) + PACKED, b"\1" * 12 + b"\xf0" * 32
         ),
     ],
+    "zip": [archive(method, files) for method in (0, 8) for files in (ARRAYS, EXPORT, {"a.glb": glb()})],
     "pcd": [
         pcd("ascii", b"0 0 0 4.2e6\n1 nan 0 255\n0 1 0 0\n1 1 1 1\n"),
         pcd("binary", (CORNERS * 3)[:80]),

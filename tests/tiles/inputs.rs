@@ -124,3 +124,33 @@ fn a_cloud_that_will_not_fit_goes_into_tiles_by_itself_and_says_so() {
         assert_is(&folder.mesh("mesh.ply"), Shape::Torus, 2e-4);
     }
 }
+
+#[test]
+fn each_file_of_an_archive_keeps_its_own_meaning_and_large_faces_are_sampled() {
+    let folder = Folder::of(&Cloud::new(vec![[0.0; 3]]));
+    // The halves are nearest to different whole degrees, and only the first has colours.
+    let half = |west: f64, color: &str| {
+        let row =
+            |at: Vec3| format!("{},{},400,{color}\n", west + 1e-3 * f64::from(at.x), 47.2 + 1e-3 * f64::from(at.y));
+        format!("lon,lat,alt,r,g,b\n{}", square(3000).map(row).collect::<String>())
+    };
+    let mut archive = rawzip::ZipArchiveWriter::new(fs::File::create(folder.path("site.zip")).unwrap());
+    for (name, text) in [("a.csv", half(8.4992, "200,200,200")), ("b.csv", half(8.5008, "0,0,0"))] {
+        let (mut entry, checker) = archive.new_file(name).start().unwrap();
+        let mut writer = checker.wrap(&mut entry);
+        std::io::Write::write_all(&mut writer, text.as_bytes()).unwrap();
+        let descriptor = writer.finish().unwrap().1;
+        entry.finish(descriptor).unwrap();
+    }
+    archive.finish().unwrap();
+    assert_eq!(points_in(&folder.tile("site.zip -o tiles.ply")), 6000);
+    assert_eq!(folder.shell("hermesh reconstruct site.zip -o whole.ply").0, 0);
+    let [tiles, whole] = ["tiles.ply", "whole.ply"].map(|name| folder.mesh(name));
+    assert!(tiles.coordinate_system.is_some() && tiles.coordinate_system == whole.coordinate_system);
+    assert!(hermesh::compare(&tiles, &whole, &()).unwrap().forward.mean < 0.5);
+    assert!(tiles.colors.unwrap().iter().all(|color| (180..=200).contains(&color[0])));
+
+    fs::write(folder.path("plate.obj"), "v 0 0 0\nv 2 0 0\nv 2 1 0\nv 0 1 0\nf 1 2 3 4\n").unwrap();
+    let report = folder.tile("plate.obj -o plate.ply --max-points 5000");
+    assert!(report["points"] == 5000 && report["told"].as_str().unwrap().contains("large faces"), "{report}");
+}

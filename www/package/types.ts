@@ -62,7 +62,10 @@ export interface LoadedCloud extends Cloud {
   viewpoints: Viewpoint[];
   /** The file's name, or the first one's and the count of the others. */
   name: string;
-  /** `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `ptx`, `colmap`, `spz`, `splat`, `stl` or `glb`, or `mixed`. */
+  /**
+   * `ply`, `text`, `obj`, `pcd`, `las`, `laz`, `e57`, `ptx`, `colmap`, `spz`, `splat`, `stl`, `glb`, `npy`, `npz`, `kitti`
+   * or `zip`, or `mixed`.
+   */
   format: string;
   /** The files' points that are not in the cloud, by reason. */
   dropped: {

@@ -116,7 +116,7 @@ fn on_disk(
 
 fn in_memory(arguments: &Arguments, options: &AlignOptions, output: Option<(&Path, CloudFormat)>) -> Result<Found> {
     let mut inputs = arguments.reading.read_all(&arguments.inputs, options.threads)?;
-    inputs.compare_systems(&arguments.inputs, true);
+    inputs.compare_systems(true);
     let Inputs { clouds, name, warnings: read, .. } = inputs;
     let Alignment { cloud, scans, mut warnings, .. } =
         hermesh::align(&clouds, options, &Progress::aligning()).map_err(|error| Failure::of_job(&name, error))?;

@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use hermesh::io::{Loaded, ReadOptions, Skipped};
-use hermesh::tiles::{Stamp, clash_of_systems};
+use hermesh::io::{Loaded, ReadOptions, Skipped, clash_of_systems};
+use hermesh::tiles::Stamp;
 use hermesh::{Cloud, Mesh};
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
@@ -39,10 +39,9 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Warns if the files at `paths` state coordinate systems that cannot be mixed.
-    pub fn compare_systems(&mut self, paths: &[PathBuf], aligned: bool) {
-        let systems = Vec::from_iter(self.clouds.iter().map(|cloud| cloud.coordinate_system.clone()));
-        self.warnings.extend(clash_of_systems(paths, &systems, aligned).inspect(|warning| failure::warn(warning)));
+    /// Warns if the files state coordinate systems that cannot be mixed.
+    pub fn compare_systems(&mut self, aligned: bool) {
+        self.warnings.extend(clash_of_systems(&self.clouds, aligned).inspect(|warning| failure::warn(warning)));
     }
 }
 
@@ -50,7 +49,7 @@ impl ReadFlags {
     /// Reads on that many threads, or on all cores.
     pub fn read_all(&self, paths: &[PathBuf], threads: Option<usize>) -> Result<Inputs> {
         let (mut clouds, mut dropped, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
-        for (path, loaded) in paths.iter().zip(self.read_each(paths, threads)?) {
+        for (path, loaded) in paths.iter().zip(read_each(paths, &self.options()?, threads)?) {
             clouds.push(loaded.cloud);
             dropped.push(loaded.dropped);
             warnings.extend(loaded.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
@@ -66,31 +65,32 @@ impl ReadFlags {
         Ok(options)
     }
 
+    /// The file's own points: a mesh's faces are not sampled.
     pub fn read(&self, path: &Path) -> Result<Loaded> {
-        Ok(self.read_each(&[path.to_owned()], Some(1))?.remove(0))
+        let mut options = self.options()?;
+        options.vertices_only = true;
+        Ok(read_each(&[path.to_owned()], &options, Some(1))?.remove(0))
     }
+}
 
-    /// Reads clouds with a progress bar, and prints their warnings, which name flags. Of several failures, the first
-    /// file's is told.
-    fn read_each(&self, paths: &[PathBuf], threads: Option<usize>) -> Result<Vec<Loaded>> {
-        let options = self.options()?;
-        let progress = Progress::reading(paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum());
-        let read = |path: &PathBuf| {
-            read_unchanged(path, |file, name| hermesh::io::read_cloud(progress.over(file), name, &options))
-        };
-        let pool = || ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build().ok();
-        let all: Result<Vec<Loaded>> = match (paths.len() > 1 && threads != Some(1)).then(pool).flatten() {
-            Some(pool) => pool.install(|| paths.par_iter().map(read).collect::<Vec<_>>()).into_iter().collect(),
-            None => paths.iter().map(read).collect(),
-        };
-        drop(progress);
-        let mut all = all?;
-        for (path, loaded) in paths.iter().zip(&mut all) {
-            loaded.warnings.iter_mut().for_each(|warning| *warning = with_flags(warning));
-            loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{}: {warning}", path.display())));
-        }
-        Ok(all)
+/// Reads clouds with a progress bar, and prints their warnings, which name flags. Of several failures, the first
+/// file's is told.
+fn read_each(paths: &[PathBuf], options: &ReadOptions, threads: Option<usize>) -> Result<Vec<Loaded>> {
+    let progress = Progress::reading(paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum());
+    let read =
+        |path: &PathBuf| read_unchanged(path, |file, name| hermesh::io::read_cloud(progress.over(file), name, options));
+    let pool = || ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build().ok();
+    let all: Result<Vec<Loaded>> = match (paths.len() > 1 && threads != Some(1)).then(pool).flatten() {
+        Some(pool) => pool.install(|| paths.par_iter().map(read).collect::<Vec<_>>()).into_iter().collect(),
+        None => paths.iter().map(read).collect(),
+    };
+    drop(progress);
+    let mut all = all?;
+    for (path, loaded) in paths.iter().zip(&mut all) {
+        loaded.warnings.iter_mut().for_each(|warning| *warning = with_flags(warning));
+        loaded.warnings.iter().for_each(|warning| failure::warn(&format!("{}: {warning}", path.display())));
     }
+    Ok(all)
 }
 
 /// Lets `read` have a file and its name. One that is written to meanwhile would give a mixture, and is refused.

@@ -101,7 +101,7 @@ pub struct Made {
 }
 
 fn in_memory(arguments: &Arguments, mut read: Inputs, options: &Options, format: Format) -> Result<Made> {
-    read.compare_systems(&arguments.inputs, options.align);
+    read.compare_systems(options.align);
     let Inputs { clouds, name, dropped, warnings } = read;
     let outcome = build(clouds, options, arguments.export_centers.is_some());
     let (Reconstruction { mesh, mut report, .. }, centers) =

@@ -6,6 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::vocabulary::cloud::GREY;
+
 /// Colours past the range are slips or highlights while they are under one in this many.
 const FEW: usize = 20;
 
@@ -37,8 +39,10 @@ impl ColorRange {
 
     /// Turns bytes that were taken from this range into those of a wider one.
     pub fn widen(self, to: Self, colors: &mut [[u8; 3]]) {
-        for _ in self as u8..to as u8 {
-            colors.as_flattened_mut().iter_mut().for_each(|byte| *byte /= 128);
+        for step in self as u8..to as u8 {
+            // What was taken for fractions was 0 or 1, so grey among it stands for a point without a colour.
+            let is_real = |color: &&mut [u8; 3]| step != Self::Unit as u8 || **color != GREY;
+            colors.iter_mut().filter(is_real).flatten().for_each(|byte| *byte /= 128);
         }
     }
 

@@ -21,6 +21,10 @@ impl Faces {
         Ok(())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.triangles.is_empty()
+    }
+
     /// Where the file's vertex `index` is among those that were kept.
     pub fn kept_index(&self, index: u32) -> Option<u32> {
         self.gaps.binary_search(&index).err().map(|gaps| index - gaps as u32)

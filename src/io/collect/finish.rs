@@ -31,7 +31,7 @@ impl Collector {
     /// The up axis of a format. Splats and COLMAP's models mostly keep the frame of a camera that was held upright.
     pub(super) fn up_of(&self, format: &str) -> Option<Up> {
         match format {
-            "las" | "laz" | "e57" | "ptx" => Some(Up::Z),
+            "las" | "laz" | "e57" | "ptx" | "kitti" => Some(Up::Z),
             "glb" | "spz" => Some(Up::Y),
             _ => (format == "colmap" || !self.splats.is_empty()).then_some(Up::MinusY),
         }
@@ -58,7 +58,7 @@ impl Collector {
         Ok(Mesh { origin, positions, normals, colors, triangles, coordinate_system, ..Mesh::default() })
     }
 
-    /// Makes the points final, and returns the triangles over them.
+    /// Makes the points final, and returns the triangles, which are over them unless they were sampled.
     pub(super) fn finish(&mut self) -> Result<Vec<[u32; 3]>> {
         if self.positions.is_empty() {
             return Err(Error::new(ErrorCode::Empty, self.why_empty()));
@@ -78,16 +78,24 @@ impl Collector {
             Some(Err(error)) => self.give_up_faces(error).map(|()| Vec::new())?,
             None => Vec::new(),
         };
-        if !self.has_normals() {
-            self.normals = None;
-            self.normals = (!triangles.is_empty()).then(|| faces::vertex_normals(&self.positions, &triangles));
+        if !triangles.is_empty() && self.may_sample() {
+            self.sample_faces(&triangles);
         }
+        self.settle_normals(&triangles);
         self.thin();
         self.review_origin();
         self.positions.shrink_to_fit();
         self.normals.iter_mut().for_each(Vec::shrink_to_fit);
         self.colors.iter_mut().for_each(Vec::shrink_to_fit);
         Ok(triangles)
+    }
+
+    /// Where the file has no normals, its faces give them.
+    pub(super) fn settle_normals(&mut self, triangles: &[[u32; 3]]) {
+        if !self.is_sampled && !self.has_normals() {
+            self.normals = None;
+            self.normals = (!triangles.is_empty()).then(|| faces::vertex_normals(&self.positions, triangles));
+        }
     }
 
     /// Bytes that are read out of step or in the wrong order give numbers of every size at once, or all but zero.

@@ -4,6 +4,7 @@ mod colors;
 mod faces;
 mod finish;
 pub mod origin;
+mod sample;
 mod scanner;
 mod share;
 mod spill;
@@ -14,7 +15,7 @@ mod units;
 pub use colors::ColorRange;
 pub use scanner::Claim;
 pub use share::{Lines, Share, Tally, irregular};
-pub use spill::{Batch, Spilled};
+pub use spill::{Batch, Member, Reading, Sink, Spilled, spill};
 pub use splats::Splat;
 pub use units::{Conversion, Declared, unit_size};
 
@@ -39,7 +40,7 @@ pub const NO_COLOR: [f64; 3] = [f64::NAN; 3];
 pub const MAP_COORDINATE: f64 = 1e5;
 
 /// More warnings than this say nothing new.
-const MAX_WARNINGS: usize = 16;
+pub const MAX_WARNINGS: usize = 16;
 
 /// A world position, and how firmly the file says that the scanner stood there.
 type Scanner = ([f64; 3], Claim);
@@ -70,12 +71,18 @@ pub struct Collector {
     scans: Vec<(usize, Option<Scanner>)>,
     /// Present while faces may come and can be used.
     faces: Option<Faces>,
+    /// Large faces are left empty, or have been covered with points.
+    vertices_only: bool,
+    is_sampled: bool,
+    /// The reading is given up unless faces may come.
+    needs_faces: bool,
     thinner: Option<Thinner>,
     /// Takes every point, while the collector keeps a sample to judge the file by.
     spill: Option<Box<Spill>>,
     dropped: Skipped,
     conversion: Option<Conversion>,
     declared: Option<Declared>,
+    plane: Option<[f64; 2]>,
     system: Option<CoordinateSystem>,
     /// The LAS classes that the caller wants, and those that the file has.
     pub wanted_classes: Option<Vec<u8>>,
@@ -86,7 +93,14 @@ pub struct Collector {
 impl Collector {
     pub fn new(goal: Goal, options: &ReadOptions) -> Self {
         let (thinner, wanted_classes) = (options.max_points.map(Thinner::new), options.classes.clone());
-        Self { goal, early: Some(Vec::new()), thinner, wanted_classes, ..Self::default() }
+        Self {
+            goal,
+            early: Some(Vec::new()),
+            thinner,
+            wanted_classes,
+            vertices_only: options.vertices_only,
+            ..Self::default()
+        }
     }
 
     pub fn warn(&mut self, sentence: String) {
@@ -130,6 +144,9 @@ impl Collector {
 
     /// Makes room for `count` points in all. The caller has held the count against the bytes that the file really has.
     pub fn reserve(&mut self, count: u64) -> Result<()> {
+        if self.needs_faces && self.faces.is_none() {
+            return Err(Error::new(ErrorCode::Cancelled, "the file has no faces"));
+        }
         let most = self.thinner.as_ref().map_or(limits::POINTS, Thinner::capacity);
         let more = (count.min(most as u64) as usize).saturating_sub(self.positions.len());
         let fits = self.positions.try_reserve_exact(more).is_ok()
@@ -200,7 +217,13 @@ impl Collector {
 
     /// Whether faces would add anything.
     pub fn wants_faces(&self) -> bool {
-        self.tracks_vertices() && (self.goal == Goal::Mesh || !self.has_normals())
+        self.tracks_vertices() && (self.goal == Goal::Mesh || self.may_sample() || !self.has_normals())
+    }
+
+    /// A scanner's own mesh has long faces only where it saw nothing.
+    fn may_sample(&self) -> bool {
+        let is_measured = !self.scans.is_empty() || !self.splats.is_empty();
+        self.goal == Goal::Cloud && !self.vertices_only && !is_measured && self.positions.len() <= sample::MOST_VERTICES
     }
 
     /// Adds a polygon over the file's own vertex indices, which count from zero.

@@ -19,6 +19,15 @@ const BATCH: usize = 1 << 15;
 /// Points that the file's units and scanners are judged from.
 const SAMPLE: usize = 1 << 15;
 
+/// Bytes of a mesh file up to which it is read whole, to see whether its faces need sampling, and the points that it
+/// may then have. Such a file has under 400,000 faces, and its samples take some 30 MB.
+const SMALL_MESH: (u64, usize) = (16 << 20, 1 << 19);
+
+pub type Sink = Box<dyn FnMut(Batch) -> Result<()>>;
+
+/// Reads a file from its start, and returns the name of its format.
+pub type Reading<'a> = &'a mut dyn FnMut(&mut Collector) -> Result<&'static str>;
+
 pub struct Batch {
     /// In random order, so that its first points are a fair sample.
     pub cloud: Cloud,
@@ -43,6 +52,36 @@ pub struct Spilled {
     /// Why there are no points, if there are none.
     pub lack: Option<String>,
     pub tally: Tally,
+    /// For each scan, if the file is an archive.
+    pub members: Vec<Member>,
+}
+
+/// A scan of a file in an archive, where each file has its own meaning.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Member {
+    pub name: String,
+    pub conversion: Option<Conversion>,
+    pub is_colored: bool,
+}
+
+/// Reads a file of `length` bytes into a collector that is [spilling](Collector::spilling).
+pub fn spill(reading: Reading, length: u64, mut points: Collector) -> Result<Spilled> {
+    let sampled = (length <= SMALL_MESH.0 && !points.is_shared()).then(|| sampled(reading, &points)).flatten();
+    let outcome = match sampled {
+        Some((samples, format)) => points.take_over(samples).map(|()| format),
+        None => reading(&mut points),
+    };
+    points.into_spilled(outcome)
+}
+
+/// The file as it is read in memory, if it is a mesh whose faces get sampled. Its faults are left to the next reading.
+fn sampled(reading: Reading, like: &Collector) -> Option<(Collector, &'static str)> {
+    let options =
+        ReadOptions { max_points: Some(SMALL_MESH.1), vertices_only: like.vertices_only, ..ReadOptions::default() };
+    let mut points = Collector { needs_faces: true, ..Collector::new(Goal::Cloud, &options).on_plane(like.plane) };
+    let format = reading(&mut points).ok()?;
+    points.finish().ok()?;
+    points.is_sampled.then_some((points, format))
 }
 
 /// What all points of a batch have in common.
@@ -57,7 +96,7 @@ struct Kind {
 pub struct Spill {
     pub(super) portion: Portion,
     scratch: Option<PathBuf>,
-    sink: Box<dyn FnMut(Batch) -> Result<()>>,
+    sink: Sink,
     /// A reader may pass over an error, but not over the sink's.
     failure: Option<Error>,
     kind: Kind,
@@ -84,7 +123,7 @@ impl Spill {
     fn flush(&mut self) -> Result<()> {
         let Self { positions, normals, colors, kind, .. } = self;
         self.depth.settle(colors);
-        if let Some(stays) = splats::clear_ones(&std::mem::take(&mut self.splats)) {
+        if let Some(stays) = splats::clear_ones(&std::mem::take(&mut self.splats), positions.len()) {
             self.haze += stays.iter().filter(|&&stays| !stays).count() as u64;
             thin::retain(positions, &stays);
             thin::retain(normals, &stays);
@@ -116,12 +155,7 @@ impl Spill {
 }
 
 impl Collector {
-    pub fn spilling(
-        options: &ReadOptions,
-        share: Share,
-        scratch: Option<&Path>,
-        sink: Box<dyn FnMut(Batch) -> Result<()>>,
-    ) -> Self {
+    pub fn spilling(options: &ReadOptions, share: Share, scratch: Option<&Path>, sink: Sink) -> Self {
         let spill = Spill {
             portion: Portion::of(share),
             scratch: scratch.map(Path::to_owned),
@@ -179,8 +213,20 @@ impl Collector {
         Ok(())
     }
 
+    /// Passes on the points of a collector that has finished.
+    fn take_over(&mut self, other: Self) -> Result<()> {
+        self.expect_attributes(true, other.colors.is_some().then_some(ColorRange::Byte));
+        for (at, &position) in other.positions.iter().enumerate() {
+            let normal = other.normals.as_ref().map_or([0.0; 3], |normals| normals[at]).map(f64::from);
+            let color = other.colors.as_ref().map_or(GREY, |colors| colors[at]).map(f64::from);
+            self.push(origin::world(position, other.origin), normal, color)?;
+        }
+        (self.system, self.warnings, self.dropped) = (other.system, other.warnings, other.dropped);
+        Ok(())
+    }
+
     /// `outcome` is the reader's.
-    pub fn into_spilled(mut self, outcome: Result<&str>, name: &str) -> Result<Spilled> {
+    fn into_spilled(mut self, outcome: Result<&str>) -> Result<Spilled> {
         let Some(mut spill) = self.spill.take().filter(|spill| !spill.portion.is_idle()) else {
             return Ok(Spilled::default());
         };
@@ -193,7 +239,7 @@ impl Collector {
         let dropped = Skipped { thinned: 0, transparent: self.dropped.transparent + spill.haze, ..self.dropped };
         let lack = match self.finish() {
             Err(error) if error.code() == ErrorCode::Empty => Some(error.to_string()),
-            outcome => outcome.map(|_| None).map_err(|error| error.in_file(name))?,
+            outcome => outcome.map(|_| None)?,
         };
         let place = |view: crate::Viewpoint| origin::world(view.position, self.origin);
         let scanners = self.viewpoints().into_iter().map(|view| view.map(place)).collect();
@@ -208,6 +254,7 @@ impl Collector {
             warnings: self.warnings,
             lack,
             tally,
+            members: Vec::new(),
         })
     }
 }

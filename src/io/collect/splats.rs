@@ -2,6 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
+use super::faces::Faces;
 use super::{Collector, ColorRange};
 use crate::Result;
 use crate::tools::statistics::{median, spread};
@@ -18,6 +19,9 @@ const FLAT: f64 = 0.7;
 /// An opaque splat is haze if it is this many times as thick as the typical one is wide, which is about their spacing.
 /// A fainter one is haze sooner, in step with its opacity.
 const THICKEST: f32 = 4.0;
+
+/// The sizes of a plain point among splats.
+const NO_SPLAT: [f32; 2] = [f32::NAN; 2];
 
 pub struct Splat {
     pub position: DVec3,
@@ -61,6 +65,8 @@ impl Collector {
         let is_flat = thickness < FLAT * width && rotation.length() > 0.0;
         let axis = if is_flat { rotation.normalize() * DVec3::AXES[size.min_position()] * sign } else { DVec3::ZERO };
         let normal = if normal == DVec3::ZERO { axis } else { normal };
+        self.splats.resize(self.positions.len(), NO_SPLAT);
+        self.spill.iter_mut().for_each(|spill| spill.note_splat(NO_SPLAT));
         self.push(position.into(), normal.into(), (color.max(DVec3::ZERO).min(DVec3::ONE) * 255.0).into())?;
         let sizes = [(thickness / opacity) as f32, width as f32];
         self.splats.resize(self.positions.len(), sizes);
@@ -69,16 +75,21 @@ impl Collector {
     }
 
     pub(super) fn drop_haze(&mut self) {
-        if let Some(stays) = clear_ones(&self.splats).filter(|_| self.faces.is_none()) {
+        if let Some(stays) =
+            clear_ones(&self.splats, self.positions.len()).filter(|_| self.faces.as_ref().is_none_or(Faces::is_empty))
+        {
             self.dropped.transparent += self.retain(&stays);
         }
     }
 }
 
-/// Which splats are not haze, by their thickness over their opacity and their width. Haze is the exception: where most
+/// Which of `count` points are not haze, by their thickness over their opacity and their width. Haze is the exception: where most
 /// would go, the sizes mean something else.
-pub(super) fn clear_ones(splats: &[[f32; 2]]) -> Option<Vec<bool>> {
-    let width = median(spread(splats.len(), 4096).map(|at| splats[at][1]));
-    let stays: Vec<bool> = splats.iter().map(|splat| splat[0] <= THICKEST * width).collect();
-    (2 * stays.iter().filter(|&&stays| stays).count() > stays.len()).then_some(stays)
+pub(super) fn clear_ones(splats: &[[f32; 2]], count: usize) -> Option<Vec<bool>> {
+    let width = median(spread(splats.len(), 4096).map(|at| splats[at][1]).filter(|width| !width.is_nan()));
+    let mut stays: Vec<bool> = splats.iter().map(|splat| splat[0].is_nan() || splat[0] <= THICKEST * width).collect();
+    (2 * stays.iter().filter(|&&stays| stays).count() > stays.len()).then(|| {
+        stays.resize(count, true);
+        stays
+    })
 }

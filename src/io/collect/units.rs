@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Collector;
 use super::origin::{self, Bulk};
 use crate::CoordinateSystem;
-use crate::vocabulary::coordinates::Plane;
+use crate::vocabulary::coordinates::{PLANE_PREFIX, Plane, epsg};
 
 /// Points that are this many times as tall as wide are degrees beside metres. A degree is 111 km, so that holds for
 /// any ground with a slope of 0.2%, while a mast or a shaft is under 100 times as tall as it is wide.
@@ -27,6 +27,13 @@ pub struct Declared {
     /// Metres in a unit of X and Y, and of Z.
     pub horizontal: Option<f64>,
     pub vertical: Option<f64>,
+}
+
+impl Declared {
+    /// As stated, or else as its code has it.
+    pub fn horizontal_unit(&self) -> Option<f64> {
+        self.horizontal.or(self.epsg.and_then(epsg::horizontal_unit)).filter(|_| !self.in_degrees)
+    }
 }
 
 /// From a file's coordinates to lengths in one unit.
@@ -89,6 +96,11 @@ impl Bulk {
 }
 
 impl Collector {
+    /// Degrees go onto the plane with this origin, if there is one, in place of their own.
+    pub fn on_plane(self, plane: Option<[f64; 2]>) -> Self {
+        Self { plane, ..self }
+    }
+
     pub fn declare(&mut self, declared: Declared) {
         self.declared = Some(declared);
     }
@@ -101,19 +113,22 @@ impl Collector {
     pub(super) fn settle_units(&mut self) {
         let Some(bulk) = self.bulk().filter(|_| self.system.is_none()) else { return };
         let is_declared = self.declared.is_some();
-        let Declared { name, epsg, in_degrees, horizontal, vertical } = self.declared.take().unwrap_or_default();
+        let declared = self.declared.take().unwrap_or_default();
+        let horizontal = declared.horizontal_unit();
+        let Declared { name, epsg, in_degrees, vertical, .. } = declared;
+        let vertical = vertical.or(epsg.and_then(epsg::vertical_unit));
         let [horizontal, vertical] = [horizontal, vertical].map(|unit| unit.filter(|it| (1e-6..1e6).contains(it)));
         let mut system = CoordinateSystem {
             name: name.or(epsg.map(|code| format!("EPSG:{code}"))).unwrap_or_default(),
             epsg,
-            unit: horizontal.or(vertical).map(unit_name),
+            unit: horizontal.map(unit_name),
             plane_origin: None,
         };
         if (in_degrees && bulk.fits_the_globe()) || bulk.is_in_degrees() {
             let is_named = in_degrees && !system.name.is_empty();
             let source = if is_named { &system.name } else { "longitude and latitude" };
             system = CoordinateSystem {
-                name: format!("Local plane from {source}"),
+                name: format!("{PLANE_PREFIX}{source}"),
                 epsg: epsg.filter(|_| in_degrees),
                 unit: Some(unit_name(1.0)),
                 plane_origin: Some(self.leave_degrees(&bulk, in_degrees, vertical.unwrap_or(1.0))),
@@ -125,6 +140,10 @@ impl Collector {
             self.convert(bulk.median, Conversion { plane: None, factor: from / to });
             let [from, to] = [from, to].map(unit_name);
             self.warn(format!("Heights were converted from the unit {from} to that of X and Y, {to}."));
+        } else if horizontal.is_none() && (epsg.is_some() || vertical.is_some()) {
+            let code = epsg.map_or(String::new(), |code| format!(" in EPSG:{code}"));
+            let heights = vertical.map_or(String::new(), |unit| format!(", though theirs is the {}", unit_name(unit)));
+            self.warn(format!("The unit of X and Y{code} is not known. Heights were left as they are{heights}."));
         }
         if system.name.is_empty() {
             system.name = "Unnamed system".into();
@@ -138,8 +157,8 @@ impl Collector {
     fn leave_degrees(&mut self, bulk: &Bulk, is_declared: bool, height_unit: f64) -> [f64; 2] {
         let is_swapped = bulk.median[1].abs() > 90.0;
         let middle = DVec3::from(bulk.median);
-        let [longitude, latitude] =
-            (if is_swapped { middle.yx() } else { middle.xy() }.round() + DVec2::ZERO).to_array();
+        let own = if is_swapped { middle.yx() } else { middle.xy() }.round() + DVec2::ZERO;
+        let [longitude, latitude] = self.plane.unwrap_or(own.to_array());
         self.convert(bulk.median, Conversion { plane: Some(([longitude, latitude], is_swapped)), factor: height_unit });
         let axes = if is_swapped { "Y and X" } else { "X and Y" };
         self.warn(format!(

@@ -65,7 +65,12 @@ pub fn read(source: &mut dyn Source, points: &mut Collector) -> Result<()> {
     faults.iter().for_each(|fault| points.warn(format!("Scan {fault}. The others were read.")));
     // The standard has every length in metres, whatever unit the system names.
     if let Some(mut declared) = xml::find(root, "coordinateMetadata").and_then(|it| wkt::read(it.text()?.as_bytes())) {
-        declared.vertical = None;
+        if declared.horizontal_unit().is_some_and(|metres| metres != 1.0) {
+            points.warn(
+                "The coordinate system has another unit, but an E57 is always in metres, and was read so.".into(),
+            );
+        }
+        (declared.horizontal, declared.vertical) = (Some(1.0), Some(1.0));
         declared.in_degrees = false;
         points.declare(declared);
     }

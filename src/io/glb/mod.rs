@@ -1,8 +1,9 @@
-//! Reads the points and triangles of glTF 2.0, binary or with its data embedded. Textures are left out.
+//! Reads the points, splats and triangles of glTF 2.0, binary or with its data embedded. Textures are left out.
 
 mod data;
 mod nodes;
 mod primitive;
+mod splats;
 
 use glam::DMat4;
 use serde_json::Value;
@@ -30,7 +31,9 @@ pub fn read(source: &mut dyn Source, points: &mut Collector) -> Result<()> {
     let mut data = Data::new(source)?;
     let json = &read_json(&mut data)?;
     let mut required = list(&json["extensionsRequired"]).iter().filter_map(Value::as_str);
-    if let Some(name) = required.find(|name| !HARMLESS.iter().any(|known| name.starts_with(known))) {
+    if let Some(name) =
+        required.find(|name| *name != splats::EXTENSION && !HARMLESS.iter().any(|known| name.starts_with(known)))
+    {
         let how = if name.contains("compression") { "is compressed with" } else { "needs" };
         let name = quote(name.as_bytes());
         return Err(unknown_format(format!("this glTF {how} {name}, which Hermesh does not read; export it without")));
@@ -49,6 +52,9 @@ pub fn read(source: &mut dyn Source, points: &mut Collector) -> Result<()> {
         for own in list(&mesh["primitives"]) {
             data.spend(1 + weights.len() as u64)?;
             let mut next = Some(0);
+            while let Some(first) = next.filter(|_| splats::are_in(own)) {
+                next = splats::read(&mut data, json, own, first, &instances, &mut vertices, points)?;
+            }
             while let Some(first) = next {
                 let Some(primitive) = Primitive::read(&mut data, json, own, weights, first, points)? else { break };
                 data.spend(primitive.cost().saturating_mul(instances.len() as u64 - 1))?;

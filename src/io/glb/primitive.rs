@@ -12,13 +12,13 @@ use crate::io::collect::{Collector, ColorRange, NO_COLOR};
 use crate::io::fault::malformed;
 
 /// A primitive's modes.
-const POINTS: u64 = 0;
+pub const POINTS: u64 = 0;
 const TRIANGLES: u64 = 4;
 const STRIP: u64 = 5;
 const FAN: u64 = 6;
 
 /// Vertices that are held at a time, if the points are passed on as they come.
-const WINDOW: u64 = 1 << 16;
+pub const WINDOW: u64 = 1 << 16;
 
 /// An attribute and what the morph targets add to it, each with its weight.
 type Blend = Vec<(f64, Elements)>;
@@ -37,7 +37,7 @@ pub struct Primitive {
 }
 
 /// From linear light, which is how glTF holds the colours of vertices.
-fn srgb(linear: f64) -> f64 {
+pub fn srgb(linear: f64) -> f64 {
     if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.min(1.0).powf(1.0 / 2.4) - 0.055 }
 }
 
@@ -90,8 +90,8 @@ impl Primitive {
             return Err(malformed(format!("a mesh has {count} vertices, but its morph targets or joints have not")));
         }
         points.expect_attributes(!normals.is_empty(), (!colors.is_empty()).then_some(ColorRange::Unit));
-        let indices =
-            if mode != POINTS && points.wants_faces() { data.accessor(json, &own["indices"], 1)? } else { None };
+        let wanted = if mode != POINTS && points.wants_faces() { &own["indices"] } else { &Value::Null };
+        let indices = data.accessor(json, wanted, 1).or_else(|error| points.give_up_faces(error).map(|()| None))?;
         let held = first..window.end.min(count as u64) as usize;
         Ok(Some(Self { mode, count, held, positions, normals, colors, skinning, indices }))
     }

@@ -3,6 +3,7 @@
 use crate::CoordinateSystem;
 use crate::io::collect::{Declared, unit_size};
 use crate::io::number::array;
+use crate::vocabulary::coordinates::epsg::{self, unit};
 
 /// The numbers of the three records: the keys, and the doubles and the text that they may point into.
 pub const RECORDS: [u16; 3] = [34735, 34736, 34737];
@@ -20,29 +21,6 @@ const VERTICAL_UNIT: u16 = 4099;
 
 /// Codes from here on are the file's own.
 const USER_DEFINED: u16 = 32767;
-
-/// Metres in the unit with this EPSG code.
-fn unit(code: u16) -> Option<f64> {
-    match code {
-        9001 => Some(1.0),
-        9002 => Some(0.3048),
-        9003 => Some(1200.0 / 3937.0),
-        1025 => Some(0.001),
-        1033 => Some(0.01),
-        9036 => Some(1000.0),
-        _ => None,
-    }
-}
-
-/// The unit of the commonest systems, for files that give only the system: UTM's zones, and NAVD88.
-fn unit_of_system(code: u16) -> Option<f64> {
-    match code {
-        6330..=6348 | 25828..=25838 | 26701..=26722 | 26901..=26923 | 32601..=32760 | 5703 => unit(9001),
-        8228 => unit(9002),
-        6360 => unit(9003),
-        _ => None,
-    }
-}
 
 pub fn read([keys, doubles, text]: &[Vec<u8>; 3]) -> Option<Declared> {
     let entries = || keys.chunks_exact(8).skip(1).map(|it| [0, 2, 4, 6].map(|at| u16::from_le_bytes(array(&it[at..]))));
@@ -62,8 +40,10 @@ pub fn read([keys, doubles, text]: &[Vec<u8>; 3]) -> Option<Declared> {
         name: if in_degrees { words(GEOGRAPHIC_CITATION) } else { words(PROJECTED_CITATION).or(words(CITATION)) },
         epsg: code(if in_degrees { GEOGRAPHIC } else { PROJECTED }).map(u32::from),
         in_degrees,
-        horizontal: linear.or(code(PROJECTED).and_then(unit_of_system)).filter(|_| !in_degrees),
-        vertical: code(VERTICAL_UNIT).and_then(unit).or(code(VERTICAL).and_then(unit_of_system)),
+        horizontal: linear.filter(|_| !in_degrees),
+        vertical: code(VERTICAL_UNIT)
+            .and_then(unit)
+            .or(code(VERTICAL).and_then(|code| epsg::vertical_unit(code.into()))),
     })
 }
 
@@ -77,7 +57,8 @@ pub fn write(system: &CoordinateSystem) -> ([Vec<u8>; 3], Option<String>) {
     keys.push([PROJECTED, 0, 1, code.unwrap_or(USER_DEFINED)]);
     let mut doubles = Vec::new();
     if let Some(size) = size {
-        if let Some(known) = [9001, 9002, 9003, 1025, 1033, 9036].into_iter().find(|&code| unit(code) == Some(size)) {
+        let is_it = |&code: &u16| unit(code).is_some_and(|metres| (metres / size - 1.0).abs() < 1e-12);
+        if let Some(known) = [9001, 9002, 9003, 1025, 1033, 9036].into_iter().find(is_it) {
             keys.extend([[LINEAR_UNIT, 0, 1, known], [VERTICAL_UNIT, 0, 1, known]]);
         } else {
             keys.extend([[LINEAR_UNIT, 0, 1, USER_DEFINED], [LINEAR_UNIT_SIZE, RECORDS[1], 1, 0]]);

@@ -6,7 +6,7 @@ use glam::{DQuat, DVec3};
 
 use super::collect::{Collector, Splat};
 use super::fault::cut_short;
-use super::number::Scalar;
+use super::number::{Scalar, is_plausible};
 use super::stream::Input;
 use crate::Result;
 
@@ -21,13 +21,19 @@ fn decode(record: &[u8]) -> Splat {
     Splat { position: floats(0), normal: DVec3::ZERO, size: floats(12), rotation, color, opacity }
 }
 
-/// The format has no header, but its rotations have unit length and its sizes are positive. Without the name's word
+/// The format has no header, but its sizes are positive, and the bytes after them are no floats. Without the name's word
 /// for it, it takes several records to tell.
 pub fn is_splat(head: &[u8], is_named_so: bool) -> bool {
-    let is_sound = |splat: &Splat| (splat.rotation.length() - 1.0).abs() < 0.05 && splat.size.min_element() >= 0.0;
-    let count = head.len() / RECORD_BYTES;
-    let sound = head.chunks_exact(RECORD_BYTES).map(decode).filter(is_sound).count();
-    if is_named_so { 2 * sound > count } else { count >= 8 && 10 * sound > 9 * count }
+    let (count, mut sound, mut telling) = (head.len() / RECORD_BYTES, 0, 0);
+    for record in head.chunks_exact(RECORD_BYTES) {
+        let Splat { position, size, rotation, .. } = decode(record);
+        let is_sized = size.min_element() >= 0.0 && size.max_element() > 0.0 && is_plausible(size.max_element());
+        let is_unit = (rotation.length() - 1.0).abs() < 0.05 && size.min_element() >= 0.0;
+        let are_floats = [24, 28].iter().all(|&at| is_plausible(Scalar::F32.decode(&record[at..], false)));
+        sound += usize::from(is_unit || (is_sized && position.to_array().into_iter().all(is_plausible)));
+        telling += usize::from(is_unit || !are_floats);
+    }
+    if is_named_so { 2 * sound > count } else { count >= 8 && 10 * sound > 9 * count && 2 * telling > count }
 }
 
 pub fn read(input: &mut Input<'_>, points: &mut Collector) -> Result<()> {

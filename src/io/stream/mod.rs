@@ -1,6 +1,7 @@
 //! A file as a stream of bytes, lines or words, through one buffer, with gzip and wide text decoded on the way.
 
 mod gzip;
+mod part;
 mod quoted;
 mod stash;
 mod wide_text;
@@ -8,6 +9,7 @@ mod wide_text;
 use std::io::{self, Read, Seek};
 use std::ops::Range;
 
+pub use self::part::{Extent, Part, Shared};
 pub use self::stash::Stash;
 use super::fault::{too_large, unreadable};
 use super::limits;
@@ -44,6 +46,8 @@ pub struct Input<'a> {
     after_cr: bool,
     /// A decoder's input was cut short. The stream ends there, so that its reader can say how far it got.
     cut: Option<Error>,
+    /// Where the last row starts whose quote did not close within the limit.
+    open_quote: Option<u64>,
 }
 
 impl<'a> Input<'a> {
@@ -68,6 +72,7 @@ impl<'a> Input<'a> {
             lines: 0,
             after_cr: false,
             cut: None,
+            open_quote: None,
         }
     }
 

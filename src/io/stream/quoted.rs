@@ -1,7 +1,7 @@
 //! Rows of a table whose quoted cells may hold line breaks.
 
 use super::Input;
-use crate::Result;
+use crate::{Error, ErrorCode, Result};
 
 /// A quoted cell that has not closed within this many bytes is a stray quote.
 const LONGEST_CELL: usize = 1 << 16;
@@ -34,6 +34,19 @@ fn closing(text: &[u8]) -> Option<usize> {
 }
 
 impl Input<'_> {
+    /// Adds the likely cause to an error of a table.
+    pub fn blame_quote(&self, error: Error) -> Error {
+        match self.open_quote.filter(|_| !matches!(error.code(), ErrorCode::Io | ErrorCode::TooManyPoints)) {
+            Some(start) => Error::new(
+                error.code(),
+                format!(
+                    "{error}; the row at byte {start} has a quoted cell that does not close within the limit of 64 KiB"
+                ),
+            ),
+            None => error,
+        }
+    }
+
     /// The next row, with blanks for the line breaks inside its quotes, and the count of those.
     #[inline]
     pub fn row(&mut self) -> Result<Option<(&[u8], u64)>> {
@@ -45,7 +58,9 @@ impl Input<'_> {
             }
             (self.start, self.after_cr, self.lines) = (line.start, false, self.lines - 1);
             let rest = &self.peek(line.len() + LONGEST_CELL)?[line.len()..];
+            let is_long = line.len() + rest.len() >= LONGEST_CELL;
             let Some(end) = closing(&rest[..rest.len().min(LONGEST_CELL)]).filter(|_| line.len() < LONGEST_CELL) else {
+                self.open_quote = is_long.then(|| self.offset()).or(self.open_quote);
                 return Ok(self.line()?.map(|line| (line, breaks)));
             };
             let cell = &mut self.buffer[self.start + line.len()..][..end];

@@ -56,6 +56,12 @@ pub fn guess(rows: &[&[Cell]], width: usize, extension: &str) -> Option<Guess> {
     Some(Guess { roles, is_sure: count == width && (count == 3 || plain_normals) })
 }
 
+/// The roles of the columns of bare numbers, and whether they are sure.
+pub fn guess_numbers(rows: &[Vec<f64>], width: usize) -> Option<(Vec<Role>, bool)> {
+    let cells: Vec<Vec<Cell>> = rows.iter().map(|row| row.iter().copied().map(Cell::Number).collect()).collect();
+    guess(&Vec::from_iter(cells.iter().map(Vec::as_slice)), width, "").map(|guess| (guess.roles, guess.is_sure))
+}
+
 impl Columns {
     fn values(&self, columns: Range<usize>) -> impl Iterator<Item = f64> {
         self.0[columns].iter().flatten().copied().filter(|value| value.is_finite())

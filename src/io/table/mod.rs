@@ -4,6 +4,7 @@ mod cells;
 mod guess;
 mod plan;
 
+pub use self::guess::guess_numbers;
 use super::collect::{Collector, ColorRange, Declared, Lines, irregular};
 use super::fault::{cut_after, cut_short, malformed, quote};
 use super::fields::{self, Layout, Role, Row};

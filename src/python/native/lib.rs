@@ -43,7 +43,9 @@ fn reconstruct<'py>(
 ) -> PyResult<(Bound<'py, PyDict>, String)> {
     let options: Options = parsed(options)?;
     let clouds = clouds.iter().map(cloud_in).collect::<PyResult<Vec<_>>>()?;
-    let made = watched(py, listener, |watch| hermesh::reconstruct_scans(clouds, &options, watch))?;
+    let clash = io::clash_of_systems(&clouds, options.align);
+    let mut made = watched(py, listener, |watch| hermesh::reconstruct_scans(clouds, &options, watch))?;
+    made.report.warnings.splice(..0, clash);
     Ok((mesh_out(py, made.mesh)?, json!(made.report).to_string()))
 }
 
@@ -57,7 +59,8 @@ fn align<'py>(
 ) -> PyResult<(Bound<'py, PyDict>, String, Vec<String>)> {
     let options: AlignOptions = parsed(options)?;
     let clouds = clouds.iter().map(cloud_in).collect::<PyResult<Vec<_>>>()?;
-    let aligned = watched(py, listener, |watch| hermesh::align(&clouds, &options, watch))?;
+    let mut aligned = watched(py, listener, |watch| hermesh::align(&clouds, &options, watch))?;
+    aligned.warnings.splice(..0, io::clash_of_systems(&clouds, true));
     Ok((cloud_out(py, aligned.cloud)?, json!(aligned.scans).to_string(), aligned.warnings))
 }
 

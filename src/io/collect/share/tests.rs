@@ -119,3 +119,14 @@ fn text_that_shares_cannot_judge_is_left_to_one_reader() {
         assert!(shares(file.as_bytes(), 3).is_none(), "{case}");
     }
 }
+
+#[test]
+fn an_array_is_divided_in_either_order() {
+    for (order, shape) in [("False", format!("{COUNT}, 3")), ("True", format!("3, {COUNT}"))] {
+        let header = format!("{{'descr': '<u4', 'fortran_order': {order}, 'shape': ({shape})}}");
+        let mut file = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+        file.extend((0..COUNT).flat_map(|at| [at, at % 300, 1]).flat_map(u32::to_le_bytes));
+        let shares = shares(&file, 3).unwrap();
+        assert!(holds_each_once(&shares, COUNT) && shares.iter().all(|share| !share.is_empty()));
+    }
+}

@@ -1,7 +1,15 @@
 //! What a cloud's coordinates mean on the Earth, and the plane that stands in for longitude and latitude.
 
+mod clash;
+pub(crate) mod epsg;
+
 use glam::{DVec2, DVec3};
 use serde::Serialize;
+
+pub(crate) use self::clash::clash;
+
+/// How the name of a local plane starts. That of the degrees which it was made from follows.
+pub(crate) const PLANE_PREFIX: &str = "Local plane from ";
 
 /// The semi-axes of WGS 84, in metres. Other datums' differ by under a ten-thousandth.
 const AXES: DVec3 = DVec3::new(6_378_137.0, 6_378_137.0, 6_356_752.314_245);
@@ -56,12 +64,6 @@ impl CoordinateSystem {
     #[doc(hidden)]
     pub fn from_text(text: &str) -> Option<Self> {
         Self::from_json(&serde_json::from_str(text).ok()?)
-    }
-
-    /// Whether coordinates in the two can be mixed as they stand.
-    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        let same_code = self.epsg.zip(other.epsg).is_none_or(|(own, theirs)| own == theirs);
-        same_code && self.unit == other.unit && self.plane_origin == other.plane_origin
     }
 }
 
