@@ -124,7 +124,10 @@ pub fn are_degrees<'a>(names: impl Iterator<Item = &'a [u8]>, roles: &[Role]) ->
 pub fn from_option(names: &str) -> Result<Vec<Role>> {
     let refuse = |cause: String| Err(Error::new(ErrorCode::InvalidOption, format!("columns {cause}")));
     let mut roles = Vec::new();
-    for name in names.split([',', ' ']).filter(|name| !name.is_empty()) {
+    // A cell with no name skips its column, as `_` does. After the last name, it says nothing.
+    let cells =
+        names.trim_end_matches([',', ' ']).split(',').map(|cell| if cell.trim().is_empty() { "_" } else { cell });
+    for name in cells.flat_map(str::split_whitespace) {
         let (role, _) = Role::of(name.as_bytes());
         if name != "_" && role as usize > Role::Blue as usize {
             return refuse(format!("takes x, y, z, nx, ny, nz, r, g, b and _, not {}", quote(name.as_bytes())));

@@ -107,7 +107,7 @@ test("the classes that are lit are those in the download", async (t) => {
 
   await t.test("the classes stay at hand for an added file, whose other coordinate system is named", async () => {
     await ui.atOnce(site("east.las", 20, 32633));
-    await ui.page.getByText(/west\.las is in EPSG:32632, but east\.las is in EPSG:32633/).waitFor();
+    await ui.page.getByText(/west\.las states .*EPSG:32632.*, but east\.las states .*EPSG:32633/).waitFor();
     await ui.choose("Ground only");
     const vertices = await downloaded(ui);
     assert.ok(vertices.every(({ z }) => z < 25) && vertices.some(({ x }) => x < 5) && vertices.some(({ x }) => x > 25));

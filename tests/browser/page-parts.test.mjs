@@ -55,21 +55,3 @@ test("a length may have a unit and a decimal comma, and the download's scale fol
   assert.equal(scaleOfDownload({ scale: 2, format: "stl" }), 2);
   assert.equal(scaleOfDownload({ scale: 2, unit: "m", size: 50 }), undefined);
 });
-
-test("coordinate systems differ by their codes, units and planes, and by their names only without those", async () => {
-  const { systemsAgree } = await load("geometry/clouds.ts");
-  const [zone, plane] = [
-    { name: "UTM 32", epsg: 32632, unit: "metre" },
-    { name: "A plane", planeOrigin: [8, 49] },
-  ];
-  const cases = [
-    [zone, { ...zone, name: "EPSG:32632" }, true],
-    [zone, { name: "Unnamed system", unit: "metre" }, true],
-    [zone, { ...zone, epsg: 32633 }, false],
-    [zone, { ...zone, unit: "foot" }, false],
-    [plane, { ...plane, name: "Another name" }, true],
-    [plane, { ...plane, planeOrigin: [9, 49] }, false],
-    [{ name: "Site grid" }, { name: "Mine grid" }, false],
-  ];
-  for (const [one, other, agree] of cases) assert.equal(systemsAgree(one, other), agree, JSON.stringify(other));
-});

@@ -70,7 +70,9 @@ fn the_columns_option_overrides_the_header_and_is_checked() {
         options.columns = Some(columns.to_owned());
         read_with("a.txt", format!("x y z a b c d e\n{}", rows(&points, "izyxuvwi", " ")), &options)
     };
-    assert_cloud(&with("_,Z,y,x,nx,ny,nz").unwrap().cloud, &points, "n", "named");
+    for columns in ["_,Z,y,x,nx,ny,nz", ",z, y, x,nx ny nz,,,,"] {
+        assert_cloud(&with(columns).unwrap().cloud, &points, "n", columns);
+    }
     for (columns, words) in [("x,y", "name z"), ("x,y,z,x", "x twice"), ("x,y,z,r", "name g"), ("x,y,zed", "\"zed\"")] {
         let error = with(columns).unwrap_err();
         assert!(error.code() == InvalidOption && error.to_string().contains(words), "{error}");

@@ -1,6 +1,6 @@
 // Cutting and joining clouds.
 
-import type { Cloud, CoordinateSystem, Scan } from "hermesh";
+import type { Cloud, Scan } from "hermesh";
 import { type Box, triple, ZERO } from "./box.ts";
 import { countUnder, picked } from "./scatter.ts";
 
@@ -41,20 +41,12 @@ export function cropped(cloud: Cloud, { min, max }: Box): Cloud {
 /** Stands in for the colours of a cloud that has none, beside one that has. */
 const NEUTRAL_GREY = 180;
 
-/** Whether coordinates in the two can be mixed as they stand. Names count only where nothing else tells them apart. */
-export function systemsAgree(one: CoordinateSystem, other: CoordinateSystem): boolean {
-  const codes = new Set([one.epsg, other.epsg].filter((code) => code !== undefined));
-  const isSame = codes.size > 0 || one.planeOrigin ? codes.size < 2 : one.name === other.name;
-  return isSame && one.unit === other.unit && String(one.planeOrigin) === String(other.planeOrigin);
-}
-
 /** All the clouds, about the first one's origin. A normal that one of them lacks is zero, which counts as missing. */
 export function joined(clouds: Cloud[]): Cloud {
   const length = clouds.reduce((sum, { positions }) => sum + positions.length, 0);
-  const systems = clouds.flatMap(({ coordinateSystem }) => coordinateSystem ?? []);
   const all: Cloud = {
     origin: clouds[0].origin,
-    coordinateSystem: systems.every((system) => systemsAgree(systems[0], system)) ? systems[0] : undefined,
+    coordinateSystem: clouds.find(({ coordinateSystem }) => coordinateSystem)?.coordinateSystem,
     up: clouds.find(({ up }) => up)?.up,
     positions: new Float32Array(length),
     normals: clouds.some(({ normals }) => normals) ? new Float32Array(length) : undefined,

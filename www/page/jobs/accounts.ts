@@ -1,7 +1,6 @@
 // One account of several readings: their classes, the points that they left out, and their warnings.
 
 import type { CoordinateSystem, LoadedCloud, PointClass } from "hermesh";
-import { systemsAgree } from "../geometry/clouds.ts";
 import type { Reading } from "./reading.ts";
 
 export interface Account {
@@ -15,19 +14,6 @@ export interface Account {
 
 export function nameOfSystem({ name, epsg }: CoordinateSystem): string {
   return epsg === undefined || name.includes(`EPSG:${epsg}`) ? name : `${name} (EPSG:${epsg})`;
-}
-
-function clashes(readings: Reading[]): string[] {
-  const [first, ...others] = readings.flatMap(({ name, coordinateSystem: system }) => (system ? { name, system } : []));
-  return others
-    .filter(({ system }) => !systemsAgree(first.system, system))
-    .map((other) => {
-      const [one, two] = [first, other].map(({ name, system }) => {
-        const unit = first.system.unit === other.system.unit ? "" : ` with the unit ${system.unit ?? "not stated"}`;
-        return `${name} is in ${nameOfSystem(system)}${unit}`;
-      });
-      return `The coordinate systems differ: ${one}, but ${two}. Nothing was converted, so convert one of them first.`;
-    });
 }
 
 export function accountOf(readings: Reading[]): Account {
@@ -47,6 +33,6 @@ export function accountOf(readings: Reading[]): Account {
     dropped,
     classes: [...classes.values()].sort((a, b) => a.class - b.class),
     hasTable: readings.some(({ format }) => format === "text" || format === "mixed"),
-    warnings: [...clashes(readings), ...readings.flatMap(named)],
+    warnings: readings.flatMap(named),
   };
 }

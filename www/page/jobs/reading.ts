@@ -60,7 +60,7 @@ async function remembered(input: Input, settings: string, read: () => Promise<Re
   return readings;
 }
 
-/** Gives nothing for files that only the package can put together: too many points, or degrees on different planes. */
+/** Gives nothing for files that only the package can put together: too many points, or several coordinate systems. */
 async function readApart(all: Input[], settings: ReadSettings, signal: AbortSignal): Promise<Reading[] | undefined> {
   const readings: Reading[] = [];
   for (const [at, input] of all.entries()) {
@@ -68,9 +68,9 @@ async function readApart(all: Input[], settings: ReadSettings, signal: AbortSign
     const show = showPart(`Reading ${file.name}`, signal);
     const read = async () => [await readFiles([file], settings, signal, (done) => show((at + done) / all.length))];
     readings.push(...(await remembered(input, JSON.stringify(settings), read)));
-    const planes = new Set(readings.flatMap(({ coordinateSystem }) => coordinateSystem?.planeOrigin?.join() ?? []));
+    const systems = new Set(readings.flatMap(({ coordinateSystem }) => JSON.stringify(coordinateSystem) ?? []));
     const points = readings.reduce((sum, reading) => sum + pointsOf(reading), 0);
-    if (all.length > 1 && (planes.size > 1 || points > MOST_POINTS_APART)) return undefined;
+    if (all.length > 1 && (systems.size > 1 || points > MOST_POINTS_APART)) return undefined;
   }
   return readings;
 }

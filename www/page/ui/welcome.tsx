@@ -26,7 +26,7 @@ export function Welcome(): VNode {
             Choose files
           </button>
           <p class="hint">
-            PLY, LAS, LAZ, E57, PTX, PCD, XYZ, CSV, splats and more. Several scans are merged, and can be aligned.
+            PLY, LAS, LAZ, E57, PTX, PCD, XYZ, CSV, ZIP, splats and more. Several scans are merged, and can be aligned.
           </p>
         </div>
         <LinkSettings />
