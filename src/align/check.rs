@@ -8,6 +8,7 @@ use super::given::meeting;
 use super::groups::Groups;
 use super::sample::Sample;
 use super::scans_of;
+use super::surfels::Surfel;
 use super::view::Views;
 use crate::tools::sets::Sets;
 use crate::tools::statistics::{quantile, spread};
@@ -87,8 +88,7 @@ fn lie(groups: &Groups, pair: [usize; 2]) -> Lie {
     // Most of a room slides along itself, so this is of the heights that are among the greatest.
     let apart = |motion: &Affine3A| {
         let probes = spread(from.fine.all.len(), PROBES).map(|at| from.fine.all[at].moved(motion, false));
-        let contacts =
-            probes.filter_map(|it| onto.fine.contact(&super::surfels::Surfel { is_sided: false, ..it }, REACH));
+        let contacts = probes.filter_map(|it| onto.fine.contact(&Surfel { is_sided: false, ..it }, REACH));
         let mut heights = Vec::from_iter(contacts.filter(|it| it.cosine > ALONG).map(|it| it.height.abs()));
         (heights.len() > PROBES / 20).then(|| quantile(&mut heights, 0.8))
     };

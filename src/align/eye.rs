@@ -4,6 +4,7 @@ use glam::Vec3A;
 
 use super::algebra::{eigen, outer};
 use super::surfels::{Surfel, Surfels};
+use crate::index::Nearest;
 use crate::prepare::{Eye, Spot};
 use crate::tools::statistics::spread;
 
@@ -77,9 +78,9 @@ impl Seen {
     }
 }
 
-/// The spacing around a disc. A voxel that the surface only clips holds few points, so its leaf is taken whole.
+/// The spacing around a disc. A voxel that the surface only clips holds few points, so its neighbours count too.
 fn spot(surface: &Surfels, surfel: &Surfel) -> Spot {
-    let mut nearest = crate::index::Nearest::default();
+    let mut nearest = Nearest::default();
     let near = nearest.find_about(&surface.tree, &surface.balls, surfel.place.into(), 20, 4.0 * surfel.radius);
     let points: f32 = near.iter().map(|&(_, at)| surface.all[at as usize].points).sum();
     let area = near.last().map_or(1.0, |last| last.0 * last.0) / points;

@@ -19,7 +19,7 @@ const FEW_VOTES: f32 = 0.125;
 pub(super) struct Hint {
     pub(super) scans: [usize; 2],
     pub(super) motion: Affine3A,
-    /// See [`Trial::merit`]. The lines of sight are yet to be tried.
+    /// See [`Trial::promise`]. The lines of sight are yet to be tried.
     pub(super) merit: f32,
 }
 

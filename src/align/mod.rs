@@ -3,7 +3,7 @@
 //! ```text
 //! sample, view   one voxel for all → each scan as discs (surfels), with the eye that saw it
 //! given          scans that lie close are slid together (fit)
-//! search         describe → matching → consensus, and planes → hints → a trial of whole groups
+//! search         describe → matching → consensus, and planes → hints → trial (with sight) → verdict → groups
 //! hand           pairs of points that a person picked
 //! joint          all the poses, refined together
 //! ```
@@ -32,6 +32,7 @@ mod search;
 mod sight;
 mod surfels;
 mod trial;
+mod verdict;
 mod view;
 
 pub(crate) use check::{CHECKED_POINTS, CHECKED_SCANS, misalignment};

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use glam::{DVec3, Vec3, Vec3A};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Cloud;
+use crate::tools::bits::whole;
 use crate::tools::statistics::{median, quantile, spread};
 
 /// More points than this would fill the same voxels.
@@ -103,7 +104,7 @@ pub(super) fn is_alike(a: f32, b: f32) -> bool {
 pub(super) fn cell_of(place: Vec3A) -> Option<u64> {
     const HALF: f32 = (1 << 16) as f32;
     place.abs().cmplt(Vec3A::splat(HALF - 1.0)).all().then(|| {
-        let [x, y, z] = crate::tools::bits::whole(place + (HALF - 0.5)).map(|at| at as u64);
+        let [x, y, z] = whole(place + (HALF - 0.5)).map(|at| at as u64);
         x | y << 20 | z << 40
     })
 }
@@ -119,7 +120,7 @@ pub(super) struct Cell {
 
 /// The cells of a grid with this width. `things` are points, or smaller cells.
 pub(super) fn averaged(things: impl ExactSizeIterator<Item = Cell>, width: f32) -> Vec<Cell> {
-    let (mut cells, mut numbers) = (Vec::<Cell>::new(), rustc_hash::FxHashMap::default());
+    let (mut cells, mut numbers) = (Vec::<Cell>::new(), FxHashMap::default());
     numbers.reserve(things.len() / 3);
     for thing in things {
         let Some(key) = cell_of(thing.place / width) else { continue };

@@ -7,6 +7,7 @@ use super::sample::{Cell, Sample, averaged, common_voxel, is_alike};
 use super::sight::Sight;
 use super::surfels::Surfels;
 use crate::Result;
+use crate::tools::statistics::median;
 use crate::vocabulary::progress::Progress;
 
 /// A scan that fills fewer voxels than this has no shape to go by.
@@ -107,7 +108,7 @@ impl View {
         }
         // A disc of radius r stands for about 1.2 r² of surface.
         let areas = coarse.all.iter().map(|it| 1.2 * it.radius * it.radius / (it.points * sample.stride));
-        let spacing = crate::tools::statistics::median(areas).sqrt();
+        let spacing = median(areas).sqrt();
         Ok(Some(Self { coarse, fine, sight, has_sides: has_normals || matches!(sight, Sight::To(_)), spacing }))
     }
 }

@@ -35,7 +35,8 @@ export class PageError extends Error {
 
 const ADVICE: Record<ErrorCode, string> = {
   empty: "Check that the export finished, then open the file again.",
-  "unknown-format": "Hermesh opens PLY, LAS, LAZ, E57, PCD, OBJ and text tables such as XYZ and CSV.",
+  "unknown-format":
+    "Hermesh opens PLY, LAS, LAZ, E57, PCD, OBJ, NumPy, KITTI, text tables such as XYZ and CSV, and ZIPs of those.",
   truncated: "Copy, download or export the file again.",
   malformed: "Export the file again from the program that made it, as PLY if it can.",
   "too-large": "Use fewer points, a lower detail or a crop box. The command line takes larger jobs.",
