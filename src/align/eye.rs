@@ -20,7 +20,9 @@ const AFAR: f32 = 1000.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Seen {
-    /// From a place that the file states, the spacing shows, or the scan surrounds.
+    /// From the place that the spacing shows.
+    Ranged(Vec3A),
+    /// From a place that the file states, or that the scan surrounds.
     From(Vec3A),
     /// From about this place, or as well from the opposite side.
     Facing(Vec3A),
@@ -47,7 +49,7 @@ impl Seen {
             };
             let (from_afar, from_ranged) = (missed(afar).0, missed(ranged.place.into()));
             if ranged.is_likely() && from_ranged.0 < NONE {
-                return Self::From(from_ranged.1);
+                return Self::Ranged(from_ranged.1);
             }
             if from_afar < GOOD {
                 return Self::Facing(afar);
@@ -70,7 +72,9 @@ impl Seen {
     pub(super) fn orient(self, surface: &mut Surfels) {
         for surfel in &mut surface.all {
             let facing = match self {
-                Self::From(eye) | Self::Facing(eye) => surfel.normal.dot((eye - surfel.place).normalize_or_zero()),
+                Self::Ranged(eye) | Self::From(eye) | Self::Facing(eye) => {
+                    surfel.normal.dot((eye - surfel.place).normalize_or_zero())
+                }
                 Self::AllRound => 0.0,
             };
             (surfel.normal, surfel.is_sided) = (surfel.normal * facing.signum(), facing.abs() > GRAZING);

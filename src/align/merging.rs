@@ -1,14 +1,18 @@
 //! Moves the placed scans' points into one cloud.
 
-use glam::{DAffine3, DMat4, DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
+use super::placing::{Outcome, Place};
 use crate::tools::parallel::update;
 use crate::vocabulary::cloud::GREY;
 use crate::{Cloud, Error, ErrorCode, Result, Scan, ScanFit, Viewpoint};
 
-/// The `scans` whose `fits` are placed, with the origin, the coordinate system and the up axis of `frame`.
-pub(super) fn merged(scans: &[(&Cloud, Scan)], fits: &[ScanFit], frame: &Cloud) -> Result<Cloud> {
-    let placed = || scans.iter().zip(fits).filter(|it| it.1.placed);
+/// The `scans` that were placed, by the names in their `fits`, with the origin, the coordinate system and the up axis of
+/// `frame`.
+pub(super) fn merged(scans: &[(&Cloud, Scan)], outcomes: &[Outcome], fits: &[ScanFit], frame: &Cloud) -> Result<Cloud> {
+    let place =
+        |at: usize| if let Outcome::Placed(place) = outcomes[at] { Some((place, &fits[at].name)) } else { None };
+    let placed = || scans.iter().enumerate().filter_map(|(at, scan)| Some((scan, place(at)?)));
     let count = placed().map(|((_, scan), _)| scan.points.len()).sum();
     let has = |test: fn(&Cloud) -> bool| placed().any(|((cloud, _), _)| test(cloud));
     let mut all = Cloud {
@@ -20,8 +24,7 @@ pub(super) fn merged(scans: &[(&Cloud, Scan)], fits: &[ScanFit], frame: &Cloud) 
         up: frame.up,
         ..Cloud::default()
     };
-    for ((cloud, Scan { points, .. }), fit) in placed() {
-        let pose = DAffine3::from_mat4(DMat4::from_cols_array(&fit.pose));
+    for ((cloud, Scan { points, .. }), (Place { pose, eye, .. }, name)) in placed() {
         let motion =
             DAffine3 { translation: pose.transform_point3(cloud.origin.into()) - DVec3::from(all.origin), ..pose };
         let moved = |place: [f32; 3]| motion.transform_point3(Vec3::from(place).as_dvec3()).as_vec3().to_array();
@@ -41,8 +44,11 @@ pub(super) fn merged(scans: &[(&Cloud, Scan)], fits: &[ScanFit], frame: &Cloud) 
         let index = |at: usize| at.clamp(points.start, points.end) - points.start + start;
         let view =
             |view: &Viewpoint| Viewpoint::new(index(view.points.start)..index(view.points.end), moved(view.position));
-        all.viewpoints.extend(cloud.viewpoints.iter().map(view).filter(|view| !view.points.is_empty()));
-        all.scans.push(Scan::new(start..end, &fit.name));
+        let stated = Vec::from_iter(cloud.viewpoints.iter().map(view).filter(|view| !view.points.is_empty()));
+        let found = eye.filter(|_| stated.is_empty()).map(|eye| pose.transform_point3(eye) - DVec3::from(all.origin));
+        all.viewpoints
+            .extend(stated.into_iter().chain(found.map(|eye| Viewpoint::new(start..end, eye.as_vec3().into()))));
+        all.scans.push(Scan::new(start..end, name));
     }
     Ok(all)
 }

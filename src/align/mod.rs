@@ -115,6 +115,6 @@ fn sampled(scans: &[(&Cloud, Scan)], progress: Progress) -> Result<Vec<Sample>> 
 fn concluded(scans: &[(&Cloud, Scan)], outcomes: &[Outcome], frame: &Cloud) -> Result<Alignment> {
     let fit = |at: usize| account::fit_of(account::name_of(&scans[at].1, at), outcomes[at]);
     let fits = Vec::from_iter((0..scans.len()).map(fit));
-    let (cloud, warnings) = (merging::merged(scans, &fits, frame)?, account::warnings(&fits, outcomes));
+    let (cloud, warnings) = (merging::merged(scans, outcomes, &fits, frame)?, account::warnings(&fits, outcomes));
     Ok(Alignment { cloud, scans: fits, warnings })
 }

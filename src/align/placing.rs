@@ -1,6 +1,6 @@
 //! The steps from samples of scans to their poses.
 
-use glam::{DAffine3, DQuat};
+use glam::{DAffine3, DQuat, DVec3};
 
 use super::given::{Trust, join_close, meeting};
 use super::groups::Groups;
@@ -43,10 +43,13 @@ pub(super) struct Place {
     pub(super) residual: f64,
     /// Its shape would let it slide, so its place rests on where it was given.
     pub(super) is_loose: bool,
+    /// Where its scanner stood as the scan was given, if that was found here.
+    pub(super) eye: Option<DVec3>,
 }
 
 impl Place {
-    pub(super) const UNMOVED: Self = Self { pose: DAffine3::IDENTITY, overlap: 0.0, residual: 0.0, is_loose: false };
+    pub(super) const UNMOVED: Self =
+        Self { pose: DAffine3::IDENTITY, overlap: 0.0, residual: 0.0, is_loose: false, eye: None };
 }
 
 /// The group that is kept is that of the scan `anchor`, or else the largest.
@@ -132,12 +135,16 @@ pub(super) fn refined(
         let gains = |at: usize| before[at].typical - fits[at].typical > WORTH_MOVING * views[members[at].scan].spacing;
         total(before) <= total(&fits) || !(0..members.len()).any(gains)
     });
+    // One scan's spacing may point to a false eye. Most of a set's do not all point to the same false side.
+    let sides = Vec::from_iter(members.iter().filter(|it| views[it.scan].ranged.is_some()).map(|it| it.is_flipped));
+    let has_eyes = sides.len() > 1 && 3 * sides.len() >= 2 * members.len() && sides.iter().all(|&it| it == sides[0]);
     let moves = before.is_none();
     let place = |(member, fit): (&Member, MemberFit)| {
         let Member { scan, pose, .. } = *member;
         let pose = if moves && scan != first { views.in_world(scan, first, pose) } else { DAffine3::IDENTITY };
         let (overlap, residual) = (fit.overlap.into(), f64::from(fit.residual) * views.voxel);
-        (scan, Place { pose, overlap, residual, is_loose: loose.iter().any(|scans| scans.contains(&scan)) })
+        let eye = views[scan].ranged.filter(|_| has_eyes).map(|eye| views.place_out(scan, eye));
+        (scan, Place { pose, overlap, residual, eye, is_loose: loose.iter().any(|scans| scans.contains(&scan)) })
     };
     Ok(members.iter().zip(before.unwrap_or(fits)).map(place).collect())
 }

@@ -7,13 +7,12 @@ use super::sample::{Cell, Sample, averaged, common_voxel, is_alike};
 use super::sight::Sight;
 use super::surfels::Surfels;
 use crate::Result;
+use crate::prepare::MAP_OFFSET;
 use crate::tools::statistics::median;
 use crate::vocabulary::progress::Progress;
 
 /// A scan that fills fewer voxels than this has no shape to go by.
 const FEWEST: usize = 40;
-/// Coordinates beyond this are a map's.
-const ON_A_MAP: f64 = 50_000.0;
 
 pub(super) struct View {
     /// A disc for each voxel, to find a place by.
@@ -21,6 +20,8 @@ pub(super) struct View {
     /// Discs half as wide, to refine it by.
     pub(super) fine: Surfels,
     pub(super) sight: Sight,
+    /// The eye that its spacing shows, if its file has neither an eye nor normals.
+    pub(super) ranged: Option<Vec3A>,
     /// Whether its sides are more than a guess.
     pub(super) has_sides: bool,
     /// The typical distance between the scan's own points.
@@ -54,12 +55,17 @@ impl Views {
 
     /// Whether the scans have a map's coordinates, which no scanner gives them by itself.
     pub(super) fn are_on_a_map(&self) -> bool {
-        self.centers.iter().all(|center| center.length() > ON_A_MAP)
+        self.centers.iter().all(|center| center.length() > MAP_OFFSET)
     }
 
     /// A place of the world in a scan's view.
     pub(super) fn place_in(&self, scan: usize, place: DVec3) -> Vec3A {
         ((place - self.centers[scan]) / self.voxel).as_vec3a()
+    }
+
+    /// The reverse.
+    pub(super) fn place_out(&self, scan: usize, place: Vec3A) -> DVec3 {
+        self.centers[scan] + place.as_dvec3() * self.voxel
     }
 
     /// The motion from one view to another, if the scans lie as they were given.
@@ -98,7 +104,7 @@ impl View {
         let stated = sample.eye.map(|eye| Seen::From(eye / voxel));
         let seen = stated.unwrap_or_else(|| Seen::guess(&coarse));
         let sight = match seen {
-            Seen::From(eye) => Sight::To(eye),
+            Seen::Ranged(eye) | Seen::From(eye) => Sight::To(eye),
             Seen::Facing(eye) => Sight::Along(eye.normalize()),
             Seen::AllRound => Sight::Unknown,
         };
@@ -106,10 +112,11 @@ impl View {
         if !has_normals {
             [&mut coarse, &mut fine].into_iter().for_each(|surface| seen.orient(surface));
         }
+        let ranged = if let (Seen::Ranged(eye), false) = (seen, has_normals) { Some(eye) } else { None };
         // A disc of radius r stands for about 1.2 r² of surface.
         let areas = coarse.all.iter().map(|it| 1.2 * it.radius * it.radius / (it.points * sample.stride));
         let spacing = median(areas).sqrt();
-        Ok(Some(Self { coarse, fine, sight, has_sides: has_normals || matches!(sight, Sight::To(_)), spacing }))
+        Ok(Some(Self { coarse, fine, sight, ranged, has_sides: has_normals || matches!(sight, Sight::To(_)), spacing }))
     }
 }
 

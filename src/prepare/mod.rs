@@ -38,7 +38,7 @@ pub(crate) use scale::Scatter;
 pub(crate) use sort::sort;
 pub(crate) use spacing::measure_spacing;
 pub use subject::up::guess_up;
-pub(crate) use subject::up::{Axis, Basis};
+pub(crate) use subject::up::{Axis, Basis, MAP_OFFSET};
 pub(crate) use subject::{Doubt, Eye, Spot};
 pub(crate) use survey::{Stance, Survey, survey};
 

@@ -133,8 +133,13 @@ fn a_room_with_little_in_it_is_not_turned_round() {
     let eyes = [[12.2, 9.2, 1.5], [14.1, 7.6, 1.6], [10.9, 10.2, 1.4]];
     let truth = scans_of(room, eyes.map(|eye| Station::lidar(eye, [-65.0, 90.0], [220, 95], 20.0)));
     for seed in 0..2 {
-        let given = all_moved(&truth, ANYWHERE, seed);
+        let mut given = all_moved(&truth, ANYWHERE, seed);
+        given[0] = truth[0].clone();
         let found = aligned(&given);
+        assert!(found.cloud.viewpoints.len() >= 2, "the scanners were not found");
+        for view in &found.cloud.viewpoints {
+            assert!(eyes.iter().any(|&eye| Vec3::from(eye).distance(view.position.into()) < 0.5), "{view:?}");
+        }
         assert!(placed(&found) == [true; 3] && worst_error(&found, &given, &truth, 1.0) < 0.01, "{:?}", found.scans);
     }
 }

@@ -10,7 +10,7 @@ use crate::{Cloud, Up};
 
 const SAMPLES: usize = 4096;
 /// Map coordinates (UTM, state plane) are at least this far from zero, and have Z up.
-const MAP_OFFSET: f64 = 50_000.0;
+pub(crate) const MAP_OFFSET: f64 = 50_000.0;
 /// The share of the points in one thin level slab that makes it a floor or a base. Even points give 2%.
 const FLOOR_SHARE: f64 = 0.06;
 /// Ground is at most this share as high as it is wide.
