@@ -2,7 +2,7 @@
 //!
 //! Matching two scans is costly, so each round matches only the likeliest pairs that are still in different groups.
 //! The motions that they hint at are then tried on whole groups, the strongest first. A weak fit waits until all the
-//! pairs are matched, since a better one may yet turn up.
+//! pairs are matched at one radius, since a better one may yet turn up.
 
 use glam::Affine3A;
 use rustc_hash::FxHashMap;
@@ -75,15 +75,19 @@ impl Search {
                 while self.join_one(groups, Demand::Strong, share.part(1.0, 1.0))? {}
                 each *= 2;
             }
-            let share = next_share().part(1.0, 1.0);
-            while self.join_one(groups, Demand::Strong, share)? || self.join_one(groups, Demand::Firm, share)? {}
+            self.join_rest(groups, false, next_share().part(1.0, 1.0))?;
         }
-        // A file's normals may all point the wrong way, so at last they are not heeded.
-        let last = progress.part(1.0, 1.0);
-        while self.join_one(groups, Demand::Strong, last)?
-            || self.join_one(groups, Demand::Firm, last)?
-            || self.join_one(groups, Demand::Usual(&groups.taken.clone()), last)?
-            || self.join_one(groups, Demand::AnySide, last)?
+        self.join_rest(groups, true, progress.part(1.0, 1.0))
+    }
+
+    /// Joins what the hints so far allow, always by the highest demand that any pair of groups meets. A file's normals may
+    /// all point the wrong way, so when it `is_last` they are not heeded.
+    fn join_rest(&mut self, groups: &mut Groups, is_last: bool, progress: Progress) -> Result<()> {
+        while self.join_one(groups, Demand::Strong, progress)?
+            || self.join_one(groups, Demand::Firm, progress)?
+            || (is_last || !groups.taken.is_empty())
+                && self.join_one(groups, Demand::Usual(&groups.taken.clone()), progress)?
+            || is_last && self.join_one(groups, Demand::AnySide, progress)?
         {}
         Ok(())
     }
