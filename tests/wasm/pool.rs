@@ -35,7 +35,7 @@ fn sphere() -> Vec<[f32; 3]> {
 
 /// Fills a shape as the package does, by its address.
 fn shape(points: &[[f32; 3]]) -> Shape {
-    let layout = format!(r#"{{"origin": [5, 0, 0], "viewpoints": [], "positions": {}}}"#, points.len());
+    let layout = format!(r#"{{"origin": [5, 0, 0], "viewpoints": [], "scans": [], "positions": {}}}"#, points.len());
     let mut shape = Shape::new(JSON::parse(&layout).unwrap()).unwrap();
     let memory = wasm_bindgen::memory().unchecked_into::<js_sys::WebAssembly::Memory>();
     let (address, length) = (shape.addresses()[0] as u32, 3 * points.len() as u32);
