@@ -130,15 +130,8 @@ pub(super) fn refined(
 
     let given = members.iter().map(|it| Member { pose: views.as_given(it.scan, first).as_daffine3(), ..*it });
     let before = (!has_leapt).then(|| joint.fits(&Vec::from_iter(given), progress.part(0.95, 1.0))).transpose()?;
-    let total = |fits: &[MemberFit]| fits.iter().map(|fit| fit.typical).sum::<f32>();
-    let before = before.filter(|before| {
-        let gains = |at: usize| before[at].typical - fits[at].typical > WORTH_MOVING * views[members[at].scan].spacing;
-        total(before) <= total(&fits) || !(0..members.len()).any(gains)
-    });
-    // One scan's spacing may point to a false eye. Most of a set's do not all point to the same false side.
-    let sides = Vec::from_iter(members.iter().filter(|it| views[it.scan].ranged.is_some()).map(|it| it.is_flipped));
-    let has_eyes = sides.len() > 1 && 3 * sides.len() >= 2 * members.len() && sides.iter().all(|&it| it == sides[0]);
-    let moves = before.is_none();
+    let before = before.filter(|before| !is_worth_moving(views, &members, before, &fits));
+    let (moves, has_eyes) = (before.is_none(), eyes_agree(views, &members));
     let place = |(member, fit): (&Member, MemberFit)| {
         let Member { scan, pose, .. } = *member;
         let pose = if moves && scan != first { views.in_world(scan, first, pose) } else { DAffine3::IDENTITY };
@@ -147,4 +140,16 @@ pub(super) fn refined(
         (scan, Place { pose, overlap, residual, eye, is_loose: loose.iter().any(|scans| scans.contains(&scan)) })
     };
     Ok(members.iter().zip(before.unwrap_or(fits)).map(place).collect())
+}
+
+fn is_worth_moving(views: &Views, members: &[Member], before: &[MemberFit], after: &[MemberFit]) -> bool {
+    let total = |fits: &[MemberFit]| fits.iter().map(|fit| fit.typical).sum::<f32>();
+    let gains = |at: usize| before[at].typical - after[at].typical > WORTH_MOVING * views[members[at].scan].spacing;
+    total(after) < total(before) && (0..members.len()).any(gains)
+}
+
+/// One scan's spacing may point to a false eye. Most of a set's do not all point to the same false side.
+fn eyes_agree(views: &Views, members: &[Member]) -> bool {
+    let sides = Vec::from_iter(members.iter().filter(|it| views[it.scan].ranged.is_some()).map(|it| it.is_flipped));
+    sides.len() > 1 && 3 * sides.len() >= 2 * members.len() && sides.iter().all(|&it| it == sides[0])
 }

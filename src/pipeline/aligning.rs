@@ -46,14 +46,6 @@ impl Account {
         report.scans.extend_from_slice(&self.scans);
         report.warnings.splice(..0, self.warnings.iter().cloned());
     }
-
-    /// Adds the likely cause to a failure.
-    pub(super) fn explain(&self, error: Error) -> Error {
-        match self.warnings.first().filter(|_| error.code() == ErrorCode::NoSurface) {
-            Some(warning) => Error::new(error.code(), format!("{error}. {}", warning.trim_end_matches('.'))),
-            None => error,
-        }
-    }
 }
 
 pub(super) fn aligned(clouds: &[Cloud], job: &mut Job) -> Result<(Cloud, Account)> {

@@ -99,7 +99,7 @@ impl Prepared {
         let (origin, system, frame) = (cloud.origin, cloud.coordinate_system.clone(), Frame::of(&cloud)?);
         let mut sights = sights(&cloud, options, frame);
         let Settled { mut points, findings, survey } = settle(cloud, frame, &policy, None, job)
-            .map_err(|error| account.explain(doubts::diagnosed(error, apart)))?;
+            .map_err(|error| doubts::diagnosed(error, apart).explained_by(&account.warnings))?;
         points.dropped.cropped = cropped;
         let axis = findings.axis(survey.axis());
         // A viewpoint that the surface does not bear out was passed over.

@@ -43,11 +43,7 @@ impl Tiling {
 
     /// Adds the likely cause to a failure to find any surface.
     pub(super) fn explained(&self, error: Error) -> Error {
-        let aligned = (error.code() == ErrorCode::NoSurface).then(|| self.aligned().ok()).flatten();
-        match aligned.as_ref().and_then(|aligned| aligned.warnings.first()) {
-            Some(warning) => Error::new(error.code(), format!("{error}. {}", warning.trim_end_matches('.'))),
-            None => error,
-        }
+        error.explained_by(&self.aligned().unwrap_or_default().warnings)
     }
 }
 

@@ -82,6 +82,14 @@ impl Error {
         self.file.get_or_insert_with(|| name.to_owned());
         self
     }
+
+    /// If no surface was found, adds the first of `warnings` as the likely cause.
+    pub(crate) fn explained_by(mut self, warnings: &[String]) -> Self {
+        if let Some(warning) = warnings.first().filter(|_| self.code == ErrorCode::NoSurface) {
+            self.cause = format!("{}. {}", self.cause, warning.trim_end_matches('.'));
+        }
+        self
+    }
 }
 
 impl fmt::Display for Error {
