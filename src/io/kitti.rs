@@ -23,7 +23,7 @@ fn value(record: &[u8], at: usize) -> f64 {
 
 /// The format has no header. Read at a wrong width, coordinates would turn up as reflectances.
 pub fn identify(head: &[u8], is_named_so: bool) -> Option<Sweep> {
-    [(5, 255.0), (4, 1.0), (4, 255.0)].into_iter().find_map(|(width, brightest)| {
+    [(5, 255.0), (4, 65_535.0)].into_iter().find_map(|(width, brightest)| {
         let records = || head.chunks_exact(4 * width);
         let places = || records().flat_map(|record| [0, 1, 2].map(|axis| value(record, axis)));
         let is_ring = |ring: f64| (0.0..256.0).contains(&ring) && ring.fract() == 0.0;

@@ -16,7 +16,7 @@ pub struct Stamp {
 
 impl Stamp {
     /// As the file is now.
-    pub fn of(file: &File) -> Self {
+    pub(super) fn of(file: &File) -> Self {
         let Ok(metadata) = file.metadata() else { return Self::default() };
         #[cfg(unix)]
         let changed = {
@@ -28,8 +28,15 @@ impl Stamp {
         Self { length: metadata.len(), modified: metadata.modified().ok(), changed }
     }
 
+    /// Does some reading of a file. One that is written to meanwhile would give a mixture, and is refused.
+    pub fn unchanged<T>(file: &File, name: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        let stamp = Self::of(file);
+        let outcome = read();
+        stamp.check(file, name).and(outcome)
+    }
+
     /// Refuses the file called `name` if it has another stamp by now.
-    pub fn check(self, file: &File, name: &str) -> Result<()> {
+    pub(super) fn check(self, file: &File, name: &str) -> Result<()> {
         if Self::of(file) == self {
             return Ok(());
         }

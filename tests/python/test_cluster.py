@@ -15,7 +15,6 @@ from conftest import MIDDLE, ball, command_line, save
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 from hermesh import _native
-from hermesh._drafts import draft_of
 
 
 @pytest.fixture
@@ -56,8 +55,8 @@ def test_without_a_client_it_listens_on_loopback_alone_and_an_interrupted_job_go
     with pytest.raises(KeyboardInterrupt):
         hermesh.distributed.reconstruct(scans, "mesh.ply", memory="32M", progress=interrupt)
     assert hosts == {"127.0.0.1"} and not Path("mesh.ply").exists()
-    # As a worker leaves it that is killed while it writes, for any options.
-    draft_of(Path("mesh.ply"), hermesh.distributed._Job({"output": "mesh.ply"}, Path()).mark).touch()
+    # As a worker leaves it that is killed while it writes.
+    Path(".hermesh-0a1b2c.part").touch()
     hermesh.distributed.reconstruct(scans, "mesh.ply", memory=32 << 20, progress=lambda *step: heard.append(step))
     assert heard[0][0] == "Tracing the surface" and heard[-1] == ("Writing", 1.0)
     assert_done()

@@ -2,6 +2,9 @@
 
 import filecmp
 import os
+import subprocess
+import sys
+import threading
 from pathlib import Path
 
 import hermesh
@@ -47,6 +50,43 @@ def test_a_failed_write_leaves_the_earlier_file_and_no_other():
         with pytest.raises(kind, match=f"^{name}: "):
             hermesh.write_mesh(mesh, name)
     assert os.listdir() == ["mesh.ply"] and Path("mesh.ply").read_text() == "earlier"
+
+
+WRITER = """
+import sys, pathlib, hermesh._drafts
+hermesh._drafts.write_whole(pathlib.Path("other.ply"), lambda draft: (print(draft.name, flush=True), sys.stdin.read()))
+"""
+
+
+def test_a_draft_stays_while_its_writer_lives_and_goes_once_that_is_killed():
+    writers = [lambda: save("scan.ply", ball(3000)), lambda: command_line("reconstruct", "scan.ply", "-o", "mesh.ply")]
+    for write in writers:
+        with subprocess.Popen([sys.executable, "-c", WRITER], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+            draft = Path(other.stdout.readline().decode().strip())
+            write()
+            assert draft.is_file()
+            other.kill()
+        write()
+        assert not draft.exists()
+
+
+def test_a_file_that_is_written_to_while_it_is_read_is_refused():
+    Path("scan.xyz").write_text("1 2 3\n" * 2_000_000)
+    done = threading.Event()
+
+    def rewrite():
+        with Path("scan.xyz").open("rb+", buffering=0) as file:
+            while not done.wait(0.001):
+                os.pwrite(file.fileno(), b"4", 0)
+
+    writer = threading.Thread(target=rewrite)
+    writer.start()
+    try:
+        with pytest.raises(hermesh.MalformedError, match=r"^scan\.xyz: the file changed"):
+            hermesh.read_cloud("scan.xyz")
+    finally:
+        done.set()
+        writer.join()
 
 
 def test_a_written_cloud_reads_back_the_same():

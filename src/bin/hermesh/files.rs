@@ -93,12 +93,10 @@ fn read_each(paths: &[PathBuf], options: &ReadOptions, threads: Option<usize>) -
     Ok(all)
 }
 
-/// Lets `read` have a file and its name. One that is written to meanwhile would give a mixture, and is refused.
+/// Lets `read` have a file and its name.
 fn read_unchanged<T>(path: &Path, read: impl FnOnce(&File, &str) -> hermesh::Result<T>) -> Result<T> {
     let (file, name) = (open(path)?, path.display().to_string());
-    let stamp = Stamp::of(&file);
-    let outcome = read(&file, &name);
-    stamp.check(&file, &name).and(outcome).map_err(|error| Failure::of_reading(&name, error))
+    Stamp::unchanged(&file, &name, || read(&file, &name)).map_err(|error| Failure::of_reading(&name, error))
 }
 
 /// Some files, for messages.

@@ -3,7 +3,6 @@
 import os
 import secrets
 import threading
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -21,7 +20,7 @@ except ImportError as error:
     raise ImportError('hermesh.distributed needs Dask: install "hermesh[dask]"') from error
 
 from . import _native, _tiles
-from ._drafts import check_writable, write_whole
+from ._drafts import check_writable, remove_abandoned, write_whole
 from ._errors import FileError, InvalidOptionError
 from ._options import AnyPath, NormalChoice, Options, Progress
 from ._report import Report
@@ -116,8 +115,6 @@ class _Job:
         self.request, self.folder = request, folder
         #: Dask cannot take back a task that a thread has picked up. It goes on only while this file is there.
         self.permit = folder / f"{secrets.token_hex(6)}.part"
-        #: Any job for the same output knows its drafts by this.
-        self.mark = f"tiles-{zlib.crc32(os.fsencode(Path(request['output']).name)):08x}"
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -129,7 +126,7 @@ class _Job:
             yield
         finally:
             self.permit.unlink(missing_ok=True)
-            self._remove_drafts()
+            remove_abandoned(Path(self.request["output"]))
 
     def _go_on(self, *_: object) -> None:
         try:
@@ -165,9 +162,4 @@ class _Job:
                 self._go_on()
                 return written
 
-            return write_whole(Path(self.request["output"]), write, self.mark)
-
-    def _remove_drafts(self) -> None:
-        """Those of workers that were killed while they wrote, in this run or an earlier one."""
-        for draft in Path(os.path.realpath(self.request["output"])).parent.glob(f".hermesh-{self.mark}-*.part"):
-            draft.unlink(missing_ok=True)
+            return write_whole(Path(self.request["output"]), write)

@@ -67,32 +67,32 @@ impl Monitor for Watch {
 
 impl Watch {
     /// A file that fails once the work is cancelled.
-    pub fn over(&self, file: File) -> Watched<'_> {
+    pub fn over<F>(&self, file: F) -> Watched<'_, F> {
         Watched(file, self)
     }
 }
 
-pub struct Watched<'a>(File, &'a Watch);
+pub struct Watched<'a, F>(F, &'a Watch);
 
-impl Watched<'_> {
-    fn file(&mut self) -> io::Result<&mut File> {
+impl<F> Watched<'_, F> {
+    fn file(&mut self) -> io::Result<&mut F> {
         if self.1.cancelled() { Err(io::Error::other("cancelled")) } else { Ok(&mut self.0) }
     }
 }
 
-impl Read for Watched<'_> {
+impl<F: Read> Read for Watched<'_, F> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         self.file()?.read(into)
     }
 }
 
-impl Seek for Watched<'_> {
+impl<F: Seek> Seek for Watched<'_, F> {
     fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
         self.file()?.seek(place)
     }
 }
 
-impl Write for Watched<'_> {
+impl<F: Write> Write for Watched<'_, F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file()?.write(bytes)
     }

@@ -8,6 +8,7 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use hermesh::io::{self, CloudFormat, Format, ReadOptions};
+use hermesh::tiles::Stamp;
 use hermesh::{AlignOptions, CompareOptions, Distances, ErrorCode, MeasureOptions, Options};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -28,7 +29,9 @@ fn read_cloud<'py>(py: Python<'py>, path: PathBuf, options: &str) -> PyResult<(B
     let is_file = |it: std::fs::Metadata| it.is_file().then_some(()).ok_or(std::io::Error::other("it is not a file"));
     let file = path.metadata().and_then(is_file).and_then(|()| File::open(&path));
     let file = file.map_err(|error| failure(ErrorCode::Io, Some(&name), &format!("cannot be opened: {error}")))?;
-    let loaded = watched(py, None, |watch| io::read_cloud(watch.over(file), &name, &options))?;
+    let loaded = watched(py, None, |watch| {
+        Stamp::unchanged(&file, &name, || io::read_cloud(watch.over(&file), &name, &options))
+    })?;
     let io::Loaded { cloud, format, dropped, classes, warnings, .. } = loaded;
     let account = json!({"format": format, "dropped": dropped, "classes": classes, "warnings": warnings});
     Ok((cloud_out(py, cloud)?, account.to_string()))
