@@ -6,10 +6,10 @@
 use glam::{IVec3, Vec3A, Vec4};
 use wide::f32x4;
 
-use super::{Field, Lattice, Layer};
+use super::{FRINGE, Field, Lattice, Layer};
 use crate::Method;
 use crate::index::{Ball, Search};
-use crate::tools::bits::{larger, set_bits, whole};
+use crate::tools::bits::{set_bits, whole};
 use crate::tools::geometry::Bounds;
 use crate::tools::simd::{Lanes, MAX_LANES, widest};
 
@@ -23,6 +23,7 @@ const ROW: usize = (MARGIN + CORNERS + MAX_LANES - 1).next_multiple_of(8);
 /// Under `auto`, a support of up to this many cells reaches only the corners within two cells on each axis. Beyond
 /// those its weight is under 4%, and the vertices are placed on the whole field anyway.
 const STAMPED: f32 = 3.0;
+const CHORDS: usize = (CORNERS * CORNERS).next_power_of_two();
 const STEPS: [f32; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 /// One row of corners along x: f (in cells), and W.
@@ -50,6 +51,14 @@ impl Row {
     }
 }
 
+/// A row that passes through a support, with what its y and z add to the squared distance and to the height.
+#[derive(Clone, Copy, Default)]
+struct Chord {
+    row: u32,
+    square: f32,
+    height: f32,
+}
+
 /// Where a block lies.
 #[derive(Clone, Copy)]
 struct Placement {
@@ -60,6 +69,8 @@ struct Placement {
     size: Vec3A,
     /// The widest support that is stamped, in cells.
     stamped: f32,
+    /// A wider one leaves out the rows that only pass through this much of its outside.
+    fringe: f32,
 }
 
 /// The corners of one block. One thread reuses it from block to block.
@@ -73,6 +84,7 @@ pub(crate) struct Grid {
     /// For each z and y, bit x says that the field is negative there.
     pub(crate) inside: [[u64; CORNERS]; CORNERS],
     search: Search,
+    chords: [Chord; CHORDS],
 }
 
 impl Grid {
@@ -82,7 +94,8 @@ impl Grid {
     pub(crate) fn new() -> Self {
         let bits = [[0; CORNERS]; CORNERS];
         let rows = vec![[Self::BLANK; SIDE]; SIDE].try_into().unwrap_or_else(|_| unreachable!());
-        Self { rows, touched: [0; SIDE], defined: bits, inside: bits, search: Search::default() }
+        let chords = [Chord::default(); CHORDS];
+        Self { rows, touched: [0; SIDE], defined: bits, inside: bits, search: Search::default(), chords }
     }
 
     /// Evaluates the corners from `first` to `first + size`, which is at most [`Self::WHOLE`].
@@ -90,8 +103,8 @@ impl Grid {
         for (slice, touched) in self.rows.iter_mut().zip(&mut self.touched) {
             set_bits(std::mem::take(touched)).for_each(|y| slice[y].clear());
         }
-        let stamped = if field.method == Method::Auto { STAMPED } else { 0.0 };
-        let block = Placement { lattice, first: first.as_vec3a(), size: size.as_vec3a(), stamped };
+        let (stamped, fringe) = if field.method == Method::Auto { (STAMPED, FRINGE) } else { (0.0, 0.0) };
+        let block = Placement { lattice, first: first.as_vec3a(), size: size.as_vec3a(), stamped, fringe };
         let bounds = Bounds::around([first, first + size].map(|at| lattice.to_position(at.as_vec3())));
         let slack = lattice.slack(bounds);
         let mut search = std::mem::take(&mut self.search);
@@ -165,8 +178,7 @@ fn scatter<L: Lanes, const SOLVED: bool>(grid: &mut Grid, layer: &Layer, near: &
     }
 }
 
-/// Adds a centre to the 4 × 4 × 4 corners around it. No branch depends on the data, which makes it three times as
-/// fast as [`sweep`].
+/// Adds a centre to the 4 × 4 × 4 corners around it. No branch depends on the data, so it is faster than [`sweep`].
 #[inline(always)]
 fn stamp(grid: &mut Grid, source: &Source, first: Vec3A, one: f32x4) {
     let lowest = source.center.floor() - 1.0;
@@ -193,49 +205,44 @@ fn stamp(grid: &mut Grid, source: &Source, first: Vec3A, one: f32x4) {
     }
 }
 
-/// Adds a centre to every corner in its support.
+/// Adds a centre to every corner in its support. It lists the rows first, since short loops of changing lengths would
+/// each end at a branch that cannot be predicted.
 #[inline(always)]
 fn sweep<L: Lanes, const SOLVED: bool>(grid: &mut Grid, source: &Source, block: Placement, one: L) {
     let (Source { center, plane, .. }, Placement { first, size, .. }) = (*source, block);
     // A little wide, so that every corner with t > 0 is in range whatever the rounding.
-    let radius = source.radius * 1.0001;
-    let low = ((center - radius).ceil() - first).max(Vec3A::ZERO);
-    let high = ((center + radius).floor() - first).min(size);
+    let (radius, reach) = (source.radius * 1.0001, source.radius - block.fringe);
+    let radii = Vec3A::new(radius, radius - block.fringe, radius - block.fringe);
+    let low = ((center - radii - 0.01).ceil() - first).max(Vec3A::ZERO);
+    let high = ((center + radii + 0.01).floor() - first).min(size);
     if low.cmpgt(high).any() {
         return;
     }
     let (start, low, end) = (first + low, whole(low + MARGIN as f32), whole(high + (MARGIN + 1) as f32));
-    let (ys, zs) = (low[1]..end[1], low[2]..end[2]);
-    let rows_touched = (1 << ys.end) - (1 << ys.start);
-    grid.touched[zs.clone()].iter_mut().for_each(|touched| *touched |= rows_touched);
+    let (mut z, mut count, rows_touched) = (start.z, 0, (1 << end[1]) - (1 << low[1]));
+    for (touched, slice) in grid.touched[low[2]..end[2]].iter_mut().zip(low[2]..) {
+        *touched |= rows_touched;
+        let (dz, mut y) = (z - center.z, start.y);
+        for row in slice * SIDE + low[1]..slice * SIDE + end[1] {
+            let dy = y - center.y;
+            let (square, height) = (dy * dy + dz * dz, dy * plane.y + dz * plane.z);
+            grid.chords[count % CHORDS] = Chord { row: row as u32, square, height };
+            (count, y) = (count + usize::from(square < reach * reach), y + 1.0);
+        }
+        z += 1.0;
+    }
     let (weight, inverse) = (L::splat(source.weight), L::splat(1.0 / source.radius));
-    let (middle, [least, most]) =
-        (center.y - first.y + MARGIN as f32, [ys.start, ys.end].map(|y| Vec3A::splat(y as f32)));
-    let mut xs = L::splat(start.x) + L::load(&STEPS);
+    let (rows, mut xs) = (grid.rows.as_flattened_mut(), L::splat(start.x) + L::load(&STEPS));
     for x in (low[0]..end[0].min(MARGIN + CORNERS)).step_by(L::COUNT) {
         let dx = xs - L::splat(center.x);
         let (x_square, x_height) = (dx * dx, dx * L::splat(plane.x) - L::splat(if SOLVED { 0.0 } else { plane.w }));
-        let (mut z, mut over) = (L::splat(start.z), start.z - center.z);
-        let lowest = start.x + (x - low[0]) as f32 - center.x;
-        let beside = radius * radius - larger(larger(lowest, -lowest - (L::COUNT - 1) as f32), 0.0).powi(2);
-        for slice in &mut grid.rows[zs.clone()] {
-            let dz = z - L::splat(center.z);
-            let (xz_square, xz_height) = (x_square + dz * dz, x_height + dz * L::splat(plane.z));
-            // Half the rows of the cube lie outside the support.
-            let half = larger(beside - over * over, 0.0).sqrt();
-            let [from, to, _] = whole(Vec3A::new(middle - half, middle + half + 1.0, 0.0).max(least).min(most));
-            let mut y = L::splat(start.y + (from - ys.start) as f32);
-            for row in &mut slice[from..to] {
-                let dy = y - L::splat(center.y);
-                let t = one - ((xz_square + dy * dy).sqrt() * inverse).min(one);
-                let mut height = xz_height + dy * L::splat(plane.y);
-                if SOLVED {
-                    height = height + L::splat(plane.w) * t * (L::splat(5.0) - L::splat(4.0) * t);
-                }
-                row.add(x, t * t * (t * weight), height);
-                y = y + one;
+        for chord in &grid.chords[..count] {
+            let t = one - ((x_square + L::splat(chord.square)).sqrt() * inverse).min(one);
+            let mut height = x_height + L::splat(chord.height);
+            if SOLVED {
+                height = height + L::splat(plane.w) * t * (L::splat(5.0) - L::splat(4.0) * t);
             }
-            (z, over) = (z + one, over + 1.0);
+            rows[chord.row as usize].add(x.min(MARGIN + CORNERS - 1), t * t * (t * weight), height);
         }
         xs = xs + L::splat(L::COUNT as f32);
     }

@@ -1,34 +1,36 @@
 //! Finds the balls near a box.
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3, Vec4};
 use wide::{f32x4, f32x8, u32x4};
 
 use super::{Extent, FAN, LEAF, Node, Tree, whole_leaf};
 use crate::tools::geometry::Bounds;
-use crate::tools::simd::Lanes;
+use crate::tools::simd::Triple;
 
-/// For each 4-bit mask, the positions of its set bits, packed to the front.
-const PACKED: [[u32; 4]; 16] = {
-    let mut table = [[0; 4]; 16];
-    let mut entry = 0;
-    while entry < 64 {
-        let (mask, bit) = (entry / 4_usize, entry % 4);
-        if mask >> bit & 1 == 1 {
-            table[mask][(mask & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+/// For each 8-bit mask, the positions of its set bits, packed to the front.
+static PACKED: [[u32x4; 2]; 256] = {
+    let mut table = [[u32x4::ZERO; 2]; 256];
+    let mut mask = 0_usize;
+    while mask < 256 {
+        let (mut places, mut bit) = ([[0; 4]; 2], 0);
+        while bit < 8 {
+            let place = (mask & ((1 << bit) - 1)).count_ones() as usize;
+            places[place / 4][place % 4] = bit;
+            bit += 1;
         }
-        entry += 1;
+        table[mask] = [u32x4::new(places[0]), u32x4::new(places[1])];
+        mask += 1;
     }
     table
 };
 
-/// Writes four indices, and returns how many of them count: those from `first` on at the mask's four lowest bits. A loop
-/// over the bits would end at a branch that cannot be predicted.
+/// Writes eight indices, and returns how many of them count: those from `first` on at the mask's bits. A loop over the
+/// bits would end at a branch that cannot be predicted.
 #[inline(always)]
-fn pack(first: usize, mask: u32, to: &mut [u32]) -> usize {
-    let mask = mask as usize % 16;
-    to[..4].copy_from_slice((u32x4::from(PACKED[mask]) + u32x4::splat(first as u32)).as_array());
-    // The nibbles of this constant are the bit counts of 0 to 15.
-    (0x4332_3221_3221_2110_u64 >> (4 * mask) & 7) as usize
+fn pack(first: usize, mask: u8, to: &mut [u32]) -> usize {
+    let ([low, high], first) = (PACKED[usize::from(mask)], u32x4::splat(first as u32));
+    to[..8].copy_from_slice(&bytemuck::cast::<_, [u32; 8]>([low + first, high + first]));
+    mask.count_ones() as usize
 }
 
 /// The buffer, grown to at least a length.
@@ -160,9 +162,7 @@ impl Search {
             let (children, mut count) = (room(&mut self.children, FAN * self.count), 0);
             for &index in &self.nodes[..self.count] {
                 let passed = test(&level[index as usize]).to_bitmask();
-                for half in [0, FAN / 2] {
-                    count += pack(index as usize * FAN + half, passed >> half, &mut children[count..]);
-                }
+                count += pack(index as usize * FAN, passed as u8, &mut children[count..]);
             }
             std::mem::swap(&mut self.nodes, &mut self.children);
             self.count = count;
@@ -173,25 +173,49 @@ impl Search {
     }
 
     fn filter_leaves(&mut self, tree: &Tree, balls: &[Vec4], bounds: Bounds, margin: f32) -> &[u32] {
-        let found = room(&mut self.found, self.count * LEAF);
-        let splat = |vector: Vec3A| vector.to_array().map(f32x4::splat);
-        let (middle, half) = (splat((bounds.low + bounds.high) * 0.5), splat(bounds.size() * 0.5));
-        let (zero, margin) = (f32x4::held(0.0), f32x4::splat(margin));
-        let own_share = f32x4::splat(if tree.extent == Extent::Balls { 1.0 } else { 0.0 });
-        let mut count = 0;
-        for &leaf in &self.nodes[..self.count] {
-            let leaf = tree.leaf(leaf as usize);
-            let mut padded = None;
-            let members = whole_leaf(balls, leaf.clone(), &mut padded);
-            let present = (1_u64 << leaf.len()) - 1;
-            for (quad, four) in members.as_chunks::<4>().0.iter().enumerate() {
-                let [x, y, z, radius] = f32x4::transpose(bytemuck::cast(*four));
-                let gap = |value: f32x4, axis: usize| ((value - middle[axis]).abs() - half[axis]).fast_max(zero);
-                let (x, y, z, reach) = (gap(x, 0), gap(y, 1), gap(z, 2), radius * own_share + margin);
-                let near = (x * x + y * y + z * z).simd_lt(reach * reach).to_bitmask();
-                count += pack(leaf.start + 4 * quad, near & (present >> (4 * quad)) as u32, &mut found[count..]);
+        let (found, leaves) = (room(&mut self.found, self.count * LEAF + LEAF), &self.nodes[..self.count]);
+        let (limit, margin) = (f32x4::splat(margin * margin), f32x4::splat(margin));
+        let [low, high] = [bounds.low, bounds.high].map(|corner| corner.to_array().map(f32x4::splat));
+        let gap = |at: f32x4, axis: usize| at.fast_max(low[axis]).fast_min(high[axis]) - at;
+        let to_box = |[x, y, z, _]: [f32x4; 4]| Triple([gap(x, 0), gap(y, 1), gap(z, 2)]);
+        let count = match tree.extent {
+            Extent::Centers if bounds.low == bounds.high => {
+                filter(tree, balls, leaves, found, |[x, y, z, _]| (Triple([x, y, z]).minus(Triple(low)), limit))
             }
-        }
+            Extent::Centers => filter(tree, balls, leaves, found, |four| (to_box(four), limit)),
+            Extent::Balls => {
+                filter(tree, balls, leaves, found, |four| (to_box(four), (four[3] + margin) * (four[3] + margin)))
+            }
+        };
         &found[..count]
     }
+}
+
+/// Writes the indices of the leaves' balls that are near, and returns how many. For the columns of four balls, `measure`
+/// gives an offset and the squared length that it must stay under.
+#[inline(always)]
+fn filter(
+    tree: &Tree,
+    balls: &[Vec4],
+    leaves: &[u32],
+    found: &mut [u32],
+    measure: impl Fn([f32x4; 4]) -> (Triple<f32x4>, f32x4),
+) -> usize {
+    let (mut count, mut padded) = (0, None);
+    for &leaf in leaves {
+        let leaf = tree.leaf(leaf as usize);
+        let members = whole_leaf(balls, leaf.clone(), &mut padded).as_chunks::<4>().0;
+        // Written out, since a browser unrolls nothing, and checks for interrupts in every turn of a loop.
+        macro_rules! near {
+            ($quad:literal) => {{
+                let (offset, limit) = measure(f32x4::transpose(bytemuck::cast(members[$quad])));
+                offset.dot(offset).simd_lt(limit).to_bitmask() << (4 * $quad)
+            }};
+        }
+        let near = (near!(0) | near!(1) | near!(2) | near!(3)) & ((1 << leaf.len()) - 1);
+        let to = &mut found[count..][..2 * LEAF];
+        let lower = pack(leaf.start, near as u8, to);
+        count += lower + pack(leaf.start + 8, (near >> 8) as u8, &mut to[lower..]);
+    }
+    count
 }

@@ -15,6 +15,7 @@ mod neighbors;
 mod ray;
 mod triangles;
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use glam::{Vec3, Vec4};
@@ -176,27 +177,22 @@ impl Tree {
         progress: Progress,
         visit: impl Fn(&mut S, Range<usize>, &mut [T]) + Sync,
     ) -> Result<Vec<T>> {
-        let mut values = tabulate(self.starts.last().map_or(0, |&end| end as usize), |_| T::default());
-        self.update_leaves(&mut values, progress, visit)?;
-        Ok(values)
-    }
-
-    /// Like [`Self::map_leaves`], on values that exist.
-    pub(crate) fn update_leaves<T: Send, S: Default>(
-        &self,
-        values: &mut [T],
-        progress: Progress,
-        visit: impl Fn(&mut S, Range<usize>, &mut [T]) + Sync,
-    ) -> Result<()> {
-        let tasks = self.tasks();
-        let pieces = split(values, tasks.iter().map(|task| task.balls().len()));
+        let (tasks, length) = (self.tasks(), self.starts.last().map_or(0, |&end| end as usize));
+        let mut values = Vec::with_capacity(length);
+        let pieces = split(values.spare_capacity_mut(), tasks.iter().map(|task| task.balls().len()));
         progress.map(tasks.into_iter().zip(pieces).collect(), |(task, values)| {
+            // Each task clears its own, which are then in its cache.
+            values.iter_mut().for_each(|value| *value = MaybeUninit::new(T::default()));
+            // SAFETY: all were just written.
+            let values = unsafe { &mut *(std::ptr::from_mut(values) as *mut [T]) };
             let (mut scratch, first) = (S::default(), task.balls().start);
             for leaf in task.leaves() {
                 visit(&mut scratch, leaf.clone(), &mut values[leaf.start - first..leaf.end - first]);
             }
         })?;
-        Ok(())
+        // SAFETY: the tasks cover every ball, and each has run.
+        unsafe { values.set_len(length) };
+        Ok(values)
     }
 }
 

@@ -57,9 +57,11 @@ impl Walk<'_> {
                 continue;
             }
             let leaf = tree.leaf(index * FAN + lane);
-            for (at, distance) in leaf.clone().zip((self.meets)(leaf)) {
-                if distance < self.reach {
-                    (self.reach, self.first) = (distance, Some(at));
+            let (distances, reach) = ((self.meets)(leaf.clone()), f32x8::splat(self.reach));
+            let [low, high] = bytemuck::cast::<_, [f32x8; 2]>(distances).map(|it| it.simd_lt(reach).to_bitmask());
+            for lane in set_bits(u64::from(low | high << 8) & ((1 << leaf.len()) - 1)) {
+                if distances[lane] < self.reach {
+                    (self.reach, self.first) = (distances[lane], Some(leaf.start + lane));
                 }
             }
         }

@@ -2,6 +2,8 @@
 
 use std::f32::consts::PI;
 
+use glam::Vec3;
+
 use super::{PARALLEL, Points, ROUGH};
 use crate::Result;
 use crate::index::{Ball, NEIGHBORS, Neighbors, with_neighbors};
@@ -16,9 +18,9 @@ const SUPPORT_PER_RADIUS: f32 = 1.85;
 /// Returns how many have a normal that contradicts a neighbour's.
 pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<usize> {
     let measure = |at: usize, neighbors: &Neighbors| (neighbors.radius, contradicts(points, at, neighbors));
-    let measured = with_neighbors(&points.tree, &points.balls, &|at| points.plain(at).is_none(), progress, measure)?;
+    let measured = with_neighbors(&points.tree, &points.balls, &|at| !points.is_plain(at), progress, measure)?;
     update_both(&mut points.balls, &mut points.facets, |at, ball, facet| {
-        let plain = points.plains.as_ref().and_then(|plains| plains.at(at));
+        let plain = points.plains.as_ref().and_then(|plains| plains.whole_at(at));
         let radius = plain.map_or(measured[at].0, |plain| radius_holding(NEIGHBORS, plain.area));
         (*ball, facet.area) = (ball.with_radius(support_for(radius)), area_for(radius));
     });
@@ -66,7 +68,8 @@ fn contradicts(points: &Points, at: usize, neighbors: &Neighbors) -> bool {
         let chord = (points.position(*other as usize) - points.position(at)).normalize_or_zero();
         agreement(other).abs() < PARALLEL && chord.dot(normal) * chord.dot(points.normal(*other as usize)) > ROUGH
     };
-    neighbors.indices[..3].iter().any(|other| agreement(other) < PARALLEL)
+    normal != Vec3::ZERO
+        && neighbors.indices[..3].iter().any(|other| agreement(other) < PARALLEL)
         && (neighbors.indices[..3].iter().any(is_twisted)
             || neighbors.indices[..3].iter().any(|other| agreement(other) < -PARALLEL)
                 && neighbors.indices.iter().filter(known).all(in_plane))
@@ -87,7 +90,7 @@ mod tests {
 
     #[test]
     fn a_flipped_half_contradicts_the_other_and_the_far_side_of_a_wall_does_not() {
-        let flips = |places: &[glam::Vec3], is_flipped: fn(glam::Vec3) -> bool| {
+        let flips = |places: &[Vec3], is_flipped: fn(Vec3) -> bool| {
             let mut points = sorted(places);
             for (ball, facet) in points.balls.iter().zip(&mut points.facets) {
                 facet.normal.z = if is_flipped(ball.center()) { -1.0 } else { 1.0 };

@@ -42,7 +42,7 @@ pub(in crate::prepare) fn condense(points: &mut Points, fits: &mut [Fit], progre
             let own = leaf.start - task.balls().start..leaf.end - task.balls().start;
             let (fits, counts, facets) = (&mut fits[own.clone()], &mut counts[own.clone()], &mut facets[own.clone()]);
             let mut members = Members { fits, counts, facets, colors: colors.as_mut().map(|all| &mut all[own]) };
-            match plains.as_ref().and_then(|plains| plains.at(leaf.start)).filter(|_| members.have_one_color()) {
+            match plains.as_ref().and_then(|plains| plains.whole_at(leaf.start)).filter(|_| members.have_one_color()) {
                 Some(plain) => members.join(members.smooth(|_, _| true), plain.surfel()),
                 None => members.join_clumps(&balls[leaf]),
             }

@@ -2,7 +2,8 @@
 //!
 //! One wide quadric, fitted to the sums of the leaves around, serves all of such a leaf's points. They need no search
 //! and no fit of their own, and one surfel may stand for them. The rest keep their resolution: a crease or a bump
-//! leaves a residual, and beside a rim or a hole the neighbours lie to one side.
+//! leaves a residual. Beside a rim or a hole, or where the spacing changes, the neighbours lie to one side. Such a plain
+//! is not whole: it gives its points their fits, but each keeps its own spacing.
 //!
 //! ```text
 //! ·:·.·:··.:·.··:·.·:··.·:·          o      o      o    ·····
@@ -26,6 +27,7 @@ use crate::prepare::scale::{Local, Scales};
 use crate::prepare::{OFF, Points};
 use crate::tools::bits::{larger, set_bits};
 use crate::tools::geometry::Plane;
+use crate::tools::parallel::{TASK, positions_where, tabulate, tabulate_in_runs};
 use crate::tools::statistics::median;
 use crate::vocabulary::progress::Progress;
 
@@ -37,6 +39,8 @@ const SUPPORT: f32 = 2.0;
 const ASIDE: f32 = 0.11;
 /// And their width is less than this. A whole disc gives 0.35.
 const WIDTH: f32 = 0.29;
+/// Half a disc has this width. Narrower neighbours leave the fit unsure.
+const LEAST_WIDTH: f32 = 0.2;
 /// Curvature counts once it explains more than this many σ² of weighted squares. Noise alone gives 1.5.
 const CHANCE: f32 = 2.0;
 /// What a plain may leave: of all the variance, in the region's σ², and between the leaves' means, as a share of that.
@@ -56,6 +60,7 @@ pub(in crate::prepare) struct Plain {
     pub(in crate::prepare) area: f32,
     /// The support that a fit at the region's own scale would give them.
     support: f32,
+    is_whole: bool,
 }
 
 impl Plain {
@@ -72,25 +77,42 @@ impl Plain {
 
 #[derive(Clone)]
 pub(in crate::prepare) struct Plains {
-    /// Each point's index in `of_leaf`, which stays true when others are dropped.
+    /// Each point's index in `each`, which stays true when others are dropped.
     pub(in crate::prepare) leaves: Vec<u32>,
-    of_leaf: Vec<Option<Plain>>,
+    /// The `whole` ones and then the others, each in the order of the points.
+    each: Vec<Plain>,
+    whole: usize,
 }
 
 impl Plains {
     pub(in crate::prepare) fn find(points: &Points, scales: &Scales, progress: Progress) -> Result<Self> {
         let (sums, sources) = Clumps::of_leaves(points, progress.part(0.0, 0.2))?;
         let finder = Finder { points, scales, sums: &sums, sources: &sources };
-        let of_leaf =
+        let of_sum =
             sums.tree.map_leaves(progress.part(0.2, 1.0), |scratch, range, to| finder.fit(scratch, range, to))?;
-        let mut leaves = vec![0; points.len()];
-        (0..).zip(sources).for_each(|(at, leaf)| leaves[points.tree.leaf(leaf as usize)].fill(at));
-        Ok(Self { leaves, of_leaf })
+        let mut sum_of = vec![0; sources.len()];
+        sources.iter().enumerate().for_each(|(sum, &leaf)| sum_of[leaf as usize] = sum);
+        let kinds = tabulate(of_sum.len(), |sum| of_sum[sum].map(|plain: Plain| plain.is_whole));
+        let [whole, others] = [true, false].map(|it| positions_where(kinds.len(), |at| kinds[sum_of[at]] == Some(it)));
+        let (order, mut leaves) = ([&whole[..], &others].concat(), tabulate(points.len(), |_| u32::MAX));
+        (0..).zip(&order).for_each(|(at, &leaf)| leaves[points.tree.leaf(leaf as usize)].fill(at));
+        let plain = |at: usize| of_sum[sum_of[order[at] as usize]].expect("it has a kind");
+        Ok(Self { leaves, each: tabulate_in_runs(order.len(), TASK / LEAF, plain), whole: whole.len() })
     }
 
     #[inline]
     pub(in crate::prepare) fn at(&self, point: usize) -> Option<&Plain> {
-        self.of_leaf[self.leaves[point] as usize].as_ref()
+        self.each.get(self.leaves[point] as usize)
+    }
+
+    #[inline]
+    pub(in crate::prepare) fn is_whole(&self, point: usize) -> bool {
+        (self.leaves[point] as usize) < self.whole
+    }
+
+    #[inline]
+    pub(in crate::prepare) fn whole_at(&self, point: usize) -> Option<&Plain> {
+        self.each[..self.whole].get(self.leaves[point] as usize)
     }
 }
 
@@ -114,11 +136,12 @@ impl Finder<'_> {
             return;
         }
         near.gather(self.points, Some(self.sums), &balls);
-        let (moments, mut normals) = (near.moments(&balls), [Vec3::Z; LEAF]);
+        let (moments, mut normals, mut are_whole) = (near.moments(&balls), [Vec3::Z; LEAF], [false; LEAF]);
         for lane in set_bits(balls.lanes) {
             let Plane { mean, normal, spread: [_, width, _] } = moments.of(lane).plane();
             let (aside, radius) = (mean.reject_from_normalized(normal).length(), balls.radii[lane]);
-            balls.lanes &= !(u64::from(aside > ASIDE * radius || width < WIDTH * radius) << lane);
+            are_whole[lane] = aside <= ASIDE * radius && width >= WIDTH * radius;
+            balls.lanes &= !(u64::from(width < LEAST_WIDTH * radius) << lane);
             (normals[lane], balls.centers[lane]) = (normal, balls.centers[lane] + normal * normal.dot(mean));
         }
         let chance = std::array::from_fn(|lane| CHANCE * (locals[lane].noise / balls.radii[lane]).powi(2));
@@ -132,7 +155,8 @@ impl Finder<'_> {
             if variance < most * expected && between < share * variance {
                 let noise = local.noise * (variance / expected).sqrt();
                 let (sum, ball) = (run.start + lane, (balls.centers[lane], normals[lane], radius));
-                plains[lane] = self.plain(sum, Quadric { variance, ..quadric }, ball, noise, local);
+                let plain = self.plain(sum, Quadric { variance, ..quadric }, ball, noise, local);
+                plains[lane] = plain.map(|plain| Plain { is_whole: are_whole[lane], ..plain });
             }
         }
     }
@@ -179,6 +203,6 @@ impl Finder<'_> {
         }
         let is_on = squares < OWN * count * quadric.variance && (heights / count).powi(2) < quadric.variance;
         let (area, support) = (area * radius * radius / members.len() as f32, BLEND * local.radius(local.support));
-        is_on.then_some(Plain { sheet, area, support })
+        is_on.then_some(Plain { sheet, area, support, is_whole: true })
     }
 }

@@ -1,9 +1,9 @@
 //! Merges patches into regions by their votes.
 
-use super::sets::{Link, Member, Sets, added_up};
+use super::sets::{Link, Member, Sets, add_up};
 use crate::Result;
 use crate::tools::bits::{larger, smaller};
-use crate::tools::parallel::tabulate;
+use crate::tools::parallel::{positions_where, tabulate};
 use crate::tools::sorting::pair_key;
 use crate::vocabulary::progress::Progress;
 
@@ -35,12 +35,15 @@ pub(super) struct Regions {
     links: Vec<Link>,
     /// Whether each set has joined another since its links were rerouted.
     is_joined: Vec<bool>,
+    /// Within a round, the rank of each set's strongest link. Otherwise zeros.
+    strongest: Vec<u64>,
 }
 
 impl Regions {
     pub(super) fn new(mut tallies: Vec<Tally>, links: Vec<Link>) -> Self {
         tallies.push(Tally::default());
-        Self { sets: Sets::new(tallies.len()), is_joined: vec![false; tallies.len()], tallies, links }
+        let count = tallies.len();
+        Self { sets: Sets::new(count), is_joined: vec![false; count], strongest: vec![0; count], tallies, links }
     }
 
     pub(super) fn outside(&self) -> Member {
@@ -102,8 +105,13 @@ impl Regions {
         let mut least = f32::INFINITY;
         while !self.links.is_empty() {
             progress.reached(0.5)?;
-            least = least.min(self.round(least, &|vote, _, _| vote.abs()) / 3.0);
-            self.links = std::mem::take(&mut self.links).into_iter().filter_map(|link| self.rerouted(link)).collect();
+            let greatest = self.round(least, &|vote, _, _| vote.abs());
+            if greatest >= least {
+                let mut links = std::mem::take(&mut self.links);
+                links.retain_mut(|link| self.rerouted(*link).map(|rerouted| *link = rerouted).is_some());
+                self.links = links;
+            }
+            least = least.min(greatest / 3.0);
         }
         let outside = self.sets.find(self.outside().set());
         Ok(self.members().iter().map(|member| member.turned() != outside.turned()).collect())
@@ -112,16 +120,16 @@ impl Regions {
     /// One of Borůvka's rounds: each set joins the one that its strongest link leads to, if that is at least `least`.
     /// Returns the greatest strength. The links keep their old ends.
     fn round(&mut self, least: f32, strength: &(dyn Fn(f32, &Tally, &Tally) -> f32 + Sync)) -> f32 {
-        let Self { sets, tallies, links, is_joined } = self;
-        *links = added_up(links, tallies.len());
+        let Self { sets, tallies, links, is_joined, strongest } = self;
+        add_up(links);
         let strengths = tabulate(links.len(), |at| {
             let [a, b] = links[at].ends();
             strength(links[at].vote, &tallies[a], &tallies[b])
         });
         // Ties go by position. A doubtful point that took two equal links would join their sets by its own doubt.
         let rank = |at: usize| pair_key(strengths[at].to_bits(), at as u32);
-        let strong = || (0..links.len()).filter(|&at| strengths[at] >= least);
-        let mut strongest = vec![0_u64; tallies.len()];
+        let strong = positions_where(links.len(), |at| strengths[at] >= least);
+        let strong = || strong.iter().map(|&at| at as usize);
         for at in strong() {
             links[at].ends().into_iter().for_each(|end| strongest[end] = strongest[end].max(rank(at)));
         }
@@ -138,6 +146,7 @@ impl Regions {
                     (*points + theirs.points, *given + sign * theirs.given, *seen + sign * theirs.seen);
             }
         }
+        strong().flat_map(|at| links[at].ends()).for_each(|end| strongest[end] = 0);
         strengths.into_iter().fold(0.0, larger)
     }
 }

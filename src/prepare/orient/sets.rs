@@ -1,6 +1,6 @@
 //! Sets whose members know whether they face with or against each other, and the votes between them.
 
-use crate::tools::bits::mix;
+use crate::tools::sorting::pair_key;
 
 /// A set, and whether a member faces against it, in one word.
 #[derive(Clone, Copy, Default)]
@@ -88,6 +88,12 @@ impl Link {
         [self.ends.0 as usize, self.ends.1 as usize]
     }
 
+    /// Its upper half is well mixed.
+    #[inline]
+    fn hash(self) -> u64 {
+        pair_key(self.ends.0, self.ends.1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    }
+
     /// The link between two members' sets, unless that is one set.
     #[inline]
     pub(super) fn between(a: Member, b: Member, vote: f32) -> Option<Self> {
@@ -113,7 +119,7 @@ impl Ballot {
     #[inline]
     pub(super) fn add(&mut self, link: Option<Link>) {
         let Some(link) = link else { return };
-        let latest = &mut self.latest[mix(link.ends.0.rotate_left(16) ^ link.ends.1) as usize >> 22];
+        let latest = &mut self.latest[(link.hash() >> 54) as usize];
         match self.links.get_mut(*latest as usize).filter(|known| known.ends == link.ends) {
             Some(known) => known.vote += link.vote,
             None => {
@@ -124,27 +130,22 @@ impl Ballot {
     }
 }
 
-/// Leaves one link for each pair among this many sets, with the sum of its votes, in linear time.
-pub(super) fn added_up(links: &[Link], sets: usize) -> Vec<Link> {
-    let mut starts = vec![0_u32; sets + 1];
-    links.iter().for_each(|link| starts[link.ends.1 as usize + 1] += 1);
-    (0..sets).for_each(|set| starts[set + 1] += starts[set]);
-    let mut sorted = links.to_vec();
-    for link in links {
-        let next = &mut starts[link.ends.1 as usize];
-        (sorted[*next as usize], *next) = (*link, *next + 1);
-    }
-    // Where each set's latest link is.
-    let (mut latest, mut count) = (starts, 0);
-    for at in 0..sorted.len() {
-        let link = sorted[at];
-        let latest = &mut latest[link.ends.0 as usize];
-        match sorted[..count].get_mut(*latest as usize).filter(|known| known.ends == link.ends) {
-            Some(known) => known.vote += link.vote,
-            None => (sorted[count], *latest, count) = (link, count as u32, count + 1),
+/// Leaves the first link of each pair, with the sum of its votes, in a time that does not grow with the sets.
+pub(super) fn add_up(links: &mut Vec<Link>) {
+    const FREE: u32 = u32::MAX;
+    let (mut places, mut count) = (vec![FREE; (3 * links.len()).next_power_of_two()], 0);
+    let last = places.len() - 1;
+    for at in 0..links.len() {
+        let link = links[at];
+        let mut slot = (link.hash() >> 32) as usize & last;
+        while places[slot] != FREE && links[places[slot] as usize].ends != link.ends {
+            slot = (slot + 1) & last;
+        }
+        match places[slot] {
+            FREE => (links[count], places[slot], count) = (link, count as u32, count + 1),
+            known => links[known as usize].vote += link.vote,
         }
     }
-    sorted.truncate(count);
-    sorted.retain(|link| link.vote != 0.0);
-    sorted
+    links.truncate(count);
+    links.retain(|link| link.vote != 0.0);
 }

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::index::{NEIGHBORS, Nearest, with_neighbors_at};
 use crate::prepare::fit::{Fit, Kind};
 use crate::prepare::{FLAT, PARALLEL, Points, ROUGH, Survey};
-use crate::tools::parallel::{positions_where, tabulate_in_runs};
+use crate::tools::parallel::{positions_where, tabulate, tabulate_in_runs};
 use crate::tools::sets::Sets;
 use crate::vocabulary::progress::Progress;
 
@@ -36,7 +36,7 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
         ray != Vec3::ZERO && ray.dot(normal).abs() < EDGE_ON
     };
     // A plain has points enough.
-    let is_doubtful = |at: usize| points.plain(at).is_none() || is_edge_on(at, fits[at].normal);
+    let is_doubtful = |at: usize| !points.is_plain(at) || is_edge_on(at, fits[at].normal);
     let suspects = positions_where(points.len(), |at| sparseness[at] > SPARSE && is_surface(at) && is_doubtful(at));
     let mates_of = |at: usize, near: &[u32; NEIGHBORS]| {
         near.map(|other| carries_on(&fits[at], &fits[other as usize]).then_some(other))
@@ -47,10 +47,18 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
     // For each suspect and then for each sheet: its points, and their links to denser points.
     let sheets = Sets::new(suspects.len());
     let is_feature: Vec<bool> = suspects.iter().map(|&at| fits[at as usize].kind == Kind::Feature).collect();
+    let mut ranks = tabulate(points.len(), |_| u32::MAX);
+    (0..).zip(&suspects).for_each(|(rank, &at)| ranks[at as usize] = rank);
     let anchors = tabulate_in_runs(suspects.len(), 1024, |suspect| {
-        let join =
-            |mate: &&u32| suspects.binary_search(mate).map(|other| sheets.join(suspect as u32, other as u32)).is_err();
-        if is_feature[suspect] { 0.0 } else { mates[suspect].iter().flatten().filter(join).count() as f32 }
+        let mut anchors = 0.0;
+        for &mate in mates[suspect].iter().flatten().filter(|_| !is_feature[suspect]) {
+            match ranks[mate as usize] {
+                u32::MAX => anchors += 1.0,
+                other if sheets.parent(other) == sheets.parent(suspect as u32) => (),
+                other => sheets.join(suspect as u32, other),
+            }
+        }
+        anchors
     });
     let mut sums = vec![(0.0, 0.0); suspects.len()];
     for (suspect, anchors) in anchors.into_iter().enumerate() {
@@ -75,13 +83,14 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
 }
 
 /// Whether a point lies on the sheet of another. At a crease, its own normal says nothing.
+#[inline]
 fn carries_on(own: &Fit, other: &Fit) -> bool {
-    let chord = (other.position - own.position).normalize_or_zero();
-    let [slope, theirs] = [own, other].map(|fit| chord.dot(fit.normal).abs());
-    other.kind == Kind::Smooth
-        && if own.kind == Kind::Feature {
-            theirs < FLAT
+    let chord = other.position - own.position;
+    let is_within = |fit: &Fit, sine: f32| chord.dot(fit.normal).powi(2) <= sine * sine * chord.length_squared();
+    (other.kind == Kind::Smooth)
+        & if own.kind == Kind::Feature {
+            is_within(other, FLAT)
         } else {
-            own.normal.dot(other.normal).abs() > PARALLEL && slope.max(theirs) < ROUGH
+            (own.normal.dot(other.normal).abs() > PARALLEL) & is_within(own, ROUGH) & is_within(other, ROUGH)
         }
 }
