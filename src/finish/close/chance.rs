@@ -1,17 +1,19 @@
 //! The chance u that a random walk from a place meets the back of the scan before it meets its front or escapes.
 //!
 //! ```text
-//! Δu = 0      u = 1 on the back, and 0 on the front, far away, and where the scanner looked through
+//! Δu = 0      u = 1 on the back and in the cores, and 0 on the front, far away, and where the scanner looked through
 //! ```
 //!
-//! The body is where u > ½. Such a field has no peak or pit of its own, so every part of the body rests on the back of
+//! The body is where u > ½. Such a field has no peak or pit of its own, so every part of the body rests on a core or on the back of
 //! some scanned surface. Its surface leaves a rim along the scan, spans rims that face each other, and rounds off behind
 //! what was seen from one side. A floor is a mirror, which the surface meets upright.
 //!
 //! Each grid starts from a coarser one's solution, and only smooths it, by Chebyshev polynomials of the fourth kind
 //! (Lottes, 2023). An edge that passes through the scan ties each end to the side that it sees, so thin parts count too.
 
-use glam::{IVec3, Vec3};
+use std::ops::Range;
+
+use glam::{IVec3, Vec3, Vec4};
 
 use super::lattice::{Body, Edge, Hits, span};
 use crate::Result;
@@ -39,6 +41,8 @@ pub(super) struct Bounding<'a> {
     pub(super) hits: &'a Hits,
     /// Segments that lie outside the body.
     pub(super) clear: &'a [[Vec3; 2]],
+    /// Balls that lie inside it.
+    pub(super) cores: &'a [Vec4],
     pub(super) has_floor: bool,
     /// The chance at the border.
     pub(super) beyond: &'a (dyn Fn(Vec3) -> f32 + Sync),
@@ -75,7 +79,8 @@ impl Chance {
         let sweeps = if (high - low).max_element() > COARSEST {
             let (hits, beyond) = (&bounding.hits.halved(), &|place: Vec3| (bounding.beyond)(2.0 * place));
             let clear = &Vec::from_iter(bounding.clear.iter().step_by(2).map(|ends| ends.map(|end| end / 2.0)));
-            let (halved, ends) = (Bounding { hits, clear, beyond, ..*bounding }, [low >> 1, (high + 1) >> 1]);
+            let cores = &Vec::from_iter(bounding.cores.iter().map(|core| core / 2.0));
+            let (halved, ends) = (Bounding { hits, clear, cores, beyond, ..*bounding }, [low >> 1, (high + 1) >> 1]);
             chance.values =
                 chance.refine(&Self::cascade(ends, &halved, MORE_SWEEPS * sweeps, progress.part(0.0, 0.3))?);
             sweeps
@@ -130,6 +135,7 @@ impl Chance {
             }
         }
         ties.extend(self.cleared(bounding.clear, &ties));
+        ties.extend(self.held(bounding.cores, &ties));
         sort_by_key(&mut ties, |tie| tie.index.into());
         let join = |a: Tied, b: Tied| Tied {
             hidden: a.hidden | b.hidden,
@@ -159,6 +165,37 @@ impl Chance {
         }
         let tie = |index| Tied { index, hidden: 0, back: 0.0, front: 1.0 / NEAREST };
         positions_where(is_clear.len(), |at| is_clear[at]).into_iter().map(tie).collect()
+    }
+
+    /// The outer nodes of the balls that hold no node which is known to be outside.
+    fn held(&self, balls: &[Vec4], ties: &[Tied]) -> Vec<Tied> {
+        if balls.is_empty() {
+            return Vec::new();
+        }
+        let (mut is_outside, mut is_held) = (vec![false; self.values.len()], vec![false; self.values.len()]);
+        ties.iter().for_each(|tie| is_outside[tie.index as usize] |= tie.front > 0.0);
+        for &ball in balls {
+            if !self.rows_in(ball).any(|row| is_outside[row].contains(&true)) {
+                self.rows_in(ball).for_each(|row| is_held[row].fill(true));
+            }
+        }
+        let is_outer = |at: usize| self.strides().iter().any(|step| !is_held[at - step] | !is_held[at + step]);
+        let tie = |index| Tied { index, hidden: 0, back: 1.0 / NEAREST, front: 0.0 };
+        positions_where(is_held.len(), |at| is_held[at] && is_outer(at)).into_iter().map(tie).collect()
+    }
+
+    /// The indices of the nodes in a ball, but for those of the border.
+    fn rows_in(&self, ball: Vec4) -> impl Iterator<Item = Range<usize>> {
+        let (center, first, last) = (ball.truncate(), self.low + 1, self.low + self.size - 2);
+        let ends = move |half: f32| {
+            [(center - half).ceil().as_ivec3().max(first), (center + half).floor().as_ivec3().min(last)]
+        };
+        let [low, high] = ends(ball.w);
+        span(low.with_x(0), high.with_x(0)).filter_map(move |node| {
+            let square = ball.w * ball.w - (node.as_vec3() - center).with_x(0.0).length_squared();
+            let [from, to] = ends(square.max(0.0).sqrt()).map(|end| node.with_x(end.x));
+            (square > 0.0 && from.x <= to.x).then(|| self.index(from)..self.index(to) + 1)
+        })
     }
 
     fn smooth(&mut self, tied: &[Tied], sweeps: usize, progress: Progress) -> Result<()> {

@@ -9,6 +9,7 @@
 
 mod cap;
 mod chance;
+mod cores;
 mod floor;
 mod graft;
 mod handles;

@@ -1,13 +1,13 @@
 //! Closes an object: simple rims with a patch each, and the rest with the body that [`Chance`] gives the whole shape.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::chance::{Bounding, Chance};
 use super::floor::{self, Floor};
 use super::graft::{Scan, graft};
 use super::lattice::Lattice;
 use super::scraps::Doubts;
-use super::{Closed, Scene, cap, handles, rims};
+use super::{Closed, Scene, cap, cores, handles, rims};
 use crate::Result;
 use crate::mesh::{Draft, Rim};
 use crate::tools::geometry::Bounds;
@@ -76,7 +76,9 @@ fn add_body(draft: &mut Draft, scene: &Scene, rough: &Rough, progress: Progress)
     let corners = [bounds.low, bounds.high].map(|corner| lattice.point_in(rough.lattice.point_out(corner.into())));
     let beyond = &|place: Vec3| rough.at(lattice.point_out(place));
     let (scan, clear) = (Scan::new(draft, lattice), &sights(scene, &lattice));
-    let bounding = Bounding { hits: &scan.hits, clear, has_floor: lattice.has_floor, beyond };
+    let in_cells = |core: Vec4| lattice.point_in(core.truncate()).extend(core.w / cell);
+    let cores = &Vec::from_iter(cores::cores(draft, &rim.loops).into_iter().map(in_cells));
+    let bounding = Bounding { hits: &scan.hits, clear, cores, has_floor: lattice.has_floor, beyond };
     let chance = Chance::solve(Bounds::around(corners).grown(2.0), &bounding, progress.part(0.05, 0.3))?;
     *draft = graft(&scan, &rim.loops, &chance, progress.part(0.3, 1.0))?;
     Ok(())
@@ -109,7 +111,7 @@ impl Rough {
         let cell = size / ROUGH_CELLS;
         let lattice = under(Lattice::along(draft, floor.map(|floor| floor.normal), cell), floor, cell / 2.0);
         let (scan, clear) = (Scan::new(draft, lattice), &sights(scene, &lattice));
-        let bounding = Bounding { hits: &scan.hits, clear, has_floor: lattice.has_floor, beyond: &|_| 0.0 };
+        let bounding = Bounding { hits: &scan.hits, clear, cores: &[], has_floor: lattice.has_floor, beyond: &|_| 0.0 };
         let chance = Chance::solve(lattice.bounds(draft).grown(ESCAPE * size / cell), &bounding, progress)?;
         Ok(Self { size, floor, lattice, chance })
     }

@@ -1,0 +1,66 @@
+//! The balls that fit between the two sides of a wall or a limb where its scan ends in a gap. The part goes on for at
+//! least such a ball, where the scan alone would end it bluntly.
+//!
+//! ```text
+//! ───────╴╮       ╭╶───────        ───────╴─────────╶───────
+//!         │       │           →           o       o
+//! ───────╴╯       ╰╶───────        ───────╴─────────╶───────
+//! ```
+
+use glam::{Vec2, Vec3A, Vec4};
+
+use crate::mesh::{Draft, Vertex};
+use crate::tools::bits::{larger, smaller};
+use crate::tools::parallel::tabulate_in_runs;
+use crate::tools::statistics::spread;
+
+/// Places on the rims that get a ball, and other vertices that it must keep clear of, at most.
+const BALLS: usize = 512;
+const OBSTACLES: usize = 4096;
+/// A vertex under this many cells behind another is of the same side.
+const SAME_SIDE: f32 = 2.0;
+/// Two sides are those of one wall if the cosine between their normals is under minus this, which is 26° off.
+const OPPOSED: f32 = 0.9;
+/// A ball is in a gap if its centre lies this many radii within the scan's convex hull. At the hull, the part may truly
+/// end there, as a bust's neck does.
+const WITHIN: f32 = 0.5;
+/// Directions that stand for the hull.
+const WAYS: usize = 128;
+/// The share of a ball's radius that is surely inside. A lone core has a chance of a half at twice its radius, and a
+/// row of them further out.
+const CORE: f32 = 1.0 / 3.0;
+
+/// The centre of each ball, with the radius of its core.
+pub(super) fn cores(draft: &Draft, loops: &[Vec<u32>]) -> Vec<Vec4> {
+    let rim = loops.concat();
+    let on_rim = spread(rim.len(), BALLS).map(|at| rim[at]);
+    let others = spread(draft.triangles.len(), OBSTACLES).map(|at| draft.triangles[at][0]);
+    let vertices = Vec::from_iter(on_rim.chain(others).map(|at| draft.vertices[at as usize]));
+    let hull = tabulate_in_runs(WAYS, 16, |at| {
+        let z = 1.0 - (2 * at + 1) as f32 / WAYS as f32;
+        let way = (Vec2::from_angle(2.4 * at as f32) * (1.0 - z * z).sqrt()).extend(z);
+        (way, vertices.iter().map(|it| way.dot(it.position)).fold(f32::MIN, larger))
+    });
+    let cores = tabulate_in_runs(rim.len().min(BALLS), 32, |at| {
+        let own = &vertices[at];
+        let (radius, touched) = widest_behind(own, &vertices)?;
+        let center = own.position - own.normal * radius;
+        let depth = hull.iter().map(|(way, most)| most - way.dot(center)).fold(f32::MAX, smaller);
+        (own.normal.dot(touched.normal) < -OPPOSED && depth > WITHIN * radius).then(|| center.extend(CORE * radius))
+    });
+    cores.into_iter().flatten().collect()
+}
+
+/// The radius of the widest ball that touches a vertex from behind and holds no other, and the other that it touches.
+fn widest_behind<'a>(own: &Vertex, others: &'a [Vertex]) -> Option<(f32, &'a Vertex)> {
+    let (place, normal, least) = (Vec3A::from(own.position), Vec3A::from(own.normal), SAME_SIDE * own.cell());
+    let (mut curvature, mut touched) = (0.0, None);
+    for other in others {
+        let chord = place - Vec3A::from(other.position);
+        let depth = chord.dot(normal);
+        if (depth > least) & (2.0 * depth > curvature * chord.length_squared()) {
+            (curvature, touched) = (2.0 * depth / chord.length_squared(), Some(other));
+        }
+    }
+    touched.map(|touched| (1.0 / curvature, touched))
+}
