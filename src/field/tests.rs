@@ -88,8 +88,12 @@ fn a_grid_matches_a_plain_sum_in_doubles() {
 }
 
 #[test]
-fn narrow_supports_lose_only_their_fringe_under_auto() {
-    let (mut whole, mut stamped, lattice) = (Grid::new(), Grid::new(), Lattice::new(0.11));
+fn narrow_and_wide_supports_lose_only_their_fringe_under_auto() {
+    [0.11, 0.05].map(Lattice::new).into_iter().for_each(loses_only_the_fringe);
+}
+
+fn loses_only_the_fringe(lattice: Lattice) {
+    let (mut whole, mut stamped) = (Grid::new(), Grid::new());
     whole.fill(&random_field(Method::Paper), lattice, IVec3::ONE, Grid::WHOLE);
     stamped.fill(&random_field(Method::Auto), lattice, IVec3::ONE, Grid::WHOLE);
     let (mut lost, mut total) = (0.0, 0.0);

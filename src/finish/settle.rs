@@ -3,10 +3,8 @@
 use glam::Vec3;
 
 use crate::Result;
-use crate::mesh::{Draft, crossings};
-use crate::tools::geometry::Bounds;
-use crate::tools::parallel::positions_where;
-use crate::tools::statistics::median;
+use crate::mesh::{Draft, crossings, near};
+use crate::tools::parallel::{pick, positions_where};
 use crate::vocabulary::progress::Progress;
 
 /// Takes the new positions, but for the vertices of the triangles that would turn over or cross another.
@@ -27,13 +25,13 @@ pub(super) fn settle_among(
         let position = |vertex: u32| positions[vertex as usize];
         let has_moved = |triangle: [u32; 3]| triangle.iter().any(|&vertex| position(vertex) != draft.position(vertex));
         let normal = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).normalize_or_zero();
-        let turns = |&at: &u32| {
+        let turns = |at: u32| {
             let triangle = draft.triangles[at as usize];
             has_moved(triangle) && normal(triangle.map(position)).dot(normal(draft.corners(at))) < 0.0
         };
         let counts = |triangle: [u32; 3]| has_moved(triangle) || matters(triangle);
         let mut wrong = crossings(&draft.triangles, position, &suspects, &counts, progress.part(0.5, 0.5))?;
-        wrong.extend(suspects.iter().copied().filter(turns));
+        wrong.extend(pick(&suspects, &positions_where(suspects.len(), |at| turns(suspects[at]))));
         if !wrong.iter().any(|&at| has_moved(draft.triangles[at as usize])) {
             draft.vertices.iter_mut().zip(positions).for_each(|(vertex, position)| vertex.position = position);
             return Ok(wrong);
@@ -45,29 +43,6 @@ pub(super) fn settle_among(
         let changed = draft.triangles_with(|vertex| is_back[vertex as usize]);
         suspects = near(&draft.triangles, &|vertex| positions[vertex as usize], &changed);
     }
-}
-
-/// Every triangle whose box meets that of one of `some`, and a few more: it marks cubes in a table by their hashes.
-pub(super) fn near(triangles: &[[u32; 3]], position: &(dyn Fn(u32) -> Vec3 + Sync), some: &[u32]) -> Vec<u32> {
-    /// A triangle over more cubes than this counts as near anything.
-    const MOST_CUBES: i64 = 4096;
-    let bounds = |at: usize| Bounds::around(triangles[at].map(position));
-    let sizes = || some.iter().map(|&at| bounds(at as usize).size().max_element());
-    let width = (2.0 * median(sizes())).max(sizes().fold(f32::MIN_POSITIVE, f32::max) / 8.0);
-    let mut marks = vec![false; (64 * some.len()).next_power_of_two().clamp(1 << 12, 1 << 24)];
-    let last = marks.len() - 1;
-    let slots = |at: usize| {
-        let (bounds, hash) = (bounds(at), |key: u32, at: i64| crate::tools::bits::mix(key ^ at as u32));
-        let [low, high] = [bounds.low, bounds.high].map(|corner| (corner / width).floor().as_i64vec3());
-        let cubes = (low.x..=high.x).flat_map(move |x| (low.y..=high.y).map(move |y| hash(hash(1, x), y)));
-        let slots = cubes.flat_map(move |key| (low.z..=high.z).map(move |z| hash(key, z) as usize & last));
-        (high.saturating_sub(low).min(glam::I64Vec3::splat(MOST_CUBES)) + 1)
-            .element_product()
-            .le(&MOST_CUBES)
-            .then_some(slots)
-    };
-    some.iter().filter_map(|&at| slots(at as usize)).flatten().for_each(|slot| marks[slot] = true);
-    positions_where(triangles.len(), |at| slots(at).is_none_or(|mut slots| slots.any(|slot| marks[slot])))
 }
 
 /// Each is the mean of its triangles', by about the angles that they have there.

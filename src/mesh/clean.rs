@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::holes::{self, Sewn};
+use super::nearby::unruly;
 use super::pieces::{self, Pieces};
 use super::rim::Openness;
 use super::{Draft, Edge, Rim, trim, untangle};
@@ -179,8 +180,7 @@ impl Draft {
         let unpatched = self.triangles.len() as u32;
         let patches = holes::close(self, rim, Cleaning::EVERY_LOOP, progress.part(0.0, 0.4))?;
         let mut is_dropped = vec![false; self.triangles.len()];
-        let mut crossing =
-            self.crossings_among(&Vec::from_iter(0..is_dropped.len() as u32), progress.part(0.4, 0.9))?;
+        let mut crossing = self.crossings_among(&unruly(self, unpatched as usize), progress.part(0.4, 0.9))?;
         crossing.sort_unstable();
         crossing.dedup();
         for at in crossing.split_off(crossing.partition_point(|&at| at < unpatched)) {

@@ -3,6 +3,7 @@
 mod clean;
 mod crossings;
 mod holes;
+mod nearby;
 mod opening;
 mod parts;
 mod patch;
@@ -17,8 +18,9 @@ use glam::Vec3;
 
 pub(crate) use self::clean::{Cleaning, Condition, Share};
 pub(crate) use self::crossings::crossings;
+pub(crate) use self::nearby::near;
 pub(crate) use self::opening::Opening;
-pub(crate) use self::parts::{Part, Parts};
+pub(crate) use self::parts::{Part, Parts, connect};
 pub(crate) use self::pieces::{ENCLOSING, Jury, Piece, find_islands, pieces};
 pub(crate) use self::rim::{Edge, Rim};
 pub use self::texture::Texture;

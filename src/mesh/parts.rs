@@ -45,7 +45,7 @@ pub(crate) struct Parts {
 pub(crate) type Positions<'a> = &'a (dyn Fn(u32) -> Vec3 + Sync);
 
 /// For each vertex, the least one that it is connected to.
-pub(super) fn connect(vertices: usize, triangles: &[[u32; 3]]) -> Vec<u32> {
+pub(crate) fn connect(vertices: usize, triangles: &[[u32; 3]]) -> Vec<u32> {
     let sets = Sets::new(vertices);
     for_each_task(triangles.chunks(TASK), |triangles| {
         for &[a, b, c] in triangles {

@@ -146,12 +146,19 @@ pub(crate) fn pieces(draft: &Draft) -> (Vec<u32>, BTreeMap<u32, Piece>) {
         };
         roots.chunk_by(u32::eq).map(|run| (run[0], total(run))).collect()
     });
-    let mut pieces = BTreeMap::<u32, Piece>::new();
+    let (mut pieces, mut places) = (Vec::<(u32, Piece)>::new(), tabulate(count, |_| u32::MAX));
     for (root, part) in runs.into_iter().flatten() {
-        pieces.entry(root).and_modify(|piece| *piece = piece.plus(part)).or_insert(part);
+        match pieces.get_mut(places[root as usize] as usize) {
+            Some((_, piece)) => *piece = piece.plus(part),
+            None => {
+                places[root as usize] = pieces.len() as u32;
+                pieces.push((root, part));
+            }
+        }
     }
-    pieces.retain(|_, piece| piece.vertices >= 3.0);
-    (roots, pieces)
+    let mut by_root = BTreeMap::new();
+    by_root.extend(pieces.into_iter().filter(|(_, piece)| piece.vertices >= 3.0));
+    (roots, by_root)
 }
 
 pub(super) fn choose(draft: &Draft, tidy: bool, progress: Progress) -> Result<Pieces> {

@@ -149,8 +149,13 @@ impl Rim {
         for corner in &corners {
             draft.triangles[corner.triangle as usize][corner.place] = corner.vertex;
         }
-        sort_by_key(&mut corners, Corner::key);
-        sort_by_key(&mut firsts, Corner::key);
+        // Only the corners of the copies are out of order.
+        for corners in [&mut corners, &mut firsts] {
+            let is_of_copy = |corner: &mut Corner| corner.vertex as usize + copied.len() >= draft.vertices.len();
+            let mut last = Vec::from_iter(corners.extract_if(.., is_of_copy));
+            sort_by_key(&mut last, Corner::key);
+            corners.append(&mut last);
+        }
 
         let mut visited = vec![false; firsts.len()];
         let mut loops = Vec::new();

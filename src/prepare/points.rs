@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
-use super::fit::Plains;
+use super::fit::{Plain, Plains};
 use super::no_surface;
 use super::spacing::radius_holding;
 use crate::index::{Ball, Extent, Indexed, NEIGHBORS, Nearest, Tree};
@@ -105,7 +105,12 @@ impl Points {
     }
 
     #[inline]
-    pub(super) fn is_plain(&self, index: usize) -> bool {
+    pub(super) fn plain(&self, index: usize) -> Option<&Plain> {
+        self.plains.as_ref()?.at(index)
+    }
+
+    #[inline]
+    pub(super) fn is_on_whole_plain(&self, index: usize) -> bool {
         self.plains.as_ref().is_some_and(|plains| plains.is_whole(index))
     }
 

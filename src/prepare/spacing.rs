@@ -18,7 +18,7 @@ const SUPPORT_PER_RADIUS: f32 = 1.85;
 /// Returns how many have a normal that contradicts a neighbour's.
 pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result<usize> {
     let measure = |at: usize, neighbors: &Neighbors| (neighbors.radius, contradicts(points, at, neighbors));
-    let measured = with_neighbors(&points.tree, &points.balls, &|at| !points.is_plain(at), progress, measure)?;
+    let measured = with_neighbors(&points.tree, &points.balls, &|at| !points.is_on_whole_plain(at), progress, measure)?;
     update_both(&mut points.balls, &mut points.facets, |at, ball, facet| {
         let plain = points.plains.as_ref().and_then(|plains| plains.whole_at(at));
         let radius = plain.map_or(measured[at].0, |plain| radius_holding(NEIGHBORS, plain.area));

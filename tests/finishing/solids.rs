@@ -77,6 +77,20 @@ fn two_rims_across_a_gap_are_joined() {
 }
 
 #[test]
+fn a_ring_goes_on_across_a_gap_as_long_as_it_is_thick_and_a_rod_ends_where_its_scan_does() {
+    let ring =
+        pairs(&Shape::Torus.sample(30_000)).filter(|(at, _)| at.x < 0.0 || at.y.abs() > 0.35).collect::<Vec<_>>();
+    let (result, volume) = solid(oriented(ring), |_| ());
+    assert_eq!(topology(&result.mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 0 });
+    assert_near(volume, 2.0 * PI * PI * 0.35 * 0.35, 0.05);
+
+    let is_left = |at: Vec3| at.x < 0.5 + 0.3 * (2.0 * at.y.atan2(at.z)).sin();
+    let rod = Shape::Block(Vec3::new(1.5, 0.3, 0.3)).sample(30_000);
+    let mesh = solid(oriented(pairs(&rod).filter(|point| is_left(point.0))), |_| ()).0.mesh;
+    assert!(faces(&mesh).all(|(at, _)| at.x < 0.85));
+}
+
+#[test]
 fn any_tattered_shape_becomes_a_sound_solid() {
     let mut random = fastrand::Rng::with_seed(3);
     for case in 0..9 {

@@ -4,8 +4,8 @@
 use glam::Vec3;
 
 use crate::Result;
-use crate::finish::settle::{near, settle_among};
-use crate::mesh::{Draft, Opening};
+use crate::finish::settle::settle_among;
+use crate::mesh::{Draft, Opening, near};
 use crate::tools::parallel::tabulate;
 use crate::vocabulary::progress::Progress;
 

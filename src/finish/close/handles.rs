@@ -6,8 +6,7 @@
 use glam::Vec3;
 
 use crate::Result;
-use crate::finish::settle::near;
-use crate::mesh::{Draft, Parts, Rim};
+use crate::mesh::{Draft, Rim, connect, near};
 use crate::tools::parallel::{TASK, pick, positions_where, tabulate};
 use crate::tools::sets::Sets;
 use crate::tools::sorting::sort_by_key;
@@ -23,9 +22,13 @@ const MOST_VERTICES: i32 = 300;
 ///
 /// The mesh must be closed. Returns how many handles went, and how many are left. It leaves unused vertices.
 pub(super) fn remove_tiny(draft: &mut Draft, progress: Progress) -> Result<[usize; 2]> {
-    let pieces = Parts::of(draft);
-    let used = pieces.of_vertex.iter().filter(|&&part| part != u32::MAX).count();
-    let handles = (4 * pieces.each.len() + draft.triangles.len()).saturating_sub(2 * used) / 4;
+    let roots = connect(draft.vertices.len(), &draft.triangles);
+    let (mut is_root, mut others) = (vec![false; roots.len()], 0);
+    for (_, &root) in (0..).zip(&roots).filter(|(vertex, root)| vertex != *root) {
+        (is_root[root as usize], others) = (true, others + 1);
+    }
+    let pieces = is_root.iter().filter(|&&it| it).count();
+    let handles = (4 * pieces + draft.triangles.len()).saturating_sub(2 * (pieces + others)) / 4;
     let (cell, mut removed) = (draft.typical_cell(), 0);
     for (width, pass) in WIDTHS.into_iter().zip(0..) {
         if removed >= handles {

@@ -169,7 +169,12 @@ impl Hits {
 
 /// Two triangles compute the same areas for their shared side, so no line slips between them.
 fn pierce([a, b, c]: [Vec3; 3], source: u32, hits: &mut Vec<Hit>) {
-    let (low, high) = (a.min(b).min(c).ceil().as_ivec3(), a.max(b).max(c).floor().as_ivec3());
+    let Bounds { low, high } = Bounds::around([a, b, c]);
+    // Most lie between the lattice's lines.
+    if low.ceil().cmple(high).bitmask().count_ones() < 2 {
+        return;
+    }
+    let (low, high) = (low.ceil().as_ivec3(), high.floor().as_ivec3());
     for axis in 0..3 {
         let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
         for at_u in low[u]..high[u] + 1 {

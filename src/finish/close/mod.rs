@@ -20,7 +20,9 @@ mod rims;
 mod scraps;
 mod wall;
 
-use glam::{DVec3, Vec3};
+use std::ops::Range;
+
+use glam::{DVec2, DVec3, Vec3};
 
 use self::land::Land;
 use super::samples::area;
@@ -86,17 +88,19 @@ struct Sides {
 
 impl Sides {
     fn of(draft: &Draft) -> Self {
-        let sum = |term: &(dyn Fn(DVec3, DVec3) -> DVec3 + Sync)| -> DVec3 {
-            let each = |[a, b, c]: [Vec3; 3]| term(((a + b + c) / 3.0).into(), ((b - a).cross(c - a) / 2.0).into());
-            map_runs(draft.triangles.len(), |run| run.map(|at| each(draft.corners(at as u32))).sum::<DVec3>())
-                .iter()
-                .sum()
+        let each = |at: usize| {
+            let [a, b, c] = draft.corners(at as u32);
+            (DVec3::from((a + b + c) / 3.0), DVec3::from((b - a).cross(c - a) / 2.0))
         };
-        let (span, area) = (sum(&|_, vector| vector), sum(&|_, vector| DVec3::splat(vector.length())).x);
-        let middle = sum(&|place, vector| place * vector.length()) / area;
-        let flux = sum(&|place, vector| {
-            DVec3::new(1.0, (place - middle).dot(vector).signum(), 0.0) * (place - middle).dot(vector)
-        });
+        let add =
+            |sum: (f64, DVec3, DVec3), more: (f64, DVec3, DVec3)| (sum.0 + more.0, sum.1 + more.1, sum.2 + more.2);
+        let terms = |(place, vector): (DVec3, DVec3)| (vector.length(), vector, place * vector.length());
+        let sums = map_runs(draft.triangles.len(), |run| run.map(each).map(terms).fold(Default::default(), add));
+        let (area, span, moment) = sums.into_iter().fold(Default::default(), add);
+        let middle = moment / area;
+        let flux = |(place, vector): (DVec3, DVec3)| (place - middle).dot(vector);
+        let signed = |run: Range<usize>| run.map(each).map(flux).map(|it| DVec2::new(it, it.abs())).sum::<DVec2>();
+        let flux: DVec2 = map_runs(draft.triangles.len(), signed).iter().sum();
         Self { area: area as f32, span: span.as_vec3(), outward: (flux.x / flux.y) as f32 }
     }
 }

@@ -16,7 +16,7 @@ use glam::{Vec3, Vec4};
 use self::clumps::Clumps;
 pub(super) use self::condense::condense;
 use self::near::{Balls, Near};
-pub(super) use self::plains::Plains;
+pub(super) use self::plains::{Plain, Plains};
 use self::sheet::Sheet;
 use super::Points;
 use super::quadric::{Four, Sample};
@@ -105,7 +105,7 @@ pub(super) fn fit(
         if lanes == 0 {
             return;
         }
-        if let Some(plain) = points.plains.as_ref().and_then(|plains| plains.at(range.start)) {
+        if let Some(plain) = points.plain(range.start) {
             return fits.iter_mut().zip(range).for_each(|(fit, at)| *fit = plain.fit(points.position(at)));
         }
         let middle = points.position(range.start.midpoint(range.end));

@@ -67,29 +67,34 @@ impl Regions {
                 + opposed(a.seen, b.seen);
             vote.abs() / needed
         };
-        // Only the links that a round has changed can have become strong. The others rest.
+        // Only the links that a round has changed can have become strong.
         let mut resting = Vec::new();
         while self.round(least, &strength) >= least {
             progress.reached(0.0)?;
-            resting.append(&mut self.links);
-            let mut is_changed = std::mem::replace(&mut self.is_joined, vec![false; self.tallies.len()]);
-            let joined = is_changed.clone();
-            resting.retain_mut(|link| {
-                let [a, b] = link.ends();
-                if !(joined[a] | joined[b]) {
-                    return true;
-                }
-                let Some(rerouted) = self.rerouted(*link) else { return false };
-                if rerouted.ends() != [a, b] {
-                    rerouted.ends().into_iter().for_each(|end| is_changed[end] = true);
-                }
-                *link = rerouted;
-                true
-            });
-            self.links.extend(resting.extract_if(.., |link| link.ends().iter().all(|&end| is_changed[end])));
+            self.rest(&mut resting);
         }
         self.links.append(&mut resting);
         Ok(())
+    }
+
+    /// Reroutes all links after a round, and lets those rest that cannot have met another or been changed.
+    fn rest(&mut self, resting: &mut Vec<Link>) {
+        resting.append(&mut self.links);
+        let mut is_changed = std::mem::replace(&mut self.is_joined, vec![false; self.tallies.len()]);
+        let joined = is_changed.clone();
+        resting.retain_mut(|link| {
+            let [a, b] = link.ends();
+            if !(joined[a] | joined[b]) {
+                return true;
+            }
+            let Some(rerouted) = self.rerouted(*link) else { return false };
+            if rerouted.ends() != [a, b] {
+                rerouted.ends().into_iter().for_each(|end| is_changed[end] = true);
+            }
+            *link = rerouted;
+            true
+        });
+        self.links.extend(resting.extract_if(.., |link| link.ends().iter().all(|&end| is_changed[end])));
     }
 
     /// The link between the sets that a link's ends now belong to.
@@ -102,16 +107,13 @@ impl Regions {
     /// Joins everything, by these links too, strongest first. Returns whether each patch faces against the outside.
     pub(super) fn settle(mut self, links: Vec<Link>, progress: Progress) -> Result<Vec<bool>> {
         self.links.extend(links);
-        let mut least = f32::INFINITY;
-        while !self.links.is_empty() {
+        let (mut least, mut resting) = (f32::INFINITY, Vec::<Link>::new());
+        while !(self.links.is_empty() && resting.is_empty()) {
             progress.reached(0.5)?;
-            let greatest = self.round(least, &|vote, _, _| vote.abs());
-            if greatest >= least {
-                let mut links = std::mem::take(&mut self.links);
-                links.retain_mut(|link| self.rerouted(*link).map(|rerouted| *link = rerouted).is_some());
-                self.links = links;
-            }
-            least = least.min(greatest / 3.0);
+            self.links.extend(resting.extract_if(.., |link| link.vote.abs() >= least));
+            let greatest = resting.iter().fold(0.0, |greatest, link| larger(greatest, link.vote.abs()));
+            least = least.min(larger(self.round(least, &|vote, _, _| vote.abs()), greatest) / 3.0);
+            self.rest(&mut resting);
         }
         let outside = self.sets.find(self.outside().set());
         Ok(self.members().iter().map(|member| member.turned() != outside.turned()).collect())

@@ -101,7 +101,7 @@ fn examine_each<T: Send>(
 fn suspects(points: &Points, scales: &Scales, typical: f32, progress: Progress) -> Result<[Vec<u32>; 2]> {
     let batches = progress.map(points.tree.tasks(), |task| {
         let (mut suspects, mut nearest) = ([Vec::new(), Vec::new()], Nearest::default());
-        for leaf in task.leaves().filter(|leaf| !points.is_plain(leaf.start)) {
+        for leaf in task.leaves().filter(|leaf| points.plain(leaf.start).is_none()) {
             let balls = &points.balls[leaf.clone()];
             // A harmonic mean, which the outliers themselves hardly raise.
             let own = balls.len() as f32 / balls.iter().map(|ball| 1.0 / ball.radius()).sum::<f32>();

@@ -61,12 +61,12 @@ pub(super) fn graft(scan: &Scan, rims: &[Vec<u32>], body: &dyn Body, progress: P
     let crossed = body.crossed_edges();
     let untrue = positions_where(crossed.len(), |at| scan.hits.on(crossed[at]).is_empty());
     untrue.iter().for_each(|&at| remade.extend(crossed[at as usize].cells()));
-    for hits in scan.hits.by_edge() {
-        let [from, to] = hits[0].edge.ends().map(|end| body.at(end) > 0.0);
-        if hits.iter().try_fold(from, |is_inside, hit| (hit.enters != is_inside).then_some(hit.enters)) != Some(to) {
-            remade.extend(hits[0].edge.cells());
-        }
-    }
+    let by_edge = Vec::from_iter(scan.hits.by_edge());
+    let untrue = positions_where(by_edge.len(), |at| {
+        let [from, to] = by_edge[at][0].edge.ends().map(|end| body.at(end) > 0.0);
+        by_edge[at].iter().try_fold(from, |is_inside, hit| (hit.enters != is_inside).then_some(hit.enters)) != Some(to)
+    });
+    untrue.iter().for_each(|&at| remade.extend(by_edge[at as usize][0].edge.cells()));
     for side in rims.iter().flat_map(|ring| around(ring)) {
         let [low, high] = cells_around(side.map(|vertex| scan.places[vertex as usize]));
         remade.extend(span(low, high));
