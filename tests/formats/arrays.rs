@@ -103,6 +103,9 @@ fn a_sweep_has_four_or_five_floats_a_point_and_other_floats_are_refused() {
         let loaded = assert_reads(name, floats(&points, letters), &points, "");
         assert_eq!((loaded.format, loaded.warnings.len()), ("kitti", 0));
     }
+    let mut bright = floats(&points, "xyzp");
+    bright.chunks_mut(16).for_each(|point| point[12..].copy_from_slice(&65_535_f32.to_le_bytes()));
+    assert_reads("a.bin", bright, &points, "");
     assert!(read("a.bin", floats(&points[..9], "xyzp")).warnings[0].contains("4 floats a point"));
     assert_refused("a.bin", &floats(&points, "xyzp")[..2003], Truncated, "inside a point");
     for letters in ["xyz", "xyzuvw"] {

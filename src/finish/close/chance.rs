@@ -33,6 +33,11 @@ const COARSEST: i32 = 24;
 const NEAREST: f32 = 0.1;
 /// The chance stays this far from ½ at nodes whose side is known: at the grid's border, and next to the scan.
 const DECIDED: f32 = 0.05;
+/// The share of a ball's radius that is held inside. A lone such core has a chance of a half at twice its radius, and a
+/// row of them further out.
+const CORE: f32 = 1.0 / 3.0;
+/// A ball counts unless a node within this share of its radius is outside. The rest allows for noise where it touches.
+const EMPTY: f32 = 0.9;
 /// Nodes in one task of a sweep, about.
 const TASK_NODES: usize = 1 << 15;
 
@@ -41,7 +46,7 @@ pub(super) struct Bounding<'a> {
     pub(super) hits: &'a Hits,
     /// Segments that lie outside the body.
     pub(super) clear: &'a [[Vec3; 2]],
-    /// Balls that lie inside it.
+    /// Balls that fit behind the scan, whose cores lie inside the body.
     pub(super) cores: &'a [Vec4],
     pub(super) has_floor: bool,
     /// The chance at the border.
@@ -167,7 +172,7 @@ impl Chance {
         positions_where(is_clear.len(), |at| is_clear[at]).into_iter().map(tie).collect()
     }
 
-    /// The outer nodes of the balls that hold no node which is known to be outside.
+    /// The outer nodes of the cores of the balls that hold no node which is known to be outside.
     fn held(&self, balls: &[Vec4], ties: &[Tied]) -> Vec<Tied> {
         if balls.is_empty() {
             return Vec::new();
@@ -175,8 +180,8 @@ impl Chance {
         let (mut is_outside, mut is_held) = (vec![false; self.values.len()], vec![false; self.values.len()]);
         ties.iter().for_each(|tie| is_outside[tie.index as usize] |= tie.front > 0.0);
         for &ball in balls {
-            if !self.rows_in(ball).any(|row| is_outside[row].contains(&true)) {
-                self.rows_in(ball).for_each(|row| is_held[row].fill(true));
+            if !self.rows_in(ball.with_w(EMPTY * ball.w)).any(|row| is_outside[row].contains(&true)) {
+                self.rows_in(ball.with_w(CORE * ball.w)).for_each(|row| is_held[row].fill(true));
             }
         }
         let is_outer = |at: usize| self.strides().iter().any(|step| !is_held[at - step] | !is_held[at + step]);

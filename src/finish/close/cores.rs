@@ -26,11 +26,8 @@ const OPPOSED: f32 = 0.9;
 const WITHIN: f32 = 0.5;
 /// Directions that stand for the hull.
 const WAYS: usize = 128;
-/// The share of a ball's radius that is surely inside. A lone core has a chance of a half at twice its radius, and a
-/// row of them further out.
-const CORE: f32 = 1.0 / 3.0;
 
-/// The centre of each ball, with the radius of its core.
+/// Each ball's centre and radius. It keeps clear of a sample of the scan, so a thin part may still pass through it.
 pub(super) fn cores(draft: &Draft, loops: &[Vec<u32>]) -> Vec<Vec4> {
     let rim = loops.concat();
     let on_rim = spread(rim.len(), BALLS).map(|at| rim[at]);
@@ -41,12 +38,17 @@ pub(super) fn cores(draft: &Draft, loops: &[Vec<u32>]) -> Vec<Vec4> {
         let way = (Vec2::from_angle(2.4 * at as f32) * (1.0 - z * z).sqrt()).extend(z);
         (way, vertices.iter().map(|it| way.dot(it.position)).fold(f32::MIN, larger))
     });
-    let cores = tabulate_in_runs(rim.len().min(BALLS), 32, |at| {
-        let own = &vertices[at];
+    let on_rim = &vertices[..rim.len().min(BALLS)];
+    let cores = tabulate_in_runs(on_rim.len(), 32, |at| {
+        let own = &on_rim[at];
         let (radius, touched) = widest_behind(own, &vertices)?;
         let center = own.position - own.normal * radius;
         let depth = hull.iter().map(|(way, most)| most - way.dot(center)).fold(f32::MAX, smaller);
-        (own.normal.dot(touched.normal) < -OPPOSED && depth > WITHIN * radius).then(|| center.extend(CORE * radius))
+        let is_opposed = |other: &Vertex| own.normal.dot(other.normal) < -OPPOSED;
+        // Under a hole in one side alone, a ball would only make that side swell.
+        let both_end =
+            on_rim.iter().any(|other| is_opposed(other) && other.position.distance(touched.position) < radius);
+        (is_opposed(touched) && both_end && depth > WITHIN * radius).then(|| center.extend(radius))
     });
     cores.into_iter().flatten().collect()
 }
