@@ -51,7 +51,7 @@ pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colore
 
 impl Recipe {
     /// For a mesh with this `up`, that may have been `isolated`.
-    fn finishing(&self, up: Vec3, isolated: Option<Isolated>, condition: Condition) -> Finishing<'_> {
+    fn finishing<'a>(&'a self, up: Vec3, isolated: Option<&'a Isolated>, condition: Condition) -> Finishing<'a> {
         let subject = if isolated.is_some() { Subject::Object } else { self.report.subject };
         let spent = self.report.added_error.map_or(0.0, |by_tiles| by_tiles.max);
         let max_error = self.options.max_error.map(|length| self.frame.length_in(length - spent));
@@ -61,6 +61,7 @@ impl Recipe {
                 subject,
                 up,
                 floor: isolated.map(|it| it.floor),
+                bare: isolated.map_or(&[], |it| &it.bare),
                 sights: if self.options.flip { &[] } else { &self.sights },
                 is_subject_guessed: self.options.subject.is_none(),
                 is_side_guessed: self.report.normals == NormalSource::Estimated,
@@ -93,6 +94,7 @@ impl Recipe {
         let (start, mut report) = (Finishing::start(&self.options, self.report.subject), self.report.clone());
         let mesh = job.stage(Stage::Clean, |progress| {
             let (condition, mut stance, isolated) = self.clean(&mut draft, progress.part(WELDING * start, start))?;
+            let isolated = isolated.as_ref();
             let mut finishing = self.finishing(stance.up, isolated, condition);
             let point = |at: usize| self.colored_point(clouds, at);
             let count = clouds.iter().map(|cloud| cloud.positions.len()).sum();
@@ -163,7 +165,7 @@ impl Recipe {
             draft.close_holes(diameter, progress.part(0.9, 1.0))?;
         }
         // What was dropped may have been in tatters.
-        Ok((isolated.map_or(condition, |_| Condition::default()), stance, isolated))
+        Ok((if isolated.is_some() { Condition::default() } else { condition }, stance, isolated))
     }
 
     /// By its index among all the clouds' points. One outside the crop box is not finite.

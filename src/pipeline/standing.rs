@@ -41,8 +41,8 @@ pub(crate) fn explain_upright(report: &mut Report, unsure: Option<Unsure>, optio
     }));
 }
 
-pub(super) fn explain_isolated(report: &mut Report, isolated: Option<Isolated>) {
-    let Some(Isolated { kept, others, .. }) = isolated else {
+pub(super) fn explain_isolated(report: &mut Report, isolated: Option<&Isolated>) {
+    let Some(&Isolated { kept, others, .. }) = isolated else {
         report.warnings.push("Nothing stands on a table or a floor, so `isolate` kept all. If something does, set `floor` to a place on that.".into());
         return;
     };

@@ -60,6 +60,21 @@ fn an_object_is_freed_of_its_table_and_the_background_and_closed_flat_where_it_s
 }
 
 #[test]
+fn what_is_made_up_under_a_stool_keeps_off_the_floor_that_was_seen_there() {
+    fn stool(at: Vec3) -> f32 {
+        let legs = block(Vec3::new(at.x.abs(), at.y.abs(), at.z), [0.5, 0.5, TOP], [0.7, 0.7, -0.2]);
+        block(at, [-0.7, -0.7, -0.25], [0.7, 0.7, 0.1]).min(legs)
+    }
+    let camera = |at: u8| {
+        let eye = (Vec2::from_angle(f32::from(at) * 0.7) * 4.0).extend(if at.is_multiple_of(3) { 3.5 } else { 1.2 });
+        Station::camera(eye.into(), [0.0; 3], [2.6; 2], [140; 2])
+    };
+    let mesh = isolated(Scan::new(|at| stool(at).min(table(at)), (0..9).map(camera), Flaws::noise(0.002)).cloud()).mesh;
+    let plinth = mean(&mesh, |at, _| f32::from(at.z < TOP + 0.1 && stool(at) > 0.1));
+    assert_below("the share that lies low between the legs", plinth, 0.002);
+}
+
+#[test]
 fn views_that_converge_on_an_object_do_not_turn_it_inside_out() {
     let result = run(scanned(before_a_wall), |_| ());
     let is_inward = |at: Vec3, face: Vec3| gap(statue, at) < 0.02 && face.dot(normal(statue, at)) < 0.0;

@@ -6,7 +6,7 @@
 //!
 //! The body is where u > ½. Such a field has no peak or pit of its own, so every part of the body rests on a core or on the back of
 //! some scanned surface. Its surface leaves a rim along the scan, spans rims that face each other, and rounds off behind
-//! what was seen from one side. A floor is a mirror, which the surface meets upright.
+//! what was seen from one side. A floor that was not seen is a mirror, which the surface meets upright.
 //!
 //! Each grid starts from a coarser one's solution, and only smooths it, by Chebyshev polynomials of the fourth kind
 //! (Lottes, 2023). An edge that passes through the scan ties each end to the side that it sees, so thin parts count too.
@@ -46,6 +46,8 @@ pub(super) struct Bounding<'a> {
     pub(super) hits: &'a Hits,
     /// Segments that lie outside the body.
     pub(super) clear: &'a [[Vec3; 2]],
+    /// Places on the floor that do.
+    pub(super) bare: &'a [Vec3],
     /// Balls that fit behind the scan, whose cores lie inside the body.
     pub(super) cores: &'a [Vec4],
     pub(super) has_floor: bool,
@@ -84,8 +86,10 @@ impl Chance {
         let sweeps = if (high - low).max_element() > COARSEST {
             let (hits, beyond) = (&bounding.hits.halved(), &|place: Vec3| (bounding.beyond)(2.0 * place));
             let clear = &Vec::from_iter(bounding.clear.iter().step_by(2).map(|ends| ends.map(|end| end / 2.0)));
+            let bare = &Vec::from_iter(bounding.bare.iter().map(|place| place / 2.0));
             let cores = &Vec::from_iter(bounding.cores.iter().map(|core| core / 2.0));
-            let (halved, ends) = (Bounding { hits, clear, cores, beyond, ..*bounding }, [low >> 1, (high + 1) >> 1]);
+            let (halved, ends) =
+                (Bounding { hits, clear, bare, cores, beyond, ..*bounding }, [low >> 1, (high + 1) >> 1]);
             chance.values =
                 chance.refine(&Self::cascade(ends, &halved, MORE_SWEEPS * sweeps, progress.part(0.0, 0.3))?);
             sweeps
@@ -139,7 +143,7 @@ impl Chance {
                 ties.push(Tied { index: self.index(node) as u32, hidden: 2 >> end << (2 * edge.axis()), back, front });
             }
         }
-        ties.extend(self.cleared(bounding.clear, &ties));
+        ties.extend(self.cleared(bounding, &ties));
         ties.extend(self.held(bounding.cores, &ties));
         sort_by_key(&mut ties, |tie| tie.index.into());
         let join = |a: Tied, b: Tied| Tied {
@@ -151,13 +155,16 @@ impl Chance {
         ties.chunk_by(|a, b| a.index == b.index).filter_map(|same| same.iter().copied().reduce(join)).collect()
     }
 
-    /// The nodes along the segments that pass nowhere behind the scan. One that does is a stray's, or a reflection's.
-    fn cleared(&self, segments: &[[Vec3; 2]], ties: &[Tied]) -> Vec<Tied> {
-        if segments.is_empty() {
+    /// The nodes of the bare floor, and those along the segments that pass nowhere behind the scan. One that does is a
+    /// stray's, or a reflection's.
+    fn cleared(&self, &Bounding { clear: segments, bare, .. }: &Bounding, ties: &[Tied]) -> Vec<Tied> {
+        if segments.is_empty() && bare.is_empty() {
             return Vec::new();
         }
         let (mut is_behind, mut is_clear) = (vec![false; self.values.len()], vec![false; self.values.len()]);
         ties.iter().for_each(|tie| is_behind[tie.index as usize] |= tie.back > 0.0);
+        let nodes = bare.iter().map(|place| place.round().as_ivec3()).filter(|&node| self.is_free(node));
+        nodes.map(|node| self.index(node)).for_each(|index| is_clear[index] = !is_behind[index]);
         let mut indices = Vec::new();
         for &[from, to] in segments {
             let (direction, length) = (to - from).normalize_and_length();

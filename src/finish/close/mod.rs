@@ -49,6 +49,8 @@ pub(crate) struct Scene<'a> {
     pub(crate) up: Vec3,
     /// What the object was cut free of, and gets its flat underside from.
     pub(crate) floor: Option<Plane>,
+    /// Places on that floor which were seen.
+    pub(crate) bare: &'a [Vec3],
     /// Some points, each with the place that it was seen from.
     pub(crate) sights: &'a [[Vec3; 2]],
     pub(crate) is_subject_guessed: bool,

@@ -75,10 +75,10 @@ fn add_body(draft: &mut Draft, scene: &Scene, rough: &Rough, progress: Progress)
     let rim = Rim::of(draft);
     let corners = [bounds.low, bounds.high].map(|corner| lattice.point_in(rough.lattice.point_out(corner.into())));
     let beyond = &|place: Vec3| rough.at(lattice.point_out(place));
-    let (scan, clear) = (Scan::new(draft, lattice), &sights(scene, &lattice));
+    let (scan, clear, bare) = (Scan::new(draft, lattice), &sights(scene, &lattice), &bare(scene, &lattice));
     let in_cells = |core: Vec4| lattice.point_in(core.truncate()).extend(core.w / cell);
     let cores = &Vec::from_iter(cores::cores(draft, &rim.loops).into_iter().map(in_cells));
-    let bounding = Bounding { hits: &scan.hits, clear, cores, has_floor: lattice.has_floor, beyond };
+    let bounding = Bounding { hits: &scan.hits, clear, bare, cores, has_floor: lattice.has_floor, beyond };
     let chance = Chance::solve(Bounds::around(corners).grown(2.0), &bounding, progress.part(0.05, 0.3))?;
     *draft = graft(&scan, &rim.loops, &chance, progress.part(0.3, 1.0))?;
     Ok(())
@@ -93,6 +93,10 @@ fn under(lattice: Lattice, floor: Option<Floor>, depth: f32) -> Lattice {
 
 fn sights(scene: &Scene, lattice: &Lattice) -> Vec<[Vec3; 2]> {
     scene.sights.iter().map(|ends| ends.map(|end| lattice.point_in(end))).collect()
+}
+
+fn bare(scene: &Scene, lattice: &Lattice) -> Vec<Vec3> {
+    scene.bare.iter().map(|&place| lattice.point_in(place).with_z(0.0)).collect()
 }
 
 /// A coarse field of the large pieces, out to where walks escape.
@@ -110,8 +114,9 @@ impl Rough {
         let floor = known.or_else(|| floor::find(draft, &Rim::of(&mut draft.clone()).loops, size));
         let cell = size / ROUGH_CELLS;
         let lattice = under(Lattice::along(draft, floor.map(|floor| floor.normal), cell), floor, cell / 2.0);
-        let (scan, clear) = (Scan::new(draft, lattice), &sights(scene, &lattice));
-        let bounding = Bounding { hits: &scan.hits, clear, cores: &[], has_floor: lattice.has_floor, beyond: &|_| 0.0 };
+        let (scan, clear, bare) = (Scan::new(draft, lattice), &sights(scene, &lattice), &bare(scene, &lattice));
+        let bounding =
+            Bounding { hits: &scan.hits, clear, bare, cores: &[], has_floor: lattice.has_floor, beyond: &|_| 0.0 };
         let chance = Chance::solve(lattice.bounds(draft).grown(ESCAPE * size / cell), &bounding, progress)?;
         Ok(Self { size, floor, lattice, chance })
     }

@@ -52,6 +52,13 @@ impl Slab {
         Self { plane, depth: (ROUGH * off(plane)).min(2.0 * slack) + cell }
     }
 
+    /// The scanned vertices of its surface.
+    pub(super) fn seen_in(self, draft: &Draft) -> Vec<Vec3> {
+        let is_level = |it: &&Vertex| it.is_scanned() && it.normal.dot(self.plane.normal) > ALONG;
+        let places = draft.vertices.iter().filter(is_level).map(|it| it.position);
+        places.filter(|&at| self.plane.height(at).abs() < self.depth).collect()
+    }
+
     /// Drops all that is in it or behind it. The sides that rose from it are carried on down to its plane. The vertices
     /// keep their indices, and some are left unused.
     pub(super) fn cut(self, draft: &mut Draft) {

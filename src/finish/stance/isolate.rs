@@ -1,5 +1,7 @@
 //! Keeps the thing that stands on a support, and drops that and the background.
 
+use glam::Vec3;
+
 use super::Stance;
 use super::cut::Slab;
 use super::planes::Plane;
@@ -16,10 +18,10 @@ const MAIN: f32 = 0.25;
 const LOOSE: f32 = 0.05;
 
 /// What was done.
-#[derive(Clone, Copy)]
 pub(crate) struct Isolated {
-    /// Where it stood.
+    /// Where it stood, and places on that floor which were seen, so that nothing stood there.
     pub(crate) floor: Plane,
+    pub(crate) bare: Vec<Vec3>,
     /// The things that stayed, and those with a good claim that went.
     pub(crate) kept: usize,
     pub(crate) others: usize,
@@ -48,12 +50,12 @@ impl Stance {
         if may_turn && first.faces_inward() {
             free.flip();
         }
-        *draft = free;
+        let bare = floor.seen_in(&std::mem::replace(draft, free));
         // It stands on its cut, even if that was a slope on a map.
         if !self.is_told {
             self.up = floor.plane.normal;
         }
-        Some(Isolated { floor: floor.plane, kept: rivals(RIVAL), others: rivals(RIVAL / 2.0) - rivals(RIVAL) })
+        Some(Isolated { floor: floor.plane, bare, kept: rivals(RIVAL), others: rivals(RIVAL / 2.0) - rivals(RIVAL) })
     }
 }
 
