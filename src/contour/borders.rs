@@ -88,7 +88,11 @@ pub(super) fn corners_in([low, high]: [IVec3; 2]) -> impl Iterator<Item = IVec3>
 pub(super) fn interpolated(at: IVec3, coarse: impl Fn(IVec3) -> f32) -> f32 {
     let (low, odd): (IVec3, IVec3) = (at >> 1, at & 1);
     let along = IVec3::new(odd.x, odd.y & !odd.x, odd.z & !odd.x & !odd.y);
-    let [a, b, c, d] = [IVec3::ZERO, along, odd - along, odd].map(|step| coarse(low + step));
+    let a = coarse(low);
+    if a.is_nan() {
+        return a;
+    }
+    let [b, c, d] = [along, odd - along, odd].map(|step| coarse(low + step));
     let [in_a, in_b, in_c, in_d] = [a, b, c, d].map(f32::is_sign_negative);
     let distance = ((a + b) + (c + d)) / 2.0;
     // On a face with four crossed edges, the coarser cell cuts off the inside corners.

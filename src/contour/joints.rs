@@ -50,6 +50,11 @@ impl Blocks {
         let mut joints = Vec::new();
         for &(cell, slot) in &block.seam {
             let own = first_corner(*cube) + IVec3::from(cell.coordinates().map(|at| at as i32));
+            let way = block_of(own + 1) + block_of(own - 1) - 2 * cube.place;
+            let part_of_way = |axes: i32| way * (IVec3::new(axes, axes >> 1, axes >> 2) & 1);
+            if !(1..8).any(|axes| block.neighbors.is_coarser(part_of_way(axes))) {
+                continue;
+            }
             joints.extend(set_bits(slot.case(cases).crossed().into()).filter_map(|edge| joint(own, edge, slot)));
         }
         joints

@@ -77,10 +77,10 @@ fn two_rims_across_a_gap_are_joined() {
 }
 
 #[test]
-fn a_ring_goes_on_across_a_gap_as_long_as_it_is_thick_and_a_rod_ends_where_its_scan_does() {
-    let ring =
-        pairs(&Shape::Torus.sample(30_000)).filter(|(at, _)| at.x < 0.0 || at.y.abs() > 0.35).collect::<Vec<_>>();
-    let (result, volume) = solid(oriented(ring), |_| ());
+fn a_ring_goes_on_across_a_ragged_gap_and_a_rod_ends_where_its_scan_does() {
+    let is_left = |at: Vec3| at.x < 0.0 || (at.y - 0.2 * (2.0 * at.z.atan2(at.x - 1.0)).sin()).abs() > 0.4;
+    let (result, volume) =
+        solid(oriented(pairs(&Shape::Torus.sample(40_000)).filter(|point| is_left(point.0))), |_| ());
     assert_eq!(topology(&result.mesh), Topology { pieces: 1, boundary_loops: 0, euler_number: 0 });
     assert_near(volume, 2.0 * PI * PI * 0.35 * 0.35, 0.05);
 

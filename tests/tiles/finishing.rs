@@ -71,7 +71,7 @@ fn land_in_tiles_becomes_one_sheet_or_one_block() {
     let folder = Folder::of(&bare(hills.filter(|at| at.x.abs() > 0.05)));
     let report = folder.tile("scan.ply -o sheet.ply --max-error 0.001 --close-holes 0.3");
     let sheet = topology(&folder.mesh("sheet.ply"));
-    assert!((sheet.pieces, sheet.boundary_loops) == (1, 1) && report["madeUp"].as_f64() > Some(0.02), "{report}");
+    assert!((sheet.pieces, sheet.boundary_loops) == (1, 1) && report["madeUp"].as_f64() > Some(0.03), "{report}");
     folder.tile("scan.ply -o block.ply --max-error 0.001 --solid");
     let block = measure(&folder.mesh("block.ply")).unwrap();
     assert!(block.pieces == 1 && block.volume > Some(0.4), "{block:?}");

@@ -171,7 +171,9 @@ pub(super) fn made_up(draft: &Draft) -> f32 {
         let vertices = triangle.map(|at| &draft.vertices[at as usize]);
         let (made_up, scanned) =
             (|| vertices.iter().filter(|it| it.is_made_up()), vertices.iter().filter(|it| !it.is_made_up()));
-        let is_far = |from: &&Vertex| made_up().any(|to| to.position.distance(from.position) > HEM * from.cell());
+        // Tiles simplify first, which widens the cells and leaves the supports.
+        let hem = |from: &Vertex| HEM * from.cell().min(from.support() / 2.0);
+        let is_far = |from: &&Vertex| made_up().any(|to| to.position.distance(from.position) > hem(from));
         made_up().count() == 3 || scanned.into_iter().any(is_far)
     };
     area(draft, &is_away) / area(draft, &|_| true)
