@@ -23,6 +23,7 @@ const ROW: usize = (MARGIN + CORNERS + MAX_LANES - 1).next_multiple_of(8);
 /// Under `auto`, a support of up to this many cells reaches only the corners within two cells on each axis. Beyond
 /// those its weight is under 4%, and the vertices are placed on the whole field anyway.
 const STAMPED: f32 = 3.0;
+/// Room for every row of a block.
 const CHORDS: usize = (CORNERS * CORNERS).next_power_of_two();
 const STEPS: [f32; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
