@@ -75,3 +75,20 @@ fn a_separate_piece_agrees_with_its_surroundings() {
     assert_below("the niche's share inside out", inside_out(&part(&mesh, |at| at.y > 11.15), scan.solid), 0.02);
     assert_faces_the_open(&mesh, &scan, 0.03);
 }
+
+#[test]
+fn a_table_top_faces_up_in_a_room_whose_ceiling_was_mostly_missed() {
+    // Its thin legs returned nothing, so both of its sides look into the room.
+    fn top(at: Vec3) -> f32 {
+        block(at, [11.6, 8.2, 0.72], [13.0, 9.0, 0.75])
+    }
+    let solid = |at| top(at).min(-block(at, [10.0, 7.0, 0.0], [15.0, 11.0, 2.6]));
+    let step = |index: u8| {
+        let (sin, cos) = (0.7 * f32::from(index)).sin_cos();
+        Station::lidar([12.4 + 1.5 * cos, 8.8 + 1.2 * sin, 1.5], [-70.0, 30.0], [160, 50], 8.0)
+    };
+    let scan = Scan::new(solid, (0..9).map(step), Flaws::noise(0.003)).within(|at| at.z < 2.55);
+    let mesh = run(scan.cloud(), |_| ()).mesh;
+    assert_below("the top's share inside out", inside_out(&part(&mesh, |at| top(at) < 0.02), solid), 0.1);
+    assert_faces_the_open(&mesh, &scan, 0.03);
+}

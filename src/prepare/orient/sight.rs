@@ -9,14 +9,15 @@ use super::patches::Patches;
 use super::regions::Regions;
 use super::sets::{Link, Member};
 use super::{Evidence, Facing, shreds};
-use crate::Result;
 use crate::index::{Ball, NEIGHBORS, Nearest};
 use crate::prepare::Points;
 use crate::prepare::discs::{Discs, direction_from};
-use crate::prepare::subject::Verdict;
+use crate::prepare::subject::{LEVEL, Verdict};
 use crate::tools::bits::mix;
 use crate::tools::parallel::{positions_where, tabulate_in_runs};
+use crate::tools::statistics::{quantile, spread};
 use crate::vocabulary::progress::Progress;
+use crate::{Result, Subject};
 
 /// A region of n points is looked from at this times √n of them, unless that makes too many in all.
 const SAMPLES_PER_ROOT: f32 = 4.0;
@@ -29,6 +30,10 @@ const SIGHT: f32 = 0.2;
 const EYE: f32 = 10.0;
 /// Beside a ray's vote: the leaning that settles a side when nothing else does.
 const LEANING: f32 = 0.02;
+/// Beside a ray's vote: that for the side of a room's table or shelf that faces the middle height, where scanners are
+/// held. Both of its sides are in the open, and the floor's rays meet its underside while a missing ceiling sends none.
+/// So this is more than one ray, but less than two sides that see each other.
+const INWARD: f32 = 1.5;
 /// Beside a ray's vote: that of a point among the surroundings of the thing that was scanned, which face that.
 const FOCUS: f32 = 4.0;
 /// Beside a ray's vote: that of a point whose neighbours all lie straight behind it.
@@ -67,6 +72,8 @@ struct View {
     direction: Vec3,
     /// Whether each left the cloud.
     escapes: [bool; 2],
+    /// 1 or −1 for the side that faces the cloud's middle height, if it is on a small level region, as a table's top is.
+    inward: f32,
     /// Whether it lies among shreds.
     is_shred: bool,
 }
@@ -87,14 +94,16 @@ impl Sight<'_> {
     /// All votes, with what the rays that left the cloud mean under this verdict.
     pub(super) fn links(&self, verdict: Verdict) -> Vec<Link> {
         let vote = |at: usize| {
-            let View { region, share, place, normal, direction, escapes, .. } = self.views[at];
+            let View { region, share, place, normal, direction, escapes, inward, .. } = self.views[at];
             let [front, back] = escapes.map(f32::from);
-            let seen = front * verdict.openness(direction) - back * verdict.openness(-direction);
+            let openness = |side: f32| verdict.openness(side * direction, side == inward);
+            let seen = front * openness(1.0) - back * openness(-1.0);
             let seen = verdict.focus.and_then(|focus| focus.faced(place, normal)).map_or(seen, |faced| FOCUS * faced);
             // A single range scan is mostly stored with its scanner far along an axis.
             let leaning = LEANING * normal.dot(self.up + Vec3::splat(0.5));
+            let held = if verdict.subject == Subject::Room { INWARD * inward } else { 0.0 };
             let watched = verdict.eye.map_or(0.0, |eye| EYE * self.discs.facing(place, normal, eye));
-            Link::between(region, self.outside, share * (seen + leaning + watched))
+            Link::between(region, self.outside, share * (seen + leaning + held + watched))
         };
         let votes = tabulate_in_runs(self.views.len(), 4 * SAMPLES_PER_TASK, vote);
         self.links.iter().copied().chain(votes.into_iter().flatten()).collect()
@@ -173,12 +182,18 @@ pub(super) fn look<'a>(
     let is_sample =
         |at: usize| is_open(region(at).set()) && (mix(at as u32) as f32) * weight(region(at)) <= u32::MAX as f32;
     let small_region = |at: usize| Some(region(at).set()).filter(|&set| tallies[set].points < shreds::SMALL * all);
+    let is_small = |region: Member| 10.0 * tallies[region.set()].points < all;
+    let heights = &mut Vec::from_iter(spread(points.len(), 1024).map(|at| up.dot(points.position(at))));
+    let middle = quantile(heights, 0.02).midpoint(quantile(heights, 0.98));
     let view = |at: usize, nearest: &mut Nearest| {
         let (place, normal, own) = (points.position(at), points.normal(at), region(at));
         let is_shred = shreds::surround(points, discs, survey, (at, nearest), &small_region);
         let (direction, share) = (direction_from(normal, at), SIGHT * weight(own) / 2.0);
-        let mut view =
-            View { region: own, links: Vec::new(), share, place, normal, direction, escapes: [false; 2], is_shred };
+        // A tile's heights are not the room's.
+        let is_shelf = guide.is_none() && is_small(own) && normal.dot(up).abs() > LEVEL;
+        let inward = f32::from(is_shelf) * (normal.dot(up) * (middle - place.dot(up))).signum();
+        let (links, escapes) = Default::default();
+        let mut view = View { region: own, links, share, place, normal, direction, escapes, inward, is_shred };
         if is_shred {
             return View { share: 0.0, ..view };
         }
@@ -193,7 +208,7 @@ pub(super) fn look<'a>(
             }
         }
         // A tightly curved small part is a stem or a rod far more often than a bore, which would join its surroundings.
-        if 10.0 * tallies[own.set()].points < all {
+        if is_small(own) {
             view.links.extend(Link::between(own, outside, CONVEX * share * bulge(points, at, nearest)));
         }
         let eyes = &survey.stance.eyes;

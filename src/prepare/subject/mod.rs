@@ -61,13 +61,14 @@ impl Verdict {
         [Up::Y, Up::Z].into_iter().find(|up| self.subject == Subject::Land && self.sky == Some(up.vector()))
     }
 
-    /// How surely a ray that leaves the cloud in this direction set out from an open side.
-    pub(super) fn openness(&self, ray: Vec3) -> f32 {
+    /// How surely a ray that leaves the cloud in this direction set out from an open side. One that `crosses` a room
+    /// first has left by a part that was not scanned, as much of a ceiling mostly is.
+    pub(super) fn openness(&self, ray: Vec3, crosses: bool) -> f32 {
         match self.sky {
             // A ray that rises by one in three is certain to see the sky, and outweighs four that meet foliage.
             Some(sky) => 4.0 * (3.0 * sky.dot(ray)).clamp(-1.0, 1.0),
             None if self.eye.is_some() => 0.0,
-            None if self.subject == Subject::Room => -1.0,
+            None if self.subject == Subject::Room && !crosses => -1.0,
             None => 1.0,
         }
     }
