@@ -9,7 +9,7 @@ use super::strays::false_sheets;
 use super::{Points, Policy, Survey};
 use crate::index::{Ball, NEIGHBORS};
 use crate::tools::bits::{larger, smaller};
-use crate::tools::parallel::{pick, positions_where, tabulate, update, update_both};
+use crate::tools::parallel::{count_where, pick, positions_where, tabulate, update, update_both};
 use crate::vocabulary::progress::Progress;
 use crate::{Error, ErrorCode, NormalChoice, NormalSource, Result};
 
@@ -35,7 +35,7 @@ pub(crate) fn settle_normals(
         }
     }
     let (scatter, may_repair) = (survey.scales.scatter, policy.repair && policy.normals == NormalChoice::Auto);
-    let missing = positions_where(points.len(), |at| !has_normal(points, at)).len();
+    let missing = count_where(points.len(), |at| !has_normal(points, at));
     let noisy = policy.repair && scatter.noisy.max(scatter.in_volumes) > NOTABLE;
     let worthless = missing == points.len() || may_repair && scatter.normal_error > MEANINGLESS;
     let source = if policy.normals == NormalChoice::Estimate || worthless {

@@ -6,7 +6,7 @@ use super::frame::bulk;
 use super::{Facet, Frame, Points};
 use crate::index::arrange;
 use crate::tools::geometry::Bounds;
-use crate::tools::parallel::{TASK, pick, positions_where, tabulate};
+use crate::tools::parallel::{TASK, count_where, pick, tabulate};
 use crate::vocabulary::progress::Progress;
 use crate::{Cloud, Dropped, Result, Viewpoint};
 
@@ -27,7 +27,7 @@ pub(crate) fn sort(cloud: &Cloud, frame: Frame, progress: Progress) -> Result<Po
     let mut dropped = Dropped { repeated: arranged.repeated, ..Dropped::default() };
     let unusable = count - arranged.items.len() - arranged.repeated;
     if unusable > 0 {
-        dropped.not_finite = positions_where(count, |at| !Vec3::from(cloud.positions[at]).is_finite()).len();
+        dropped.not_finite = count_where(count, |at| !Vec3::from(cloud.positions[at]).is_finite());
         dropped.stray = unusable - dropped.not_finite;
     }
     let items = arranged.items;

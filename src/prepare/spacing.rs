@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::{PARALLEL, Points, ROUGH};
 use crate::Result;
 use crate::index::{Ball, NEIGHBORS, Neighbors, with_neighbors};
-use crate::tools::parallel::{positions_where, update, update_both};
+use crate::tools::parallel::{count_where, update, update_both};
 use crate::vocabulary::progress::Progress;
 
 /// A support over the distance to the eighth neighbour. It comes to three spacings on random samples: narrower
@@ -24,7 +24,7 @@ pub(crate) fn measure_spacing(points: &mut Points, progress: Progress) -> Result
         let radius = plain.map_or(measured[at].0, |plain| radius_holding(NEIGHBORS, plain.area));
         (*ball, facet.area) = (ball.with_radius(support_for(radius)), area_for(radius));
     });
-    Ok(positions_where(measured.len(), |at| measured[at].1).len())
+    Ok(count_where(measured.len(), |at| measured[at].1))
 }
 
 /// Gives each mean the support that the points in it had. It keeps the area of them all.

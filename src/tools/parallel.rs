@@ -3,6 +3,7 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use crate::tools::bits::set_bits;
 use crate::tools::threads::for_each_task;
 
 /// Items in one task of a cheap pass over an array: enough to hide the scheduling.
@@ -80,11 +81,31 @@ pub(crate) fn append<T: Copy + Send + Sync>(items: &mut Vec<T>, pieces: &[&[T]])
 /// The indices below `length` that pass the test, in order.
 pub(crate) fn positions_where(length: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     let pieces = map_runs(length, |run| {
-        let mut found = Vec::new();
-        run.filter(|&at| test(at)).for_each(|at| found.push(at as u32));
-        found
+        // A word of answers at a time, so that no branch depends on one.
+        let mut words = [0; TASK / 64];
+        for (word, first) in words.iter_mut().zip(run.clone().step_by(64)) {
+            *word = (first..run.end.min(first + 64)).rev().fold(0, |word, at| word << 1 | u64::from(test(at)));
+        }
+        positions_in(&words, run.start)
     });
     concat(&pieces)
+}
+
+#[inline(never)]
+fn positions_in(words: &[u64], first: usize) -> Vec<u32> {
+    let mut found = Vec::with_capacity(words.iter().map(|word| word.count_ones() as usize).sum());
+    for (&word, first) in words.iter().zip((first as u32..).step_by(64)) {
+        match word {
+            u64::MAX => found.extend(first..first + 64),
+            _ => found.extend(set_bits(word).map(|bit| first + bit as u32)),
+        }
+    }
+    found
+}
+
+/// How many indices below `length` pass the test.
+pub(crate) fn count_where(length: usize, test: impl Fn(usize) -> bool + Sync) -> usize {
+    map_runs(length, |run| run.filter(|&at| test(at)).count()).into_iter().sum()
 }
 
 /// The items at the given indices.

@@ -75,9 +75,9 @@ fn lead(work: &mut (dyn FnMut() + Send)) {
 #[cfg(feature = "wasm-threads")]
 fn lead(work: &mut (dyn FnMut() + Send)) {
     let (work, working) = (Mutex::new(work), std::sync::atomic::AtomicBool::new(true));
-    let arrived = AtomicUsize::new(0);
-    rayon::broadcast(|_| {
-        if arrived.fetch_add(1, Relaxed) > 0 {
+    // Always the same thread, since a browser counts on each by itself towards optimising a function.
+    rayon::broadcast(|thread| {
+        if thread.index() > 0 {
             return help_while(&|| working.load(Relaxed));
         }
         work.lock().unwrap_or_else(PoisonError::into_inner)();

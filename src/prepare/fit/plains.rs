@@ -25,7 +25,7 @@ use crate::index::{Ball, LEAF, Nearest};
 use crate::prepare::quadric::Quadric;
 use crate::prepare::scale::{Local, Scales};
 use crate::prepare::{OFF, Points};
-use crate::tools::bits::{larger, set_bits};
+use crate::tools::bits::{larger, set_bits, smaller};
 use crate::tools::geometry::Plane;
 use crate::tools::parallel::{TASK, positions_where, tabulate, tabulate_in_runs};
 use crate::tools::statistics::median;
@@ -49,6 +49,9 @@ const CHANCE: f32 = 2.0;
 /// but on a carving it would show more.
 const VARIANCE: [f32; 2] = [1.6, 5.0];
 const BETWEEN: [f32; 2] = [0.08, 0.25];
+/// A point's own fit is narrower, and keeps more of the noise: this share of it for each time that the plain holds its
+/// points. So on built surface that much more may lie between the leaves, as it does where sweeps are a little apart.
+const KEPT: f32 = 0.03;
 /// The mean square height of the leaf's own points, over the fit's variance. Chance hardly ever exceeds it.
 const OWN: f32 = 3.0;
 
@@ -116,6 +119,16 @@ impl Plains {
     }
 }
 
+/// What a plain of this radius may leave: see [`VARIANCE`] and [`BETWEEN`].
+fn limits(local: Local, radius: f32) -> [f32; 2] {
+    if !local.is_built {
+        return [VARIANCE[0], BETWEEN[0]];
+    }
+    let wider = (radius / local.radius(local.support)).powi(2);
+    let [most, share] = [VARIANCE, BETWEEN].map(|[least, more]| least + more / (wider * wider));
+    [most, share + smaller(KEPT * (wider - 1.0), BETWEEN[1])]
+}
+
 struct Finder<'a> {
     points: &'a Points,
     scales: &'a Scales,
@@ -149,8 +162,7 @@ impl Finder<'_> {
         for lane in set_bits(balls.lanes) {
             let (quadric, radius, local) = (quadrics.solved.of_lane(lane), balls.radii[lane], locals[lane]);
             let expected = local.expected(radius, self.points.counts.is_some()) / (radius * radius);
-            let leeway = if local.is_built { (local.radius(local.support) / radius).powi(4) } else { 0.0 };
-            let [most, share] = [VARIANCE, BETWEEN].map(|[least, more]| least + more * leeway);
+            let [most, share] = limits(local, radius);
             let (between, variance) = (quadric.variance - quadrics.within[lane], larger(quadric.variance, expected));
             if variance < most * expected && between < share * variance {
                 let noise = local.noise * (variance / expected).sqrt();

@@ -1,6 +1,6 @@
 //! The fits of points on one sheet: a plane, and a quadric where there is noise to average.
 
-use glam::{Vec2, Vec3, Vec3A};
+use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, Scratch};
@@ -36,7 +36,7 @@ pub(super) struct Sheet {
     quadric: Quadric<f32>,
     pub(super) center: Vec3,
     /// Two along the surface, and its normal.
-    axes: [Vec3A; 3],
+    axes: Mat3A,
     radius: f32,
     /// A point further from it than this is a stray.
     tolerance: f32,
@@ -47,36 +47,34 @@ impl Sheet {
     #[inline]
     pub(super) fn smooth(quadric: Quadric<f32>, center: Vec3, normal: Vec3, radius: f32, tolerance: f32) -> Self {
         let (across, along) = normal.any_orthonormal_pair();
-        Self { quadric, center, axes: [across, along, normal].map(Into::into), radius, tolerance, is_feature: false }
+        let axes = Mat3A::from_cols(across.into(), along.into(), normal.into());
+        Self { quadric, center, axes, radius, tolerance, is_feature: false }
     }
 
     /// The place that a point lies over, from the centre, and its height there, both in radii.
     #[inline]
     pub(super) fn chart(&self, point: Vec3) -> (Vec2, f32) {
-        let offset = (point - self.center) * (1.0 / self.radius);
-        let [u, v, height] = self.axes.map(|axis| offset.dot(axis.into()));
-        let sample = Sample::new(u, v, height);
-        (sample.at.truncate(), self.quadric.residual(sample))
+        let at = self.axes.transpose() * ((Vec3A::from(point) - Vec3A::from(self.center)) * (1.0 / self.radius));
+        (at.truncate(), self.quadric.residual(Sample::new(at.x, at.y, at.z)))
     }
 
     /// The fit of a point that lies over `at`, in radii from the centre.
     #[inline]
     pub(super) fn fit(&self, point: Vec3, at: Vec2) -> Fit {
-        let ([across, along, up], tilted) = (self.axes, self.quadric.normal(at));
         let height = -self.quadric.residual(Sample::new(at.x, at.y, 0.0));
-        let position =
-            self.center + Vec3::from((across * at.x + along * at.y + up * height.clamp(-0.5, 0.5)) * self.radius);
+        let step = self.axes * Vec3A::new(at.x, at.y, height.clamp(-0.5, 0.5));
+        let position = Vec3A::from(self.center) + step * self.radius;
         let kind = if self.quadric.variance > RIDGE * RIDGE {
             Kind::Interior
-        } else if position.distance_squared(point) > self.tolerance * self.tolerance {
+        } else if position.distance_squared(point.into()) > self.tolerance * self.tolerance {
             Kind::Stray
         } else if self.is_feature {
             Kind::Feature
         } else {
             Kind::Smooth
         };
-        let normal = (across * tilted.x + along * tilted.y + up * tilted.z).into();
-        Fit { kind, position, normal, support: BLEND * self.radius }
+        let normal = self.axes * Vec3A::from(self.quadric.normal(at));
+        Fit { kind, position: position.into(), normal: normal.into(), support: BLEND * self.radius }
     }
 }
 
