@@ -97,6 +97,7 @@ impl Finishing<'_> {
         1.0 / (1.0 + weights(options, subject).iter().sum::<f32>())
     }
 
+    #[inline(never)]
     pub(crate) fn run(&self, draft: &mut Draft, paint: Option<Paint>, progress: Progress) -> Result<Finished> {
         let [solid, simplify, texture] = weights(self.options, self.scene.subject);
         let marks = [solid, solid + simplify].map(|mark| mark / (solid + simplify + texture).max(1.0));

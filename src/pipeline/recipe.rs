@@ -6,9 +6,9 @@ use super::explain::rounded;
 use super::{Job, Reconstruction, budget, closing, doubts, explain, standing};
 use crate::contour::Blocks;
 use crate::finish::{Finished, Finishing, Isolated, Known, Paint, Pool, Scene, Stance, place};
-use crate::mesh::{Cleaning, Condition, Draft, Edge, Rim, Vertex};
+use crate::mesh::{Cleaning, Condition, Draft, Edge, Rim};
 use crate::prepare::{Axis, Frame};
-use crate::tools::parallel::tabulate;
+use crate::tools::parallel::{count_where, tabulate};
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
 use crate::{AddedError, CloseHoles, Cloud, Mesh, Method, NormalSource, Options, Report, Result, Stage, Subject};
@@ -35,14 +35,13 @@ pub(crate) struct Recipe {
 }
 
 /// Its arrays, out of the working frame.
+#[inline(never)]
 pub(crate) fn mesh_of(Draft { vertices, triangles }: Draft, frame: Frame, colored: bool) -> Mesh {
     Mesh {
         positions: tabulate(vertices.len(), |at| frame.point_out(vertices[at].position)),
         normals: tabulate(vertices.len(), |at| vertices[at].normal.to_array()),
         colors: colored.then(|| tabulate(vertices.len(), |at| vertices[at].color)),
-        made_up: vertices
-            .iter()
-            .any(Vertex::is_made_up)
+        made_up: (count_where(vertices.len(), |at| vertices[at].is_made_up()) > 0)
             .then(|| tabulate(vertices.len(), |at| vertices[at].is_made_up())),
         triangles,
         ..Mesh::default()

@@ -87,14 +87,16 @@ fn apply(
     graph: &mut Option<Graph>,
     progress: Progress,
 ) -> Result<(Vec<u32>, Vec<Kind>)> {
-    let is_left_out = |at: usize| match fits[at].kind {
-        Kind::Stray | Kind::FalseSheet | Kind::Interior => refits || points.normal(at) == Vec3::ZERO,
-        kind => kind == Kind::Condensed,
+    // The fits are too large for a cache, so the tests read a copy of their kinds.
+    let kinds = tabulate(fits.len(), |at| fits[at].kind);
+    let is_counted = |at: usize| {
+        matches!(kinds[at], Kind::Stray | Kind::FalseSheet | Kind::Interior)
+            && (refits || points.normal(at) == Vec3::ZERO)
     };
-    let kept = positions_where(points.len(), |at| !is_left_out(at));
-    let counted = positions_where(points.len(), |at| fits[at].kind != Kind::Condensed && is_left_out(at));
+    let kept = positions_where(kinds.len(), |at| (kinds[at] != Kind::Condensed) & !is_counted(at));
+    let counted = positions_where(kinds.len(), is_counted);
     let [interior, false_sheets] = [Kind::Interior, Kind::FalseSheet].map(|kind| {
-        let found = counted.iter().map(|&at| at as usize).filter(|&at| fits[at].kind == kind);
+        let found = counted.iter().map(|&at| at as usize).filter(|&at| kinds[at] == kind);
         found.map(|at| points.count(at) as usize).sum::<usize>()
     });
     points.strays.false_sheets += false_sheets;
@@ -110,7 +112,7 @@ fn apply(
             *ball = fit(at).position.extend(if fit(at).kind == Kind::Surfel { fit(at).support } else { ball.radius() });
         }
     });
-    let (kinds, least) = (tabulate(kept.len(), |at| fit(at).kind), tabulate(kept.len(), |at| fit(at).support));
+    let (kinds, least) = (pick(&kinds, &kept), tabulate(kept.len(), |at| fit(at).support));
     // The graph is as large, and both at once would be the job's peak.
     drop(fits);
     if moves {

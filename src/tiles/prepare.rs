@@ -20,7 +20,7 @@ use crate::pipeline::sizing::spacing_at;
 use crate::pipeline::stages::{Settled, settle};
 use crate::prepare::{Gist, Guide, Points};
 use crate::tools::geometry::Bounds;
-use crate::tools::parallel::positions_where;
+use crate::tools::parallel::{count_where, positions_where};
 use crate::tools::statistics::spread;
 use crate::vocabulary::cloud::GREY;
 use crate::vocabulary::progress::Progress;
@@ -129,7 +129,7 @@ fn gather(tiling: &Tiling, plan: &Plan, tile: usize) -> Result<(Cloud, f64)> {
 pub(super) fn prepare(tiling: &Tiling, index: usize, file: &mut Writer, progress: Progress) -> Result<()> {
     let (options, plan, tile) = (&tiling.request.options, tiling.plan()?, tiling.tile(index)?);
     let (cloud, share) = gather(tiling, &plan, index)?;
-    let given = positions_where(cloud.positions.len(), |at| tile.owns(plan.frame.point_in(cloud.positions[at]))).len();
+    let given = count_where(cloud.positions.len(), |at| tile.owns(plan.frame.point_in(cloud.positions[at])));
     let mut summary = Summary { thinned: (given as f64 * (1.0 / share - 1.0)) as usize, ..Summary::default() };
     // The first tile passes on what the splitting left out.
     for task in (1..=plan.splits).filter(|_| index == 0) {

@@ -3,7 +3,6 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use crate::tools::bits::set_bits;
 use crate::tools::threads::for_each_task;
 
 /// Items in one task of a cheap pass over an array: enough to hide the scheduling.
@@ -81,26 +80,19 @@ pub(crate) fn append<T: Copy + Send + Sync>(items: &mut Vec<T>, pieces: &[&[T]])
 /// The indices below `length` that pass the test, in order.
 pub(crate) fn positions_where(length: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     let pieces = map_runs(length, |run| {
-        // A word of answers at a time, so that no branch depends on one.
-        let mut words = [0; TASK / 64];
-        for (word, first) in words.iter_mut().zip(run.clone().step_by(64)) {
-            *word = (first..run.end.min(first + 64)).rev().fold(0, |word, at| word << 1 | u64::from(test(at)));
+        // Each is written, and kept only if it passes, so that no branch depends on the test.
+        let (mut found, mut places) = (Vec::new(), [0; 256]);
+        for first in run.clone().step_by(places.len()) {
+            let mut count = 0;
+            for at in first..run.end.min(first + places.len()) {
+                places[count % 256] = at as u32;
+                count += usize::from(test(at));
+            }
+            found.extend_from_slice(&places[..count]);
         }
-        positions_in(&words, run.start)
+        found
     });
     concat(&pieces)
-}
-
-#[inline(never)]
-fn positions_in(words: &[u64], first: usize) -> Vec<u32> {
-    let mut found = Vec::with_capacity(words.iter().map(|word| word.count_ones() as usize).sum());
-    for (&word, first) in words.iter().zip((first as u32..).step_by(64)) {
-        match word {
-            u64::MAX => found.extend(first..first + 64),
-            _ => found.extend(set_bits(word).map(|bit| first + bit as u32)),
-        }
-    }
-    found
 }
 
 /// How many indices below `length` pass the test.

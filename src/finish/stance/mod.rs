@@ -100,6 +100,7 @@ impl Stance {
     }
 }
 
+#[inline(never)]
 fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) -> (Vec3, Option<Unsure>) {
     let axis = known.axis.up.vector();
     if known.subject == Subject::Land && !supports.iter().any(Support::is_featured) {

@@ -102,6 +102,7 @@ fn bend(plane: Plane, facets: &[Facet]) -> f32 {
 }
 
 /// The largest first.
+#[inline(never)]
 pub(super) fn faces(sketch: &Sketch) -> Vec<Face> {
     let mut faces: Vec<Face> = Vec::new();
     for seed in spread(sketch.facets.len(), SEEDS).map(|at| &sketch.facets[at]) {

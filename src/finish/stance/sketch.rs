@@ -38,6 +38,7 @@ pub(crate) struct Pool {
 
 impl Pool {
     /// Adds a part that has this `share` of the mesh's triangles. `floor` has the option's places.
+    #[inline(never)]
     pub(crate) fn add(&mut self, draft: &Draft, rim: &[Edge], share: f32, floor: &[Vec3]) {
         let count = (share * POOL as f32).ceil() as usize;
         let each = (draft.triangles.len() as f32 / count.max(1) as f32).max(1.0);
@@ -83,6 +84,7 @@ fn drawn(weights: impl Iterator<Item = f32>, total: f32, count: usize) -> impl I
 
 impl Sketch {
     /// Half of the places are drawn by area and half by attention, so that a wide floor and a small thing on it both show.
+    #[inline(never)]
     pub(super) fn of(Pool { facets: pool, rim, .. }: &Pool) -> Self {
         let area = pool.iter().map(|it| it.area).sum::<f32>().max(f32::MIN_POSITIVE);
         let attention: f32 = pool.iter().map(|it| it.attention).sum();

@@ -52,6 +52,7 @@ pub(super) fn is_open(sketch: &Sketch, face: &Face) -> bool {
 
 impl Support {
     /// Those among the largest faces. Of a table and the floor or the wall that it stands against, only the table counts.
+    #[inline(never)]
     pub(super) fn all(sketch: &Sketch, faces: &[Face]) -> Vec<Self> {
         let large = faces.iter().take(TRIED).filter(|face| face.area > LEAST_FLOOR);
         let mut all: Vec<Self> = large.filter_map(|face| Self::find(sketch, faces, face)).collect();
