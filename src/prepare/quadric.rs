@@ -197,6 +197,13 @@ impl Quadric<f32> {
         h - (constant + x * (u + x * uu + y * uv) + y * (v + y * vv))
     }
 
+    /// Along u and along v.
+    #[inline(always)]
+    pub(super) fn slopes(&self, &[x, y, ..]: &Four) -> [f32x4; 2] {
+        let [_, u, v, uu, uv, vv] = self.terms.map(f32x4::splat);
+        [u + 2.0 * uu * x + uv * y, v + uv * x + 2.0 * vv * y]
+    }
+
     /// Of unit length, in u, v and h.
     pub(super) fn normal(&self, at: Vec2) -> Vec3 {
         let [_, u, v, uu, uv, vv] = self.terms;

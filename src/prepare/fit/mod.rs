@@ -23,7 +23,7 @@ use super::quadric::{Four, Sample};
 use super::scale::{Local, Scales};
 use super::strays::foliage::Foliage;
 use crate::Result;
-use crate::index::{Ball, LEAF, Nearest};
+use crate::index::{Ball, LEAF, Nearest, whole_leaf};
 use crate::tools::bits::{larger, set_bits};
 use crate::vocabulary::progress::Progress;
 
@@ -101,12 +101,12 @@ pub(super) fn fit(
         (scales.scatter.noisy > WORTH_CLUMPS).then(|| Clumps::of(points, progress.part(0.0, 0.05))).transpose()?;
     let clumps = clumps.as_ref();
     points.tree.map_leaves(progress.part(0.05, 1.0), |scratch: &mut Scratch, range, fits: &mut [Fit]| {
+        if let Some(plain) = points.plain(range.start).filter(|_| range.clone().any(wanted)) {
+            return plain.fit(whole_leaf(&points.balls, range, &mut None), fits);
+        }
         let lanes: u64 = range.clone().enumerate().map(|(lane, at)| u64::from(wanted(at)) << lane).sum();
         if lanes == 0 {
             return;
-        }
-        if let Some(plain) = points.plain(range.start) {
-            return fits.iter_mut().zip(range).for_each(|(fit, at)| *fit = plain.fit(points.position(at)));
         }
         let middle = points.position(range.start.midpoint(range.end));
         let local = scales.near(middle, &mut scratch.nearest);

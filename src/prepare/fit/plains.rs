@@ -14,14 +14,14 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::clumps::Clumps;
 use super::near::{Balls, Near};
 use super::sheet::{BLEND, Sheet};
 use super::{Fit, Kind};
 use crate::Result;
-use crate::index::{Ball, LEAF, Nearest};
+use crate::index::{Ball, LEAF, Nearest, whole_leaf};
 use crate::prepare::quadric::Quadric;
 use crate::prepare::scale::{Local, Scales};
 use crate::prepare::{OFF, Points};
@@ -67,8 +67,8 @@ pub(in crate::prepare) struct Plain {
 }
 
 impl Plain {
-    pub(super) fn fit(&self, point: Vec3) -> Fit {
-        Fit { support: self.support, ..self.sheet.fit(point, self.sheet.chart(point).0) }
+    pub(super) fn fit(&self, balls: &[Vec4; LEAF], fits: &mut [Fit]) {
+        self.sheet.fit_leaf(balls, self.support, fits);
     }
 
     /// One fit for all the leaf's points.
@@ -209,8 +209,9 @@ impl Finder<'_> {
         quadric.terms[0] -= (quadric.terms[3] + quadric.terms[5]) * area / 12.0;
         let sheet = Sheet::smooth(quadric, center, normal, radius, OFF * noise);
         let (mut heights, mut squares) = (0.0, 0.0);
-        for point in members.clone() {
-            let (height, count) = (sheet.chart(self.points.position(point)).1, self.points.count(point) as f32);
+        let each = sheet.heights(whole_leaf(&self.points.balls, members.clone(), &mut None));
+        for (point, height) in members.clone().zip(each) {
+            let count = self.points.count(point) as f32;
             (heights, squares) = (heights + count * height, squares + count * height * height);
         }
         let is_on = squares < OWN * count * quadric.variance && (heights / count).powi(2) < quadric.variance;

@@ -1,15 +1,18 @@
 //! The fits of points on one sheet: a plane, and a quadric where there is noise to average.
 
-use glam::{Mat3A, Vec2, Vec3, Vec3A};
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
+use wide::f32x4;
 
 use super::near::Balls;
 use super::{Fit, Kind, Leaf, Scratch};
+use crate::index::LEAF;
 use crate::prepare::faces::own_face;
-use crate::prepare::quadric::{Quadric, Sample};
+use crate::prepare::quadric::{Four, Quadric, Sample};
 use crate::prepare::scale::NOISY;
 use crate::prepare::{FULL, OFF, ROUGH};
 use crate::tools::bits::{larger, set_bits, smaller};
 use crate::tools::geometry::Plane;
+use crate::tools::simd::Triple;
 
 /// Noisy points that fill their ball, as at a knife edge, show no plane. A ball this many times as wide may.
 const AROUND: f32 = 2.2;
@@ -64,17 +67,52 @@ impl Sheet {
         let height = -self.quadric.residual(Sample::new(at.x, at.y, 0.0));
         let step = self.axes * Vec3A::new(at.x, at.y, height.clamp(-0.5, 0.5));
         let position = Vec3A::from(self.center) + step * self.radius;
-        let kind = if self.quadric.variance > RIDGE * RIDGE {
-            Kind::Interior
-        } else if position.distance_squared(point.into()) > self.tolerance * self.tolerance {
-            Kind::Stray
-        } else if self.is_feature {
-            Kind::Feature
-        } else {
-            Kind::Smooth
-        };
+        let kind = self.kind(position.distance_squared(point.into()));
         let normal = self.axes * Vec3A::from(self.quadric.normal(at));
         Fit { kind, position: position.into(), normal: normal.into(), support: BLEND * self.radius }
+    }
+
+    /// That of a point which moves by the root of `square`.
+    #[inline]
+    fn kind(&self, square: f32) -> Kind {
+        match () {
+            _ if self.quadric.variance > RIDGE * RIDGE => Kind::Interior,
+            _ if square > self.tolerance * self.tolerance => Kind::Stray,
+            _ if self.is_feature => Kind::Feature,
+            _ => Kind::Smooth,
+        }
+    }
+
+    /// Four points along the axes, in radii from the centre.
+    #[inline(always)]
+    fn chart_four(&self, balls: &[Vec4; 4]) -> Four {
+        let [x, y, z, spare] = f32x4::transpose(bytemuck::cast(*balls));
+        let offset = Triple([x, y, z]).minus(Triple::splat(self.center.as_ref()));
+        let along = |axis: usize| offset.dot(Triple::splat(self.axes.col(axis).as_ref())) * (1.0 / self.radius);
+        [along(0), along(1), along(2), spare]
+    }
+
+    /// Those of [`Self::chart`], for a whole leaf.
+    pub(super) fn heights(&self, balls: &[Vec4; LEAF]) -> [f32; LEAF] {
+        let fours = balls.as_chunks::<4>().0;
+        bytemuck::cast([0, 1, 2, 3].map(|four| self.quadric.residuals(&self.chart_four(&fours[four]))))
+    }
+
+    /// [`Self::fit`] for a leaf's points, four at a time, with another `support`.
+    pub(super) fn fit_leaf(&self, balls: &[Vec4; LEAF], support: f32, fits: &mut [Fit]) {
+        let [across, along, up] = [0, 1, 2].map(|axis| Triple::<f32x4>::splat(self.axes.col(axis).as_ref()));
+        for (balls, fits) in balls.as_chunks::<4>().0.iter().zip(fits.chunks_mut(4)) {
+            let four @ [u, v, height, _] = self.chart_four(balls);
+            let surface = (height - self.quadric.residuals(&four)).fast_min(f32x4::HALF).fast_max(-f32x4::HALF);
+            let (step, [by_u, by_v]) = ((surface - height) * self.radius, self.quadric.slopes(&four));
+            let Triple([x, y, z]) = up.plus_scaled(across, -by_u).plus_scaled(along, -by_v);
+            let inverse = f32x4::ONE / (by_u * by_u + by_v * by_v + 1.0).sqrt();
+            let rows: [Vec4; 4] = bytemuck::cast(f32x4::transpose([x * inverse, y * inverse, z * inverse, step]));
+            for ((fit, ball), row) in fits.iter_mut().zip(balls).zip(rows) {
+                let position = (Vec3A::from_vec4(*ball) + self.axes.z_axis * row.w).into();
+                *fit = Fit { kind: self.kind(row.w * row.w), position, normal: row.truncate(), support };
+            }
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
     let sparsest = 2.0 * points.typical_support();
     let sparseness =
         points.tree.map_leaves(progress.part(0.0, 0.3), |nearest: &mut Nearest, leaf, sparseness: &mut [f32]| {
-            if points.is_on_whole_plain(leaf.start) && survey.towards_scanner(points, leaf.start) == Vec3::ZERO {
+            if points.plain(leaf.start).is_some() && survey.towards_scanner(points, leaf.start) == Vec3::ZERO {
                 return;
             }
             let usual = survey.scales.near(points.position(leaf.start), nearest).support.min(sparsest);
@@ -38,8 +38,8 @@ pub(in crate::prepare) fn mark(points: &Points, survey: &Survey, fits: &mut [Fit
         let ray = survey.towards_scanner(points, at);
         ray != Vec3::ZERO && ray.dot(normal).abs() < EDGE_ON
     };
-    // A whole plain has points enough.
-    let is_doubtful = |at: usize| !points.is_on_whole_plain(at) || is_edge_on(at, fits[at].normal);
+    // A plain has points enough.
+    let is_doubtful = |at: usize| points.plain(at).is_none() || is_edge_on(at, fits[at].normal);
     let suspects = positions_where(points.len(), |at| sparseness[at] > SPARSE && is_surface(at) && is_doubtful(at));
     let mates_of = |at: usize, near: &[u32; NEIGHBORS]| {
         near.map(|other| carries_on(&fits[at], &fits[other as usize]).then_some(other))
