@@ -75,6 +75,11 @@ impl Near {
         self.gather_up_to(if clumps.is_some() { MAX_CLUMPS } else { MAX_POINTS }, points, clumps, balls);
     }
 
+    /// Takes all the sums of leaves, as a rule: the means of only some would scatter more than a plain's may.
+    pub(super) fn gather_sums(&mut self, points: &Points, sums: &Clumps, balls: &Balls) {
+        self.gather_up_to(MAX_POINTS, points, Some(sums), balls);
+    }
+
     /// From more points: for a wall or a volume, whose points share one ball with those of another surface.
     pub(super) fn moments_of_all(&mut self, points: &Points, balls: &Balls) -> LeafMoments {
         self.gather_up_to(MAX_LEAVES * LEAF, points, None, balls);

@@ -148,7 +148,7 @@ impl Finder<'_> {
         if balls.lanes == 0 {
             return;
         }
-        near.gather(self.points, Some(self.sums), &balls);
+        near.gather_sums(self.points, self.sums, &balls);
         let (moments, mut normals, mut are_whole) = (near.moments(&balls), [Vec3::Z; LEAF], [false; LEAF]);
         for lane in set_bits(balls.lanes) {
             let Plane { mean, normal, spread: [_, width, _] } = moments.of(lane).plane();

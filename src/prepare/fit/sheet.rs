@@ -102,7 +102,7 @@ impl Sheet {
     pub(super) fn fit_leaf(&self, balls: &[Vec4; LEAF], support: f32, fits: &mut [Fit]) {
         let [across, along, up] = [0, 1, 2].map(|axis| Triple::<f32x4>::splat(self.axes.col(axis).as_ref()));
         for (balls, fits) in balls.as_chunks::<4>().0.iter().zip(fits.chunks_mut(4)) {
-            let four @ [u, v, height, _] = self.chart_four(balls);
+            let four @ [_, _, height, _] = self.chart_four(balls);
             let surface = (height - self.quadric.residuals(&four)).fast_min(f32x4::HALF).fast_max(-f32x4::HALF);
             let (step, [by_u, by_v]) = ((surface - height) * self.radius, self.quadric.slopes(&four));
             let Triple([x, y, z]) = up.plus_scaled(across, -by_u).plus_scaled(along, -by_v);
