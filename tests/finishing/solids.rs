@@ -106,6 +106,15 @@ fn any_tattered_shape_becomes_a_sound_solid() {
 }
 
 #[test]
+fn a_small_ragged_part_that_was_scanned_closely_is_no_scrap() {
+    let on_cage = |&(at, _): &(Vec3, Vec3)| (16.0 * at.y.atan2(at.x)).sin() > -0.3 || at.z.abs() > 0.9;
+    let (ball, cage) = (Shape::Sphere.sample(20_000), Shape::Sphere.sample(15_000));
+    let cage = pairs(&cage).filter(on_cage).map(|(at, normal)| (0.25 * at + 2.0 * Vec3::X, normal));
+    let (result, _) = solid(oriented(pairs(&ball).chain(cage)), |_| ());
+    assert_eq!((topology(&result.mesh).pieces, result.report.scraps), (2, 0));
+}
+
+#[test]
 fn scraps_and_pieces_inside_others_go_and_are_counted() {
     let ball = |count: usize, scale: f32, shift: f32| -> Vec<_> {
         pairs(&Shape::Sphere.sample(count)).map(|(at, normal)| (at * scale + Vec3::X * shift, normal)).collect()

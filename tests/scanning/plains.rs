@@ -33,6 +33,17 @@ fn a_gentle_slope_takes_far_fewer_centres_and_triangles_for_less_error() {
 }
 
 #[test]
+fn a_floor_whose_sweeps_lie_a_little_apart_is_still_plain() {
+    let (floor, mut random) = (|at: Vec3| at.z, fastrand::Rng::with_seed(2));
+    let biases: Vec<f32> = (0..240).map(|_| 0.0002 * gaussian(&mut random).z).collect();
+    let mut cloud = ground(floor, 0.0005);
+    cloud.positions.iter_mut().for_each(|[x, y, z]| *z += biases[(60.0 * (0.8 * *x + 0.6 * *y + 2.0)) as usize]);
+    let [usual, full] = both_ways(cloud);
+    assert_below("centres a point", usual.report.centers as f32 / COUNT as f32, 0.14);
+    assert_below("the error", mean_error(&usual.mesh, floor), mean_error(&full.mesh, floor));
+}
+
+#[test]
 fn a_crease_and_a_small_bump_among_plains_keep_their_resolution() {
     const BUMP: Vec3 = Vec3::new(0.5, 0.3, 0.0);
     let roof =

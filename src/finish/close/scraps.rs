@@ -11,7 +11,8 @@ use crate::vocabulary::progress::Progress;
 
 /// An open piece under this share of the largest may be a scrap.
 const SMALL: f64 = 0.01;
-/// So may one up to this share, if it is a shred: this share of its vertices lie on a rim.
+/// So may one up to this share, if it is a shred: this share of its vertices lie on a rim. It must be as small by its
+/// vertices too, since a part near the scanner has little area for the points that bear it out.
 const SHRED: (f64, f32) = (0.1, 0.2);
 /// A piece goes on from another if their rims come within this many cells.
 const GOES_ON: f32 = 5.0;
@@ -34,8 +35,9 @@ impl Doubts {
         loops.iter().for_each(|ring| rims[parts.of_vertex[ring[0] as usize] as usize].extend(ring));
         parts.of_vertex.iter().filter(|&&part| part != u32::MAX).for_each(|&part| vertices[part as usize] += 1);
         let (largest, mut sure) = (parts.each[parts.largest()].area, Vec::new());
+        let few = SHRED.0 * f64::from(vertices[parts.largest()]);
         let doubt = |((part, rim), vertices): ((&Part, Vec<u32>), u32)| {
-            let is_shred = rim.len() as f32 > SHRED.1 * vertices as f32;
+            let is_shred = rim.len() as f32 > SHRED.1 * vertices as f32 && f64::from(vertices) < few;
             if !rim.is_empty() && part.area < largest * if is_shred { SHRED.0 } else { SMALL } {
                 return Some(rim);
             }
