@@ -21,6 +21,8 @@ const OBSTACLES: usize = 4096;
 const SAME_SIDE: f32 = 2.0;
 /// Two sides are those of one wall if the cosine between their normals is under minus this, which is 26° off.
 const OPPOSED: f32 = 0.9;
+/// They touch a ball within this cosine of its opposite ends, which is 45° and allows for a sparse sample.
+const ACROSS: f32 = 0.7;
 /// A ball is in a gap if its centre lies this many radii within the scan's convex hull. At the hull, the part may truly
 /// end there, as a bust's neck does.
 const WITHIN: f32 = 0.5;
@@ -45,10 +47,12 @@ pub(super) fn cores(draft: &Draft, loops: &[Vec<u32>]) -> Vec<Vec4> {
         let center = own.position - own.normal * radius;
         let depth = hull.iter().map(|(way, most)| most - way.dot(center)).fold(f32::MAX, smaller);
         let is_opposed = |other: &Vertex| own.normal.dot(other.normal) < -OPPOSED;
+        // A ragged rim has vertices that face any way, so the other side must lie across the ball too.
+        let is_across = (touched.position - center).dot(own.normal) < -ACROSS * radius;
         // Under a hole in one side alone, a ball would only make that side swell.
         let both_end =
             on_rim.iter().any(|other| is_opposed(other) && other.position.distance(touched.position) < radius);
-        (is_opposed(touched) && both_end && depth > WITHIN * radius).then(|| center.extend(radius))
+        (is_opposed(touched) && is_across && both_end && depth > WITHIN * radius).then(|| center.extend(radius))
     });
     cores.into_iter().flatten().collect()
 }
