@@ -3,7 +3,7 @@
 import { ChevronDown } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import { Fragment } from "preact";
-import { useEffect, useId, useState } from "preact/hooks";
+import { useId, useLayoutEffect, useState } from "preact/hooks";
 
 /** The values on offer, each with its label. */
 export type Choices<T extends string> = readonly (readonly [T, string])[];
@@ -124,7 +124,8 @@ export function TextField<T>(props: TextFieldProps<T>): VNode {
     setDraft(undefined);
     setRefused(false);
   };
-  useEffect(settle, [props.text]);
+  // At once: an effect that waits for the next frame would wipe what was typed before that.
+  useLayoutEffect(settle, [props.text]);
   const apply = (text: string): void => {
     const value = props.parse(text);
     if (value === undefined && text.trim() !== "") {
