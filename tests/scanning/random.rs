@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 
 use crate::drawn::{Drawn, pose};
-use crate::judge::{faces, options};
+use crate::judge::{faces, mean, options};
 use crate::measures::{assert_above, assert_below};
 use crate::shapes::bare;
 use crate::solids::{gap, normal};
@@ -60,17 +60,19 @@ fn judged(drawn: &Drawn, mesh: &Mesh) -> ([f32; 3], f32) {
         let nearest = tree.nearest_neighbor(at.to_array()).unwrap();
         2.0 * drawn.noise + 0.6 * tree.nearest_neighbor_iter_with_distance_2(*nearest).nth(8).unwrap().1.sqrt()
     };
-    let [mut area, mut turned, mut made_up, mut error] = [0.0; 4];
+    let [mut area, mut turned, mut made_up] = [0.0; 3];
     for (at, face) in faces(mesh).step_by(mesh.triangles.len().div_ceil(SAMPLES)) {
         let (gap, share) = (gap(&drawn.solid, at), face.length());
         let is_near = gap < near(at);
         turned += share * f32::from(is_near && face.dot(normal(&drawn.solid, at)) < 0.0);
-        (area, made_up, error) = (area + share, made_up + share * f32::from(!is_near), error + share * gap);
+        (area, made_up) = (area + share, made_up + share * f32::from(!is_near));
     }
     let some = || seen.iter().step_by(seen.len().div_ceil(SAMPLES)).map(|&at| Vec3::from(at));
     let gaps = hermesh::distances(&bare(some()), mesh, &()).unwrap().each;
     let missed = some().zip(&gaps).filter(|&(at, &gap)| gap > near(at)).count();
-    ([turned / area, made_up / area, missed as f32 / gaps.len() as f32], error / area)
+    // A few large triangles hold much of the error, so a sample's mean would be off by up to a quarter.
+    let error = mean(mesh, |at, _| gap(&drawn.solid, at));
+    ([turned / area, made_up / area, missed as f32 / gaps.len() as f32], error)
 }
 
 fn assert_rates(subject: Subject, count: u64, right: f32) {
