@@ -25,7 +25,7 @@ pub(crate) use self::sketch::Pool;
 use self::sketch::Sketch;
 use self::support::{LEAST_FLOOR, Support};
 use crate::mesh::Unsure;
-use crate::prepare::{Axis, Basis};
+use crate::prepare::Axis;
 use crate::{Options, Result, Subject};
 
 /// Land is levelled only by a plane with this share of its area.
@@ -33,9 +33,6 @@ const PLAIN: f32 = 0.3;
 /// Ground often slopes by one in ten, which is this cosine, and seldom by more over a whole plane. A slope within the
 /// second, which is 1.5°, is not worth a word.
 const SLOPES: [f32; 2] = [0.995, 0.999_66];
-
-/// Ground, and what a camera sees of a thing's underside, lean from the scan's axis by under this cosine, which is 60°.
-const UPWARD: f32 = 0.5;
 
 /// A flat underside within this cosine of level is what a solid stands on. It is 30°, well short of the next axis.
 const STANDS: f32 = 0.87;
@@ -107,7 +104,7 @@ impl Stance {
 fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) -> (Vec3, Option<Unsure>) {
     let axis = known.axis.up.vector();
     if known.subject == Subject::Land && !supports.iter().any(Support::is_featured) {
-        let Some(plain) = faces.first().filter(|it| it.area > PLAIN && it.plane.normal.dot(axis) > UPWARD) else {
+        let Some(plain) = faces.first().filter(|it| it.area > PLAIN && it.plane.normal.dot(axis) > 0.5) else {
             return (axis, None);
         };
         // Level roofs show that the slope is real.
@@ -123,12 +120,10 @@ fn find_up(sketch: &Sketch, faces: &[Face], supports: &[Support], known: Known) 
     let is_scene = known.subject != Subject::Object
         || !supports.is_empty()
         || faces.iter().any(|it| is_floor(it) && it.before > it.behind);
-    let mut ways = match is_scene {
+    let ways = match is_scene {
         true => scene::ways(sketch, faces, supports, &weigh::USUAL),
         false => rest::ways(sketch, faces, &weigh::USUAL),
     };
-    // The rim of one camera's view is an outline, and no opening that the thing could rest on.
-    ways.retain(|way| is_scene || known.axis.basis != Basis::Camera || way.up.dot(axis) > UPWARD);
     let (up, is_doubtful) = weigh::weigh(&ways, known.axis);
     (up, is_doubtful.then_some(Unsure::Guess))
 }
