@@ -27,6 +27,10 @@ const CLEAR: f32 = 1.4;
 /// What a declared axis has over one that is merely usual: twenty to one.
 const DECLARED: f32 = 3.0;
 
+/// What a camera's own up has over any direction square to it, even where no surface shows that up. Hardly anybody holds
+/// a camera on its side, and one view makes any wall that it faces look like a floor.
+const CAMERA: f32 = 7.0;
+
 /// The axes that programs use for up.
 pub(super) const USUAL: [Vec3; 3] = [Vec3::Z, Vec3::Y, Vec3::NEG_Y];
 
@@ -55,8 +59,7 @@ fn prior(way: &Way, axis: Axis) -> f32 {
         Basis::Shape => 0.0,
         Basis::Declared => DECLARED / 2.0,
         Basis::Habit => DECLARED,
-        // Hardly anybody holds a camera on its side, and one view makes any wall that it faces look like a floor.
-        Basis::Camera => 7.0,
+        Basis::Camera => CAMERA,
     };
     level + pull * way.up.dot(axis.up.vector())
 }
@@ -64,7 +67,10 @@ fn prior(way: &Way, axis: Axis) -> f32 {
 /// The likeliest up, and whether it is in doubt.
 pub(super) fn weigh(ways: &[Way], axis: Axis) -> (Vec3, bool) {
     let odds = |way: &Way| way.odds + prior(way, axis);
-    let unknown = UNKNOWN + DECLARED * f32::from(axis.is_declared());
+    let unknown = match axis.basis {
+        Basis::Camera => CAMERA,
+        _ => UNKNOWN + DECLARED * f32::from(axis.is_declared()),
+    };
     let Some(best) = ways.iter().max_by(|a, b| odds(a).total_cmp(&odds(b))).filter(|best| odds(best) > unknown) else {
         return (axis.up.vector(), !axis.is_declared());
     };
