@@ -32,6 +32,8 @@ export class Driver {
   async tool(step, name) {
     await this.step(step);
     await this.button(new RegExp(`^${name}`)).click();
+    // On a phone its card resizes the view, and a lasso that was begun before that frame would start anew.
+    await this.page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
   }
 
   /** Types into a field, and presses Enter. */
