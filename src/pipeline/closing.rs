@@ -7,6 +7,9 @@ use crate::{CloseHoles, Options, Report, Subject};
 /// A closed object with more than this share of made-up surface deserves a warning.
 const MOSTLY_MADE_UP: f32 = 1.0 / 3.0;
 
+/// Above this hollowness, the volumes of simulated cups and tables were mostly off by a fifth to a half.
+const HOLLOW: f32 = 1.0 / 3.0;
+
 /// `made_up` is a share of the area, and `subject` is what it was closed as.
 pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, subject: Subject, options: &Options) {
     (report.made_up, report.scraps) = (f64::from(made_up.abs()), report.scraps + closed.scraps);
@@ -61,5 +64,9 @@ pub(super) fn explain(report: &mut Report, closed: Closed, made_up: f32, subject
     } else if is_watertight(options) && options.thickness.is_none() && closed.lost.is_none() && made_up > MOSTLY_MADE_UP
     {
         warnings.push(format!("The scan encloses little, so {percent}% of the closed surface is made up and its volume is a guess. Scans from other sides would help, or a `thickness` for a shell."));
+    } else if closed.hollowness > HOLLOW {
+        // What a thing stood on cannot have been seen, and is said to be made up already.
+        let sentences = if closed.base.is_some() { decisions } else { warnings };
+        sentences.push("Made-up surface closes a hollow whose depth the scan does not show, so the volume may be far off. Scan into it, or leave it open and give a `thickness`.".into());
     }
 }

@@ -106,6 +106,20 @@ fn any_tattered_shape_becomes_a_sound_solid() {
 }
 
 #[test]
+fn a_cup_whose_depth_was_not_seen_gets_a_warning() {
+    let cup = |seen_to: f32| {
+        let (outer, inner) = (Shape::Sphere.sample(30_000), Shape::Sphere.sample(24_000));
+        let outer = pairs(&outer).filter(|(at, _)| at.z < 0.3);
+        let inner = pairs(&inner).map(|(at, normal)| (0.88 * at, -normal));
+        let inner = inner.filter(|(at, _)| (seen_to + 0.4 * at.x..0.3).contains(&at.z));
+        let lip = square(12_000).filter(|at| (0.83..0.95).contains(&at.length())).map(|at| (at.with_z(0.3), Vec3::Z));
+        solid(oriented(outer.chain(inner).chain(lip)), |_| ()).0.report.warnings
+    };
+    assert!(says(&cup(-0.35), "closes a hollow"), "{:?}", cup(-0.35));
+    assert_eq!(cup(-2.0), [""; 0]);
+}
+
+#[test]
 fn a_small_ragged_part_that_was_scanned_closely_is_no_scrap() {
     let on_cage = |&(at, _): &(Vec3, Vec3)| (16.0 * at.y.atan2(at.x)).sin() > -0.3 || at.z.abs() > 0.9;
     let (ball, cage) = (Shape::Sphere.sample(20_000), Shape::Sphere.sample(15_000));

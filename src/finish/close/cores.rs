@@ -7,10 +7,10 @@
 //! ───────╴╯       ╰╶───────        ───────╴─────────╶───────
 //! ```
 
-use glam::{Vec2, Vec3A, Vec4};
+use glam::{Vec3A, Vec4};
 
+use super::hull::Hull;
 use crate::mesh::{Draft, Vertex};
-use crate::tools::bits::{larger, smaller};
 use crate::tools::parallel::tabulate_in_runs;
 use crate::tools::statistics::spread;
 
@@ -26,8 +26,6 @@ const ACROSS: f32 = 0.7;
 /// A ball is in a gap if its centre lies this many radii within the scan's convex hull. At the hull, the part may truly
 /// end there, as a bust's neck does.
 const WITHIN: f32 = 0.5;
-/// Directions that stand for the hull.
-const WAYS: usize = 128;
 
 /// Each ball's centre and radius. It keeps clear of a sample of the scan, so a thin part may still pass through it.
 pub(super) fn cores(draft: &Draft, loops: &[Vec<u32>]) -> Vec<Vec4> {
@@ -35,24 +33,20 @@ pub(super) fn cores(draft: &Draft, loops: &[Vec<u32>]) -> Vec<Vec4> {
     let on_rim = spread(rim.len(), BALLS).map(|at| rim[at]);
     let others = spread(draft.triangles.len(), OBSTACLES).map(|at| draft.triangles[at][0]);
     let vertices = Vec::from_iter(on_rim.chain(others).map(|at| draft.vertices[at as usize]));
-    let hull = tabulate_in_runs(WAYS, 16, |at| {
-        let z = 1.0 - (2 * at + 1) as f32 / WAYS as f32;
-        let way = (Vec2::from_angle(2.4 * at as f32) * (1.0 - z * z).sqrt()).extend(z);
-        (way, vertices.iter().map(|it| way.dot(it.position)).fold(f32::MIN, larger))
-    });
+    let hull = Hull::of(&Vec::from_iter(vertices.iter().map(|it| it.position)));
     let on_rim = &vertices[..rim.len().min(BALLS)];
     let cores = tabulate_in_runs(on_rim.len(), 32, |at| {
         let own = &on_rim[at];
         let (radius, touched) = widest_behind(own, &vertices)?;
         let center = own.position - own.normal * radius;
-        let depth = hull.iter().map(|(way, most)| most - way.dot(center)).fold(f32::MAX, smaller);
         let is_opposed = |other: &Vertex| own.normal.dot(other.normal) < -OPPOSED;
         // A ragged rim has vertices that face any way, so the other side must lie across the ball too.
         let is_across = (touched.position - center).dot(own.normal) < -ACROSS * radius;
         // Under a hole in one side alone, a ball would only make that side swell.
         let both_end =
             on_rim.iter().any(|other| is_opposed(other) && other.position.distance(touched.position) < radius);
-        (is_opposed(touched) && is_across && both_end && depth > WITHIN * radius).then(|| center.extend(radius))
+        (is_opposed(touched) && is_across && both_end && hull.depth(center) > WITHIN * radius)
+            .then(|| center.extend(radius))
     });
     cores.into_iter().flatten().collect()
 }

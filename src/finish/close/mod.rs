@@ -13,6 +13,7 @@ mod cores;
 mod floor;
 mod graft;
 mod handles;
+mod hull;
 mod land;
 mod lattice;
 mod object;
@@ -77,6 +78,8 @@ pub(crate) struct Closed {
     pub(crate) turned: bool,
     /// The share of land's surface in large walls and overhangs, if it was closed as one.
     pub(crate) lost: Option<f32>,
+    /// For an object, see [`hull::hollowness`].
+    pub(crate) hollowness: f32,
 }
 
 /// Sums over a mesh's triangles.
@@ -144,6 +147,9 @@ impl Scene<'_> {
         }
         is_left(draft)?;
         let [small, inner] = scraps::settle_pieces(draft, min_piece, self.is_side_guessed, false);
+        if closed.lost.is_none() && !closed.turned {
+            closed.hollowness = hull::hollowness(draft);
+        }
         if closed.turned && !outward {
             draft.flip();
         }
