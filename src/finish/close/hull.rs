@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::mesh::Draft;
+use crate::mesh::{Draft, Parts};
 use crate::tools::bits::{larger, smaller};
-use crate::tools::parallel::{map_runs, positions_where, tabulate_in_runs};
+use crate::tools::parallel::{positions_where, tabulate_in_runs};
 use crate::tools::statistics::spread;
 
 /// Directions that stand for the hull.
@@ -39,17 +39,12 @@ pub(super) fn hollowness(draft: &Draft) -> f32 {
     if made_up.is_empty() {
         return 0.0;
     }
-    let places = Vec::from_iter(spread(count, SAMPLES).map(|at| draft.corners(at as u32)[0]));
-    let hull = Hull::of(&places);
+    let hull = Hull::of(&Vec::from_iter(spread(count, SAMPLES).map(|at| draft.corners(at as u32)[0])));
     let prism = |at: usize| {
         let [a, b, c] = draft.corners(made_up[at]);
         (b - a).cross(c - a).length() / 2.0 * larger(hull.depth(a), 0.0)
     };
-    let cone = |at: usize| {
-        let [a, b, c] = draft.corners(at as u32);
-        f64::from((b - a).cross(c - a).dot(a - places[0])) / 6.0
-    };
-    let volume: f64 = map_runs(count, |run| run.map(cone).sum::<f64>()).iter().sum();
+    let volume: f64 = Parts::of(draft).each.iter().map(|part| part.volume).sum();
     let each = made_up.len() as f32 / made_up.len().min(SAMPLES) as f32;
     each * spread(made_up.len(), SAMPLES).map(prism).sum::<f32>() / volume as f32
 }

@@ -40,7 +40,7 @@ impl Leaf<'_> {
                 let (position, of_site) = (self.position(lane), fits[site]);
                 let fit = match sheets[site] {
                     Some(sheet) => {
-                        let at = sheet.chart(position).0;
+                        let at = sheet.chart(position);
                         (at.length() < SERVED).then(|| sheet.fit(position, at))
                     }
                     None => (of_site.kind == Kind::Stray).then_some(of_site),

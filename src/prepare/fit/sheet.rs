@@ -54,11 +54,10 @@ impl Sheet {
         Self { quadric, center, axes, radius, tolerance, is_feature: false }
     }
 
-    /// The place that a point lies over, from the centre, and its height there, both in radii.
+    /// The place that a point lies over, in radii from the centre.
     #[inline]
-    pub(super) fn chart(&self, point: Vec3) -> (Vec2, f32) {
-        let at = self.axes.transpose() * ((Vec3A::from(point) - Vec3A::from(self.center)) * (1.0 / self.radius));
-        (at.truncate(), self.quadric.residual(Sample::new(at.x, at.y, at.z)))
+    pub(super) fn chart(&self, point: Vec3) -> Vec2 {
+        (self.axes.transpose() * ((Vec3A::from(point) - Vec3A::from(self.center)) * (1.0 / self.radius))).truncate()
     }
 
     /// The fit of a point that lies over `at`, in radii from the centre.
@@ -92,7 +91,7 @@ impl Sheet {
         [along(0), along(1), along(2), spare]
     }
 
-    /// Those of [`Self::chart`], for a whole leaf.
+    /// Of a leaf's points over the quadric, in radii.
     pub(super) fn heights(&self, balls: &[Vec4; LEAF]) -> [f32; LEAF] {
         let fours = balls.as_chunks::<4>().0;
         bytemuck::cast([0, 1, 2, 3].map(|four| self.quadric.residuals(&self.chart_four(&fours[four]))))
